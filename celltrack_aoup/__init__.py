@@ -1,0 +1,1 @@
+"""D, P and S of the modified Fürth equation, from cell tracks."""
