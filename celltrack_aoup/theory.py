@@ -1,0 +1,157 @@
+"""Closed forms and parameter conversions. Arrays in, arrays out, in any consistent units.
+
+Equation numbers are those of de Almeida et al., arXiv:2002.00051; docs/derivations.md derives the rest.
+Every form stays accurate for times far below P, where the textbook expressions cancel.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ellipe, exprel
+
+__all__ = [
+    "axis_autocorrelation",
+    "from_furth",
+    "length_scale",
+    "mean_speed",
+    "mean_squared_velocity",
+    "msd",
+    "natural_msd",
+    "natural_psi",
+    "paper_psi",
+    "polarized_msd",
+    "psi",
+    "to_furth",
+]
+
+
+def to_furth(gamma: float, k: float, g: float, q: float) -> tuple[float, float, float]:
+    """(D, P, S) from the model's own parameters (Eq. 23)."""
+    D = g / (2 * (gamma + 2 * k) * (gamma + k))
+    return D, 1 / (gamma + 2 * k), q * k / (D + q * k)
+
+
+def from_furth(D: float, P: float, S: float, k: float | None = None) -> tuple[float, float, float, float]:
+    """(γ, k, g, q) that give this D, P and S.
+
+    Any k between 0 and 1/(2P) gives the same MSD. The default is k = 1/(3P), which makes γ = k.
+    """
+    k = 1 / (3 * P) if k is None else k
+    gamma = 1 / P - 2 * k
+    return gamma, k, 2 * D * (gamma + k) / P, D * S / (1 - S) / k if S else 0.0
+
+
+def length_scale(D: float, P: float, S: float) -> float:
+    """The natural unit of length, sqrt(2DP/(1-S)). The natural unit of time is P."""
+    return float(np.sqrt(2 * D * P / (1 - S)))
+
+
+def double_decay(t: ArrayLike, first: ArrayLike, second: ArrayLike) -> np.ndarray:
+    """The integral of exp(-first·s - second·u) over s, u ≥ 0 with s + u ≤ t, for any two rates ≥ 0."""
+    t = np.asarray(t, float)
+    x, y = np.minimum(first, second) * t, np.maximum(first, second) * t
+    series = 1 / 2 - (x + y) / 6 + (x * x + x * y + y * y) / 24 - (x + y) * (x * x + y * y) / 120
+    closed = (exprel(-x) - np.exp(-x) * exprel(x - y)) / np.maximum(y, 1e-3)
+    return t * t * np.where(y < 1e-3, series, closed)
+
+
+def persistent_term(t: ArrayLike, P: ArrayLike, exposure: float = 0.0) -> np.ndarray:
+    """t - P(1 - exp(-t/P)), as measured on positions that are averaged over ``exposure`` ≤ t."""
+    t, P = np.asarray(t, float), np.asarray(P, float)
+    sharp = double_decay(t, 0.0, 1 / P) / P
+    if not exposure:
+        return sharp
+    x = exposure / P
+    at_zero = 2 * double_decay(1.0, 0.0, x)
+    closed = t - exposure / 3 + P * (np.exp((exposure - t) / P) * exprel(-x) ** 2 - at_zero)
+    series = sharp + P * (np.expm1(-t / P) * (x**2 / 12 + x**4 / 360) + x**3 / 60 + x**5 / 2520)
+    return np.where(x < 0.02, series, closed)
+
+
+def msd(
+    t: ArrayLike,
+    D: float,
+    P: float,
+    S: float = 0.0,
+    *,
+    localization_error: float = 0.0,
+    dimensions: int = 2,
+    exposure: float = 0.0,
+) -> np.ndarray:
+    """The modified Fürth equation (Eq. 22), 2D [t/(1-S) - P(1 - exp(-t/P))].
+
+    Position error adds 2·dimensions·σ² for t > 0. Motion blur, for t ≥ ``exposure``, lowers the curve.
+    """
+    t = np.abs(np.asarray(t, float))
+    lag = np.maximum(t, exposure)
+    moving = 2 * D * (persistent_term(lag, P, exposure) + S / (1 - S) * (lag - exposure / 3))
+    return np.where(t > 0, moving + 2 * dimensions * localization_error**2, 0.0)
+
+
+def natural_msd(tau: ArrayLike, S: float) -> np.ndarray:
+    """The MSD in natural units (Eq. 26), τ - (1-S)(1 - exp(-τ))."""
+    return msd(tau, (1 - S) / 2, 1.0, S)
+
+
+def psi(delta: ArrayLike, lag: ArrayLike, D: float, P: float, S: float = 0.0) -> np.ndarray:
+    """The autocorrelation of the mean velocity over windows of length ``delta`` that start ``lag`` apart.
+
+    Exact for every lag, those with overlapping windows (lag < delta) included.
+    """
+    delta, lag = np.asarray(delta, float), np.abs(np.asarray(lag, float))
+    apart = D / P * np.exp(-np.maximum(lag - delta, 0) / P) * exprel(-delta / P) ** 2
+    overlapping = msd(lag + delta, D, P, S) + msd(lag - delta, D, P, S) - 2 * msd(lag, D, P, S)
+    return np.where(lag >= delta, apart, overlapping / (2 * delta**2))
+
+
+def natural_psi(delta: ArrayLike, tau: ArrayLike, S: float) -> np.ndarray:
+    """The exact ψ(δ, Δτ) in natural units."""
+    return psi(delta, tau, (1 - S) / 2, 1.0, S)
+
+
+def paper_psi(delta: ArrayLike, tau: ArrayLike, S: float, gamma_P: float) -> np.ndarray:
+    """The paper's Eq. 33 in natural units, with ``gamma_P`` = γ/(γ+2k). It holds only for δ ≪ 1."""
+    delta = np.asarray(delta, float)
+    return exprel(-gamma_P * delta) * exprel(-delta) * (1 - S) / 2 * np.exp(-np.asarray(tau, float))
+
+
+def mean_squared_velocity(t: ArrayLike, gamma: float, k: float, g: float, initial: float) -> np.ndarray:
+    """The mean squared parallel velocity at time t after a start at velocity ``initial`` (Eq. 15)."""
+    stationary = g / (2 * (gamma + k))
+    return stationary + (initial**2 - stationary) * np.exp(-2 * (gamma + k) * np.asarray(t, float))
+
+
+def axis_autocorrelation(t: ArrayLike, k: float, harmonic: int = 2) -> np.ndarray:
+    """<cos(harmonic·Δθ)> = exp(-harmonic²·k·t). The second harmonic holds for a headless axis too."""
+    return np.exp(-(harmonic**2) * k * np.asarray(t, float))
+
+
+def anisotropy_terms(t: ArrayLike, P: ArrayLike, k: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The shapes in MSD∥ - MSD⊥ that multiply <v²>, D⊥ - D∥ and σ∥² - σ⊥², in that order."""
+    t, rate = np.asarray(t, float), 4 * np.asarray(k, float)
+    persistent = 2 * double_decay(t, rate, 1 / np.asarray(P, float))
+    return persistent, -2 * t * exprel(-rate * t), 1 + np.exp(-rate * t)
+
+
+def polarized_msd(
+    t: ArrayLike, D: float, P: float, S: float, k: float, *, parallel_fraction: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The MSD along and across the axis that a cell had at the start of each displacement.
+
+    ``parallel_fraction`` is the share of fast diffusion that runs along the axis: 0 in the AOUP, 0.5 in
+    its isotropic rivals.
+    """
+    persistent, fast, _ = anisotropy_terms(t, P, k)
+    difference = D / P * persistent + D * S / (1 - S) * (1 - 2 * parallel_fraction) * fast
+    total = msd(t, D, P, S)
+    return (total + difference) / 2, (total - difference) / 2
+
+
+def mean_speed(delta: ArrayLike, D: float, P: float, S: float, k: float) -> np.ndarray:
+    """The mean of |displacement|/δ in the AOUP.
+
+    It treats the displacements along and across the axis as Gaussian, which is exact for δ ≪ P and δ ≫ P
+    and good to a few percent between. The root-mean-square speed, sqrt(MSD)/δ, is exact throughout.
+    """
+    along, across = polarized_msd(delta, D, P, S, k)
+    large, small = np.maximum(along, across), np.minimum(along, across)
+    return np.sqrt(2 / np.pi * large) * ellipe(1 - small / large) / np.asarray(delta, float)

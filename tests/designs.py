@@ -1,0 +1,31 @@
+"""Simulated experiments that several test modules use."""
+
+import numpy as np
+
+from celltrack_aoup.simulation import AOUP, simulate
+from celltrack_aoup.tracks import Polarization, Tracks, Units
+
+REFERENCE = AOUP(gamma=1, k=0.965, g=10, q=0.1)
+PAPER_K = (0.04405, 0.2625, 0.965, 1.7425)
+
+
+def reference(model=REFERENCE, **changes):
+    """50 tracks of 200 frames, P/10 apart."""
+    return simulate(model, **{"tracks": 50, "frames": 200, "frame_interval": model.P / 10, **changes})
+
+
+def from_arrays(frames, positions, angles=None, lineage=None, frame_interval=1.0):
+    """Tracks from one array of frames and one of positions for each track."""
+    count = len(frames)
+    return Tracks(
+        offsets=np.concatenate([[0], np.cumsum([len(each) for each in frames])]),
+        frame=np.concatenate(frames).astype(np.int64),
+        position=np.concatenate(positions).astype(float),
+        names=np.arange(count).astype(str).astype(object),
+        movie=np.zeros(count, np.int64),
+        lineage=np.arange(count) if lineage is None else np.asarray(lineage),
+        movies=("test",),
+        frame_interval=frame_interval,
+        units=Units(),
+        polarization=None if angles is None else Polarization(np.concatenate(angles), "vector", "test"),
+    )
