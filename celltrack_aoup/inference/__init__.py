@@ -1,0 +1,1 @@
+"""Curves -> fits, intervals and tests."""

@@ -1,0 +1,100 @@
+"""Everything that an analysis found, as data. The report draws from this alone."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from .estimators.cell_curves import CellCurves
+from .inference.estimates import Anisotropy, Fit
+from .messages import Notice
+from .plain import to_plain
+from .tracks import InputFile, Tracks, Units
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Data:
+    """What was analyzed."""
+
+    tracks: int
+    spots: int
+    dimensions: int
+    dropped: dict[str, int]
+    movies: tuple[str, ...]
+    longest_track: int
+    """In frames, from its first spot to its last."""
+    speed_at_frame_interval: float | None
+    """The usual mean step length per time, which depends on the frame rate."""
+
+
+@dataclass(frozen=True)
+class Controls:
+    """Simulated experiments with this one's track lengths, gaps and noise, analyzed in the same way."""
+
+    runs: int
+    model: str
+    tracks_per_run: int
+    """Fewer than the experiment has where it is huge; the spread is then scaled to the full size."""
+    recovered: dict[str, tuple[float | None, ...]]
+    """For D, P and S: the 2.5%, 50% and 97.5% points of the fits to the controls."""
+    null_localization_error: float
+    """The position error of the S = 0 controls, from a plain Fürth fit."""
+    p_S_from_position_error: float | None
+    """How often S = 0 with position error gave an S at least as large as the fitted one."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    version: str
+    options: dict[str, Any]
+    seed: int
+    inputs: tuple[InputFile, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Results:
+    """The content of a results folder. docs/results.md describes the keys and the tables."""
+
+    units: Units
+    frame_interval: float
+    data: Data
+    fit: Fit
+    three_parameter_fit: Fit
+    """The paper's fit, which takes the position error as zero."""
+    anisotropy: Anisotropy | None
+    controls: Controls | None
+    warnings: tuple[Notice, ...]
+    provenance: Provenance
+    tables: dict[str, pd.DataFrame]
+    """By the name of the CSV file, without its ending."""
+    curves: CellCurves
+    tracks: Tracks | None = None
+    """None in loaded results: a results folder holds no positions."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of results.json."""
+        return {"format_version": FORMAT_VERSION, **{key: to_plain(getattr(self, key)) for key in JSON_KEYS}}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}: {self.fit.describe(name)}' for name in 'DPS')})"
+
+    def _repr_html_(self) -> str:
+        parts = [self.fit._repr_html_(), self.anisotropy._repr_html_() if self.anisotropy else ""]
+        if self.warnings:
+            parts.append(pd.DataFrame(to_plain(self.warnings)).to_html(index=False))
+        return "".join(parts)
+
+
+JSON_KEYS = (
+    "units",
+    "frame_interval",
+    "data",
+    "fit",
+    "three_parameter_fit",
+    "anisotropy",
+    "controls",
+    "warnings",
+    "provenance",
+)
