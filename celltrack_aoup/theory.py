@@ -150,7 +150,7 @@ def mean_speed(delta: ArrayLike, D: float, P: float, S: float, k: float) -> np.n
     """The mean of |displacement|/δ in the AOUP.
 
     It treats the displacements along and across the axis as Gaussian, which is exact for δ ≪ P and δ ≫ P
-    and good to a few percent between. The root-mean-square speed, sqrt(MSD)/δ, is exact throughout.
+    and up to about 10% too high between. The root-mean-square speed, sqrt(MSD)/δ, is exact throughout.
     """
     along, across = polarized_msd(delta, D, P, S, k)
     large, small = np.maximum(along, across), np.minimum(along, across)

@@ -65,3 +65,19 @@ def parse_length(text: str) -> float:
 def parse_duration(text: str) -> float:
     """A time such as ``30s``, in minutes."""
     return _parse(text, _TIMES, "time", "30s, 5min or 1h")
+
+
+def in_units(value: float | str, unit: str, what: str) -> float:
+    """A length or time in ``unit`` (um, pixel, min or frame). A bare number is already in that unit."""
+    try:
+        number = float(re.sub(rf"(?i)\s*({'px|' * (unit == 'pixel')}{unit}s?)$", "", str(value)))
+    except ValueError:
+        if unit in ("um", "min"):
+            return parse_length(str(value)) if unit == "um" else parse_duration(str(value))
+        raise InputError(
+            f"The tracks are in {unit}s, so the {what} '{value}' cannot be used. Give it as a number of "
+            f"{unit}s, or calibrate the tracks with --pixel-size and --frame-interval."
+        ) from None
+    if not 0 <= number < math.inf:
+        raise InputError(f"The {what} must be 0 or more, but it is {value}. Give another value.")
+    return number

@@ -1,6 +1,5 @@
 """Each track's MSD at a few lags: all that the curve fit needs, and all that labs need to exchange."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,23 +45,4 @@ def cell_curves(tracks: Tracks, lags: np.ndarray | None = None) -> CellCurves:
         tracks.frame_interval,
         tracks.dimensions,
         tracks.units,
-    )
-
-
-def pool_curves(parts: Sequence[CellCurves]) -> CellCurves:
-    """The cells of several movies together. They must share units, frame interval and dimensions."""
-    lags = max((part.lags for part in parts), key=len)
-
-    def stacked(name: str) -> np.ndarray:
-        return np.vstack([np.pad(getattr(p, name), ((0, 0), (0, len(lags) - len(p.lags)))) for p in parts])
-
-    firsts = np.cumsum([0, *(part.lineage.max() + 1 for part in parts)])
-    return replace(
-        parts[0],
-        lags=lags,
-        pairs=stacked("pairs"),
-        sums=stacked("sums"),
-        spans=np.concatenate([part.spans for part in parts]),
-        counts=np.concatenate([part.counts for part in parts]),
-        lineage=np.concatenate([part.lineage + first for part, first in zip(parts, firsts, strict=False)]),
     )
