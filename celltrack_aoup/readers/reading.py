@@ -1,0 +1,126 @@
+"""``read_tracks``: read each table as a movie, and pool the movies."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .. import progress
+from ..messages import InputError, Notice
+from ..tracks import Source, Tracks, recorded
+from .headings import parse_columns
+from .movie import read_movie
+from .options import ReadOptions
+from .table import from_dataframe, from_file, sha256
+
+Input = str | os.PathLike | pd.DataFrame
+
+
+def read_tracks(
+    source: Input | Iterable[Input],
+    *,
+    pixel_size: str | None = None,
+    frame_interval: str | None = None,
+    time_unit: str | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    polarization: str | None = None,
+    polarization_kind: str | None = None,
+    angle_unit: str | None = None,
+    override_units: bool = False,
+    xy: bool = False,
+    resample: str | float | None = None,
+    resample_method: str | None = None,
+) -> Tracks:
+    """Read a TrackMate, trackpy or other tidy table. Several of them are pooled as movies of one condition.
+
+    Parameters
+    ----------
+    source : A path or a DataFrame, or a list of them.
+    pixel_size : The length of one unit of the coordinates, such as ``"0.65um"``.
+    frame_interval : The time between frames, such as ``"30s"``. It overrides the file's.
+    time_unit : The unit of a time column that declares none.
+    columns : Headings by role, such as ``"track=position+cell,frame=t"``; the rest is recognized.
+    polarization : An angle column, the two columns of a vector (``"px,py"``), or ``"none"``. TrackMate's
+        ellipse is found by itself.
+    polarization_kind : ``"axis"`` (headless; the default for an angle) or ``"vector"``.
+    angle_unit : ``"radians"`` or ``"degrees"``.
+    override_units : Let ``pixel_size`` and ``time_unit`` replace units that the file declares.
+    xy : Project 3D tracks onto x and y.
+    resample : A new frame interval, such as ``"2min"``.
+    resample_method : ``"nth"`` (the default) keeps every nth frame; ``"interpolate"`` biases S.
+    """
+    options = ReadOptions(
+        pixel_size, frame_interval, time_unit, columns, polarization, polarization_kind, angle_unit,
+        override_units, xy, resample, resample_method,
+    )
+    single = isinstance(source, str | os.PathLike | pd.DataFrame) or not isinstance(source, Iterable)
+    inputs = [source] if single else list(source)  # type: ignore[arg-type]
+    if not inputs:
+        raise InputError("No file was given. Name at least one table of tracks.")
+    numbered = progress.steps(enumerate(inputs, 1), "Reading", len(inputs))
+    movies = [_read(each, f"DataFrame {number}", options) for number, each in numbered]
+    return recorded(movies[0] if len(movies) == 1 else _pooled(movies), **options.given())
+
+
+def _read(source: object, fallback_name: str, options: ReadOptions) -> Tracks:
+    if isinstance(source, pd.DataFrame):
+        return read_movie(from_dataframe(source, fallback_name), options)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Tracks cannot be read from a {type(source).__name__}. Give a file's path or a DataFrame.")
+    path = Path(source)
+    table = from_file(path, parse_columns(options.columns))
+    with ThreadPoolExecutor(1) as pool:
+        checksum = pool.submit(sha256, path)
+        movie = read_movie(table, options)
+    inputs = (replace(movie.source.inputs[0], sha256=checksum.result()),)
+    return replace(movie, source=replace(movie.source, inputs=inputs, paths=(str(path.resolve()),)))
+
+
+def _pooled(movies: list[Tracks]) -> Tracks:
+    first, notices = movies[0], [notice for movie in movies for notice in movie.warnings]
+    seen: dict[str | None, str] = {}
+    for movie in movies:
+        file = movie.source.inputs[0]
+        if (movie.units, movie.dimensions) != (first.units, first.dimensions) or (
+            abs(movie.frame_interval / first.frame_interval - 1) > 0.002
+        ):
+            raise InputError(
+                f"{first.movies[0]} and {file.name} cannot be pooled, because their units, frame intervals or "
+                f"dimensions differ: {first!r} against {movie!r}. Analyze them separately, or make them alike "
+                "with --resample or --xy."
+            )
+        if file.sha256 and file.sha256 in seen:
+            message = f"{file.name} is identical to {seen[file.sha256]}: its cells count twice, and the intervals"
+            notices.append(Notice("identical_files", f"{message} are too narrow. Give each movie once."))
+        seen[file.sha256] = file.name
+
+    polarization = next((movie.polarization for movie in movies if movie.polarization), None)
+    if polarization:
+        angles = [each.polarization.angle if each.polarization else np.full(each.spots, np.nan) for each in movies]
+        polarization = replace(polarization, angle=np.concatenate(angles))
+        for name in (movie.movies[0] for movie in movies if not movie.polarization):
+            notices.append(Notice("no_polarization", f"{name}: has no polarization, so the polarized MSD leaves it out."))
+    names = [movie.movies[0] for movie in movies]
+    lineages = np.cumsum([0, *(movie.lineage.max() + 1 for movie in movies)])
+    return replace(
+        first,
+        offsets=np.append(0, np.cumsum(np.concatenate([movie.counts for movie in movies]))),
+        frame=np.concatenate([movie.frame for movie in movies]),
+        position=np.concatenate([movie.position for movie in movies]),
+        names=np.concatenate([movie.names for movie in movies]),
+        movie=np.repeat(np.arange(len(movies)), [len(movie) for movie in movies]),
+        lineage=np.concatenate([movie.lineage + start for movie, start in zip(movies, lineages, strict=False)]),
+        movies=tuple(name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)),
+        polarization=polarization,
+        source=Source(
+            inputs=tuple(movie.source.inputs[0] for movie in movies),
+            paths=tuple(path for movie in movies for path in movie.source.paths),
+            dropped=dict(sum((Counter(movie.source.dropped) for movie in movies), Counter())),
+            notices=tuple(notices),
+        ),
+    )

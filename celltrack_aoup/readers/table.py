@@ -1,0 +1,153 @@
+"""The one table loader: text files as programs and spreadsheets save them, and DataFrames."""
+
+import codecs
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..messages import InputError
+from .cells import is_value
+from .headings import is_header, split_unit
+
+_HEAD_BYTES, _HEAD_LINES = 1 << 18, 60
+
+
+@dataclass(frozen=True)
+class Table:
+    """Headings and their declared units. ``load`` reads just the columns that are asked for."""
+
+    name: str
+    headings: list[str]
+    units: list[str]
+    load: Callable[[Sequence[int]], dict[int, pd.Series]]
+    path: Path | None = None
+    decimal_comma: bool = False
+
+
+def from_dataframe(frame: pd.DataFrame, name: str) -> Table:
+    """trackpy keeps ``frame`` and ``particle`` in the index as well; a level counts only if no column has its name."""
+    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    flat = frame.reset_index(level=levels) if levels else frame
+    headings = [str(heading) for heading in flat.columns]
+    units = [split_unit(heading)[1] for heading in headings]
+    return Table(name, headings, units, lambda wanted: {index: flat.iloc[:, index] for index in wanted})
+
+
+def from_file(path: Path, given: Mapping[str, str]) -> Table:
+    """``given`` holds the headings that the user named, which help to find the header row."""
+    name = path.name
+    try:
+        with path.open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
+    except OSError as error:
+        cause = "it is a folder" if path.is_dir() else error.strerror
+        raise InputError(f"{path}: cannot be read ({cause}). Check the file's name and folder.") from None
+    encoding = _encoding(head)
+    text = head.decode(encoding, "replace").lstrip("\ufeff")
+    if not text.strip():
+        raise InputError(f"{name}: the file is empty. Export the table again.")
+    if "\0" in text or text.lstrip().startswith("<"):
+        raise InputError(f"{name}: this is not a text table. Export or save the spots as a CSV file.")
+    lines = [line[:100_000] for line in re.split(r"\r\n|\n|\r", text)[:_HEAD_LINES]]
+    delimiter, header = _layout(lines, given)
+    rows = [_cells(line, delimiter) for line in lines]
+    headings = [cell.strip() for cell in rows[header]]
+    units, first = [split_unit(heading)[1] for heading in headings], header + 1
+    # TrackMate follows its keys with up to three rows of names and units. They hold no number.
+    while first < len(rows) and not any(map(is_value, rows[first])):
+        for index, cell in enumerate(rows[first][: len(units)]):
+            if re.fullmatch(r"\s*[(\[].*[)\]]\s*", cell) or _is_unit(cell):
+                units[index] = cell.strip(" ()[]")
+        first += 1
+    if first == len(rows):
+        raise InputError(f"{name}: no rows of numbers were found under a header. Export the spots table as CSV.")
+    # Trailing delimiters may pad the header, the rows or both.
+    named, filled = (max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in (headings, rows[first]))
+    width = len(rows[first]) if named <= len(rows[first]) and filled <= len(headings) else len(headings)
+
+    def load(wanted: Sequence[int]) -> dict[int, pd.Series]:
+        return _read(path, encoding, delimiter, first, width, wanted)
+
+    return Table(name, headings, units, load, path, delimiter != ",")
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(cell.strip()) and split_unit(f"x_{cell.strip()}")[1] == cell.strip()
+
+
+def sha256(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as stream:
+        while block := stream.read(1 << 22):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+def _encoding(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head[1:40:2] == bytes(20) and head[:1] != b"\0":
+        return "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "latin-1"
+    return "utf-8"
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader(io.StringIO(line), delimiter=delimiter), [])
+
+
+def _layout(lines: list[str], given: Mapping[str, str]) -> tuple[str, int]:
+    """The delimiter and the header's row: the first with x and y, or else the first with any delimiter."""
+    options = [(delimiter, row) for row in range(len(lines)) for delimiter in ",;\t|"]
+    for delimiter, row in [*options, *((" ", row) for row in range(len(lines)))]:
+        if is_header(_cells(lines[row], delimiter), given):
+            return delimiter, row
+    return next(((delimiter, row) for delimiter, row in options if delimiter in lines[row]), (",", 0))
+
+
+def _read(path: Path, encoding: str, delimiter: str, skip: int, width: int, wanted: Sequence[int]) -> dict[int, pd.Series]:
+    import pyarrow as pa
+    from pyarrow import csv as arrow_csv
+
+    ragged: list[Any] = []
+
+    def on_ragged(row: Any) -> str:
+        if not row.text.strip(f" \t{delimiter}\x1a"):
+            return "skip"
+        ragged.append(row)
+        return "error"
+
+    names = [str(index) for index in wanted]
+
+    def attempt(encoding: str) -> dict[int, pd.Series]:
+        table = arrow_csv.open_csv(
+            path,
+            arrow_csv.ReadOptions(
+                skip_rows=skip, column_names=[str(index) for index in range(width)], encoding=encoding, use_threads=False
+            ),
+            arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=on_ragged),
+            arrow_csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.string())),
+        ).read_all()
+        return {int(name): pd.Series(pd.arrays.ArrowExtensionArray(table[name])) for name in names}
+
+    for candidate in (encoding, "latin-1") if encoding == "utf-8" else (encoding,):
+        try:
+            return attempt(candidate)
+        except (pa.ArrowException, UnicodeError, OSError):
+            if ragged:
+                raise InputError(
+                    f"{path.name}: the row that starts with '{ragged[0].text[:40]}' has {ragged[0].actual_columns} "
+                    f"fields, not {width}. The file may be cut off, or a label may hold a '{delimiter}'. "
+                    "Correct that row, or export the table again."
+                ) from None
+    raise InputError(f"{path.name}: the file is damaged, or is not a text table. Export it again as CSV.")
