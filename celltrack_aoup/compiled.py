@@ -18,7 +18,7 @@ from . import progress
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorize; NaN and infinity keep their meaning.
-_OPTIONS = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 _WORK_PER_THREAD = 2_000_000
 
 

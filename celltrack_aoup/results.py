@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .estimators.cell_curves import CellCurves
-from .inference.estimates import Anisotropy, Fit
+from .inference.estimates import Anisotropy, Controls, Fit
 from .messages import Notice
 from .plain import to_plain
 from .tracks import InputFile, Tracks, Units
@@ -27,22 +27,6 @@ class Data:
     """In frames, from its first spot to its last."""
     speed_at_frame_interval: float | None
     """The usual mean step length per time, which depends on the frame rate."""
-
-
-@dataclass(frozen=True)
-class Controls:
-    """Simulated experiments with this one's track lengths, gaps and noise, analyzed in the same way."""
-
-    runs: int
-    model: str
-    tracks_per_run: int
-    """Fewer than the experiment has where it is huge; the spread is then scaled to the full size."""
-    recovered: dict[str, tuple[float | None, ...]]
-    """For D, P and S: the 2.5%, 50% and 97.5% points of the fits to the controls."""
-    null_localization_error: float
-    """The position error of the S = 0 controls, from a plain Fürth fit."""
-    p_S_from_position_error: float | None
-    """How often S = 0 with position error gave an S at least as large as the fitted one."""
 
 
 @dataclass(frozen=True)

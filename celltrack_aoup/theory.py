@@ -81,10 +81,9 @@ def msd(
 
     Position error adds 2·dimensions·σ² for t > 0. Motion blur, for t ≥ ``exposure``, lowers the curve.
     """
-    t = np.abs(np.asarray(t, float))
-    lag = np.maximum(t, exposure)
+    lag = np.maximum(np.abs(t), exposure)
     moving = 2 * D * (persistent_term(lag, P, exposure) + S / (1 - S) * (lag - exposure / 3))
-    return np.where(t > 0, moving + 2 * dimensions * localization_error**2, 0.0)
+    return np.where(np.abs(t) > 0, moving + 2 * dimensions * localization_error**2, 0.0)
 
 
 def natural_msd(tau: ArrayLike, S: float) -> np.ndarray:

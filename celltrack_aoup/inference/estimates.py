@@ -127,8 +127,8 @@ class ModelComparison:
     """Against diffusion."""
     p_fast_diffusion: float
     """Against the plain Fürth curve."""
-    goodness_of_fit: dict[str, float | None]
-    """Per model, how often chance alone would leave residuals this large. None with too few lags."""
+    goodness_of_fit: dict[str, float]
+    """Per model, how often chance alone would leave residuals this large."""
     largest_deviation: dict[str, float]
     """Per model, the largest relative difference between the fitted and the measured MSD."""
     curves: dict[str, Curve]
@@ -162,6 +162,22 @@ class Fit(Estimates):
     curve: Curve | None
     """None where the tracks are too short to fit."""
     models: ModelComparison | None
+
+
+@dataclass(frozen=True)
+class Controls:
+    """Simulated experiments with this one's track lengths, gaps and noise, analyzed in the same way."""
+
+    runs: int
+    model: str
+    tracks_per_run: int
+    """Fewer than the experiment has where it is huge; the spread is then scaled to the full size."""
+    recovered: dict[str, tuple[float, ...]]
+    """For those of D, P and S that are resolved: the 2.5%, 50% and 97.5% points of the fits to the controls."""
+    null_localization_error: float
+    """The position error of the S = 0 controls, from a plain Fürth fit."""
+    p_S_from_position_error: float | None
+    """How often S = 0 with position error gave an S at least as large as the fitted one."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """D, P and S with their intervals, by either method."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ..estimators.cell_curves import CellCurves, cell_curves
+from ..estimators.cell_curves import CellCurves, cell_curves, design_of
 from ..estimators.lags import ladder, whole_frames
 from ..messages import InputError, Notice
 from ..simulation.experiment import seed_sequence
@@ -91,9 +91,8 @@ def fit(
     min_lag, max_lag : The range of the curve fit, in frames. By default it ends at a third of a typical track.
     seed : Of the resampling.
     """
-    return fit_with(
-        tracks, settings_for(tracks, method, localization_error, exposure, min_lag, max_lag, seed)
-    )
+    settings = settings_for(tracks, method, localization_error, exposure, min_lag, max_lag, seed)
+    return fit_with(tracks, settings, curves_to_fit(tracks, settings))
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,8 +128,18 @@ class Problem:
         return self.likelihood().scan(start, self.terms, self.curves.lags[-1])
 
 
-def fit_with(tracks: Tracks, settings: Settings) -> Fit:
-    curves = _curves(tracks, settings)
+def fit_curves(
+    curves: CellCurves, localization_error: float | str = "fit", exposure: float | str = 0.0, seed: int = 0
+) -> Fit:
+    """The curve fit from each cell's MSD alone, as results folders store it."""
+    design = design_of(curves)
+    chosen = (curves.lags <= automatic_max_lag(curves.spans, curves.counts)) & (curves.pairs.sum(axis=0) > 0)
+    return fit_with(
+        design, settings_for(design, "curve", localization_error, exposure, seed=seed), curves.at(chosen)
+    )
+
+
+def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fit:
     known: dict[str, Any] = {
         "units": tracks.units,
         "method": settings.method,
@@ -169,8 +178,7 @@ def fit_with(tracks: Tracks, settings: Settings) -> Fit:
             for s in sources
         ]
 
-    found = _estimates(scale, best, terms, sources, surfaces)
-    estimates: dict[str, Any]
+    found = _across_bounds(scale, best, terms, sources, surfaces)
     if models.preferred == "diffusion":
         plain = replace(terms, persistent=False)
         on_msd = [weights.surface(each, np.zeros(1)) for each in repeats]
@@ -186,7 +194,7 @@ def fit_with(tracks: Tracks, settings: Settings) -> Fit:
     simulated = isinstance(sources[0], BySimulation)
     return Fit(
         **known,
-        **estimates,
+        **cast(dict[str, Any], estimates),
         intervals="simulation" if simulated else "cells",
         curve=scale.curve(best),
         models=models,
@@ -194,7 +202,7 @@ def fit_with(tracks: Tracks, settings: Settings) -> Fit:
     )
 
 
-def _curves(tracks: Tracks, settings: Settings) -> CellCurves:
+def curves_to_fit(tracks: Tracks, settings: Settings) -> CellCurves:
     span = int(tracks.spans.max(initial=0))
     if span == 0:
         raise InputError(
@@ -203,7 +211,7 @@ def _curves(tracks: Tracks, settings: Settings) -> CellCurves:
         )
     last = min(span, settings.max_lag or automatic_max_lag(tracks.spans, tracks.counts))
     lags = np.union1d(ladder(last), [settings.min_lag, *([last] if settings.max_lag else [])])
-    if np.count_nonzero(lags >= settings.min_lag) < 6:
+    if np.count_nonzero(lags >= settings.min_lag) < 6 and (settings.max_lag or settings.min_lag > 1):
         lags = np.unique(np.linspace(settings.min_lag, last, 8).round().astype(np.int64))
     curves = cell_curves(tracks, lags)
     return curves.at((lags >= settings.min_lag) & (lags <= last) & (curves.pairs.sum(axis=0) > 0))
@@ -236,6 +244,31 @@ def _estimates(
         ends = np.append(limits, value)
         estimates[name] = Estimate(float(value), float(ends.min()), float(ends.max()), True)
     return estimates
+
+
+def _across_bounds(
+    scale: Scale,
+    best: np.ndarray,
+    terms: Terms,
+    sources: list[ByCells | BySimulation],
+    surfaces: list[Surface],
+) -> dict[str, Estimate]:
+    """Where the position error may be 0, the intervals also cover those of the fit without it.
+
+    Resampling alone makes them too narrow on one side when the true error sits at its bound.
+    """
+    found = _estimates(scale, best, terms, sources, surfaces)
+    if terms.offset is not None or found["localization_error"].low:
+        return found
+    bound = _estimates(scale, best, replace(terms, offset=0.0), sources, surfaces)
+    return {
+        name: replace(
+            each,
+            low=min(each.low or 0, bound[name].low or 0),
+            high=max(each.high or 0, bound[name].high or 0),
+        )
+        for name, each in found.items()
+    }
 
 
 def _warnings(models: ModelComparison, simulated: bool, cells: int) -> tuple[Notice, ...]:

@@ -37,16 +37,13 @@ def compare_models(
         own = surface.minimum(terms)[:, OBJECTIVE]
         gain = own - surface.minimum(full)[:, OBJECTIVE]
         against[name] = float(np.mean(gain >= gain[0] - 1e-9 * abs(own[0])))
-        parameters = 2 * terms.persistent + terms.fast + (terms.offset is None)
-        goodness[name] = float(np.mean(own >= own[0])) if len(msd) > parameters else None
+        goodness[name] = float(np.mean(own >= own[0]))
         deviation[name] = float(np.max(np.abs(fit.curve(best) - msd)[msd > 0] / msd[msd > 0]))
         curves[name] = scale.curve(best)
     preferred = "modified_furth" if against["furth"] < _FAST_DIFFUSION_LEVEL else "furth"
     if against["diffusion"] >= PERSISTENCE_LEVEL:
         preferred = "diffusion"
-    adequate = any(
-        (goodness[name] or 1.0) >= _MISFIT_LEVEL or deviation[name] < _MISFIT_SIZE for name in models
-    )
+    adequate = goodness["modified_furth"] >= _MISFIT_LEVEL or deviation["modified_furth"] < _MISFIT_SIZE
     return ModelComparison(
         preferred, against["diffusion"], against["furth"], goodness, deviation, curves, adequate
     )

@@ -48,12 +48,13 @@ def judged(
         unresolve(("S",), _SHORT, low=0.0)
     elif (P.low or 0) < frame_interval:
         unresolve(("S", "D_fast", "localization_error"), _SLOW, low=0.0)
+        # A limit on what was not filmed would rest on the model alone.
+        unresolve(("S",), _SLOW, high=None)
+        unresolve(("D_fast",), _SLOW, high=found["D_slow"].high)
         result["D"] = replace(result["D"], high=found["D_slow"].high)
         if (P.low or 0) < frame_interval / 4:
             unresolve(("D", "P", "length_scale"), _SLOW, low=0.0)
             unresolve(("speed", "localization_error"), _SLOW, high=None)
-            unresolve(("S",), _SLOW, high=None)
-            unresolve(("D_fast",), _SLOW, high=found["D_slow"].high)
     return result
 
 
@@ -65,14 +66,15 @@ def without_persistence(diffusion: dict[str, Estimate], full: dict[str, Estimate
     # Persistence too brief to be seen can hide position error, so the wider upper limit holds.
     error = result["localization_error"]
     result["localization_error"] = replace(
-        error, high=max(error.high or 0, full["localization_error"].high or 0)
+        error, high=max(error.high or 0, full["localization_error"].high or 0) or None
     )
     return result
 
 
 def _by_width(name: str, estimate: Estimate) -> Estimate:
     if not estimate.low:
-        return replace(estimate, resolved=False, reason=_AT_ZERO.get(name, _WIDE))
+        # If every repeat sits at the bound, the model is strained and gives no upper limit.
+        return replace(estimate, high=estimate.high or None, resolved=False, reason=_AT_ZERO.get(name, _WIDE))
     if (estimate.high or 0) > _WIDEST_RATIO * estimate.low:
         return replace(estimate, resolved=False, reason=_WIDE)
     return estimate

@@ -50,9 +50,8 @@ class Surface:
             linear = linear - terms.offset * gram[:, C]
         free = np.array([terms.persistent, terms.fast, terms.offset is None])
         subsets = _SUBSETS[~(_SUBSETS & ~free).any(axis=1)]
-        best = _minimize(
-            *(np.array(each, order="C") for each in (self.log_P[nodes], constant, linear, gram)), subsets
-        )
+        constant, linear, gram = (np.array(each, order="C") for each in (constant, linear, gram))
+        best = _minimize(self.log_P[nodes], constant, linear, gram, subsets)
         best[:, C] += terms.offset or 0.0
         return best
 

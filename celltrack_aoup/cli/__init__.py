@@ -1,0 +1,43 @@
+"""The command ``celltrack-aoup``. Its modules import the numerical stack only when a command runs."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from .. import progress
+from .._version import __version__
+from ..messages import InputError
+from .analyze import analyze
+from .simulate import simulate
+from .terminal import TerminalProgress
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with progress.listening(TerminalProgress()):
+                return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+        except MemoryError:
+            click.echo(
+                "Error: the computer ran out of memory. Use fewer files or tracks at a time.", err=True
+            )
+        ctx.exit(2)
+
+
+@click.group(
+    cls=_Commands, commands=[analyze, simulate], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__)
+def commands() -> None:
+    """D, P and S of the modified Fürth equation, from TrackMate, trackpy and other cell tracks."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A Windows code page may lack ψ or ⊥.
+    commands(prog_name="celltrack-aoup")
