@@ -13,7 +13,9 @@ _MODULES = {
     "api": "Analysis analyze load_results",
     "estimators": "mean_speed mean_speed_per_track msd msd_per_track polarized_msd polarized_msd_per_track "
     "velocity_autocorrelation velocity_autocorrelation_per_track",
-    "inference.estimates": "Estimate Fit",
+    "inference.anisotropy": "anisotropy",
+    "inference.estimates": "Anisotropy Estimate Fit",
+    "planning": "plan",
     "inference.fitting": "fit",
     "messages": "InputError",
     "readers": "read_tracks",

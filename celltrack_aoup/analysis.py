@@ -7,6 +7,7 @@ from typing import Any
 from . import estimators, progress
 from ._version import __version__
 from .estimators.cell_curves import cell_curves
+from .inference.anisotropy import anisotropy_with
 from .inference.controls import run_controls
 from .inference.fitted_curves import fit_tables
 from .inference.fitting import curves_to_fit, fit_with, settings_for
@@ -58,7 +59,9 @@ def run_analysis(
         if settings.localization_error == 0
         else fit_with(tracks, replace(settings, localization_error=0.0), curves)
     )
-    anisotropy = None
+    anisotropy = anisotropy_with(tracks, settings) if tracks.polarization else None
+    if anisotropy:
+        tables["anisotropy"] = anisotropy.to_dataframe()
     summary, envelopes = run_controls(tracks, curves, fit, settings, controls, tables["psi"])
     tables |= (
         fit_tables(tables["msd"], fit, papers)
@@ -66,7 +69,12 @@ def run_analysis(
         | {"cells": cell_table(tracks, curves, fit, settings)}
     )
 
-    warnings = (*tracks.warnings, *fit.warnings, *([_OVERLAP] if overlap else []))
+    warnings = (
+        *tracks.warnings,
+        *fit.warnings,
+        *(anisotropy.warnings if anisotropy else ()),
+        *([_OVERLAP] if overlap else []),
+    )
     options = {
         **tracks.source.options,
         **asdict(settings),

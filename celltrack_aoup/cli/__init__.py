@@ -10,6 +10,8 @@ from .. import progress
 from .._version import __version__
 from ..messages import InputError
 from .analyze import analyze
+from .inspect import inspect
+from .plan import plan
 from .simulate import simulate
 from .terminal import TerminalProgress
 
@@ -29,7 +31,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[analyze, simulate], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[analyze, inspect, plan, simulate],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)
 def commands() -> None:

@@ -101,11 +101,21 @@ def summary(results: Results) -> list[str]:
     if fit.models:
         lines += [
             "",
-            f"Simplest model that the data do not reject in favour of another: {_MODELS[fit.models.preferred]}",
+            f"Preferred model: {_MODELS[fit.models.preferred]}",
         ]
     if not fit.localization_error_fixed and fit.P.resolved:
         lines += ["The paper's three-parameter fit, which takes position error as zero:"]
         lines += [f"  {name:<18}{results.three_parameter_fit.describe(name)}" for name in "DPS"]
     if results.anisotropy:
         lines += ["", f"Anisotropy: {results.anisotropy.verdict}", paragraph(results.anisotropy.reason)]
+        if results.anisotropy.excess_perpendicular_diffusion.resolved:
+            lines += [
+                f"  D across minus D along the axis: {results.anisotropy.describe('excess_perpendicular_diffusion')}"
+            ]
+            lines += [paragraph(results.anisotropy.strong_form.message)]
+            lines += [
+                paragraph(check.message)
+                for check in results.anisotropy.checks.values()
+                if check.passed is False
+            ]
     return lines + warning_lines(results.warnings)

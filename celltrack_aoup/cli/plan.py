@@ -1,0 +1,78 @@
+"""``celltrack-aoup plan``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .simulate import number_or_text
+
+if TYPE_CHECKING:
+    from ..planning import Design
+
+
+@click.command(short_help="How precise would an experiment be?")
+@click.option("--D", "D", type=float, required=True, help="Expected D, in µm²/min.")
+@click.option(
+    "--P", "P", callback=number_or_text, required=True, metavar="TIME", help="Expected persistence time."
+)
+@click.option("--S", "S", type=float, required=True, help="Expected S.")
+@click.option("--k", type=float, help="Rotational diffusion of the axis, per minute; 1/(3P) by default.")
+@click.option(
+    "--localization-error", callback=number_or_text, default="0", metavar="LENGTH", help="Position error."
+)
+@click.option("--angle-error", type=float, default=0.0, help="Error of the axis, in radians.")
+@click.option("--tracks", "--cells", type=int, default=50, show_default=True, help="Number of cells.")
+@click.option("--frame-interval", callback=number_or_text, metavar="TIME", help="P/10 by default.")
+@click.option("--frames", type=int, help="Frames per track; 200 by default.")
+@click.option(
+    "--duration", callback=number_or_text, metavar="TIME", help="Length of a track, in place of --frames."
+)
+@click.option(
+    "--precision", type=float, help="Find a design that reaches this precision, such as 0.2 for ±20%."
+)
+@click.option("--runs", type=int, default=40, show_default=True, help="Simulated experiments per design.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+def plan(as_json: bool, **options: Any) -> None:
+    """Simulate a planned experiment, and say what it would resolve. Bare numbers are in µm and minutes."""
+    from .. import planning
+    from ..storage import json_text
+
+    result = planning.plan(**options)
+    if as_json:
+        click.echo(json_text(result.to_dict()), nl=False)
+        return
+    lines = _lines("This design", result.design)
+    if result.recommended:
+        lines += ["", *_lines(f"To reach ±{result.wanted_precision:.0%}", result.recommended)]
+    elif result.wanted_precision:
+        lines += [
+            "",
+            "No design that was tried reaches this precision. Reduce the position error, or settle for a limit on S.",
+        ]
+    click.echo(
+        "\n".join(
+            [
+                *lines,
+                "",
+                f"From {result.runs} simulated experiments with identical cells. Real cells differ, so plan for more.",
+            ]
+        )
+    )
+
+
+def _lines(title: str, design: Design) -> list[str]:
+    hours = design.frame_interval * (design.frames - 1) / 60
+    least = "at least " if design.simulated_tracks < design.tracks else ""
+    lines = [
+        f"{title}: {design.tracks:,} cells, {design.frames:,} frames, {design.frame_interval:.3g} min apart ({hours:.3g} h)"
+    ]
+    for name, width in design.precision.items():
+        reached = "usually not resolved" if width is None else f"±{width:.1%} (95% interval)"
+        lines.append(f"  {name}  {reached}; resolved in {least}{design.resolved[name]:.0%} of experiments")
+    return [
+        *lines,
+        f"  The anisotropy test would confirm a true AOUP in {least}{design.anisotropy_power:.0%} of experiments",
+    ]
