@@ -1,11 +1,13 @@
 """The results folder: results.json, one CSV file per table, and each cell's MSD for other labs to pool."""
 
+import io
 import json
 from pathlib import Path
 from typing import Any, get_type_hints
 
 import numpy as np
 import pandas as pd
+from pyarrow import csv
 
 from .estimators.cell_curves import CellCurves
 from .files import Place, csv_bytes
@@ -72,8 +74,15 @@ def read_results(folder: Place) -> Results:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    text = dict.fromkeys(_TEXT_COLUMNS, lambda cell: cell.removeprefix("'"))
-    return pd.read_csv(path, converters=text, float_precision="round_trip")
+    """Through pyarrow, which reads every float back exactly."""
+    text = dict.fromkeys(_TEXT_COLUMNS, "string")
+    read = csv.read_csv(
+        io.BytesIO(path.read_bytes()),
+        parse_options=csv.ParseOptions(newlines_in_values=True),
+        convert_options=csv.ConvertOptions(column_types=text),
+    )
+    table = read.to_pandas().astype({field.name: float for field in read.schema if str(field.type) == "null"})
+    return table.assign(**{name: table[name].str.removeprefix("'") for name in text if name in table})
 
 
 def _curves(table: pd.DataFrame, parts: dict[str, Any]) -> CellCurves:

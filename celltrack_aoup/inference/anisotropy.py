@@ -198,7 +198,12 @@ def _conclusions(
     relaxation = np.maximum(gamma + k, 1e-12)
     velocity, velocity_check = checker.mean_velocity()
     coupled_q, coupling_check = checker.coupling(turning, across[0] / k)
-    verdict, reason = _verdict(excess, checker.estimate(difference.flexible_excess), parallel, fit)
+    perpendicular = checker.positive(*across)
+    if doubt := _doubt(excess, checker.estimate(difference.flexible_excess), fit):
+        verdict, reason = "inconclusive", doubt
+        excess = parallel = perpendicular = Estimate(reason=doubt)
+    else:
+        verdict, reason = _verdict(excess, parallel, fit)
     if verdict == "inconclusive":
         strong = Check(None, "These data cannot tell whether there is fast diffusion along the axis.")
     elif parallel.resolved or verdict == "parallel":
@@ -219,7 +224,7 @@ def _conclusions(
         "strong_form": strong,
         "excess_perpendicular_diffusion": excess,
         "D_parallel": parallel,
-        "D_perpendicular": checker.positive(*across),
+        "D_perpendicular": perpendicular,
         "gamma": checker.estimate(gamma)
         if gamma_check.passed
         else replace(
@@ -238,26 +243,32 @@ def _conclusions(
     }
 
 
-def _verdict(excess: Estimate, flexible: Estimate, parallel: Estimate, fit: Fit) -> tuple[str, str]:
-    def side(estimate: Estimate) -> int:
-        return ((estimate.low or 0) > 0) - ((estimate.high or 0) < 0)
+def _side(estimate: Estimate) -> int:
+    return ((estimate.low or 0) > 0) - ((estimate.high or 0) < 0)
 
-    if side(excess) and side(flexible) != side(excess):
+
+def _doubt(excess: Estimate, flexible: Estimate, fit: Fit) -> str | None:
+    """Why a difference that seems significant should not be believed."""
+    if _side(excess) and _side(flexible) != _side(excess):
         return (
-            "inconclusive",
-            "Fast diffusion seems to differ between the directions, but that depends on the shape assumed for the persistent motion. More cells or faster frames would settle it.",
+            "Fast diffusion seems to differ between the directions, but that depends on the shape assumed for "
+            "the persistent motion. More cells or faster frames would settle it."
         )
-    if side(excess) and min(abs(excess.low or 0), abs(excess.high or 0)) > (fit.D_fast.high or 0):
+    if _side(excess) and min(abs(excess.low or 0), abs(excess.high or 0)) > (fit.D_fast.high or 0):
         return (
-            "inconclusive",
-            "The fit is poor: the difference between the directions exceeds all the fast diffusion that the MSD shows. Check the position error and the exposure.",
+            "The fit is poor: the difference between the directions exceeds all the fast diffusion that the MSD "
+            "shows. Check the position error and the exposure."
         )
-    if side(excess) > 0:
+    return None
+
+
+def _verdict(excess: Estimate, parallel: Estimate, fit: Fit) -> tuple[str, str]:
+    if _side(excess) > 0:
         return (
             "perpendicular",
             "Fast diffusion is stronger across the polarization axis than along it, as the AOUP predicts.",
         )
-    if side(excess) < 0:
+    if _side(excess) < 0:
         return (
             "parallel",
             "Fast diffusion is stronger along the polarization axis than across it, the opposite of the AOUP's prediction.",

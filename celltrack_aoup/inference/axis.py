@@ -75,15 +75,15 @@ def copies_the_motion(tracks: Tracks, angle: np.ndarray) -> bool:
 
 def mirror_notice(tracks: Tracks, angle: np.ndarray, resampling: Resampling) -> Notice | None:
     """A warning where the angle's mirror image follows the motion much better than the angle itself."""
-    step = step_directions(tracks, min(4, int(np.median(tracks.spans[tracks.spans > 0]))))
-    length = np.abs(step)
+    step = step_directions(tracks, 1) + np.nan_to_num(step_directions(tracks, 2))
+    heading = np.where(step != 0, np.angle(step), np.nan)
     chosen, mirrored = (
-        spot_mean(tracks, resampling, length * np.cos(2 * (np.angle(step) - sign * angle)))
-        for sign in (1, -1)
+        spot_mean(tracks, resampling, np.cos(2 * (heading - sign * angle))) for sign in (1, -1)
     )
     if chosen is None or mirrored is None:
         return None
-    if abs(mirrored[0]) <= max(2 * abs(chosen[0]), 4 * mirrored[1:].std(), 0.05 * np.nanmean(length)):
+    better = np.sign(mirrored[0]) * mirrored - np.sign(chosen[0]) * chosen
+    if better[0] <= max(abs(chosen[0]) / 2, 3 * better[1:].std(), 0.05):
         return None
     cause = (
         "with y pointing up"
