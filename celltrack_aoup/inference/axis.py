@@ -75,24 +75,22 @@ def copies_the_motion(tracks: Tracks, angle: np.ndarray) -> bool:
 
 def mirror_notice(tracks: Tracks, angle: np.ndarray, resampling: Resampling) -> Notice | None:
     """A warning where the angle's mirror image follows the motion much better than the angle itself."""
-    step = step_directions(tracks, 1) + np.nan_to_num(step_directions(tracks, 2))
-    heading = np.where(step != 0, np.angle(step), np.nan)
-    chosen, mirrored = (
-        spot_mean(tracks, resampling, np.cos(2 * (heading - sign * angle))) for sign in (1, -1)
-    )
-    if chosen is None or mirrored is None:
+    for lag in (1, 4, 16):
+        step = step_directions(tracks, lag)
+        heading = np.where(step != 0, np.angle(step), np.nan)
+        chosen, mirrored = (
+            spot_mean(tracks, resampling, np.cos(2 * (heading - sign * angle))) for sign in (1, -1)
+        )
+        if chosen is None or mirrored is None:
+            continue
+        better = np.sign(mirrored[0]) * mirrored - np.sign(chosen[0]) * chosen
+        if better[0] > max(abs(chosen[0]) / 2, 3 * better[1:].std(), 0.05):
+            break
+    else:
         return None
-    better = np.sign(mirrored[0]) * mirrored - np.sign(chosen[0]) * chosen
-    if better[0] <= max(abs(chosen[0]) / 2, 3 * better[1:].std(), 0.05):
-        return None
-    cause = (
-        "with y pointing up"
-        if mirrored[0] > 0
-        else "from the row axis, as scikit-image and CellProfiler 4 do"
-    )
     return Notice(
         "mirrored_polarization",
-        f"The mirror image of the polarization lines up with the motion much better than the polarization itself, so "
-        f"the angle was probably measured {cause}. Nothing was flipped. Check the convention and set it with the "
-        "angle options that --help lists.",
+        "The mirror image of the polarization lines up with the motion much better than the polarization itself. The "
+        "angle was probably measured with y pointing up, or from the row axis as scikit-image and CellProfiler 4 "
+        "do. Nothing was flipped. Check the convention, and set it with the angle options that --help lists.",
     )

@@ -10,6 +10,7 @@ from .surface import LOG_P, OBJECTIVE, SHORTEST_P, Surface, Terms, grid_around, 
 
 # Shares of each lag's variance that are treated as independent of the other lags. The first is used unless
 # it lets the curve leave the data, which strong correlations can do where the model is not exactly right.
+# The last resort is to weight all relative residuals alike.
 _INDEPENDENT_SHARES = (0.003, 0.03, 0.3, 1.0)
 
 
@@ -71,8 +72,9 @@ def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, terms: Te
         fit = replace(fit, covariance=loosened(covariance, _INDEPENDENT_SHARES[0]))
     # Nearness is judged by the Gaussian process's own standard error, or 3% where that is smaller.
     allowed = np.maximum(3.5 * np.sqrt(np.diag(covariance) * 2 / curves.dimensions), 0.03 * msd)
-    for share in _INDEPENDENT_SHARES:
-        fit = replace(fit, covariance=loosened(covariance, share))
+    relative = np.diag(np.maximum(msd, 1e-6 * msd.max()) ** 2)
+    for candidate in (*(loosened(covariance, share) for share in _INDEPENDENT_SHARES), relative):
+        fit = replace(fit, covariance=candidate)
         if (np.abs(fit.curve(fit.scan(msd, terms)[0]) - msd) <= allowed).all():
             break
     return fit
