@@ -165,7 +165,7 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fit:
     best = weights.best(problem.msd, terms)
     sources = spreads(tracks, curves, scale.curve(best), settings.exposure, settings.seed)
     repeats = [source.msd() / scale.squared_length for source in sources]
-    models = compare_models(weights, problem.msd, repeats[0] - repeats[0].mean(axis=0), terms, scale)
+    models = compare_models(weights, problem.msd, repeats[0], terms, scale)
     if settings.method == "curve":
         surfaces = [weights.surface(each, weights.grid(best)) for each in repeats]
     else:

@@ -21,9 +21,9 @@ _MISFIT_LEVEL, _MISFIT_SIZE = 0.01, 0.02
 
 
 def compare_models(
-    fit: CurveFit, msd: np.ndarray, noise: np.ndarray, full: Terms, scale: Scale
+    fit: CurveFit, msd: np.ndarray, repeats: np.ndarray, full: Terms, scale: Scale
 ) -> ModelComparison:
-    """``noise`` holds the deviations of the repeats from their expectation, one repeat per row."""
+    """``repeats`` holds the MSD of one repeat per row."""
     models = {
         "diffusion": replace(full, persistent=False),
         "furth": replace(full, fast=False),
@@ -32,6 +32,13 @@ def compare_models(
     against, goodness, deviation, curves = {}, {}, {}, {}
     for name, terms in models.items():
         best = fit.scan(msd, terms)[0]
+        # A repeat that is merely faster would carry the data's persistence into the null hypothesis.
+        level = (
+            1.0
+            if terms.persistent
+            else np.maximum((repeats / np.maximum(msd, 1e-9)).mean(axis=1, keepdims=True), 1e-9)
+        )
+        noise = repeats / level - (repeats / level).mean(axis=0)
         # The data are row 0, so that they meet the same grid as the repeats.
         surface = fit.surface(np.vstack([msd, fit.curve(best) + noise]), fit.grid(fit.scan(msd, full)[0]))
         own = surface.minimum(terms)[:, OBJECTIVE]
