@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from . import progress
 from .analysis import run_analysis
 from .files import Place, write_folder
 from .results import Results
@@ -19,7 +18,6 @@ class Analysis(Results):
         if report:
             from .report.analysis import report_files
 
-            progress.status("Drawing the figures")
             files |= report_files(self)
         write_folder(folder, files, self.tracks.source.paths if self.tracks else ())
 

@@ -12,7 +12,6 @@ from .terminal import dropped_lines, paragraph, warning_lines
 if TYPE_CHECKING:
     from ..results import Results
 
-_MODELS = {"diffusion": "plain diffusion", "furth": "plain Fürth (S = 0)", "modified_furth": "modified Fürth"}
 _ANALYSIS = (
     "method",
     "localization_error",
@@ -79,7 +78,7 @@ def analyze(files: tuple[str, ...], out: str, no_report: bool, as_json: bool, **
 
 
 def summary(results: Results) -> list[str]:
-    from ..inference.estimates import QUANTITIES
+    from ..inference.estimates import MODEL_NAMES, QUANTITIES
 
     data, fit = results.data, results.fit
     lines = [
@@ -101,7 +100,7 @@ def summary(results: Results) -> list[str]:
     if fit.models:
         lines += [
             "",
-            f"Preferred model: {_MODELS[fit.models.preferred]}",
+            f"Preferred model: {MODEL_NAMES[fit.models.preferred]}",
         ]
     if not fit.localization_error_fixed and fit.P.resolved:
         lines += ["The paper's three-parameter fit, which takes position error as zero:"]

@@ -9,6 +9,11 @@ from ..messages import Notice
 from ..plain import to_plain
 from ..tracks import Units
 
+MODEL_NAMES = {
+    "diffusion": "plain diffusion",
+    "furth": "plain Fürth (S = 0)",
+    "modified_furth": "modified Fürth",
+}
 # For each estimate: its name for people, and the powers of length and time in its unit.
 QUANTITIES = {
     "D": ("D", 2, -1),

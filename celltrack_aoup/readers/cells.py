@@ -7,7 +7,21 @@ import pandas as pd
 
 from ..messages import InputError
 
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "ø", "inf", "-inf", "infinity", "-infinity"}
+_MISSING = {
+    "",
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "none",
+    "null",
+    "ø",
+    "inf",
+    "-inf",
+    "infinity",
+    "-infinity",
+}
 
 
 def is_value(cell: str) -> bool:
@@ -40,7 +54,9 @@ def identities(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """A code per row (-1 where there is no ID) and the names. 7 and 7.0 are one ID; codes follow the names' order."""
     codes, distinct = pd.factorize(column)
     texts = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", str(each).strip()) for each in distinct.tolist()]
-    names = sorted({text for text in texts if text.lower() not in _MISSING}, key=lambda text: (len(text), text))
+    names = sorted(
+        {text for text in texts if text.lower() not in _MISSING}, key=lambda text: (len(text), text)
+    )
     rank = {text: index for index, text in enumerate(names)}
     return np.array([*(rank.get(text, -1) for text in texts), -1])[codes], np.array(names, object)
 

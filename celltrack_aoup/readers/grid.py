@@ -12,7 +12,9 @@ TOLERANCE = 0.2
 _LONGEST_SPAN = 5_000_000
 
 
-def onto_grid(spots: Spots, has_frames: bool, minutes: float | None, options: ReadOptions, period: float) -> tuple[float, str]:
+def onto_grid(
+    spots: Spots, has_frames: bool, minutes: float | None, options: ReadOptions, period: float
+) -> tuple[float, str]:
     """Turn ``spots.clock`` into frames, and return the frame interval and its unit.
 
     ``minutes`` is the length of one unit of the time column, if known. ``period`` is that of the angles.
@@ -28,7 +30,10 @@ def onto_grid(spots: Spots, has_frames: bool, minutes: float | None, options: Re
     if options.frame_interval:
         given = parse_duration(options.frame_interval)
         if unit == "min" and abs(given / interval - 1) > 1e-3:
-            spots.say("frame_interval_overridden", f"the file says {interval:.6g} min per frame; {given:.6g} min is used.")
+            spots.say(
+                "frame_interval_overridden",
+                f"the file says {interval:.6g} min per frame; {given:.6g} min is used.",
+            )
         interval, unit = given, "min"
     elif unit == "frame":
         spots.say(
@@ -50,7 +55,9 @@ def onto_grid(spots: Spots, has_frames: bool, minutes: float | None, options: Re
                 "--resample-method interpolate, which biases S. If the frame numbers are right and evenly "
                 "spaced, give --frame-interval instead."
             )
-        spots.say("irregular_times", f"{problem}. The frame numbers were used, as --frame-interval was given.")
+        spots.say(
+            "irregular_times", f"{problem}. The frame numbers were used, as --frame-interval was given."
+        )
 
     if options.resample is None:
         spots.clock = frame.astype(np.int64)
@@ -77,7 +84,11 @@ def _check_frames(spots: Spots) -> None:
 def _check_span(spots: Spots, frame: np.ndarray) -> None:
     offsets = spots.offsets()
     spans = frame[offsets[1:] - 1] - frame[offsets[:-1]]
-    if spans.max() > _LONGEST_SPAN or spans.sum() > 20 * len(frame) + _LONGEST_SPAN or np.abs(frame).max() > 1e15:
+    if (
+        spans.max() > _LONGEST_SPAN
+        or spans.sum() > 20 * len(frame) + _LONGEST_SPAN
+        or np.abs(frame).max() > 1e15
+    ):
         first, last = offsets[spans.argmax()], offsets[spans.argmax() + 1] - 1
         raise InputError(
             f"{spots.name}: a track of {last - first + 1} spots runs from {spots.clock[first]:.12g} to "
@@ -106,7 +117,9 @@ def _own_interval(spots: Spots, frame: np.ndarray) -> tuple[float, float]:
         return 0.0, 0.0
     track = spots.track[known]
     size = np.maximum(np.bincount(track), 1)
-    time, index = (each[known] - (np.bincount(track, each[known]) / size)[track] for each in (spots.time, frame))
+    time, index = (
+        each[known] - (np.bincount(track, each[known]) / size)[track] for each in (spots.time, frame)
+    )
     if time @ index <= 1e-9 * np.abs(spots.time[known]).max():
         return 0.0, 0.0
     interval = float(f"{time @ index / (index @ index):.12g}")
@@ -117,7 +130,9 @@ def _common_step(spots: Spots) -> int:
     step = int(np.gcd.reduce(np.diff(spots.clock)[spots.continues()]))
     if step > 1:
         spots.clock //= step
-        spots.say("frame_step", f"frame numbers rise in steps of {step}, so one lag is {step} of the file's frames.")
+        spots.say(
+            "frame_step", f"frame numbers rise in steps of {step}, so one lag is {step} of the file's frames."
+        )
     return max(step, 1)
 
 
@@ -136,7 +151,9 @@ def _every_nth(spots: Spots, frame: np.ndarray, ratio: float, interval: str) -> 
 def _interpolate(spots: Spots, moment: np.ndarray, period: float) -> None:
     """``moment`` is each spot's time in new frames."""
     if not np.isfinite(moment).all() or (np.diff(moment)[spots.continues()] <= 0).any():
-        raise InputError(f"{spots.name}: interpolation needs a rising time for every spot. Correct the time column.")
+        raise InputError(
+            f"{spots.name}: interpolation needs a rising time for every spot. Correct the time column."
+        )
     moment = moment - moment.min()
     _check_span(spots, moment)
     offsets = spots.offsets()
@@ -145,12 +162,19 @@ def _interpolate(spots: Spots, moment: np.ndarray, period: float) -> None:
     frame = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
     # Laying the tracks end to end lets one search find each new frame's neighbours.
     shift = np.arange(len(counts)) * (np.ceil(moment.max()) + 2)
-    before = np.searchsorted(moment + np.repeat(shift, np.diff(offsets)), frame + np.repeat(shift, counts) + 2e-6) - 1
+    before = (
+        np.searchsorted(moment + np.repeat(shift, np.diff(offsets)), frame + np.repeat(shift, counts) + 2e-6)
+        - 1
+    )
     after = np.minimum(before + 1, np.repeat(offsets[1:] - 1, counts))
     share = (frame - moment[before]) / np.maximum(moment[after] - moment[before], 1e-300)
     after = np.where(share > 1e-6, after, before)
     step = spots.position[after] - spots.position[before]
-    turn = None if spots.angle is None else (spots.angle[after] - spots.angle[before] + period / 2) % period - period / 2
+    turn = (
+        None
+        if spots.angle is None
+        else (spots.angle[after] - spots.angle[before] + period / 2) % period - period / 2
+    )
     spots.take(before)
     share = np.clip(share, 0, 1)
     spots.clock, spots.position = frame.astype(np.int64), spots.position + share[:, None] * step

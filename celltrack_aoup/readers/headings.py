@@ -89,7 +89,9 @@ def _missing(roles: Mapping[str, list[int]], keys: set[str]) -> str | None:
         if keys & {"spotsourceid", "numberspots"}:
             kind = "edges" if "spotsourceid" in keys else "tracks"
             return f"this is TrackMate's {kind} table, which holds no spot positions. Export the Spots table."
-        return "no x and y positions were found. Export them, or name them with --columns x=HEADING,y=HEADING."
+        return (
+            "no x and y positions were found. Export them, or name them with --columns x=HEADING,y=HEADING."
+        )
     if "track" not in roles:
         return (
             "no column says which track a spot belongs to. Link the spots first (trackpy.link, or TrackMate's "

@@ -38,7 +38,9 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         if not spots.repeated().any():
             if extra:
                 used = " and ".join(table.headings[index] for index in extra)
-                spots.say("ids_repeat", f"track IDs repeat, so the column {used} was used to tell them apart.")
+                spots.say(
+                    "ids_repeat", f"track IDs repeat, so the column {used} was used to tell them apart."
+                )
                 roles["track"] = extra + roles["track"]
             break
     else:
@@ -57,16 +59,22 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     if (options.polarization_kind or ("vector" if "px" in polar else "axis")) == "vector":
         kind = "vector"
     minutes = _time_unit(spots, table.units[roles["time"][0]] if "time" in roles else None, options)
-    interval, time = onto_grid(spots, "frame" in roles, minutes, options, np.pi * (1 if kind == "axis" else 2))
+    interval, time = onto_grid(
+        spots, "frame" in roles, minutes, options, np.pi * (1 if kind == "axis" else 2)
+    )
     if not len(spots.track) or spots.repeated().any():
-        raise InputError(f"{table.name}: the spots do not fit on this frame grid. Check the times and --resample.")
+        raise InputError(
+            f"{table.name}: the spots do not fit on this frame grid. Check the times and --resample."
+        )
 
     polarization = None
     if spots.angle is not None and np.isfinite(spots.angle).any():
         origin = ", ".join(table.headings[index] for role, index in polar.items() if role != "aspect")
         polarization = Polarization(spots.angle, kind, origin)
     elif options.polarization and polar:
-        raise InputError(f"{table.name}: '{options.polarization}' holds no polarization. Name another column.")
+        raise InputError(
+            f"{table.name}: '{options.polarization}' holds no polarization. Name another column."
+        )
     offsets = spots.offsets()
     present = spots.track[offsets[:-1]]
     headings = {role: "+".join(table.headings[index] for index in indices) for role, indices in roles.items()}
@@ -82,17 +90,31 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         frame_interval=interval,
         units=Units(length, time),
         polarization=polarization,
-        source=Source((InputFile(table.name, None, style, len(codes), headings),), (), {}, spots.dropped, tuple(spots.notices)),
+        source=Source(
+            (InputFile(table.name, None, style, len(codes), headings),),
+            (),
+            {},
+            spots.dropped,
+            tuple(spots.notices),
+        ),
     )
 
 
-def _usable_spots(name: str, codes: np.ndarray, values: dict[str, np.ndarray], axes: list[str], angle_unit: str) -> Spots:
+def _usable_spots(
+    name: str, codes: np.ndarray, values: dict[str, np.ndarray], axes: list[str], angle_unit: str
+) -> Spots:
     """The sorted spots. Each row that is left out is counted under the first reason that applies."""
     flat = "z" in axes and np.isnan(values["z"]).all()
-    position = np.column_stack([np.zeros(len(codes)) if flat and axis == "z" else values[axis] for axis in axes])
+    position = np.column_stack(
+        [np.zeros(len(codes)) if flat and axis == "z" else values[axis] for axis in axes]
+    )
     clock = values["frame"] if "frame" in values else values["time"]
     spots = Spots(name, codes, clock, values.get("time"), position, angles(values, angle_unit))
-    hidden = [values[flag] == bad for flag, bad in (("visibility", 0), ("trackvisible", 0), ("dummy", 1)) if flag in values]
+    hidden = [
+        values[flag] == bad
+        for flag, bad in (("visibility", 0), ("trackvisible", 0), ("dummy", 1))
+        if flag in values
+    ]
     reasons = {
         "untracked": codes < 0,
         "hidden_by_tracker": np.any(hidden, axis=0),
@@ -105,7 +127,9 @@ def _usable_spots(name: str, codes: np.ndarray, values: dict[str, np.ndarray], a
             spots.dropped[reason] = int(count)
             left &= ~rows
     if not left.any():
-        raise InputError(f"{name}: no row has a track ID, a time and a position. Link the spots and export them again.")
+        raise InputError(
+            f"{name}: no row has a track ID, a time and a position. Link the spots and export them again."
+        )
     if not left.all():
         spots.take(np.flatnonzero(left))
     spots.sort()
@@ -133,7 +157,10 @@ def _cut_at_repeats(spots: Spots, names: np.ndarray, may_branch: bool) -> tuple[
         "tracks were cut there. To keep them, track again without splitting and merging.",
     )
     part = np.arange(len(lineage)) - np.searchsorted(lineage, lineage)
-    return np.array([f"{names[each]}#{n + 1}" if n else names[each] for each, n in zip(lineage, part, strict=True)], object), lineage
+    return np.array(
+        [f"{names[each]}#{n + 1}" if n else names[each] for each, n in zip(lineage, part, strict=True)],
+        object,
+    ), lineage
 
 
 def _calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:
@@ -146,7 +173,9 @@ def _calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:
                 "scale them twice. Leave it out or, if the file's unit is wrong, add --override-units."
             )
         if any(factors):
-            spots.say("units_overridden", f"the file's unit was ignored; one unit is taken as {options.pixel_size}.")
+            spots.say(
+                "units_overridden", f"the file's unit was ignored; one unit is taken as {options.pixel_size}."
+            )
         if len(declared) == 3:
             spots.say("z_scaled_like_xy", "--pixel-size scaled z too. If the z step differs, use --xy.")
         spots.position = spots.position * parse_length(options.pixel_size)
@@ -177,6 +206,10 @@ def _time_unit(spots: Spots, declared: str | None, options: ReadOptions) -> floa
         )
     if own and given and own != given:
         if not options.override_units:
-            raise InputError(f"{spots.name}: times are declared in {declared}. Leave out --time-unit, or add --override-units.")
-        spots.say("units_overridden", f"the file's time unit, {declared}, was replaced by {options.time_unit}.")
+            raise InputError(
+                f"{spots.name}: times are declared in {declared}. Leave out --time-unit, or add --override-units."
+            )
+        spots.say(
+            "units_overridden", f"the file's time unit, {declared}, was replaced by {options.time_unit}."
+        )
     return given or own

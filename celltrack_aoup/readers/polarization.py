@@ -20,7 +20,9 @@ def polarization_columns(table: Table, options: ReadOptions) -> dict[str, int]:
         names = [named] if named in table.headings else named.split(",")
         indices = [find(table.name, table.headings, name.strip()) for name in names]
     if len(indices) > 2:
-        raise InputError("--polarization takes one angle column, or the two columns of a vector, such as px,py.")
+        raise InputError(
+            "--polarization takes one angle column, or the two columns of a vector, such as px,py."
+        )
     columns = dict(zip(("px", "py") if len(indices) == 2 else ("angle",), indices, strict=False))
     if "angle" in columns and keys[indices[0]] == "ellipsetheta" and "ellipseaspectratio" in keys:
         columns["aspect"] = keys.index("ellipseaspectratio")
@@ -48,4 +50,6 @@ def check_radians(spots: Spots) -> None:
             f"{spots.name}: the polarization angles look like degrees. Say which they are with "
             "--angle-unit degrees or --angle-unit radians."
         )
-    spots.say("angle_unit_assumed", "angles beyond 2π were read as radians. For degrees, add --angle-unit degrees.")
+    spots.say(
+        "angle_unit_assumed", "angles beyond 2π were read as radians. For degrees, add --angle-unit degrees."
+    )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from .movie import read_movie
 from .options import ReadOptions
 from .table import from_dataframe, from_file, sha256
 
-Input = str | os.PathLike | pd.DataFrame
+Input: TypeAlias = str | os.PathLike | pd.DataFrame
 
 
 def read_tracks(
@@ -55,8 +56,17 @@ def read_tracks(
     resample_method : ``"nth"`` (the default) keeps every nth frame; ``"interpolate"`` biases S.
     """
     options = ReadOptions(
-        pixel_size, frame_interval, time_unit, columns, polarization, polarization_kind, angle_unit,
-        override_units, xy, resample, resample_method,
+        pixel_size,
+        frame_interval,
+        time_unit,
+        columns,
+        polarization,
+        polarization_kind,
+        angle_unit,
+        override_units,
+        xy,
+        resample,
+        resample_method,
     )
     single = isinstance(source, str | os.PathLike | pd.DataFrame) or not isinstance(source, Iterable)
     inputs = [source] if single else list(source)  # type: ignore[arg-type]
@@ -71,7 +81,9 @@ def _read(source: object, fallback_name: str, options: ReadOptions) -> Tracks:
     if isinstance(source, pd.DataFrame):
         return read_movie(from_dataframe(source, fallback_name), options)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Tracks cannot be read from a {type(source).__name__}. Give a file's path or a DataFrame.")
+        raise InputError(
+            f"Tracks cannot be read from a {type(source).__name__}. Give a file's path or a DataFrame."
+        )
     path = Path(source)
     table = from_file(path, parse_columns(options.columns))
     with ThreadPoolExecutor(1) as pool:
@@ -95,16 +107,22 @@ def _pooled(movies: list[Tracks]) -> Tracks:
                 "with --resample or --xy."
             )
         if file.sha256 and file.sha256 in seen:
-            message = f"{file.name} is identical to {seen[file.sha256]}: its cells count twice, and the intervals"
+            message = (
+                f"{file.name} is identical to {seen[file.sha256]}: its cells count twice, and the intervals"
+            )
             notices.append(Notice("identical_files", f"{message} are too narrow. Give each movie once."))
         seen[file.sha256] = file.name
 
     polarization = next((movie.polarization for movie in movies if movie.polarization), None)
     if polarization:
-        angles = [each.polarization.angle if each.polarization else np.full(each.spots, np.nan) for each in movies]
+        angles = [
+            each.polarization.angle if each.polarization else np.full(each.spots, np.nan) for each in movies
+        ]
         polarization = replace(polarization, angle=np.concatenate(angles))
         for name in (movie.movies[0] for movie in movies if not movie.polarization):
-            notices.append(Notice("no_polarization", f"{name}: has no polarization, so the polarized MSD leaves it out."))
+            notices.append(
+                Notice("no_polarization", f"{name}: has no polarization, so the polarized MSD leaves it out.")
+            )
     names = [movie.movies[0] for movie in movies]
     lineages = np.cumsum([0, *(movie.lineage.max() + 1 for movie in movies)])
     return replace(
@@ -114,7 +132,9 @@ def _pooled(movies: list[Tracks]) -> Tracks:
         position=np.concatenate([movie.position for movie in movies]),
         names=np.concatenate([movie.names for movie in movies]),
         movie=np.repeat(np.arange(len(movies)), [len(movie) for movie in movies]),
-        lineage=np.concatenate([movie.lineage + start for movie, start in zip(movies, lineages, strict=False)]),
+        lineage=np.concatenate(
+            [movie.lineage + start for movie, start in zip(movies, lineages, strict=False)]
+        ),
         movies=tuple(name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)),
         polarization=polarization,
         source=Source(

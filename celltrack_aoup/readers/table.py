@@ -67,9 +67,13 @@ def from_file(path: Path, given: Mapping[str, str]) -> Table:
                 units[index] = cell.strip(" ()[]")
         first += 1
     if first == len(rows):
-        raise InputError(f"{name}: no rows of numbers were found under a header. Export the spots table as CSV.")
+        raise InputError(
+            f"{name}: no rows of numbers were found under a header. Export the spots table as CSV."
+        )
     # Trailing delimiters may pad the header, the rows or both.
-    named, filled = (max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in (headings, rows[first]))
+    named, filled = (
+        max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in (headings, rows[first])
+    )
     width = len(rows[first]) if named <= len(rows[first]) and filled <= len(headings) else len(headings)
 
     def load(wanted: Sequence[int]) -> dict[int, pd.Series]:
@@ -115,7 +119,9 @@ def _layout(lines: list[str], given: Mapping[str, str]) -> tuple[str, int]:
     return next(((delimiter, row) for delimiter, row in options if delimiter in lines[row]), (",", 0))
 
 
-def _read(path: Path, encoding: str, delimiter: str, skip: int, width: int, wanted: Sequence[int]) -> dict[int, pd.Series]:
+def _read(
+    path: Path, encoding: str, delimiter: str, skip: int, width: int, wanted: Sequence[int]
+) -> dict[int, pd.Series]:
     import pyarrow as pa
     from pyarrow import csv as arrow_csv
 
@@ -133,7 +139,10 @@ def _read(path: Path, encoding: str, delimiter: str, skip: int, width: int, want
         table = arrow_csv.open_csv(
             path,
             arrow_csv.ReadOptions(
-                skip_rows=skip, column_names=[str(index) for index in range(width)], encoding=encoding, use_threads=False
+                skip_rows=skip,
+                column_names=[str(index) for index in range(width)],
+                encoding=encoding,
+                use_threads=False,
             ),
             arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=on_ragged),
             arrow_csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.string())),

@@ -1,0 +1,187 @@
+"""The tracks and their curves. Each function draws the results of ``analyze`` on ``ax``, and returns it."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from .. import theory
+from ..inference.fitted_curves import fitted_msd
+from ..messages import InputError
+from ..results import Results
+from .style import BLUE, COLOURS, GREY, ORANGE, axes, finish
+
+_MOST_TRACKS = 150
+
+
+def table(results: Results, name: str) -> pd.DataFrame:
+    if name not in results.tables:
+        raise InputError(
+            f"These results have no '{name}' table, so this plot cannot be drawn. See their warnings."
+        )
+    return results.tables[name]
+
+
+def shown(results: Results, rows: pd.DataFrame, times: float = 2) -> pd.DataFrame:
+    """The lags up to a multiple of the fitted range, thinned to a number that can be told apart."""
+    lag = rows["lag" if "lag" in rows else "delta"]
+    last = times * max(results.fit.lags, default=10)
+    return rows[lag.isin(np.append(0, np.geomspace(1, max(last, 1), 50).round()))]
+
+
+def points(
+    ax: Axes, rows: pd.DataFrame, column: str, sem: str, colour: str, label: str | None, x: str = "time"
+) -> None:
+    ax.errorbar(
+        rows[x], rows[column], rows[sem].fillna(0), fmt="o", ms=3.5, lw=0.8, color=colour, label=label
+    )
+
+
+def time_label(results: Results, name: str = "Time lag") -> str:
+    return f"{name} ({results.units.time})"
+
+
+def plot_tracks(results: Results, ax: Axes | None = None) -> Axes:
+    """Up to 150 tracks, evenly picked, moved to a common origin. Gaps are left open."""
+    if (tracks := results.tracks) is None:
+        raise InputError("Loaded results hold no positions. Analyze the tracks again to draw them.")
+    ax = axes(ax)
+    for n, track in enumerate(np.unique(np.linspace(0, len(tracks) - 1, _MOST_TRACKS).astype(int))):
+        rows = slice(tracks.offsets[track], tracks.offsets[track + 1])
+        path = tracks.position[rows, :2] - tracks.position[rows.start, :2]
+        path = np.insert(path, np.flatnonzero(np.diff(tracks.frame[rows]) > 1) + 1, np.nan, axis=0)
+        ax.plot(*path.T, lw=0.6, color=COLOURS[n % len(COLOURS)], rasterized=tracks.spots > 50_000)
+    ax.set_aspect("equal", "datalim")
+    ax.invert_yaxis()
+    return finish(ax, xlabel=f"x ({results.units.label(1)})", ylabel=f"y ({results.units.label(1)})")
+
+
+def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
+    """The MSD with both fits, before the envelope of the synthetic controls."""
+    ax, rows = axes(ax), shown(results, results.tables["msd"])
+    if "controls_msd" in results.tables:
+        band = results.tables["controls_msd"]
+        band = band[band["lag"] <= rows["lag"].max()]
+        ax.fill_between(
+            band["time"],
+            band["low"],
+            band["high"],
+            color=GREY,
+            alpha=0.25,
+            lw=0,
+            label="95% of simulated controls",
+        )
+    points(ax, rows, "msd", "sem", BLUE, "measured")
+    fit, papers = results.fit, results.three_parameter_fit
+    if fit.curve and papers.curve:
+        time = np.geomspace(fit.lags[0], fit.lags[-1], 100) * results.frame_interval
+        ax.plot(
+            time,
+            fitted_msd(time, fit.curve, fit),
+            color="black",
+            lw=1.2,
+            zorder=3,
+            label="modified Fürth fit",
+        )
+        if papers.curve != fit.curve:
+            ax.plot(
+                time,
+                fitted_msd(time, papers.curve, fit),
+                "--",
+                color=ORANGE,
+                zorder=3,
+                label="the same without position error",
+            )
+    scale = "log" if (rows["msd"] > 0).any() else "linear"
+    return finish(
+        ax, xscale="log", yscale=scale, xlabel=time_label(results), ylabel=f"MSD ({results.units.label(2)})"
+    )
+
+
+def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
+    """The MSD's departure from the fit, in percent."""
+    ax, rows = axes(ax), shown(results, table(results, "fitted_msd"))
+    rows = rows.assign(percent=100 * rows["residual"], error=100 * rows["sem"] / rows["fit"])
+    ax.axhline(0, color="black", lw=0.8)
+    points(ax, rows[rows["in_range"]], "percent", "error", BLUE, None)
+    points(ax, rows[~rows["in_range"]], "percent", "error", GREY, "outside the fitted range")
+    return finish(ax, xscale="log", xlabel=time_label(results), ylabel="Residual (%)")
+
+
+def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
+    """The MSD in natural units, among the curves of Eq. 26."""
+    ax, rows = (
+        axes(ax),
+        shown(results, table(results, "natural_units").assign(lag=results.tables["msd"]["lag"])),
+    )
+    tau = np.geomspace(min(0.01, rows["tau"].min()), max(10, rows["tau"].max()), 100)
+    for S in (0.0, 0.03, 0.1, 0.3):
+        ax.plot(tau, theory.natural_msd(tau, S), color=GREY, lw=0.6)
+        ax.annotate(
+            f"S = {S:g}",
+            (tau[0], float(theory.natural_msd(tau[0], S))),
+            (2, -9),
+            textcoords="offset points",
+            fontsize=7,
+            color=GREY,
+        )
+    points(ax, rows[rows["msd"] > 0], "msd", "sem", BLUE, "measured, less position error", "tau")
+    ax.plot(rows["tau"], rows["theory"], color="black", lw=1.2, label="fit")
+    return finish(ax, xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²")
+
+
+def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
+    """ψ for each δ, with the curve that the MSD's fit predicts and the controls' envelope."""
+    ax, curve = axes(ax), results.fit.curve
+    ax.axhline(0, color="black", lw=0.5)
+    for n, (delta, rows) in enumerate(shown(results, results.tables["psi"], 1).groupby("delta")):
+        colour, apart = COLOURS[n % len(COLOURS)], rows[rows["lag"] > delta]
+        if "controls_psi" in results.tables:
+            band = results.tables["controls_psi"].merge(apart[["delta", "lag"]])
+            ax.fill_between(band["time"], band["low"], band["high"], color=colour, alpha=0.13, lw=0)
+        points(ax, apart, "psi", "sem", colour, f"δ = {delta} frame{'s' * (delta > 1)}")
+        if len(overlapping := rows[rows["lag"] <= delta]):
+            ax.plot(overlapping["time"], overlapping["psi"], "x", color=colour, label="windows overlap")
+        if curve and results.fit.P.resolved:
+            ax.plot(
+                apart["time"],
+                theory.psi(delta * results.frame_interval, apart["time"], curve.D, curve.P),
+                color=colour,
+                lw=1,
+            )
+    return finish(ax, xlabel=time_label(results), ylabel=f"ψ ({results.units.label(2, -2)})")
+
+
+def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
+    """The mean speed against the interval over which it is measured; along and across the axis too."""
+    ax, rows = axes(ax), results.tables["speed"]
+    rows = rows[rows["delta"] <= 2 * max(results.fit.lags, default=10)]
+    points(ax, rows, "speed", "sem", "black", "mean speed")
+    if "parallel" in rows:
+        points(ax, rows, "parallel", "parallel_sem", BLUE, "along the axis")
+        points(ax, rows, "perpendicular", "perpendicular_sem", ORANGE, "across the axis")
+    ax.set_ylim(bottom=0)
+    return finish(
+        ax,
+        xscale="log",
+        xlabel=time_label(results, "Interval δ"),
+        ylabel=f"Speed ({results.units.label(1, -1)})",
+    )
+
+
+def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
+    """The MSD along and across the axis, with what the AOUP and isotropic fast diffusion would give."""
+    ax, rows, fit = axes(ax), shown(results, table(results, "polarized_msd"), 1), results.fit
+    points(ax, rows, "parallel", "parallel_sem", BLUE, "along the axis")
+    points(ax, rows, "perpendicular", "perpendicular_sem", ORANGE, "across the axis")
+    if results.anisotropy and (axis := results.anisotropy.curve) and fit.curve and fit.dimensions == 2:
+        time = np.geomspace(rows["time"].min(), rows["time"].max(), 100)
+        persistent, fast, jitter = theory.anisotropy_terms(time, axis.P, axis.k)
+        total, shared = fitted_msd(time, fit.curve, fit), axis.persistent * persistent + axis.jitter * jitter
+        for label, style, excess in (("AOUP", "-", fit.curve.D_fast), ("isotropic fast diffusion", ":", 0.0)):
+            difference = shared + axis.attenuation * excess * fast
+            ax.plot(time, (total + difference) / 2, style, color="black", lw=1, label=label)
+            ax.plot(time, (total - difference) / 2, style, color="black", lw=1)
+    scale = "log" if (rows["parallel"] + rows["perpendicular"] > 0).any() else "linear"
+    return finish(
+        ax, xscale="log", yscale=scale, xlabel=time_label(results), ylabel=f"MSD ({results.units.label(2)})"
+    )
