@@ -11,6 +11,7 @@ from .._version import __version__
 from ..messages import InputError
 from .analyze import analyze
 from .inspect import inspect
+from .paper import paper
 from .plan import plan
 from .simulate import simulate
 from .terminal import TerminalProgress
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, inspect, plan, simulate],
+    commands=[analyze, inspect, paper, plan, simulate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)

@@ -92,7 +92,7 @@ def anisotropy_with(tracks: Tracks, settings: Settings) -> Anisotropy:
         "angle_error": checker.positive(np.sqrt(np.maximum(-np.log(turning.attenuation) / 2, 0))),
     }
     if not fit.P.resolved:
-        return inconclusive(f"The test needs the persistence time, which is not resolved. {fit.P.reason}")
+        return inconclusive(f"The test needs P, which is not resolved. {fit.P.reason}")
     if (fit.P.low or 0) < 1.5 * dt:
         return inconclusive(
             "The frames are too slow to show fast diffusion. Take frames at most a tenth of P apart."

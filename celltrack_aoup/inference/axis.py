@@ -92,5 +92,5 @@ def mirror_notice(tracks: Tracks, angle: np.ndarray, resampling: Resampling) -> 
         "mirrored_polarization",
         "The mirror image of the polarization lines up with the motion much better than the polarization itself. The "
         "angle was probably measured with y pointing up, or from the row axis as scikit-image and CellProfiler 4 "
-        "do. Nothing was flipped. Check the convention, and set it with the angle options that --help lists.",
+        "do. Nothing was flipped. Check the convention, and set it with --angle-convention.",
     )

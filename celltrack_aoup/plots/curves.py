@@ -89,7 +89,7 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
                 "--",
                 color=ORANGE,
                 zorder=3,
-                label="the same without position error",
+                label="the paper's fit (no position error)",
             )
     scale = "log" if (rows["msd"] > 0).any() else "linear"
     return finish(

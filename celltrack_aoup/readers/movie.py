@@ -1,17 +1,16 @@
 """One table -> the Tracks of one movie."""
 
-from typing import Literal
 
 import numpy as np
 
 from ..messages import InputError
-from ..tracks import InputFile, Polarization, Source, Tracks, Units
+from ..tracks import InputFile, Source, Tracks, Units
 from ..units import length_factor, parse_length, time_factor
 from .cells import combined, identities, numbers
 from .grid import onto_grid
 from .headings import MOVIE_HEADINGS, assign_roles, key, parse_columns
 from .options import ReadOptions
-from .polarization import angles, check_radians, polarization_columns
+from .polarization import angle_unit, angles, is_vector, polarization_columns, polarization_of, settle_angles
 from .spots import Spots
 from .table import Table
 
@@ -30,11 +29,11 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         role: numbers(loaded[index], f"{table.name}: the column {table.headings[index]}", table.decimal_comma)
         for role, index in numeric.items()
     }
-    angle_unit = options.angle_unit or (table.units[polar["angle"]] if "angle" in polar else "radians")
+    angle = angles(values, unit := angle_unit(table, polar, options), options)
 
     for extra in ([], *([index] for index in movies), movies):
         codes, names = combined([identities(loaded[index]) for index in extra + roles["track"]])
-        spots = _usable_spots(table.name, codes, values, axes, angle_unit)
+        spots = _usable_spots(table.name, codes, values, axes, angle)
         if not spots.repeated().any():
             if extra:
                 used = " and ".join(table.headings[index] for index in extra)
@@ -45,36 +44,24 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
             break
     else:
         codes, names = combined([identities(loaded[index]) for index in roles["track"]])
-        spots = _usable_spots(table.name, codes, values, axes, angle_unit)
+        spots = _usable_spots(table.name, codes, values, axes, angle)
     names, lineage = _cut_at_repeats(spots, names, "positionx" in keys)
-    if not angle_unit:
-        check_radians(spots)
+    round_spots = settle_angles(spots, unit)
 
     if len(axes) == 3 and np.ptp(spots.position[:, 2]) == 0:
         spots.position, axes = spots.position[:, :2], axes[:2]
     in_rows = [str(name) for index in unit_column for name in identities(loaded[index])[1]]
     declared = [table.units[roles[axis][0]] or (in_rows[0] if len(in_rows) == 1 else "") for axis in axes]
     length = _calibrate(spots, declared, options)
-    kind: Literal["axis", "vector"] = "axis"
-    if (options.polarization_kind or ("vector" if "px" in polar else "axis")) == "vector":
-        kind = "vector"
     minutes = _time_unit(spots, table.units[roles["time"][0]] if "time" in roles else None, options)
     interval, time = onto_grid(
-        spots, "frame" in roles, minutes, options, np.pi * (1 if kind == "axis" else 2)
+        spots, "frame" in roles, minutes, options, np.pi * (2 if is_vector(polar, options) else 1)
     )
     if not len(spots.track) or spots.repeated().any():
         raise InputError(
             f"{table.name}: the spots do not fit on this frame grid. Check the times and --resample."
         )
 
-    polarization = None
-    if spots.angle is not None and np.isfinite(spots.angle).any():
-        origin = ", ".join(table.headings[index] for role, index in polar.items() if role != "aspect")
-        polarization = Polarization(spots.angle, kind, origin)
-    elif options.polarization and polar:
-        raise InputError(
-            f"{table.name}: '{options.polarization}' holds no polarization. Name another column."
-        )
     offsets = spots.offsets()
     present = spots.track[offsets[:-1]]
     headings = {role: "+".join(table.headings[index] for index in indices) for role, indices in roles.items()}
@@ -89,7 +76,7 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         movies=(table.name,),
         frame_interval=interval,
         units=Units(length, time),
-        polarization=polarization,
+        polarization=polarization_of(spots, table, polar, round_spots, options),
         source=Source(
             (InputFile(table.name, None, style, len(codes), headings),),
             (),
@@ -101,7 +88,7 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
 
 
 def _usable_spots(
-    name: str, codes: np.ndarray, values: dict[str, np.ndarray], axes: list[str], angle_unit: str
+    name: str, codes: np.ndarray, values: dict[str, np.ndarray], axes: list[str], angle: np.ndarray | None
 ) -> Spots:
     """The sorted spots. Each row that is left out is counted under the first reason that applies."""
     flat = "z" in axes and np.isnan(values["z"]).all()
@@ -109,7 +96,7 @@ def _usable_spots(
         [np.zeros(len(codes)) if flat and axis == "z" else values[axis] for axis in axes]
     )
     clock = values["frame"] if "frame" in values else values["time"]
-    spots = Spots(name, codes, clock, values.get("time"), position, angles(values, angle_unit))
+    spots = Spots(name, codes, clock, values.get("time"), position, angle)
     hidden = [
         values[flag] == bad
         for flag, bad in (("visibility", 0), ("trackvisible", 0), ("dummy", 1))

@@ -32,6 +32,9 @@ def read_tracks(
     polarization: str | None = None,
     polarization_kind: str | None = None,
     angle_unit: str | None = None,
+    angle_convention: str | None = None,
+    polarization_point: str | None = None,
+    min_aspect_ratio: float | None = None,
     override_units: bool = False,
     xy: bool = False,
     resample: str | float | None = None,
@@ -46,10 +49,14 @@ def read_tracks(
     frame_interval : The time between frames, such as ``"30s"``. It overrides the file's.
     time_unit : The unit of a time column that declares none.
     columns : Headings by role, such as ``"track=position+cell,frame=t"``; the rest is recognized.
-    polarization : An angle column, the two columns of a vector (``"px,py"``), or ``"none"``. TrackMate's
+    polarization : An angle column, the two columns of a vector (``"px,py"``), ``"motion"`` or ``"none"``. TrackMate's
         ellipse is found by itself.
     polarization_kind : ``"axis"`` (headless; the default for an angle) or ``"vector"``.
     angle_unit : ``"radians"`` or ``"degrees"``.
+    angle_convention : ``"y-down"`` (the default), ``"y-up"``, ``"scikit-image"``, ``"cellprofiler3"``,
+        ``"cellprofiler4.0"`` or ``"cellprofiler4.2"``.
+    polarization_point : The two columns of a second point, such as the nucleus, that the polarization points to.
+    min_aspect_ratio : Rounder cells have no axis. The default is 1.2.
     override_units : Let ``pixel_size`` and ``time_unit`` replace units that the file declares.
     xy : Project 3D tracks onto x and y.
     resample : A new frame interval, such as ``"2min"``.
@@ -67,6 +74,9 @@ def read_tracks(
         xy,
         resample,
         resample_method,
+        angle_convention,
+        polarization_point,
+        min_aspect_ratio,
     )
     single = isinstance(source, str | os.PathLike | pd.DataFrame) or not isinstance(source, Iterable)
     inputs = [source] if single else list(source)  # type: ignore[arg-type]
@@ -118,7 +128,8 @@ def _pooled(movies: list[Tracks]) -> Tracks:
         angles = [
             each.polarization.angle if each.polarization else np.full(each.spots, np.nan) for each in movies
         ]
-        polarization = replace(polarization, angle=np.concatenate(angles))
+        round_spots = sum(each.polarization.round_spots for each in movies if each.polarization)
+        polarization = replace(polarization, angle=np.concatenate(angles), round_spots=round_spots)
         for name in (movie.movies[0] for movie in movies if not movie.polarization):
             notices.append(
                 Notice("no_polarization", f"{name}: has no polarization, so the polarized MSD leaves it out.")

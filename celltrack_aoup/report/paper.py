@@ -1,0 +1,19 @@
+"""The folder that the ``paper`` command writes."""
+
+from ..files import csv_bytes
+from ..paper import Recomputed
+from ..plots.paper import paper_figures
+from ..plots.style import figure_files
+from .page import render
+
+
+def paper_files(result: Recomputed) -> dict[str, bytes]:
+    agreement, figures = result.agreement(), paper_figures(result)
+    files = {"simulated_vs_exact.csv": csv_bytes(result.points), "agreement.csv": csv_bytes(agreement)}
+    for number, figure in figures.items():
+        files |= figure_files(f"figure{number}", figure)
+    images = {number: files[f"figures/figure{number}.png"] for number in figures}
+    return {
+        **files,
+        "report.html": render("paper.html", result=result, images=images, rows=agreement.to_dict("records")),
+    }
