@@ -14,6 +14,7 @@ from .inference.fitting import curves_to_fit, fit_with, settings_for
 from .inference.per_cell import cell_table
 from .messages import Notice
 from .plain import to_plain
+from .quality import check_quality
 from .results import Data, Provenance, Results
 from .tracks import Tracks
 
@@ -71,6 +72,7 @@ def run_analysis(
 
     warnings = (
         *tracks.warnings,
+        *check_quality(tracks),
         *fit.warnings,
         *(anisotropy.warnings if anisotropy else ()),
         *([_OVERLAP] if overlap else []),

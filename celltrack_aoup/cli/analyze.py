@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .reading_options import reading_options
+from .reading_options import read_and_correct, reading_options
 from .terminal import dropped_lines, paragraph, warning_lines
 
 if TYPE_CHECKING:
@@ -60,12 +60,11 @@ def analyze(files: tuple[str, ...], out: str, no_report: bool, as_json: bool, **
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
     from .. import api
     from ..files import check_folder
-    from ..readers import read_tracks
     from ..storage import json_text
 
     check_folder(out, files)
     chosen = {name: options.pop(name) for name in _ANALYSIS}
-    results = api.analyze(read_tracks(files, **options), **chosen)
+    results = api.analyze(read_and_correct(files, options), **chosen)
     results.save(out, report=not no_report)
     if as_json:
         click.echo(json_text(results.to_dict()), nl=False)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from .reading_options import reading_options
+from .reading_options import read_and_correct, reading_options
 from .terminal import dropped_lines, paragraph, warning_lines
 
 
@@ -17,11 +17,11 @@ def inspect(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
     import numpy as np
 
     from ..plain import to_plain
-    from ..readers import read_tracks
+    from ..quality import check_quality
     from ..storage import json_text
 
-    tracks = read_tracks(files, **options)
-    source, axis, warnings = tracks.source, tracks.polarization, tracks.warnings
+    tracks = read_and_correct(files, options)
+    source, axis, warnings = tracks.source, tracks.polarization, tracks.warnings + check_quality(tracks)
     with_axis = int(np.isfinite(axis.angle).sum()) if axis else 0
     if as_json:
         found = {

@@ -1,9 +1,12 @@
-"""The flags that say how to read a file. Each is a keyword of ``read_tracks``."""
+"""The flags that say how to read a file. Each is a keyword of ``read_tracks`` or ``correct``."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+
+if TYPE_CHECKING:
+    from ..tracks import Tracks
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -36,10 +39,26 @@ _OPTIONS = [
     click.option(
         "--resample-method", type=click.Choice(["nth", "interpolate"]), help="Interpolation biases S."
     ),
+    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook."),
+    click.option("--edges", metavar="FILE", help="TrackMate's edges table, to follow divisions; or none."),
+    click.option("--time-window", metavar="FROM:TO", help="Keep only this part of the movie, such as 1h:5h."),
+    click.option("--split-jumps", is_flag=True, help="Cut tracks at linking jumps."),
+    click.option("--subtract-drift", is_flag=True, help="Subtract each movie's mean motion."),
+    click.option("--remove-immobile", is_flag=True, help="Leave out objects that never move."),
+    click.option("--min-track-length", type=int, metavar="SPOTS", help="Leave out shorter tracks."),
 ]
+_CORRECTIONS = ("time_window", "split_jumps", "subtract_drift", "remove_immobile", "min_track_length")
 
 
 def reading_options(command: F) -> F:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
+
+
+def read_and_correct(files: tuple[str, ...], options: dict[str, Any]) -> "Tracks":
+    from ..corrections import correct
+    from ..readers import read_tracks
+
+    corrections = {name: options.pop(name) for name in _CORRECTIONS}
+    return correct(read_tracks(files, **options), **corrections)

@@ -31,7 +31,13 @@ def paper_figures(result: Recomputed) -> dict[int, Figure]:
         finish(ax, xlabel=xlabel, ylabel=ylabel, xscale=xscale, yscale=yscale)
     plane = figures[4].add_subplot(1, 2, 2)
     image = plane.hist2d(
-        *result.velocities.T, bins=41, range=[(-2, 2)] * 2, density=True, norm="log", rasterized=True
+        result.velocities[:, 0],
+        result.velocities[:, 1],
+        bins=41,
+        range=[(-2, 2)] * 2,
+        density=True,
+        norm="log",
+        rasterized=True,
     )[3]
     figures[4].colorbar(image, label="Density F")
     finish(plane, xlabel="ux", ylabel="uy", aspect="equal")

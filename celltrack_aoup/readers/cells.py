@@ -28,7 +28,7 @@ def is_value(cell: str) -> bool:
     return bool(re.fullmatch(r"\s*[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*", cell))
 
 
-def numbers(column: pd.Series, where: str, decimal_comma: bool) -> np.ndarray:
+def numbers(column: pd.Series, where: str, decimal_comma: bool, flags: bool = False) -> np.ndarray:
     """Floats, with NaN for what is marked as missing. Any other text is refused."""
     if column.dtype.kind in "mM":
         raise InputError(f"{where} holds dates or durations. Convert it to plain numbers, such as seconds.")
@@ -40,6 +40,8 @@ def numbers(column: pd.Series, where: str, decimal_comma: bool) -> np.ndarray:
         if decimal_comma and not text.str.contains(".", regex=False).any():
             text = text.str.replace(",", ".", regex=False)
         text = text.mask(text.str.lower().isin(_MISSING), "nan")
+        if flags:
+            text = text.str.lower().replace({"true": "1", "false": "0"})
         bad = np.flatnonzero(~text.str.fullmatch(r"nan|[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?").to_numpy(bool))
         if len(bad):
             raise InputError(

@@ -8,16 +8,25 @@ from ..units import length_factor, time_factor
 
 # Known headings without case, spaces or punctuation, the most specific first.
 _KNOWN = {
-    "track": "trackid particle track trackn trackno tracknumber tid trajectory cellid cell id",
-    "frame": "frame framenumber frameid slicen slice timepoint",
+    "track": "trackid trackobjectslabel particle track trackn trackno tracknumber tid trajectory cellid cell id",
+    "frame": "frame framenumber frameid slicen slice timepoint imagenumber",
     "time": "positiont time t timestamp",
-    **{axis: f"position{axis} {axis} pos{axis} {axis}pos {axis}position centroid{axis}" for axis in "xyz"},
+    **{
+        axis: f"position{axis} {axis} pos{axis} {axis}pos {axis}position centroid{axis} locationcenter{axis} areashapecenter{axis}"
+        for axis in "xyz"
+    },
 }
 MOVIE_HEADINGS = ("position", "movie", "sourceimage", "image", "file", "filename", "well", "fov", "cid")
 
 
 def key(heading: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", split_unit(heading)[0].casefold())
+    plain = re.sub(r"[^a-z0-9]", "", split_unit(heading)[0].casefold())
+    # CellProfiler may put the object's name in front of a measurement, and a distance behind it.
+    return (
+        match[1]
+        if (match := re.search(r"((?:trackobjects|locationcenter|areashape)[a-z]+)\d*$", plain))
+        else plain
+    )
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -70,7 +79,9 @@ def assign_roles(name: str, headings: Sequence[str], given: Mapping[str, str]) -
     keys = [None if index in taken else key(heading) for index, heading in enumerate(headings)]
     for role, known in _KNOWN.items():
         found = next((each for each in known.split() if each in keys), None)
-        if role in roles or found is None or (found == "id" and "positionx" in keys):
+        if found == "id" and "positionx" in keys:  # In Imaris and TrackMate, ID names the spot.
+            found = "parent" if "parent" in keys else None
+        if role in roles or found is None:
             continue
         rivals = {heading.strip() for heading, each in zip(headings, keys, strict=True) if each == found}
         if len(rivals) > 1:
@@ -89,6 +100,8 @@ def _missing(roles: Mapping[str, list[int]], keys: set[str]) -> str | None:
         if keys & {"spotsourceid", "numberspots"}:
             kind = "edges" if "spotsourceid" in keys else "tracks"
             return f"this is TrackMate's {kind} table, which holds no spot positions. Export the Spots table."
+        if "trackobjectslabel" in keys:
+            return "this CellProfiler table holds no positions. Export Location_Center_X and Location_Center_Y too."
         return (
             "no x and y positions were found. Export them, or name them with --columns x=HEADING,y=HEADING."
         )

@@ -1,6 +1,5 @@
 """One table -> the Tracks of one movie."""
 
-
 import numpy as np
 
 from ..messages import InputError
@@ -9,10 +8,26 @@ from ..units import length_factor, parse_length, time_factor
 from .cells import combined, identities, numbers
 from .grid import onto_grid
 from .headings import MOVIE_HEADINGS, assign_roles, key, parse_columns
+from .lineages import cut_at_branches, cut_at_repeats, join_families
 from .options import ReadOptions
 from .polarization import angle_unit, angles, is_vector, polarization_columns, polarization_of, settle_angles
 from .spots import Spots
 from .table import Table
+
+_PARENT_TRACK = ("parent", "parenttrackid")
+_CELLPROFILER = ("objectnumber", "trackobjectsparentimagenumber", "trackobjectsparentobjectnumber")
+_OBJECTS_PER_IMAGE = 2.0**24
+# A heading that gives each tracker away.
+_FORMATS = {
+    "positiont": "TrackMate spots",
+    "particle": "trackpy",
+    "slicen": "Manual Tracking",
+    "tid": "MTrackJ",
+    "collection": "Imaris",
+    "trackobjectslabel": "CellProfiler",
+    "generation": "btrack",
+    "parenttrackid": "ultrack",
+}
 
 
 def read_movie(table: Table, options: ReadOptions) -> Tracks:
@@ -21,12 +36,25 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     axes = [axis for axis in ("xy" if options.xy else "xyz") if axis in roles]
     polar = polarization_columns(table, options)
     numeric = {role: roles[role][0] for role in ("frame", "time", *axes) if role in roles} | polar
-    numeric |= {name: keys.index(name) for name in ("visibility", "trackvisible", "dummy") if name in keys}
+    extras = [
+        "visibility",
+        "trackvisible",
+        "dummy",
+        *_CELLPROFILER,
+        *(["id"] if table.links is not None else []),
+    ]
+    extras += [] if "positionx" in keys else _PARENT_TRACK
+    numeric |= {name: keys.index(name) for name in extras if name in keys}
     movies = [keys.index(name) for name in MOVIE_HEADINGS if name in keys and "track" not in given]
     unit_column = [keys.index("unit")] if "unit" in keys else []
     loaded = table.load(sorted({*numeric.values(), *roles["track"], *movies, *unit_column}))
     values = {
-        role: numbers(loaded[index], f"{table.name}: the column {table.headings[index]}", table.decimal_comma)
+        role: numbers(
+            loaded[index],
+            f"{table.name}: the column {table.headings[index]}",
+            table.decimal_comma,
+            role in extras,
+        )
         for role, index in numeric.items()
     }
     angle = angles(values, unit := angle_unit(table, polar, options), options)
@@ -45,7 +73,8 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     else:
         codes, names = combined([identities(loaded[index]) for index in roles["track"]])
         spots = _usable_spots(table.name, codes, values, axes, angle)
-    names, lineage = _cut_at_repeats(spots, names, "positionx" in keys)
+    spots.notices += table.notices
+    names, lineage = _segments(spots, names, table, values, codes, options)
     round_spots = settle_angles(spots, unit)
 
     if len(axes) == 3 and np.ptp(spots.position[:, 2]) == 0:
@@ -65,7 +94,7 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     offsets = spots.offsets()
     present = spots.track[offsets[:-1]]
     headings = {role: "+".join(table.headings[index] for index in indices) for role, indices in roles.items()}
-    style = "TrackMate spots" if "positiont" in keys else "trackpy" if "particle" in keys else "table"
+    style = table.format or next((name for heading, name in _FORMATS.items() if heading in keys), "table")
     return Tracks(
         offsets=offsets,
         frame=spots.clock,
@@ -96,7 +125,7 @@ def _usable_spots(
         [np.zeros(len(codes)) if flat and axis == "z" else values[axis] for axis in axes]
     )
     clock = values["frame"] if "frame" in values else values["time"]
-    spots = Spots(name, codes, clock, values.get("time"), position, angle)
+    spots = Spots(name, codes, clock, values.get("time"), position, angle, _identity(values))
     hidden = [
         values[flag] == bad
         for flag, bad in (("visibility", 0), ("trackvisible", 0), ("dummy", 1))
@@ -123,31 +152,42 @@ def _usable_spots(
     return spots
 
 
-def _cut_at_repeats(spots: Spots, names: np.ndarray, may_branch: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Leave out frames in which a track has several spots, and cut it there. Returns names and lineages."""
-    repeated = spots.repeated()
-    if not repeated.any():
-        return names, np.arange(len(names))
-    first = np.argmax(repeated)
-    example = f"track {names[spots.track[first]]} has several spots at frame or time {spots.clock[first]:g}"
-    if repeated.all() or (not may_branch and repeated.mean() > 0.2):
-        raise InputError(
-            f"{spots.name}: {example}, and {repeated.mean():.0%} of the spots are in such frames. If the file "
-            "holds several movies, add the column that separates them, as in --columns track=MOVIE+CELL."
-        )
-    starts = np.append(True, ~spots.continues() | repeated[:-1]) & ~repeated
-    lineage, spots.track = spots.track[starts], np.cumsum(starts) - 1
-    spots.drop(repeated, "same_track_and_frame")
-    spots.say(
-        "ambiguous_spots",
-        f"{example}, as after a division or a merge. All {repeated.sum():,} such spots were left out, and their "
-        "tracks were cut there. To keep them, track again without splitting and merging.",
-    )
-    part = np.arange(len(lineage)) - np.searchsorted(lineage, lineage)
-    return np.array(
-        [f"{names[each]}#{n + 1}" if n else names[each] for each, n in zip(lineage, part, strict=True)],
-        object,
-    ), lineage
+def _segments(
+    spots: Spots,
+    names: np.ndarray,
+    table: Table,
+    values: dict[str, np.ndarray],
+    codes: np.ndarray,
+    options: ReadOptions,
+) -> tuple[np.ndarray, np.ndarray]:
+    """One segment per cell, by whatever links or parents the table has. Returns their names and lineages."""
+    lineage, links = np.arange(len(names)), table.links
+    if all(name in values for name in (*_CELLPROFILER, "frame")):
+        parents = values[_CELLPROFILER[1]] * _OBJECTS_PER_IMAGE + values[_CELLPROFILER[2]]
+        links = np.column_stack([parents, np.asarray(_identity(values))])
+    for name in _PARENT_TRACK:
+        if name in values:
+            lineage = join_families(codes, names, values[name])
+    if links is not None:
+        if spots.identity is not None and (
+            found := cut_at_branches(spots, names, links, "objectnumber" not in values)
+        ):
+            names, lineage = found
+        elif options.edges:
+            raise InputError(
+                f"{table.name}: the links in {options.edges} are not of these spots. Export both tables together."
+            )
+        else:
+            spots.say(
+                "edges_unused", "the links that came with it are not of these spots, and were not used."
+            )
+    return cut_at_repeats(spots, names, lineage, "positionx" in map(key, table.headings))
+
+
+def _identity(values: dict[str, np.ndarray]) -> np.ndarray | None:
+    if "objectnumber" in values and "frame" in values:
+        return values["frame"] * _OBJECTS_PER_IMAGE + values["objectnumber"]
+    return values.get("id")
 
 
 def _calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 from ..messages import InputError
@@ -43,6 +44,8 @@ class ReadOptions:
     angle_convention: str | None
     polarization_point: str | None
     min_aspect_ratio: float | None
+    sheet: str | None
+    edges: str | None
 
     def __post_init__(self) -> None:
         for name, parse in (("pixel_size", parse_length), ("frame_interval", parse_duration)):
@@ -65,4 +68,5 @@ class ReadOptions:
             raise InputError("--resample-method needs the new interval too. Add it, such as --resample 2min.")
 
     def given(self) -> dict[str, Any]:
-        return {field.name: value for field in fields(self) if (value := getattr(self, field.name))}
+        given = {field.name: value for field in fields(self) if (value := getattr(self, field.name))}
+        return given | ({"edges": Path(self.edges).name} if self.edges else {})

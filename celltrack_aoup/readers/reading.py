@@ -14,10 +14,12 @@ import pandas as pd
 from .. import progress
 from ..messages import InputError, Notice
 from ..tracks import Source, Tracks, recorded
-from .headings import parse_columns
+from .containers import from_file
+from .headings import key, parse_columns
+from .lineages import edges_beside, read_edges
 from .movie import read_movie
 from .options import ReadOptions
-from .table import from_dataframe, from_file, sha256
+from .table import Table, from_dataframe, sha256
 
 Input: TypeAlias = str | os.PathLike | pd.DataFrame
 
@@ -37,6 +39,8 @@ def read_tracks(
     min_aspect_ratio: float | None = None,
     override_units: bool = False,
     xy: bool = False,
+    sheet: str | None = None,
+    edges: str | os.PathLike | None = None,
     resample: str | float | None = None,
     resample_method: str | None = None,
 ) -> Tracks:
@@ -59,6 +63,8 @@ def read_tracks(
     min_aspect_ratio : Rounder cells have no axis. The default is 1.2.
     override_units : Let ``pixel_size`` and ``time_unit`` replace units that the file declares.
     xy : Project 3D tracks onto x and y.
+    sheet : The sheet of an xlsx workbook.
+    edges : TrackMate's edges table, or ``"none"``. By default it is looked for beside the spots.
     resample : A new frame interval, such as ``"2min"``.
     resample_method : ``"nth"`` (the default) keeps every nth frame; ``"interpolate"`` biases S.
     """
@@ -77,6 +83,8 @@ def read_tracks(
         angle_convention,
         polarization_point,
         min_aspect_ratio,
+        sheet,
+        None if edges is None else os.fspath(edges),
     )
     single = isinstance(source, str | os.PathLike | pd.DataFrame) or not isinstance(source, Iterable)
     inputs = [source] if single else list(source)  # type: ignore[arg-type]
@@ -89,18 +97,41 @@ def read_tracks(
 
 def _read(source: object, fallback_name: str, options: ReadOptions) -> Tracks:
     if isinstance(source, pd.DataFrame):
-        return read_movie(from_dataframe(source, fallback_name), options)
+        return _with_edges(from_dataframe(source, fallback_name), None, options)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"Tracks cannot be read from a {type(source).__name__}. Give a file's path or a DataFrame."
         )
     path = Path(source)
-    table = from_file(path, parse_columns(options.columns))
+    table = from_file(path, parse_columns(options.columns), options.sheet)
     with ThreadPoolExecutor(1) as pool:
         checksum = pool.submit(sha256, path)
-        movie = read_movie(table, options)
+        movie = _with_edges(table, path, options)
     inputs = (replace(movie.source.inputs[0], sha256=checksum.result()),)
-    return replace(movie, source=replace(movie.source, inputs=inputs, paths=(str(path.resolve()),)))
+    return replace(
+        movie, source=replace(movie.source, inputs=inputs, paths=(str(path.resolve()), *movie.source.paths))
+    )
+
+
+def _with_edges(table: Table, path: Path | None, options: ReadOptions) -> Tracks:
+    edges = Path(options.edges) if options.edges and options.edges != "none" else None
+    if (
+        options.edges is None
+        and path
+        and table.links is None
+        and {"id", "trackid"} <= set(map(key, table.headings))
+    ):
+        edges = edges_beside(path)
+    if edges is None:
+        return read_movie(table, options)
+    try:
+        links = read_edges(edges)
+    except InputError as error:
+        raise InputError(f"{error} Or go without it, with --edges none.") from None
+    movie = read_movie(replace(table, links=links), options)
+    first = movie.source.inputs[0]
+    inputs = (replace(first, columns={**first.columns, "edges": edges.name}),)
+    return replace(movie, source=replace(movie.source, inputs=inputs, paths=(str(edges.resolve()),)))
 
 
 def _pooled(movies: list[Tracks]) -> Tracks:

@@ -18,6 +18,8 @@ class Spots:
     time: np.ndarray | None
     position: np.ndarray
     angle: np.ndarray | None
+    identity: np.ndarray | None
+    """What links refer to: the spot's ID."""
     dropped: dict[str, int] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
 
@@ -25,6 +27,7 @@ class Spots:
         self.track, self.clock = self.track[rows], self.clock[rows]
         self.position = np.take(self.position, rows, axis=0)
         self.time = None if self.time is None else self.time[rows]
+        self.identity = None if self.identity is None else self.identity[rows]
         self.angle = None if self.angle is None else self.angle[rows]
 
     def drop(self, unwanted: np.ndarray, reason: str) -> None:

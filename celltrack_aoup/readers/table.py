@@ -5,14 +5,16 @@ import csv
 import hashlib
 import io
 import re
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+import numpy as np
 import pandas as pd
 
-from ..messages import InputError
+from ..messages import InputError, Notice
 from .cells import is_value
 from .headings import is_header, split_unit
 
@@ -27,8 +29,11 @@ class Table:
     headings: list[str]
     units: list[str]
     load: Callable[[Sequence[int]], dict[int, pd.Series]]
-    path: Path | None = None
     decimal_comma: bool = False
+    format: str = ""
+    links: np.ndarray | None = None
+    """Pairs of spot IDs."""
+    notices: tuple[Notice, ...] = ()
 
 
 def from_dataframe(frame: pd.DataFrame, name: str) -> Table:
@@ -40,20 +45,15 @@ def from_dataframe(frame: pd.DataFrame, name: str) -> Table:
     return Table(name, headings, units, lambda wanted: {index: flat.iloc[:, index] for index in wanted})
 
 
-def from_file(path: Path, given: Mapping[str, str]) -> Table:
-    """``given`` holds the headings that the user named, which help to find the header row."""
-    name = path.name
-    try:
-        with path.open("rb") as stream:
-            head = stream.read(_HEAD_BYTES)
-    except OSError as error:
-        cause = "it is a folder" if path.is_dir() else error.strerror
-        raise InputError(f"{path}: cannot be read ({cause}). Check the file's name and folder.") from None
+def from_text(name: str, opened: Callable[[], IO[bytes]], given: Mapping[str, str], numeric: bool) -> Table:
+    """``opened`` gives the bytes anew on each call. In a ``numeric`` table, the data start at the first number."""
+    with opened() as stream:
+        head = stream.read(_HEAD_BYTES)
     encoding = _encoding(head)
     text = head.decode(encoding, "replace").lstrip("\ufeff")
     if not text.strip():
         raise InputError(f"{name}: the file is empty. Export the table again.")
-    if "\0" in text or text.lstrip().startswith("<"):
+    if "\0" in text:
         raise InputError(f"{name}: this is not a text table. Export or save the spots as a CSV file.")
     lines = [line[:100_000] for line in re.split(r"\r\n|\n|\r", text)[:_HEAD_LINES]]
     delimiter, header = _layout(lines, given)
@@ -61,15 +61,13 @@ def from_file(path: Path, given: Mapping[str, str]) -> Table:
     headings = [cell.strip() for cell in rows[header]]
     units, first = [split_unit(heading)[1] for heading in headings], header + 1
     # TrackMate follows its keys with up to three rows of names and units. They hold no number.
-    while first < len(rows) and not any(map(is_value, rows[first])):
+    while first < len(rows) and not any(map(is_value if numeric else str.strip, rows[first])):
         for index, cell in enumerate(rows[first][: len(units)]):
             if re.fullmatch(r"\s*[(\[].*[)\]]\s*", cell) or _is_unit(cell):
                 units[index] = cell.strip(" ()[]")
         first += 1
     if first == len(rows):
-        raise InputError(
-            f"{name}: no rows of numbers were found under a header. Export the spots table as CSV."
-        )
+        raise InputError(f"{name}: no rows of data were found under a header. Export the table again as CSV.")
     # Trailing delimiters may pad the header, the rows or both.
     named, filled = (
         max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in (headings, rows[first])
@@ -77,9 +75,9 @@ def from_file(path: Path, given: Mapping[str, str]) -> Table:
     width = len(rows[first]) if named <= len(rows[first]) and filled <= len(headings) else len(headings)
 
     def load(wanted: Sequence[int]) -> dict[int, pd.Series]:
-        return _read(path, encoding, delimiter, first, width, wanted)
+        return _read(name, opened, encoding, delimiter, first, width, wanted)
 
-    return Table(name, headings, units, load, path, delimiter != ",")
+    return Table(name, headings, units, load, delimiter != ",")
 
 
 def _is_unit(cell: str) -> bool:
@@ -120,7 +118,13 @@ def _layout(lines: list[str], given: Mapping[str, str]) -> tuple[str, int]:
 
 
 def _read(
-    path: Path, encoding: str, delimiter: str, skip: int, width: int, wanted: Sequence[int]
+    name: str,
+    opened: Callable[[], IO[bytes]],
+    encoding: str,
+    delimiter: str,
+    skip: int,
+    width: int,
+    wanted: Sequence[int],
 ) -> dict[int, pd.Series]:
     import pyarrow as pa
     from pyarrow import csv as arrow_csv
@@ -135,9 +139,9 @@ def _read(
 
     names = [str(index) for index in wanted]
 
-    def attempt(encoding: str) -> dict[int, pd.Series]:
+    def attempt(stream: IO[bytes], encoding: str) -> dict[int, pd.Series]:
         table = arrow_csv.open_csv(
-            path,
+            stream,
             arrow_csv.ReadOptions(
                 skip_rows=skip,
                 column_names=[str(index) for index in range(width)],
@@ -151,12 +155,13 @@ def _read(
 
     for candidate in (encoding, "latin-1") if encoding == "utf-8" else (encoding,):
         try:
-            return attempt(candidate)
-        except (pa.ArrowException, UnicodeError, OSError):
+            with opened() as stream:
+                return attempt(stream, candidate)
+        except (pa.ArrowException, UnicodeError, OSError, EOFError, zlib.error):
             if ragged:
                 raise InputError(
-                    f"{path.name}: the row that starts with '{ragged[0].text[:40]}' has {ragged[0].actual_columns} "
+                    f"{name}: the row that starts with '{ragged[0].text[:40]}' has {ragged[0].actual_columns} "
                     f"fields, not {width}. The file may be cut off, or a label may hold a '{delimiter}'. "
                     "Correct that row, or export the table again."
                 ) from None
-    raise InputError(f"{path.name}: the file is damaged, or is not a text table. Export it again as CSV.")
+    raise InputError(f"{name}: the file is damaged, or is not a text table. Export it again as CSV.")

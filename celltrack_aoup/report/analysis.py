@@ -21,7 +21,8 @@ def report_files(results: Results) -> dict[str, bytes]:
         "speed": (plots.plot_speed, True),
         "polarized_msd": (plots.plot_polarized_msd, len(results.tables.get("polarized_msd", ())) > 0),
     }
-    drawn, files = [name for name, (_, possible) in wanted.items() if possible], {}
+    drawn = [name for name, (_, possible) in wanted.items() if possible]
+    files: dict[str, bytes] = {}
     for name in progress.steps(drawn, "Figures", len(drawn)):
         if name == "msd" and "fitted_msd" in results.tables:
             figure = new_figure(height=5.4)

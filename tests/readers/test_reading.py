@@ -41,9 +41,7 @@ def line(times, **columns):
 
 
 @needs_real_data
-@pytest.mark.parametrize(
-    "entry", [each for each in EXPECTED if each["file"].endswith(".csv")], ids=lambda each: each["file"]
-)
+@pytest.mark.parametrize("entry", EXPECTED, ids=lambda each: each["file"])
 def test_real_files(entry):
     options = {
         flag[2:].replace("-", "_"): value

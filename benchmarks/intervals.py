@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the truth, and how precise and costly the fits are.
 
-Usage: python benchmarks/coverage.py [DATA_SETS] [METHOD]. Prints the tables of docs/validation.md.
+Usage: python benchmarks/intervals.py [DATA_SETS] [METHOD]. Prints the tables of docs/validation.md.
 """
 
 import sys
@@ -28,12 +28,17 @@ ROWS = {
 }
 
 
-def one(row, method, seed):
+def experiment(row, seed):
     design = {"model": REFERENCE, "tracks": 50, "frames": 200, **ROWS[row]}
     model, error = design["model"], design.pop("fixed", "fit")
     design.setdefault("frame_interval", model.P / 10)
     design["frames"] = design["frames"] or np.random.default_rng(seed).integers(20, 201, 50)
-    result = fit(simulate(**design, seed=seed), method, error, seed=seed)
+    return simulate(**design, seed=seed), model, error
+
+
+def one(row, method, seed):
+    tracks, model, error = experiment(row, seed)
+    result = fit(tracks, method, error, seed=seed)
     found = []
     for name in "DPS":
         each, truth = getattr(result, name), getattr(model, name)

@@ -1,0 +1,69 @@
+"""Checks on single tracks. Each returns its finding, or None."""
+
+import numpy as np
+
+from .steps import Steps
+
+_SAMPLE = 200_000
+
+
+def jumps(steps: Steps) -> str | None:
+    found = steps.jumps()
+    share = np.sum(steps.length[found] ** 2) / max(np.sum(steps.length**2), 1e-300)
+    if share < 0.01:
+        return None
+    return (
+        f"{found.sum():,} steps are over seven times longer than usual, and make up {share:.0%} of the squared steps. "
+        "They may be links between different cells, which inflate S and D. Lower the tracker's linking distance, "
+        "or cut the tracks there with --split-jumps."
+    )
+
+
+def immobile(steps: Steps) -> str | None:
+    found = steps.immobile()
+    if steps.tracks.counts[found].sum() < 0.015 * steps.tracks.spots:
+        return None
+    return (
+        f"{found.sum():,} of {len(found):,} tracks never leave their place. If they are debris or dead cells, they "
+        "lower D in proportion to their share. Leave them out with --remove-immobile."
+    )
+
+
+def _unchanged(steps: Steps) -> tuple[float, float]:
+    """The shares of one-frame steps that are zero in x or y, and wholly zero."""
+    step = steps.step[:_SAMPLE][steps.single[:_SAMPLE], :2] == 0
+    return (float(step.mean()), float(step.all(axis=1).mean())) if len(step) else (0.0, 0.0)
+
+
+def coarse(steps: Steps) -> str | None:
+    coordinates, whole = _unchanged(steps)
+    if whole < 0.05 and coordinates < 0.2:
+        return None
+    return (
+        f"{whole:.0%} of the steps are exactly zero, and {coordinates:.0%} are zero in x or in y: positions are coarse "
+        "or repeated, as in tracking by hand. A position that waits and then catches up looks like fast diffusion, "
+        "so S may be too high. Track automatically with sub-pixel positions, or at a higher magnification."
+    )
+
+
+def smoothed(steps: Steps) -> str | None:
+    """Look at the change between successive steps, whose correlations the model bounds on both sides."""
+    step, single = steps.step[:_SAMPLE], steps.single[:_SAMPLE]
+    known = single[1:] & single[:-1] & (steps.length[1:_SAMPLE] > 0)
+    if known.sum() < 300:
+        return None
+    change = np.diff(step, axis=0) * known[:, None]
+    size = np.linalg.norm(change, axis=1)
+    straight = np.mean((size < 2e-3 * steps.length[1:_SAMPLE])[known])
+    effect = (
+        "This erases fast diffusion, so S and the position error come out too low. Export the raw positions."
+    )
+    if straight > 0.02 and _unchanged(steps)[0] < 0.02:
+        return f"{straight:.0%} of the spots lie exactly midway between their neighbours: gaps seem to be filled in. {effect}"
+    change /= np.maximum(size, 1e-300)[:, None]
+    memory = [
+        np.sum(change[n:] * change[:-n]) / max(np.sum(known[n:] & known[:-n]), 300) for n in range(1, 11)
+    ]
+    if memory[0] > 0.3 or min(memory[1:]) < -0.22:
+        return f"The tracks bend as a moving average does: they seem to be smoothed. {effect}"
+    return None

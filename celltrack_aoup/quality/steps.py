@@ -1,0 +1,54 @@
+"""Each spot's step from the spot before it, and the two findings that can also be corrected."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..tracks import Tracks
+
+_JUMP_FACTOR = 7.0
+_FEWEST_SPOTS_TO_JUDGE = 20
+
+
+class Steps:
+    """Arrays with one row per spot. A track's first spot has a gap and a step of 0."""
+
+    def __init__(self, tracks: Tracks) -> None:
+        self.tracks = tracks
+        self.gap = np.diff(tracks.frame, prepend=0)
+        self.step = np.diff(tracks.position, axis=0, prepend=0)
+        self.gap[tracks.offsets[:-1]] = self.step[tracks.offsets[:-1]] = 0
+        self.length = np.sqrt(np.einsum("ij,ij->i", self.step, self.step))
+        self.single = self.gap == 1
+
+    def per_track(self, values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, self.tracks.offsets[:-1], axis=0, dtype=float)
+
+    @cached_property
+    def movie(self) -> np.ndarray:
+        return np.repeat(self.tracks.movie, self.tracks.counts)
+
+    def jumps(self) -> np.ndarray:
+        """The spots reached at seven times both their own track's mean speed and that of all tracks."""
+        speed = self.length / np.maximum(self.gap, 1)
+        total, moves = self.per_track(speed), self.per_track(speed > 0)
+        others = (np.repeat(total, self.tracks.counts) - speed) / np.repeat(
+            np.maximum(moves - 1, 1), self.tracks.counts
+        )
+        return speed > _JUMP_FACTOR * np.maximum(others, total.sum() / max(moves.sum(), 1))
+
+    def immobile(self) -> np.ndarray:
+        """The tracks that stray no farther than position error would, and far less than the others."""
+        counts = self.tracks.counts
+        offset = self.tracks.position - np.repeat(
+            self.tracks.position[self.tracks.offsets[:-1]], counts, axis=0
+        )
+        extent = self.per_track(np.einsum("ij,ij->i", offset, offset)) / counts
+        extent -= ((self.per_track(offset) / counts[:, None]) ** 2).sum(axis=1)
+        judged = counts >= _FEWEST_SPOTS_TO_JUDGE
+        if not judged.any():
+            return judged
+        jitter = self.per_track(self.length**2) / np.maximum(counts - 1, 1)
+        return (
+            judged & (extent <= 0.75 * jitter) & (extent / counts < 0.05 * np.mean((extent / counts)[judged]))
+        )
