@@ -11,6 +11,7 @@ from ._version import __version__
 
 _MODULES = {
     "api": "Analysis analyze load_results",
+    "comparing": "Comparison compare",
     "corrections": "correct",
     "estimators": "mean_speed mean_speed_per_track msd msd_per_track polarized_msd polarized_msd_per_track "
     "velocity_autocorrelation velocity_autocorrelation_per_track",

@@ -30,7 +30,7 @@ ORDER = [
     "plots",
     "report",
     "api",
-    "api_compare",
+    "comparing",
     "__init__",
     "cli",
     "__main__",

@@ -10,6 +10,7 @@ from .. import progress
 from .._version import __version__
 from ..messages import InputError
 from .analyze import analyze
+from .compare import compare
 from .inspect import inspect
 from .paper import paper
 from .plan import plan
@@ -33,7 +34,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, inspect, paper, plan, simulate],
+    commands=[analyze, compare, inspect, paper, plan, simulate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)

@@ -1,5 +1,6 @@
-"""Figures of the results of ``analyze``. Each function takes ``ax`` and returns it."""
+"""Figures of the results of ``analyze`` and ``compare``. Each function takes ``ax`` and returns it."""
 
+from .comparison import plot_contrasts, plot_overlay, plot_superplot
 from .curves import (
     plot_msd,
     plot_natural_units,
@@ -11,11 +12,14 @@ from .curves import (
 )
 
 __all__ = [
+    "plot_contrasts",
     "plot_msd",
     "plot_natural_units",
+    "plot_overlay",
     "plot_polarized_msd",
     "plot_psi",
     "plot_residuals",
     "plot_speed",
+    "plot_superplot",
     "plot_tracks",
 ]

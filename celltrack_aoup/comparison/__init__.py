@@ -1,0 +1,1 @@
+"""Several movies -> replicates, conditions and contrasts."""
