@@ -55,56 +55,57 @@ def by_precision(name: str, estimates: Sequence[Estimate]) -> Estimate:
     return _estimate(name, np.average(value, weights=error**-2), np.sum(error**-2) ** -0.5, np.inf)
 
 
+def usable(replicates: Replicates) -> Replicates:
+    """The replicates that resolve a parameter. Leaving out the others biases it, so at most a quarter may go."""
+    resolved = {label: each for label, each in replicates.items() if each.resolved}
+    return resolved if 4 * len(resolved) >= 3 * len(replicates) else {}
+
+
+def _variance(values: np.ndarray, errors: np.ndarray) -> float:
+    """A few replicates can agree by luck, but they cannot truly vary less than their own errors."""
+    return float(max(values.var(ddof=1), np.mean(errors**2)))
+
+
 def over_replicates(name: str, replicates: Replicates) -> Estimate:
-    """Leaving out the replicates that do not resolve a parameter would bias it, so all of them must."""
     if len(replicates) == 1:
         return next(iter(replicates.values()))
-    if failed := [label for label, each in replicates.items() if not each.resolved]:
-        return Estimate(
-            reason=f"It is not resolved in the replicate {failed[0]}. {replicates[failed[0]].reason}"
-        )
-    value, _ = _scaled(name, list(replicates.values()))
-    return _estimate(name, value.mean(), value.std(ddof=1) / np.sqrt(len(value)), len(value) - 1)
+    if not (used := usable(replicates)):
+        label, failed = next(each for each in replicates.items() if not each[1].resolved)
+        return Estimate(reason=f"It is not resolved in the replicate {label}. {failed.reason}")
+    value, error = _scaled(name, list(used.values()))
+    return _estimate(name, value.mean(), np.sqrt(_variance(value, error) / len(value)), len(value) - 1)
 
 
 def contrast(blank: Contrast, treated: Replicates, control: Replicates) -> Contrast:
-    name = blank.parameter
-    if not all(each.resolved for each in (*treated.values(), *control.values())):
-        return replace(blank, note=f"{name} is not resolved in every replicate, so it is not contrasted.")
+    name, labels = blank.parameter, {*treated, *control}
+    treated, control = usable(treated), usable(control)
+    if not (treated and control):
+        return replace(blank, note=f"{name} is not resolved in enough replicates, so it is not contrasted.")
     shared = [label for label in treated if label in control]
+    paired = len(shared) >= 2 and 2 * len(shared) > min(len(treated), len(control))
+    if paired:
+        treated, control = ({label: each[label] for label in shared} for each in (treated, control))
     (a, a_error), (b, b_error) = (_scaled(name, list(each.values())) for each in (treated, control))
-    mean, note = a.mean() - b.mean(), ""
-    if len(shared) >= 2 and 2 * len(shared) > min(len(a), len(b)):
-        paired = (
-            _scaled(name, [treated[each] for each in shared])[0]
-            - _scaled(name, [control[each] for each in shared])[0]
-        )
-        method, mean, variance, freedom = (
-            "paired",
-            paired.mean(),
-            paired.var(ddof=1) / len(shared),
-            len(shared) - 1.0,
-        )
-        if alone := sorted(set(treated) ^ set(control)):
-            note = f"Replicates without a partner were left out: {', '.join(alone)}."
+    mean, method, note = a.mean() - b.mean(), "paired" if paired else "unpaired", ""
+    if paired:
+        variance, freedom = _variance(a - b, np.hypot(a_error, b_error)) / len(a), len(a) - 1.0
     elif min(len(a), len(b)) >= 2:
-        parts = np.maximum([a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)], 1e-24)
-        method, variance = "unpaired", parts.sum()
+        parts = _variance(a, a_error) / len(a), _variance(b, b_error) / len(b)
+        variance = sum(parts)
         freedom = variance**2 / (parts[0] ** 2 / (len(a) - 1) + parts[1] ** 2 / (len(b) - 1))
-    elif len(several := max(a, b, key=len)) >= 2:
-        method, variance, freedom = (
-            "unpaired",
-            several.var(ddof=1) * (1 + 1 / len(several)),
-            len(several) - 1.0,
-        )
-        note = "One side has a single replicate, which is taken to vary as the other side's do."
+    elif (count := max(len(a), len(b))) >= 2:
+        several = (a, a_error) if len(a) > 1 else (b, b_error)
+        variance, freedom = _variance(*several) * (1 + 1 / count), count - 1.0
+        note = "One side has a single replicate, which is taken to vary as the other side's do. "
     else:
         method, variance, freedom = "cells", a_error[0] ** 2 + b_error[0] ** 2, np.inf
-        note = "With one replicate each, this holds for these dishes only."
+        note = "With one replicate each, this holds for these dishes only. "
+    if left_out := sorted(labels - {*treated, *control}):
+        note += f"Left out, being unresolved or without a partner: {', '.join(left_out)}."
     error = max(float(np.sqrt(variance)), 1e-12)
     value, low, high = _interval(name, mean, error, freedom)
     p = float(2 * stdtr(min(freedom, 1e9), -abs(mean) / error))
-    return replace(blank, value=value, low=low, high=high, p=p, method=method, note=note)
+    return replace(blank, value=value, low=low, high=high, p=p, method=method, note=note.strip())
 
 
 def holm(contrasts: Sequence[Contrast]) -> list[Contrast]:
@@ -123,9 +124,11 @@ def share_between_labs(name: str, conditions: Sequence[Sequence[Sequence[Estimat
     ``conditions`` holds, per condition and lab, the replicates' estimates.
     """
     between = within = between_freedom = within_freedom = size = 0.0
+    errors: list[float] = []
     for labs in conditions:
         if all(each.resolved for lab in labs for each in lab):
             values = [_scaled(name, lab)[0] for lab in labs]
+            errors += [error for lab in labs for error in _scaled(name, lab)[1]]
             counts, mean = np.array([len(each) for each in values]), np.concatenate(values).mean()
             between += sum(len(each) * (each.mean() - mean) ** 2 for each in values)
             within += sum(len(each) * each.var() for each in values)
@@ -136,5 +139,6 @@ def share_between_labs(name: str, conditions: Sequence[Sequence[Sequence[Estimat
             size += counts.sum() - np.sum(counts**2) / counts.sum()
     if not (between_freedom and within_freedom and within):
         return None
-    lab = max(between - between_freedom * within / within_freedom, 0) / size
-    return float(lab / (lab + within / within_freedom))
+    rest = max(within / within_freedom, float(np.mean(np.square(errors))))
+    lab = max(between - between_freedom * rest, 0) / size
+    return float(lab / (lab + rest))

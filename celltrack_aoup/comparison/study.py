@@ -204,6 +204,13 @@ def _warnings(
 ) -> list[Notice]:
     single = [row["condition"] for row in conditions if row["replicates"] == 1]
     poor = [f"{row['condition']} {row['replicate']}" for row in replicates if row["poor_fit"]]
+    partial = [
+        f"{name} in {row['condition']} {row['replicate']}"
+        for each in conditions
+        for row in replicates
+        for name in PARAMETERS
+        if row["condition"] == each["condition"] and each[name].resolved and not row[name].resolved
+    ]
     flagged = grouped(
         (notice for _, results in done for notice in results.warnings), lambda notice: notice.code
     )
@@ -217,6 +224,8 @@ def _warnings(
         and f"{', '.join(single)}: with one replicate, the intervals come from the cells and hold for these dishes only. Repeat the experiment on other days.",
         "mixed_dimensions": len({results.data.dimensions for _, results in done}) > 1
         and "2D and 3D movies are mixed, and D and speed sum over the dimensions. Set xy to yes for the 3D movies.",
+        "replicates_left_out": partial
+        and f"These are not resolved, and are left out of the means and contrasts: {', '.join(partial)}. Such replicates are often the extreme ones, so this can bias the result; see their limits in replicates.csv.",
         "poor_fit": poor
         and f"The model does not describe these replicates, so their estimates may be biased: {', '.join(poor)}.",
     }

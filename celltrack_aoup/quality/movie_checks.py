@@ -78,7 +78,7 @@ def tracked_twice(steps: Steps) -> str | None:
     if not doubles:
         return None
     return (
-        f"At least {doubles:,} pairs of tracks move as one, so a cell may be tracked twice. That counts it double and "
+        f"Some tracks move as one ({doubles:,} pair(s) found): a cell may be tracked twice. That counts it double and "
         "makes the intervals of D, P and S too narrow. Enlarge the detector's object size, or remove one of each pair."
     )
 
