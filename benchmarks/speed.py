@@ -79,7 +79,7 @@ def write_spots(path, millions):
             csv.write_csv(
                 pa.table({key: np.asarray(each) for key, each in columns.items()}),
                 stream,
-                csv.WriteOptions(False),
+                csv.WriteOptions(include_header=False),
             )
 
 

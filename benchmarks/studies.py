@@ -18,15 +18,16 @@ from celltrack_aoup.comparison.statistics import PARAMETERS, Contrast, contrast
 
 def replicate(P, seed):
     """One day's experiment: D and P are each off by a log-normal 20%."""
-    day = np.random.default_rng(seed).lognormal(0, 0.2, 2)
+    day = np.random.default_rng(seed % 1000).lognormal(0, 0.2, 2)
     return ct.fit(ct.simulate(ct.AOUP.from_furth(2 * day[0], P * day[1], 0.1), 50, 200, 2.0, seed=seed))
 
 
-def rates(label, treated, control, count):
-    """2,000 studies, each drawn from the pools of fitted replicates. Paired days share no effect."""
+def rates(label, treated, control, count, shared=False):
+    """2,000 studies, each drawn from the pools of fitted replicates. With ``shared``, a pair has one day effect."""
     rng, called = np.random.default_rng(0), []
     for _ in range(2000):
         days = rng.choice(len(control), (2, count), replace=False)
+        days = days[[0, 0]] if shared else days
         sides = [[pool[day] for day in row] for pool, row in zip((treated, control), days, strict=True)]
         found = [
             contrast(
@@ -94,5 +95,6 @@ if __name__ == "__main__":
                     list(workers.map(replicate, [P] * 300, range(P * 1000, P * 1000 + 300))) for P in (20, 40)
                 )
             rates("No effect, 3 replicates:", usual, usual, 3)
-            rates("P doubled, 4 paired replicates:", doubled, usual, 4)
+            rates("P doubled, 4 pairs that share their day:", doubled, usual, 4, shared=True)
+            rates("P doubled, 4 pairs that share nothing:", doubled, usual, 4)
             two_labs(Path(scratch))
