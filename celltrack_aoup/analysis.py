@@ -10,8 +10,9 @@ from .estimators.cell_curves import cell_curves
 from .inference.anisotropy import anisotropy_with
 from .inference.controls import run_controls
 from .inference.fitted_curves import fit_tables
-from .inference.fitting import curves_to_fit, fit_with, settings_for
+from .inference.fitting import curves_to_fit, fit_with
 from .inference.per_cell import cell_table
+from .inference.settings import settings_for
 from .messages import Notice
 from .plain import to_plain
 from .quality import check_quality

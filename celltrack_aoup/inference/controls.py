@@ -14,8 +14,9 @@ from ..simulation.models import require
 from ..tracks import Tracks
 from .curve_fit import automatic_max_lag
 from .estimates import Controls, Curve, Fit
-from .fitting import Problem, Settings
+from .fitting import Problem
 from .resampling import canonical_order
+from .settings import Settings
 from .spread import model_of
 
 _DEFAULT_RUNS, _FEWEST_RUNS = 100, 20

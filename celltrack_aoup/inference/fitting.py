@@ -6,68 +6,21 @@ from typing import Any, cast
 import numpy as np
 
 from ..estimators.cell_curves import CellCurves, cell_curves, design_of
-from ..estimators.lags import ladder, whole_frames
+from ..estimators.lags import ladder
 from ..messages import InputError, Notice
-from ..simulation.experiment import seed_sequence
 from ..tracks import Tracks
-from ..units import in_units
 from . import resolution
 from .curve_fit import CurveFit, automatic_max_lag, weighted_fit
 from .estimates import Estimate, Fit, ModelComparison
 from .likelihood import Likelihood, surface
 from .model_choice import compare_models
+from .settings import FEWEST_LAGS, Settings, settings_for
 from .solutions import Scale
 from .spread import ByCells, BySimulation, spreads
 from .surface import Surface, Terms
 
-_FEWEST_LAGS = 4
 _SCALES = ("D", "P", "speed", "D_slow", "D_conventional", "length_scale")
 _NAMES = (*_SCALES, "S", "D_fast", "localization_error")
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The options of a fit, checked and in the tracks' units."""
-
-    method: str
-    localization_error: float | None
-    exposure: float
-    min_lag: int
-    max_lag: int | None
-    seed: int
-
-
-def settings_for(
-    tracks: Tracks,
-    method: str = "curve",
-    localization_error: float | str = "fit",
-    exposure: float | str = 0.0,
-    min_lag: int = 1,
-    max_lag: int | None = None,
-    seed: int = 0,
-) -> Settings:
-    if not isinstance(tracks, Tracks):
-        raise InputError("This needs tracks: pass the file or DataFrame through read_tracks first.")
-    if method not in ("curve", "likelihood"):
-        raise InputError(f"There is no method '{method}'. Use curve or likelihood.")
-    error = (
-        None
-        if localization_error == "fit"
-        else in_units(localization_error, tracks.units.length, "position error")
-    )
-    open_time = in_units(exposure, tracks.units.time, "exposure")
-    if open_time > tracks.frame_interval * (1 + 1e-9):
-        raise InputError(
-            f"The exposure, {open_time:g} {tracks.units.time}, is longer than the frame interval, "
-            f"{tracks.frame_interval:g} {tracks.units.time}. Give it with its unit, such as --exposure 200ms."
-        )
-    whole_frames("min_lag", min_lag)
-    if max_lag is not None and whole_frames("max_lag", max_lag) < min_lag + _FEWEST_LAGS - 1:
-        raise InputError(
-            f"The fit needs {_FEWEST_LAGS} lags. Set --max-lag to {min_lag + _FEWEST_LAGS - 1} or more."
-        )
-    seed_sequence(seed)
-    return Settings(method, error, min(open_time, tracks.frame_interval), min_lag, max_lag, seed)
 
 
 def fit(
@@ -218,9 +171,9 @@ def curves_to_fit(tracks: Tracks, settings: Settings) -> CellCurves:
 
 
 def _obstacle(curves: CellCurves) -> str | None:
-    if len(curves.lags) < _FEWEST_LAGS:
+    if len(curves.lags) < FEWEST_LAGS:
         return (
-            f"The tracks are too short to fit: they give {len(curves.lags)} of the {_FEWEST_LAGS} lags that are "
+            f"The tracks are too short to fit: they give {len(curves.lags)} of the {FEWEST_LAGS} lags that are "
             "needed. Follow the cells for more frames, or widen the lag range."
         )
     if not curves.msd.any():

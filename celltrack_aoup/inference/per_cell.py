@@ -9,7 +9,8 @@ from ..tracks import Tracks
 from .covariance import msd_covariance
 from .curve_fit import CurveFit, loosened
 from .estimates import Fit
-from .fitting import Problem, Settings
+from .fitting import Problem
+from .settings import Settings
 from .surface import Terms
 
 _FEWEST_SPOTS, _FEWEST_PERSISTENCE_TIMES, _FEWEST_LAGS = 30, 10, 5

@@ -26,6 +26,8 @@ def onto_grid(
     _check_span(spots, frame)
     own, off_grid = _own_interval(spots, frame)
     irregular = off_grid > TOLERANCE
+    usual = _usual_interval(spots) if irregular and has_frames and not interpolating else 0.0
+    own = usual or own
     interval, unit = (own * minutes, "min") if own and minutes else (1.0, "frame")
     if options.frame_interval:
         given = parse_duration(options.frame_interval)
@@ -49,14 +51,15 @@ def onto_grid(
         )
     if irregular and not interpolating:
         problem = f"the times are irregular: they lie up to {off_grid:.2g} frames off a uniform grid"
-        if not (has_frames and options.frame_interval):
+        if not (usual or (has_frames and options.frame_interval)):
             raise InputError(
                 f"{spots.name}: {problem}, and {TOLERANCE} is tolerated. Resample them with --resample INTERVAL "
                 "--resample-method interpolate, which biases S. If the frame numbers are right and evenly "
                 "spaced, give --frame-interval instead."
             )
         spots.say(
-            "irregular_times", f"{problem}. The frame numbers were used, as --frame-interval was given."
+            "irregular_times",
+            f"{problem}. The frame numbers were used, {interval:.6g} {unit} apart. If the times are the true ones, resample them with --resample INTERVAL --resample-method interpolate.",
         )
 
     if options.resample is None:
@@ -124,6 +127,14 @@ def _own_interval(spots: Spots, frame: np.ndarray) -> tuple[float, float]:
         return 0.0, 0.0
     interval = float(f"{time @ index / (index @ index):.12g}")
     return interval, float(np.abs(time / interval - index).max())
+
+
+def _usual_interval(spots: Spots) -> float:
+    """The time per frame that most steps agree on, or 0. Spots added by hand, for one, can have a false time."""
+    inside = spots.continues()
+    per_frame = np.diff(np.asarray(spots.time))[inside] / np.diff(spots.clock)[inside]
+    usual = float(np.nanmedian(per_frame))
+    return usual if usual > 0 and np.mean(np.abs(per_frame / usual - 1) < 0.02) >= 0.7 else 0.0
 
 
 def _common_step(spots: Spots) -> int:

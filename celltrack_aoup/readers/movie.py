@@ -1,10 +1,14 @@
 """One table -> the Tracks of one movie."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
 import numpy as np
+import pandas as pd
 
 from ..messages import InputError
 from ..tracks import InputFile, Source, Tracks, Units
-from ..units import length_factor, parse_length, time_factor
+from .calibration import calibrate, time_unit
 from .cells import combined, identities, numbers
 from .grid import onto_grid
 from .headings import MOVIE_HEADINGS, assign_roles, key, parse_columns
@@ -14,6 +18,7 @@ from .polarization import angle_unit, angles, is_vector, polarization_columns, p
 from .spots import Spots
 from .table import Table
 
+Arranged = tuple[np.ndarray, np.ndarray, Spots]
 _PARENT_TRACK = ("parent", "parenttrackid")
 _CELLPROFILER = ("objectnumber", "trackobjectsparentimagenumber", "trackobjectsparentobjectnumber")
 _OBJECTS_PER_IMAGE = 2.0**24
@@ -59,20 +64,22 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     }
     angle = angles(values, unit := angle_unit(table, polar, options), options)
 
-    for extra in ([], *([index] for index in movies), movies):
+    def arranged(extra: list[int]) -> tuple[np.ndarray, np.ndarray, Spots]:
+        loaded.update(
+            table.load(absent) if (absent := [each for each in extra if each not in loaded]) else {}
+        )
         codes, names = combined([identities(loaded[index]) for index in extra + roles["track"]])
-        spots = _usable_spots(table.name, codes, values, axes, angle)
-        if not spots.repeated().any():
-            if extra:
-                used = " and ".join(table.headings[index] for index in extra)
-                spots.say(
-                    "ids_repeat", f"track IDs repeat, so the column {used} was used to tell them apart."
-                )
-                roles["track"] = extra + roles["track"]
-            break
-    else:
-        codes, names = combined([identities(loaded[index]) for index in roles["track"]])
-        spots = _usable_spots(table.name, codes, values, axes, angle)
+        return codes, names, _usable_spots(table.name, codes, values, axes, angle)
+
+    others = [
+        index
+        for index in range(len(keys))
+        if keys[index] and index not in (*numeric.values(), *roles["track"])
+    ]
+    extra, (codes, names, spots) = _separated(
+        table, arranged, movies, others if "positionx" not in keys else []
+    )
+    roles["track"] = extra + roles["track"]
     spots.notices += table.notices
     names, lineage = _segments(spots, names, table, values, codes, options)
     round_spots = settle_angles(spots, unit)
@@ -81,8 +88,8 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         spots.position, axes = spots.position[:, :2], axes[:2]
     in_rows = [str(name) for index in unit_column for name in identities(loaded[index])[1]]
     declared = [table.units[roles[axis][0]] or (in_rows[0] if len(in_rows) == 1 else "") for axis in axes]
-    length = _calibrate(spots, declared, options)
-    minutes = _time_unit(spots, table.units[roles["time"][0]] if "time" in roles else None, options)
+    length = calibrate(spots, declared, options)
+    minutes = time_unit(spots, table.units[roles["time"][0]] if "time" in roles else None, options)
     interval, time = onto_grid(
         spots, "frame" in roles, minutes, options, np.pi * (2 if is_vector(polar, options) else 1)
     )
@@ -95,14 +102,18 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     present = spots.track[offsets[:-1]]
     headings = {role: "+".join(table.headings[index] for index in indices) for role, indices in roles.items()}
     style = table.format or next((name for heading, name in _FORMATS.items() if heading in keys), "table")
+    movie, titles = np.zeros(len(present), np.int64), [table.name]
+    if len(roles["track"]) > 1:
+        movie, fields = pd.factorize(np.array([name.rpartition("/")[0] for name in names[present]], object))
+        titles = [f"{table.name} [{field}]" for field in fields]
     return Tracks(
         offsets=offsets,
         frame=spots.clock,
         position=np.ascontiguousarray(spots.position),
         names=names[present],
-        movie=np.zeros(len(present), np.int64),
+        movie=movie,
         lineage=lineage[present],
-        movies=(table.name,),
+        movies=tuple(titles),
         frame_interval=interval,
         units=Units(length, time),
         polarization=polarization_of(spots, table, polar, round_spots, options),
@@ -114,6 +125,39 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
             tuple(spots.notices),
         ),
     )
+
+
+def _separated(
+    table: Table, arranged: Callable[[list[int]], Arranged], movies: list[int], others: list[int]
+) -> tuple[list[int], Arranged]:
+    """Where track IDs repeat across movies, find the columns that tell the movies apart."""
+    plain = arranged([])
+
+    def separates(found: Arranged) -> bool:
+        """A column that changes from spot to spot, such as an image's name, separates too much."""
+        return len(plain[1]) < len(found[1]) <= len(found[2].track) / 2 and not found[2].repeated().any()
+
+    for extra in (*([index] for index in movies), *([movies] if len(movies) > 1 else [])):
+        with suppress(InputError):
+            if separates(found := arranged(extra)):
+                used = " and ".join(table.headings[index] for index in extra)
+                found[2].say(
+                    "ids_repeat", f"track IDs repeat, so the column {used} was used to tell them apart."
+                )
+                return extra, found
+    if plain[2].repeated().mean() > 0.2:
+        for index in others[:30]:
+            with suppress(InputError):
+                if separates(arranged([index])):
+                    candidate = table.headings[index]
+                    break
+        else:
+            return [], plain
+        raise InputError(
+            f"{table.name}: tracks have several spots in one frame, and the column {candidate} tells them apart. If it "
+            f"names the movie, add --columns track={candidate}+HEADING, with the heading of the track IDs."
+        )
+    return [], plain
 
 
 def _usable_spots(
@@ -188,55 +232,3 @@ def _identity(values: dict[str, np.ndarray]) -> np.ndarray | None:
     if "objectnumber" in values and "frame" in values:
         return values["frame"] * _OBJECTS_PER_IMAGE + values["objectnumber"]
     return values.get("id")
-
-
-def _calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:
-    """Scale the positions to µm if their unit is known, and return the unit."""
-    factors = [length_factor(unit) for unit in declared]
-    if options.pixel_size:
-        if any(factors) and not options.override_units:
-            raise InputError(
-                f"{spots.name}: the positions are already in {declared[0] or declared[-1]}, so --pixel-size would "
-                "scale them twice. Leave it out or, if the file's unit is wrong, add --override-units."
-            )
-        if any(factors):
-            spots.say(
-                "units_overridden", f"the file's unit was ignored; one unit is taken as {options.pixel_size}."
-            )
-        if len(declared) == 3:
-            spots.say("z_scaled_like_xy", "--pixel-size scaled z too. If the z step differs, use --xy.")
-        spots.position = spots.position * parse_length(options.pixel_size)
-    elif all(factors):
-        spots.position = spots.position * np.array(factors)
-    elif any(factors):
-        raise InputError(
-            f"{spots.name}: only some of the position columns declare a unit. Give --pixel-size with "
-            "--override-units, or use --xy if z has none."
-        )
-    else:
-        spots.say(
-            "uncalibrated_length",
-            "no length unit is declared, so lengths are in pixels and cannot be compared with other labs'. Give "
-            "--pixel-size (such as 0.65um, or 1um if the positions are already in µm).",
-        )
-        return "pixel"
-    return "um"
-
-
-def _time_unit(spots: Spots, declared: str | None, options: ReadOptions) -> float | None:
-    """Minutes in one unit of the time column. ``declared`` is None without such a column."""
-    own, given = time_factor(declared or ""), time_factor(options.time_unit or "")
-    if given and declared is None:
-        raise InputError(
-            f"{spots.name}: --time-unit needs a time column. Name it with --columns time=HEADING, or give "
-            "--frame-interval instead."
-        )
-    if own and given and own != given:
-        if not options.override_units:
-            raise InputError(
-                f"{spots.name}: times are declared in {declared}. Leave out --time-unit, or add --override-units."
-            )
-        spots.say(
-            "units_overridden", f"the file's time unit, {declared}, was replaced by {options.time_unit}."
-        )
-    return given or own

@@ -165,7 +165,8 @@ def _pooled(movies: list[Tracks]) -> Tracks:
             notices.append(
                 Notice("no_polarization", f"{name}: has no polarization, so the polarized MSD leaves it out.")
             )
-    names = [movie.movies[0] for movie in movies]
+    names = [name for movie in movies for name in movie.movies]
+    firsts = np.cumsum([0, *(len(movie.movies) for movie in movies)])
     lineages = np.cumsum([0, *(movie.lineage.max() + 1 for movie in movies)])
     return replace(
         first,
@@ -173,7 +174,7 @@ def _pooled(movies: list[Tracks]) -> Tracks:
         frame=np.concatenate([movie.frame for movie in movies]),
         position=np.concatenate([movie.position for movie in movies]),
         names=np.concatenate([movie.names for movie in movies]),
-        movie=np.repeat(np.arange(len(movies)), [len(movie) for movie in movies]),
+        movie=np.concatenate([movie.movie + start for movie, start in zip(movies, firsts, strict=False)]),
         lineage=np.concatenate(
             [movie.lineage + start for movie, start in zip(movies, lineages, strict=False)]
         ),

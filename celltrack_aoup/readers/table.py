@@ -75,6 +75,20 @@ def from_text(name: str, opened: Callable[[], IO[bytes]], given: Mapping[str, st
     width = len(rows[first]) if named <= len(rows[first]) and filled <= len(headings) else len(headings)
 
     def load(wanted: Sequence[int]) -> dict[int, pd.Series]:
+        if not numeric:  # A typed sheet is small, and its rows may leave off their empty cells.
+            with opened() as stream:
+                typed = [
+                    _cells(line, delimiter)
+                    for line in stream.read().decode(encoding, "replace").splitlines()[first:]
+                ]
+            if long := [row for row in typed if any(row[len(headings) :])]:
+                raise InputError(
+                    f"{name}: the row of {long[0][0]} has more cells than the header. Put quotes round a cell that holds '{delimiter}'."
+                )
+            return {
+                index: pd.Series([row[index] if index < len(row) else "" for row in typed])
+                for index in wanted
+            }
         return _read(name, opened, encoding, delimiter, first, width, wanted)
 
     return Table(name, headings, units, load, delimiter != ",")
@@ -130,9 +144,14 @@ def _read(
     from pyarrow import csv as arrow_csv
 
     ragged: list[Any] = []
+    mended: list[dict[str, str]] = []
 
     def on_ragged(row: Any) -> str:
         if not row.text.strip(f" \t{delimiter}\x1a"):
+            return "skip"
+        # TrackMate writes a comma in a label as ", which splits the field.
+        if len(cells := row.text.replace('",', ";").split(delimiter)) == width and delimiter == ",":
+            mended.append({name: cells[int(name)] for name in names})
             return "skip"
         ragged.append(row)
         return "error"
@@ -140,6 +159,7 @@ def _read(
     names = [str(index) for index in wanted]
 
     def attempt(stream: IO[bytes], encoding: str) -> dict[int, pd.Series]:
+        mended.clear()
         table = arrow_csv.open_csv(
             stream,
             arrow_csv.ReadOptions(
@@ -151,6 +171,7 @@ def _read(
             arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=on_ragged),
             arrow_csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.string())),
         ).read_all()
+        table = pa.concat_tables([table, pa.Table.from_pylist(mended, table.schema)])
         return {int(name): pd.Series(pd.arrays.ArrowExtensionArray(table[name])) for name in names}
 
     for candidate in (encoding, "latin-1") if encoding == "utf-8" else (encoding,):

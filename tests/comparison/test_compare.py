@@ -113,7 +113,7 @@ def test_every_executor_gives_the_serial_result(original):
 
 
 def test_all_of_a_sheets_problems_are_listed_at_once(sheet):
-    sheet.write_text("file,condition,pixel size,xy\nabsent.csv,a,,\n0.csv,,,\n1.csv,a,5,\n2.csv,a,,maybe\n")
+    sheet.write_text("file,condition,pixel size,xy\nabsent.csv,a\n0.csv,,,\n1.csv,a,5,\n2.csv,a,,maybe\n")
     with pytest.raises(
         ct.InputError, match=r"(?s)row 1.*not found.*row 2.*empty.*row 3.*unit.*row 4.*yes or no"
     ):

@@ -9,8 +9,9 @@ from scipy.optimize import least_squares
 import celltrack_aoup as ct
 from celltrack_aoup.estimators.cell_curves import cell_curves, pool_curves
 from celltrack_aoup.inference.covariance import msd_covariance
-from celltrack_aoup.inference.fitting import Problem, curves_to_fit, fit_curves, settings_for
+from celltrack_aoup.inference.fitting import Problem, curves_to_fit, fit_curves
 from celltrack_aoup.inference.likelihood import Likelihood
+from celltrack_aoup.inference.settings import settings_for
 
 METHODS = ["curve", "likelihood"]
 

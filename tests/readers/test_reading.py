@@ -69,6 +69,7 @@ def test_the_wrong_trackmate_table_is_named(kind):
         (SPOTS, "utf-8"),
         (SPOTS, "utf-8-sig"),
         (SPOTS, "cp1252"),
+        (SPOTS.replace("b,2,", 'b",c,2,'), "utf-8"),
         (SPOTS.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
         (SPOTS.replace(",", ";").replace(".", ","), "utf-8"),
         ("My movie\n\n" + KEYS.lower().replace(",", " , ") + UNITS + "\n" + ROWS + "\n  \n", "utf-8"),
@@ -144,8 +145,20 @@ def test_ids_that_repeat_across_movies():
     assert codes(ct.read_tracks(table)) == ["ids_repeat"]
     table = table.rename(columns={"well": "dish"})
     assert ct.read_tracks(table, columns="track=dish+track").names.tolist() == ["A/1", "B/1"]
-    with pytest.raises(ct.InputError, match="several spots"):
+    with pytest.raises(ct.InputError, match=r"several spots.*track=dish"):
         ct.read_tracks(table)
+
+
+def test_movies_in_one_file_are_kept_apart_even_if_their_frames_differ():
+    table = pd.concat([line([0, 10, 20], well="A"), line([30, 40, 50], well="B")])
+    pooled = ct.read_tracks([table, line([0, 10])])
+    assert (pooled.counts.tolist(), pooled.movie.tolist(), len(pooled.movies)) == ([3, 3, 2], [0, 1, 2], 3)
+    assert len(ct.read_tracks(line([0, 10, 20], image=["t0", "t1", "t2"]))) == 1
+
+
+def test_a_false_time_gets_a_warning_where_there_are_frames():
+    tracks = ct.read_tracks(line([0 if frame == 7 else 30 * frame for frame in range(12)], frame=range(12)))
+    assert (tracks.frame_interval, codes(tracks)) == (0.5, ["irregular_times"])
 
 
 def test_jittered_times_snap_and_irregular_ones_offer_resampling():
