@@ -19,6 +19,8 @@ from .headings import is_header
 from .table import Table, from_dataframe, from_text
 from .trackmate_xml import from_xml
 
+_LARGEST_FILE = 30 * 10**9
+
 
 def from_file(path: Path, given: Mapping[str, str], sheet: str | None = None, numeric: bool = True) -> Table:
     """``given`` holds the headings that the user named, which help to find the header row."""
@@ -28,6 +30,11 @@ def from_file(path: Path, given: Mapping[str, str], sheet: str | None = None, nu
     except OSError as error:
         cause = "it is a folder" if path.is_dir() else error.strerror
         raise InputError(f"{path}: cannot be read ({cause}). Check the file's name and folder.") from None
+
+    if path.stat().st_size > _LARGEST_FILE:
+        raise InputError(
+            f"{path.name}: it is larger than {_LARGEST_FILE // 10**9} GB. Split it by movie, and use compare."
+        )
 
     def opened() -> IO[bytes]:
         return cast(IO[bytes], gzip.open(path)) if magic.startswith(b"\x1f\x8b") else path.open("rb")

@@ -19,6 +19,7 @@ from .cells import is_value
 from .headings import is_header, split_unit
 
 _HEAD_BYTES, _HEAD_LINES = 1 << 18, 60
+_MOST_ROWS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def _read(
 
     def attempt(stream: IO[bytes], encoding: str) -> dict[int, pd.Series]:
         mended.clear()
-        table = arrow_csv.open_csv(
+        reader = arrow_csv.open_csv(
             stream,
             arrow_csv.ReadOptions(
                 skip_rows=skip,
@@ -170,8 +171,15 @@ def _read(
             ),
             arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=on_ragged),
             arrow_csv.ConvertOptions(include_columns=names, column_types=dict.fromkeys(names, pa.string())),
-        ).read_all()
-        table = pa.concat_tables([table, pa.Table.from_pylist(mended, table.schema)])
+        )
+        batches, rows = [], 0
+        for batch in reader:
+            batches.append(batch)
+            if (rows := rows + len(batch)) > _MOST_ROWS:
+                raise InputError(
+                    f"{name}: it has more than {_MOST_ROWS:,} rows. Split it by movie, and use compare."
+                )
+        table = pa.Table.from_batches([*batches, pa.RecordBatch.from_pylist(mended, reader.schema)])
         return {int(name): pd.Series(pd.arrays.ArrowExtensionArray(table[name])) for name in names}
 
     for candidate in (encoding, "latin-1") if encoding == "utf-8" else (encoding,):

@@ -41,6 +41,27 @@ def test_the_aoup_is_recognized_and_its_parameters_recovered(cells, kind):
     ]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_rotation_translation_units_names_and_row_order_change_nothing(seed):
+    rng, tracks = np.random.default_rng(seed), reference(seed=seed, missing=0.1, localization_error=0.02)
+    table, turn, scale = tracks.to_dataframe(), rng.uniform(0, 6), rng.uniform(0.1, 10)
+    moved = (table["x"] + 1j * table["y"]).to_numpy() * np.exp(1j * turn) / scale + rng.normal(0, 99)
+    names = rng.permutation(50)[table["particle"]]
+    table = table.assign(x=moved.real, y=moved.imag, theta=np.degrees(table["theta"] + turn), particle=names)
+    options = {
+        "pixel_size": f"{scale}um",
+        "frame_interval": f"{60 * tracks.frame_interval}s",
+        "angle_unit": "degrees",
+    }
+    other = ct.read_tracks(
+        table.sample(frac=1, random_state=seed), polarization="theta", polarization_kind="vector", **options
+    )
+    expected, found = (
+        ct.anisotropy(each).to_dataframe()[["value", "low", "high"]] for each in (tracks, other)
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-6)
+
+
 def test_random_sign_flips_change_nothing(cells):
     flips = np.pi * np.random.default_rng(0).integers(2, size=cells.spots)
     flipped = ct.anisotropy(with_angle(cells, cells.polarization.angle + flips, kind="axis"))

@@ -237,3 +237,9 @@ def test_round_cells_and_an_axis_from_the_motion():
 def test_unusable_files_are_refused_by_name(read, text, options, words):
     with pytest.raises(ct.InputError, match=f"spots.csv.*{words}"):
         read(text, **options)
+
+
+def test_a_table_beyond_the_row_limit_is_refused(read, monkeypatch):
+    monkeypatch.setattr("celltrack_aoup.readers.table._MOST_ROWS", 3)
+    with pytest.raises(ct.InputError, match="more than 3 rows"):
+        read(SPOTS)
