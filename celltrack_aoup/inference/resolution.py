@@ -43,10 +43,7 @@ def judged(
         for name in ("S", "D_fast"):
             unresolve((name,), _AT_ZERO[name], low=0.0)
     P = found["P"]
-    if (P.high or 0) > duration:
-        unresolve(("D", "P", "D_slow", "D_conventional", "length_scale"), _SHORT, high=None)
-        unresolve(("S",), _SHORT, low=0.0)
-    elif (P.low or 0) < frame_interval:
+    if (P.low or 0) < frame_interval:
         unresolve(("S", "D_fast", "localization_error"), _SLOW, low=0.0)
         # A limit on what was not filmed would rest on the model alone.
         unresolve(("S",), _SLOW, high=None)
@@ -55,6 +52,9 @@ def judged(
         if (P.low or 0) < frame_interval / 4:
             unresolve(("D", "P", "length_scale"), _SLOW, low=0.0)
             unresolve(("speed", "localization_error"), _SLOW, high=None)
+    if (P.high or 0) > duration:
+        unresolve(("D", "P", "D_slow", "D_conventional", "length_scale"), _SHORT, high=None)
+        unresolve(("S",), _SHORT, low=0.0)
     return result
 
 

@@ -11,6 +11,7 @@ from celltrack_aoup.estimators.cell_curves import cell_curves, pool_curves
 from celltrack_aoup.inference.covariance import msd_covariance
 from celltrack_aoup.inference.fitting import Problem, curves_to_fit, fit_curves
 from celltrack_aoup.inference.likelihood import Likelihood
+from celltrack_aoup.inference.resolution import judged
 from celltrack_aoup.inference.settings import settings_for
 
 METHODS = ["curve", "likelihood"]
@@ -189,3 +190,15 @@ def test_real_cells():
     assert (
         "no measurable persistence" in ct.fit(ct.read_tracks(DATA / "trackmate7_shapes/spots.csv")).P.reason
     )
+
+
+def test_a_P_that_is_open_on_both_sides_leaves_no_speed_and_no_limit_on_S():
+    found = dict.fromkeys(
+        ["D", "S", "speed", "D_fast", "D_slow", "D_conventional", "length_scale"],
+        ct.Estimate(0.2, 0.1, 0.4, True),
+    )
+    found |= {"P": ct.Estimate(5, 0.01, 900, True), "localization_error": ct.Estimate(0.2, 0.1, 0.4, True)}
+    result = judged(found, frame_interval=1, duration=20, fast_diffusion=True)
+    assert [result[name].describe() for name in ("D", "P", "S")] == ["not resolved"] * 3 and not result[
+        "speed"
+    ].resolved
