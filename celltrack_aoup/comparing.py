@@ -9,8 +9,9 @@ from typing import Any
 
 from . import progress
 from .comparison.reduction import Reducer
-from .comparison.sheet import CORRECTIONS, FITTING, READING, read_study
+from .comparison.sheet import FITTING, READING, read_study
 from .comparison.study import Study, summarize
+from .corrections import CORRECTIONS
 from .files import Place, check_folder, csv_bytes, write_folder
 from .messages import InputError
 from .simulation.experiment import seed_sequence

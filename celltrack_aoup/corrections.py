@@ -10,6 +10,8 @@ from .quality.steps import Steps
 from .tracks import Tracks, keep_spots, recorded
 from .units import in_units
 
+CORRECTIONS = ("time_window", "split_jumps", "subtract_drift", "remove_immobile", "min_track_length")
+
 
 def correct(
     tracks: Tracks,

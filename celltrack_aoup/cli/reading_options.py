@@ -47,7 +47,6 @@ _OPTIONS = [
     click.option("--remove-immobile", is_flag=True, help="Leave out objects that never move."),
     click.option("--min-track-length", type=int, metavar="SPOTS", help="Leave out shorter tracks."),
 ]
-_CORRECTIONS = ("time_window", "split_jumps", "subtract_drift", "remove_immobile", "min_track_length")
 
 
 def reading_options(command: F) -> F:
@@ -57,8 +56,8 @@ def reading_options(command: F) -> F:
 
 
 def read_and_correct(files: tuple[str, ...], options: dict[str, Any]) -> "Tracks":
-    from ..corrections import correct
+    from ..corrections import CORRECTIONS, correct
     from ..readers import read_tracks
 
-    corrections = {name: options.pop(name) for name in _CORRECTIONS}
+    corrections = {name: options.pop(name) for name in CORRECTIONS}
     return correct(read_tracks(files, **options), **corrections)

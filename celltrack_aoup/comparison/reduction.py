@@ -11,7 +11,7 @@ from pathlib import Path
 from .. import progress
 from .._version import __version__
 from ..analysis import run_analysis
-from ..corrections import correct
+from ..corrections import CORRECTIONS, correct
 from ..files import write_folder
 from ..messages import InputError
 from ..readers import read_tracks
@@ -19,7 +19,7 @@ from ..readers.lineages import edges_beside
 from ..readers.table import sha256
 from ..results import Results
 from ..storage import read_results, result_files
-from .sheet import CORRECTIONS, FITTING, READING, Movie
+from .sheet import FITTING, READING, Movie
 
 _STAMP = "fingerprint.txt"
 

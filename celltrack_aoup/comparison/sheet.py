@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..corrections import CORRECTIONS
 from ..files import Place, csv_bytes, write_file
 from ..messages import InputError
 from ..readers.containers import from_file
@@ -14,7 +15,6 @@ from ..readers.headings import key, parse_columns
 from ..readers.options import ReadOptions
 
 READING = tuple(field.name for field in fields(ReadOptions))
-CORRECTIONS = ("time_window", "split_jumps", "subtract_drift", "remove_immobile", "min_track_length")
 FITTING = ("localization_error", "exposure")
 _FLAGS = ("override_units", "xy", "split_jumps", "subtract_drift", "remove_immobile")
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}

@@ -133,30 +133,27 @@ def _separated(
     """Where track IDs repeat across movies, find the columns that tell the movies apart."""
     plain = arranged([])
 
-    def separates(found: Arranged) -> bool:
+    def separated_by(extra: list[int]) -> Arranged | None:
         """A column that changes from spot to spot, such as an image's name, separates too much."""
-        return len(plain[1]) < len(found[1]) <= len(found[2].track) / 2 and not found[2].repeated().any()
+        with suppress(InputError):
+            codes, names, spots = arranged(extra)
+            if len(plain[1]) < len(names) <= len(spots.track) / 2 and not spots.repeated().any():
+                return codes, names, spots
+        return None
 
     for extra in (*([index] for index in movies), *([movies] if len(movies) > 1 else [])):
-        with suppress(InputError):
-            if separates(found := arranged(extra)):
-                used = " and ".join(table.headings[index] for index in extra)
-                found[2].say(
-                    "ids_repeat", f"track IDs repeat, so the column {used} was used to tell them apart."
-                )
-                return extra, found
+        if found := separated_by(extra):
+            used = " and ".join(table.headings[index] for index in extra)
+            found[2].say("ids_repeat", f"track IDs repeat, so the column {used} was used to tell them apart.")
+            return extra, found
     if plain[2].repeated().mean() > 0.2:
         for index in others[:30]:
-            with suppress(InputError):
-                if separates(arranged([index])):
-                    candidate = table.headings[index]
-                    break
-        else:
-            return [], plain
-        raise InputError(
-            f"{table.name}: tracks have several spots in one frame, and the column {candidate} tells them apart. If it "
-            f"names the movie, add --columns track={candidate}+HEADING, with the heading of the track IDs."
-        )
+            if separated_by([index]):
+                candidate = table.headings[index]
+                raise InputError(
+                    f"{table.name}: tracks have several spots in one frame, and the column {candidate} tells them apart. If it "
+                    f"names the movie, add --columns track={candidate}+HEADING, with the heading of the track IDs."
+                )
     return [], plain
 
 
