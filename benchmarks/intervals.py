@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from celltrack_aoup.inference.fitting import fit
+from celltrack_aoup.fitting.fit import fit
 from celltrack_aoup.simulation import AOUP, simulate
 
 REFERENCE = AOUP(1, 0.965, 10, 0.1)

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import celltrack_aoup as ct
-from celltrack_aoup.comparison.statistics import PARAMETERS, Contrast, contrast
+from celltrack_aoup.studies.statistics import PARAMETERS, Contrast, contrast
 
 
 def replicate(P, seed):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from celltrack_aoup.core.tracks import Polarization, Tracks, Units
 from celltrack_aoup.simulation import AOUP, simulate
-from celltrack_aoup.tracks import Polarization, Tracks, Units
 
 REFERENCE = AOUP(gamma=1, k=0.965, g=10, q=0.1)
 PAPER_K = (0.04405, 0.2625, 0.965, 1.7425)

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from .. import progress
 from .._version import __version__
-from ..messages import InputError
+from ..core import progress
+from ..core.messages import InputError
 from .analyze import analyze
 from .compare import compare
 from .inspect import inspect

@@ -4,23 +4,19 @@ from typing import Any
 
 import click
 
-from .reading_options import reading_options
+from ..core.options import Corrections, Microscope, ReadOptions, StudyOptions
+from .flags import as_json, flags, no_report
 from .terminal import paragraph, warning_lines
 
 
 @click.command(short_help="Compare conditions, replicates and labs.")
 @click.argument("study", metavar="SHEET")
 @click.option("--out", metavar="DIR", help="Folder for the results. A second run resumes.")
-@click.option("--reference", metavar="CONDITION", help="By default the first condition.")
 @click.option("--write-sheet", metavar="FILE", help="Only write a starter sheet for the folder SHEET.")
-@click.option("--jobs", type=click.IntRange(1), default=1, help="Movies to analyze at once.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run the movies on this Dask cluster.")
-@reading_options
-@click.option("--localization-error", metavar="fit|VALUE", help="Position error. 0 is the paper's fit.")
-@click.option("--exposure", metavar="TIME", help="Exposure time, to allow for motion blur.")
-@click.option("--seed", type=int, default=0, show_default=True)
-@click.option("--no-report", is_flag=True, help="Write only the JSON and CSV files.")
-@click.option("--json", "as_json", is_flag=True, help="Print results.json in place of the summary.")
+@flags(StudyOptions)
+@flags(ReadOptions, Corrections, Microscope, unset=True)
+@no_report
+@as_json
 def compare(
     study: str, out: str | None, write_sheet: str | None, no_report: bool, as_json: bool, **options: Any
 ) -> None:
@@ -28,21 +24,26 @@ def compare(
 
     Reading options apply to the rows that leave them empty. The exit status is 1 if some movies failed.
     """
-    from .. import comparing
-    from ..comparison.sheet import write_starter_sheet
-    from ..inference.estimates import QUANTITIES, number
-    from ..messages import InputError
-    from ..storage import json_text
+    from ..core.estimate import QUANTITIES, number
+    from ..core.messages import InputError, require
+    from ..results.storage import json_text
+    from ..studies.sheet import write_starter_sheet
+    from ..workflows.compare import compare
 
     if write_sheet:
         write_starter_sheet(study, write_sheet)
         click.echo(f"Wrote {write_sheet}. Fill in the calibration, then pass it to compare.")
         return
     if out is None:
-        raise InputError("Name a folder for the results with --out.")
+        raise InputError("Name a folder for the results with --out.", code="missing_option", option="out")
     if options.pop("sheet") is not None:
-        raise InputError("Give each workbook's sheet in a column called sheet, not with --sheet.")
-    result = comparing.compare(study, out=out, report=not no_report, **options)
+        raise InputError(
+            "Give each workbook's sheet in a column called sheet, not with --sheet.",
+            code="conflicting_options",
+            option="sheet",
+        )
+    require(options["jobs"] >= 1, "--jobs", options["jobs"], "1 or more")
+    result = compare(study, out=out, report=not no_report, **options)
     lines = []
     for row in result.conditions:
         lines += [f"{row['condition']}: {row['replicates']} replicates, {row['cells']:,} cells"]

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .simulate import number_or_text
+from ..core.options import PlanOptions
+from .flags import as_json, flags, number_or_text
 
 if TYPE_CHECKING:
-    from ..planning import Design
+    from ..results.plan import Design
 
 
 @click.command(short_help="How precise would an experiment be?")
@@ -18,29 +19,14 @@ if TYPE_CHECKING:
     "--P", "P", callback=number_or_text, required=True, metavar="TIME", help="Expected persistence time."
 )
 @click.option("--S", "S", type=float, required=True, help="Expected S.")
-@click.option("--k", type=float, help="Rotational diffusion of the axis, per minute; 1/(3P) by default.")
-@click.option(
-    "--localization-error", callback=number_or_text, default="0", metavar="LENGTH", help="Position error."
-)
-@click.option("--angle-error", type=float, default=0.0, help="Error of the axis, in radians.")
-@click.option("--tracks", "--cells", type=int, default=50, show_default=True, help="Number of cells.")
-@click.option("--frame-interval", callback=number_or_text, metavar="TIME", help="P/10 by default.")
-@click.option("--frames", type=int, help="Frames per track; 200 by default.")
-@click.option(
-    "--duration", callback=number_or_text, metavar="TIME", help="Length of a track, in place of --frames."
-)
-@click.option(
-    "--precision", type=float, help="Find a design that reaches this precision, such as 0.2 for ±20%."
-)
-@click.option("--runs", type=int, default=40, show_default=True, help="Simulated experiments per design.")
-@click.option("--seed", type=int, default=0, show_default=True)
-@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@flags(PlanOptions)
+@as_json
 def plan(as_json: bool, **options: Any) -> None:
     """Simulate a planned experiment, and say what it would resolve. Bare numbers are in µm and minutes."""
-    from .. import planning
-    from ..storage import json_text
+    from ..results.storage import json_text
+    from ..workflows.plan import plan
 
-    result = planning.plan(**options)
+    result = plan(**options)
     if as_json:
         click.echo(json_text(result.to_dict()), nl=False)
         return

@@ -6,20 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..messages import InputError
+from ..core.messages import InputError
+from ..core.options import SimulationOptions
+from ..core.units import micrometres
+from .flags import flags, number_or_text
 
 if TYPE_CHECKING:
     from ..simulation.models import Model
-
-
-def number_or_text(
-    context: click.Context, parameter: click.Parameter, value: str | None
-) -> float | str | None:
-    """A bare number is in µm or minutes; anything else must carry its unit."""
-    try:
-        return None if value is None else float(value)
-    except ValueError:
-        return value
 
 
 @click.command(short_help="Write simulated tracks.")
@@ -48,44 +41,26 @@ def number_or_text(
     metavar="TIME",
     help="two-time-scales: the shorter one; P/50 by default.",
 )
-@click.option("--tracks", type=int, default=50, show_default=True)
-@click.option("--frames", type=int, default=200, show_default=True)
-@click.option("--frame-interval", callback=number_or_text, metavar="TIME", help="P/10 by default.")
-@click.option("--substeps", type=int, help="Integration steps per frame. Automatic by default.")
-@click.option(
-    "--localization-error", callback=number_or_text, default="0", metavar="LENGTH", help="Position error."
-)
-@click.option(
-    "--jitter-parallel", callback=number_or_text, default="0", metavar="LENGTH", help="Error along the axis."
-)
-@click.option(
-    "--jitter-perpendicular", callback=number_or_text, default="0", metavar="LENGTH", help="Error across it."
-)
-@click.option("--angle-error", type=float, default=0.0, help="In radians.")
-@click.option("--missing", type=float, default=0.0, help="Share of spots that are lost, such as 0.1.")
-@click.option(
-    "--exposure", callback=number_or_text, default="0", metavar="TIME", help="Blur the motion over this time."
-)
-@click.option("--speed-spread", type=float, default=0.0, help="Log-normal spread of speeds between cells.")
+@flags(SimulationOptions)
 @click.option("--format", type=click.Choice(["trackmate", "trackpy"]), default="trackmate", show_default=True)
 @click.option(
     "--pixel-size", callback=number_or_text, default="1", metavar="LENGTH", help="For the trackpy format."
 )
-@click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--overwrite", is_flag=True, help="Replace FILE if it exists.")
 def simulate(out: str, format: str, pixel_size: float | str, overwrite: bool, **options: Any) -> None:
     """Simulate cells from --gamma --k --g --q, or from --D --P --S.
 
     Bare numbers are in µm and minutes; lengths and times may carry a unit, as in 30s.
     """
+    from ..io.export import write_tracks
     from ..simulation import experiment
-    from ..simulation.export import write_tracks
 
     names = ("model", "gamma", "k", "g", "q", "D", "P", "S", "parallel_fraction", "fast_time")
     model, (D, P, S) = _model(**{name: options.pop(name) for name in names})
     if options["frame_interval"] is None:
         options["frame_interval"] = P / 10
-    tracks, size = experiment.simulate(model, **options), experiment.micrometres(pixel_size)
+    tracks = experiment.simulate(model, **options)
+    size = micrometres(pixel_size)
     write_tracks(tracks, out, format, pixel_size=size, overwrite=overwrite)
     click.echo(
         f"Wrote {len(tracks):,} simulated tracks to {out}: D = {D:.5g} µm²/min, P = {P:.5g} min, S = {S:.5g}."
@@ -99,8 +74,8 @@ def simulate(out: str, format: str, pixel_size: float | str, overwrite: bool, **
 def _model(
     model: str, parallel_fraction: float, fast_time: Any, **given: Any
 ) -> tuple[Model, tuple[float, float, float]]:
+    from ..core.units import minutes
     from ..simulation import AOUP, ActiveBrownian, IsotropicOU, TwoTimeScales
-    from ..simulation.experiment import minutes
 
     given = {
         name: minutes(value) if name == "P" else value for name, value in given.items() if value is not None
@@ -111,11 +86,14 @@ def _model(
         aoup = AOUP.from_furth(**given, parallel_fraction=parallel_fraction)
     else:
         raise InputError(
-            "Give either all of --gamma --k --g --q, or all of --D --P --S, as in --D 2 --P 30 --S 0.1."
+            "Give either all of --gamma --k --g --q, or all of --D --P --S, as in --D 2 --P 30 --S 0.1.",
+            code="missing_option",
         )
     if (parallel_fraction and model != "aoup") or (fast_time is not None and model != "two-time-scales"):
         raise InputError(
-            "--parallel-fraction belongs to --model aoup, and --fast-time to --model two-time-scales."
+            "--parallel-fraction belongs to --model aoup, and --fast-time to --model two-time-scales.",
+            code="conflicting_options",
+            option="model",
         )
     furth = aoup.D, aoup.P, aoup.S
     if model == "two-time-scales":

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import click
 
-from ..messages import Notice
-from ..progress import Listener
+from ..core.messages import Notice
+from ..core.progress import Listener
 
 T = TypeVar("T")
 

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from .. import theory
-from ..comparison.study import Study, grouped
-from ..inference.estimates import QUANTITIES
-from ..inference.fitted_curves import fit_tables
+from ..core.estimate import QUANTITIES
+from ..fitting.fitted_curves import fit_tables
+from ..studies.study import Study, grouped
 from .curves import shown
 from .style import BLUE, COLOURS, GREY, axes, finish
 
@@ -20,7 +20,28 @@ def literal(text: str) -> str:
 
 
 def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Axes:
-    """Every movie's ``"msd"``, ``"psi"`` (δ of one frame) or ``"natural_units"``, coloured by condition."""
+    """Every movie's ``"msd"``, ``"psi"`` (δ of one frame) or ``"natural_units"``, coloured by condition.
+
+    Parameters
+    ----------
+    study : Comparison
+        From ``compare``.
+    curve : {'msd', 'psi', 'natural_units'}, default 'msd'
+        Which curve to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.write_tracks(tracks, "study/control/day1/spots.csv")
+    >>> ct.plots.plot_overlay(ct.compare("study"), "psi").get_xlabel()
+    'Time lag (min)'
+    """
     ax, units = axes(ax), study.units
     for n, (condition, movies) in enumerate(grouped(study.movies, lambda each: each[0].condition).items()):
         style: dict[str, Any] = {"color": COLOURS[n % len(COLOURS)], "lw": 0.9, "alpha": 0.8}
@@ -54,7 +75,28 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
 
 
 def plot_superplot(study: Study, parameter: str = "D", ax: Axes | None = None) -> Axes:
-    """Cells as small dots, replicates as large ones, and each condition's interval."""
+    """Cells as small dots, replicates as large ones, and each condition's interval.
+
+    Parameters
+    ----------
+    study : Comparison
+        From ``compare``.
+    parameter : {'D', 'P', 'S', 'speed'}, default 'D'
+        Which parameter to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.write_tracks(tracks, "study/control/day1/spots.csv")
+    >>> ct.plots.plot_superplot(ct.compare("study"), "P").get_ylabel()
+    'P (min)'
+    """
     ax, rng = axes(ax), np.random.default_rng(0)
     colours = {
         name: COLOURS[n % len(COLOURS)]
@@ -110,7 +152,28 @@ def plot_superplot(study: Study, parameter: str = "D", ax: Axes | None = None) -
 
 
 def plot_contrasts(study: Study, parameter: str = "D", ax: Axes | None = None) -> Axes:
-    """A forest plot of the conditions against the reference."""
+    """A forest plot of the conditions against the reference.
+
+    Parameters
+    ----------
+    study : Comparison
+        From ``compare``.
+    parameter : {'D', 'P', 'S', 'speed'}, default 'D'
+        Which parameter to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.write_tracks(tracks, "study/control/day1/spots.csv")
+    >>> ct.plots.plot_contrasts(ct.compare("study"), "P").get_xlabel()
+    'P: ratio'
+    """
     ax, rows = axes(ax), [each for each in study.contrasts if each.parameter == parameter]
     ax.axvline(parameter != "S", color=GREY, lw=0.8)
     for n, each in enumerate(rows):

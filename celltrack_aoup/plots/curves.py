@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .. import theory
-from ..inference.fitted_curves import fitted_msd
-from ..messages import InputError
-from ..results import Results
+from ..core.messages import InputError
+from ..fitting.fitted_curves import fitted_msd
+from ..results.analysis import Results
 from .style import BLUE, COLOURS, GREY, ORANGE, axes, finish
 
 _MOST_TRACKS = 150
@@ -16,7 +16,8 @@ _MOST_TRACKS = 150
 def table(results: Results, name: str) -> pd.DataFrame:
     if name not in results.tables:
         raise InputError(
-            f"These results have no '{name}' table, so this plot cannot be drawn. See their warnings."
+            f"These results have no '{name}' table, so this plot cannot be drawn. See their warnings.",
+            code="nothing_to_draw",
         )
     return results.tables[name]
 
@@ -41,9 +42,29 @@ def time_label(results: Results, name: str = "Time lag") -> str:
 
 
 def plot_tracks(results: Results, ax: Axes | None = None) -> Axes:
-    """Up to 150 tracks, evenly picked, moved to a common origin. Gaps are left open."""
+    """Up to 150 tracks, evenly picked, moved to a common origin. Gaps are left open.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_tracks(ct.analyze(tracks, controls=0)).get_xlabel()
+    'x (µm)'
+    """
     if (tracks := results.tracks) is None:
-        raise InputError("Loaded results hold no positions. Analyze the tracks again to draw them.")
+        raise InputError(
+            "Loaded results hold no positions. Analyze the tracks again to draw them.", code="nothing_to_draw"
+        )
     ax = axes(ax)
     for n, track in enumerate(np.unique(np.linspace(0, len(tracks) - 1, _MOST_TRACKS).astype(int))):
         rows = slice(tracks.offsets[track], tracks.offsets[track + 1])
@@ -56,7 +77,25 @@ def plot_tracks(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
-    """The MSD with both fits, before the envelope of the synthetic controls."""
+    """The MSD with both fits, before the envelope of the synthetic controls.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_msd(ct.analyze(tracks, controls=0)).get_xlabel()
+    'Time lag (min)'
+    """
     ax, rows = axes(ax), shown(results, results.tables["msd"])
     if "controls_msd" in results.tables:
         band = results.tables["controls_msd"]
@@ -98,7 +137,25 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
-    """The MSD's departure from the fit, in percent."""
+    """The MSD's departure from the fit, in percent.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_residuals(ct.analyze(tracks, controls=0)).get_xlabel()
+    'Time lag (min)'
+    """
     ax, rows = axes(ax), shown(results, table(results, "fitted_msd"))
     rows = rows.assign(percent=100 * rows["residual"], error=100 * rows["sem"] / rows["fit"])
     ax.axhline(0, color="black", lw=0.8)
@@ -108,7 +165,25 @@ def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
-    """The MSD in natural units, among the curves of Eq. 26."""
+    """The MSD in natural units, among the curves of Eq. 26.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_natural_units(ct.analyze(tracks, controls=0)).get_xlabel()
+    'Time lag / P'
+    """
     ax, rows = (
         axes(ax),
         shown(results, table(results, "natural_units").assign(lag=results.tables["msd"]["lag"])),
@@ -130,7 +205,25 @@ def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
-    """ψ for each δ, with the curve that the MSD's fit predicts and the controls' envelope."""
+    """ψ for each δ, with the curve that the MSD's fit predicts and the controls' envelope.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_psi(ct.analyze(tracks, controls=0)).get_xlabel()
+    'Time lag (min)'
+    """
     ax, curve = axes(ax), results.fit.curve
     ax.axhline(0, color="black", lw=0.5)
     for n, (delta, rows) in enumerate(shown(results, results.tables["psi"], 1).groupby("delta")):
@@ -152,7 +245,25 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
-    """The mean speed against the interval over which it is measured; along and across the axis too."""
+    """The mean speed against the interval over which it is measured; along and across the axis too.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_speed(ct.analyze(tracks, controls=0)).get_xlabel()
+    'Interval δ (min)'
+    """
     ax, rows = axes(ax), results.tables["speed"]
     rows = rows[rows["delta"] <= 2 * max(results.fit.lags, default=10)]
     points(ax, rows, "speed", "sem", "black", "mean speed")
@@ -169,7 +280,25 @@ def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
-    """The MSD along and across the axis, with what the AOUP and isotropic fast diffusion would give."""
+    """The MSD along and across the axis, with what the AOUP and isotropic fast diffusion would give.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_polarized_msd(ct.analyze(tracks, controls=0)).get_xlabel()
+    'Time lag (min)'
+    """
     ax, rows, fit = axes(ax), shown(results, table(results, "polarized_msd"), 1), results.fit
     points(ax, rows, "parallel", "parallel_sem", BLUE, "along the axis")
     points(ax, rows, "perpendicular", "perpendicular_sem", ORANGE, "across the axis")

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..paper import Recomputed
+from ..results.paper import Recomputed
 from .curves import points
 from .style import COLOURS, axes, finish, new_figure
 

@@ -1,9 +1,21 @@
-"""Tracks -> warnings about the tracking."""
+"""Tracks -> warnings about the tracking, and the corrections that mend it."""
 
-from ..messages import Notice
-from ..tracks import Tracks
+from ..core.messages import Notice
+from ..core.tracks import Tracks
 from . import movie_checks, step_checks
 from .steps import Steps
+
+# Per warning code: the check, and the option that mends what it finds.
+_CHECKS = {
+    "drift": (movie_checks.drift, "subtract_drift"),
+    "linking_jumps": (step_checks.jumps, "split_jumps"),
+    "tracked_twice": (movie_checks.tracked_twice, None),
+    "immobile_objects": (step_checks.immobile, "remove_immobile"),
+    "coarse_positions": (step_checks.coarse, None),
+    "smoothed_tracks": (step_checks.smoothed, None),
+    "speed_changes": (movie_checks.speed_changes, "time_window"),
+    "lost_at_border": (movie_checks.lost_at_border, "max_lag"),
+}
 
 
 def check_quality(tracks: Tracks) -> tuple[Notice, ...]:
@@ -11,14 +23,8 @@ def check_quality(tracks: Tracks) -> tuple[Notice, ...]:
     steps = Steps(tracks)
     if not steps.single.any():
         return ()
-    checks = {
-        "drift": movie_checks.drift,
-        "linking_jumps": step_checks.jumps,
-        "tracked_twice": movie_checks.tracked_twice,
-        "immobile_objects": step_checks.immobile,
-        "coarse_positions": step_checks.coarse,
-        "smoothed_tracks": step_checks.smoothed,
-        "speed_changes": movie_checks.speed_changes,
-        "lost_at_border": movie_checks.lost_at_border,
-    }
-    return tuple(Notice(code, message) for code, check in checks.items() if (message := check(steps)))
+    return tuple(
+        Notice(code, message, option)
+        for code, (check, option) in _CHECKS.items()
+        if (message := check(steps))
+    )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import fdtrc
 
-from ..tracks import Tracks
+from ..core.tracks import Tracks
 from .steps import Steps
 
 _LEVEL = 0.002

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..tracks import Tracks
+from ..core.tracks import Tracks
 
 _JUMP_FACTOR = 7.0
 _FEWEST_SPOTS_TO_JUDGE = 20

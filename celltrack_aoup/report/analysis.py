@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 from matplotlib.axes import Axes
 
-from .. import plots, progress
-from ..inference.estimates import MODEL_NAMES, QUANTITIES
+from .. import plots
+from ..core import progress
+from ..core.estimate import QUANTITIES
+from ..fitting.result import MODEL_NAMES
 from ..plots.style import figure_files, new_figure
-from ..results import Results
+from ..results.analysis import Results
 from .page import render
 
 

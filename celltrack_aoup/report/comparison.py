@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ..comparison.statistics import PARAMETERS
-from ..comparison.study import Study
-from ..inference.estimates import QUANTITIES
+from ..core.estimate import QUANTITIES
 from ..plots.comparison import plot_contrasts, plot_overlay, plot_superplot
 from ..plots.style import figure_files, new_figure
+from ..studies.statistics import PARAMETERS
+from ..studies.study import Study
 from .page import render
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 from .._version import __version__
-from ..inference.estimates import number
+from ..core.estimate import number
 
 
 def render(template: str, **context: Any) -> bytes:

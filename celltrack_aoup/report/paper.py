@@ -1,9 +1,9 @@
 """The folder that the ``paper`` command writes."""
 
-from ..files import csv_bytes
-from ..paper import Recomputed
+from ..io.files import csv_bytes
 from ..plots.paper import paper_figures
 from ..plots.style import figure_files
+from ..results.paper import Recomputed
 from .page import render
 
 

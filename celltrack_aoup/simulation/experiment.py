@@ -8,18 +8,23 @@ from typing import Literal
 
 import numpy as np
 
-from ..tracks import Polarization, Source, Tracks, Units
-from ..units import parse_duration, parse_length
-from .models import Model, require
+from ..core.declaring import explains
+from ..core.messages import require
+from ..core.options import SimulationOptions
+from ..core.seeds import seed_sequence
+from ..core.tracks import Polarization, Source, Tracks, Units
+from ..core.units import micrometres, minutes
+from .models import Model
 from .motion import Schedule, true_paths
 
 _MAX_SPOTS = 200_000_000
 
 
+@explains(SimulationOptions)
 def simulate(
     model: Model,
-    tracks: int = 50,
-    frames: int | Sequence[int] = 200,
+    tracks: int = SimulationOptions.tracks,
+    frames: int | Sequence[int] = SimulationOptions.frames,
     frame_interval: float | str = 1.0,
     substeps: int | None = None,
     seed: int = 0,
@@ -39,20 +44,24 @@ def simulate(
 
     Parameters
     ----------
-    model : ``AOUP``, or one of its rivals.
-    tracks : The number of cells.
-    frames : Frames per track: one number, or one for each track.
-    frame_interval : Time between frames.
-    substeps : Integration steps per frame. By default at least 20, and at least 100 per P.
-    seed : The same seed gives the same tracks on any number of threads.
-    localization_error : Standard deviation of the error in each coordinate.
-    angle_error : Standard deviation of the error in the polarization, in radians.
-    missing : The chance that a spot is lost. Each track keeps its first spot.
-    jitter_parallel, jitter_perpendicular : Further position error along and across the true axis.
-    exposure : Positions are averaged over this time, which blurs the motion.
-    speed_spread : Each cell's displacements are scaled by a log-normal factor with this standard
-        deviation of the logarithm. Its mean square is 1, so the population keeps the model's D, P and S.
-    polarization_kind : ``"axis"`` forgets which end is the head.
+    model : AOUP, IsotropicOU, ActiveBrownian or TwoTimeScales
+        How the cells move.
+    frames : int or sequence of int, default 200
+        The frames per track: one number, or one for each track.
+    frame_interval : float or str, default 1.0
+        The time between frames.
+    polarization_kind : {'axis', 'vector'}, default 'vector'
+        An axis forgets which end is the head.
+
+    Returns
+    -------
+    Tracks
+        In µm and minutes, with the true polarization plus its error.
+
+    Examples
+    --------
+    >>> ct.simulate(ct.AOUP.from_furth(D=2, P=20, S=0.1), tracks=5, frames=10, frame_interval="30s")
+    Tracks(5 tracks, 50 spots, 2D in um, 0.5 min per frame, polarization vector)
     """
     interval, exposure = minutes(frame_interval), minutes(exposure)
     errors = {
@@ -64,8 +73,10 @@ def simulate(
     }
     for name, value in errors.items():
         require(0 <= value < math.inf, name, value, "a finite number, 0 or more")
-    require(0 < interval < math.inf, "The frame interval", frame_interval, "above 0")
-    require(0 <= exposure <= interval, "The exposure", exposure, "between 0 and the frame interval")
+    require(0 < interval < math.inf, "The frame interval", frame_interval, "above 0", "frame_interval")
+    require(
+        0 <= exposure <= interval, "The exposure", exposure, "between 0 and the frame interval", "exposure"
+    )
     require(0 <= missing < 1, "missing", missing, "a share from 0 to below 1, such as 0.2")
     require(substeps is None or substeps >= 1, "substeps", substeps, "1 or more")
     require(polarization_kind in ("axis", "vector"), "polarization_kind", polarization_kind, "axis or vector")
@@ -84,7 +95,13 @@ def simulate(
     if errors["localization_error"]:
         position += noise.normal(0, errors["localization_error"], position.shape)
     if errors["jitter_parallel"] or errors["jitter_perpendicular"]:
-        require(angle is not None, "Jitter along or across the axis", "given", "left out in three dimensions")
+        require(
+            angle is not None,
+            "Jitter along or across the axis",
+            "given",
+            "left out in three dimensions",
+            "jitter_parallel",
+        )
         position += _jitter(
             np.asarray(angle), errors["jitter_parallel"], errors["jitter_perpendicular"], noise
         )
@@ -126,27 +143,13 @@ def simulate_like(
     return replace(template, position=position, polarization=None)
 
 
-def seed_sequence(seed: int, *stream: int) -> np.random.SeedSequence:
-    """The random stream numbered ``stream`` of a user's seed."""
-    require(isinstance(seed, Integral) and seed >= 0, "The seed", seed, "a whole number, 0 or more")
-    return np.random.SeedSequence(int(seed), spawn_key=stream)
-
-
-def minutes(value: float | str) -> float:
-    return parse_duration(value) if isinstance(value, str) else float(value)
-
-
-def micrometres(value: float | str) -> float:
-    return parse_length(value) if isinstance(value, str) else float(value)
-
-
 def _lengths(tracks: int, frames: int | Sequence[int]) -> np.ndarray:
     require(isinstance(tracks, Integral) and tracks >= 1, "tracks", tracks, "a whole number, 1 or more")
     given = np.asarray(frames)
     require(given.shape in ((), (tracks,)), "frames", frames, "one number, or one for each track")
     require(given.dtype.kind in "iu" and given.min() >= 2, "frames", frames, "a whole number, 2 or more")
     spots = float(given.mean()) * tracks
-    require(spots <= _MAX_SPOTS, "tracks × frames", f"{spots:,.0f}", f"at most {_MAX_SPOTS:,}")
+    require(spots <= _MAX_SPOTS, "tracks × frames", f"{spots:,.0f}", f"at most {_MAX_SPOTS:,}", "tracks")
     return np.broadcast_to(given, tracks).astype(np.int64)
 
 

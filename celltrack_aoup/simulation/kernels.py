@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..compiled import kernel
+from ..core.compiled import kernel
 
 
 @kernel

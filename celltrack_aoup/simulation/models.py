@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any
 
 from .. import theory
-from ..messages import InputError
+from ..core.messages import require
 
 
 @dataclass(frozen=True)
@@ -32,12 +31,6 @@ class IsotropicMotion:
     """Summed over the dimensions, as is ``D_fast``."""
     D_fast: float = 0.0
     dimensions: int = 2
-
-
-def require(condition: bool, name: str, value: Any, rule: str) -> None:
-    """Refuse a parameter that breaks its rule."""
-    if not condition:
-        raise InputError(f"{name} must be {rule}, but it is {value}. Give another value.")
 
 
 def require_furth(D: float, P: float, S: float) -> None:
@@ -82,7 +75,7 @@ class AOUP(Model):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.gamma + self.k > 0, "gamma + k", self.gamma + self.k, "above 0")
+        require(self.gamma + self.k > 0, "gamma + k", self.gamma + self.k, "above 0", "gamma")
         require(self.g > 0, "g", self.g, "above 0")
         require(self.parallel_fraction <= 1, "parallel_fraction", self.parallel_fraction, "between 0 and 1")
 
@@ -90,7 +83,31 @@ class AOUP(Model):
     def from_furth(
         cls, D: float, P: float, S: float, k: float | None = None, parallel_fraction: float = 0.0
     ) -> "AOUP":
-        """The AOUP with this D, P and S. They leave k free between 0 and 1/(2P); the default is 1/(3P)."""
+        """The AOUP with this D, P and S. They leave k free between 0 and 1/(2P); the default is 1/(3P).
+
+        Parameters
+        ----------
+        D : float
+            The diffusion coefficient of the persistent motion.
+        P : float
+            The persistence time.
+        S : float
+            The share of fast diffusion, from 0 to below 1.
+        k : float, optional
+            The rotational diffusion of the axis.
+        parallel_fraction : float, default 0
+            The share of fast diffusion that runs along the axis: 0 in the AOUP, 0.5 in its isotropic rivals.
+
+        Returns
+        -------
+        AOUP
+            With its own ``gamma``, ``k``, ``g`` and ``q``.
+
+        Examples
+        --------
+        >>> round(ct.AOUP.from_furth(D=2, P=20, S=0.1, k=0.02).gamma, 3)
+        0.01
+        """
         require_furth(D, P, S)
         require(k is None or 0 < k < 1 / (2 * P), "k", k, f"between 0 and 1/(2P) = {1 / (2 * P):.4g}")
         return cls(*theory.from_furth(D, P, S, k), parallel_fraction)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import theory
-from ..compiled import over_tracks
+from ..core.compiled import over_tracks
 from .kernels import isotropic_walk, polarized_walk
 from .models import IsotropicMotion, Model, PolarizedMotion
 

@@ -8,8 +8,8 @@ from designs import reference
 from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
+from celltrack_aoup.core.tracks import keep_spots
 from celltrack_aoup.quality import check_quality
-from celltrack_aoup.tracks import keep_spots
 
 CLEAN = reference(localization_error=0.01)
 PATHS = CLEAN.position.reshape(50, 200, 2)

@@ -8,7 +8,7 @@ import pytest
 from designs import REFERENCE, from_arrays, reference
 
 import celltrack_aoup as ct
-from celltrack_aoup.inference.estimates import number
+from celltrack_aoup.core.estimate import number
 
 LABEL = "<script>document.title='ran'</script> $x^2$ & <b>co"
 

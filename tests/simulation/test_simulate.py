@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 from designs import PAPER_K, REFERENCE, reference
 
-from celltrack_aoup import estimators, theory
-from celltrack_aoup.messages import InputError
+from celltrack_aoup import curves as estimators
+from celltrack_aoup import theory
+from celltrack_aoup.core.messages import InputError
 from celltrack_aoup.simulation import AOUP, ActiveBrownian, IsotropicOU, TwoTimeScales, simulate
 
 

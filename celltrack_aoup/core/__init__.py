@@ -1,0 +1,1 @@
+"""What every stage shares: tracks, units, estimates, options, messages, progress and seeds."""

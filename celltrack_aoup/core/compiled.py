@@ -1,0 +1,67 @@
+"""Compile numerical kernels, cache them on disk, and run them on several threads.
+
+Kernels release the GIL and are spread over plain Python threads. Unlike numba's own threading layers,
+these are safe inside any executor and after a fork, on every platform.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from . import progress
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Sums may be reordered so that they vectorize; NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+_WORK_PER_THREAD = 2_000_000
+
+
+def kernel(function: F) -> F:
+    """Compile ``function`` on first use.
+
+    numba caches it beside the source or, from a read-only install, in the user's cache folder. Where
+    neither can be written, it is compiled again in each process.
+    """
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def over_tracks(work: Callable[[int, int], object], cumulative_cost: np.ndarray) -> None:
+    """Call ``work(first, last)`` on runs of tracks that together cover them all, in parallel if it pays.
+
+    ``cumulative_cost`` starts at 0 and has one more entry than there are tracks; a unit is about one
+    nanosecond. ``NUMBA_NUM_THREADS`` limits the threads.
+    """
+    count, total = len(cumulative_cost) - 1, float(cumulative_cost[-1])
+    threads = int(min(getattr(numba.config, "NUMBA_NUM_THREADS", 1), total // _WORK_PER_THREAD, count))
+    if threads < 2:
+        work(0, count)
+        return
+    work(0, 0)  # Compiles here, where the progress listener can hear of it.
+    cuts = np.searchsorted(cumulative_cost, np.linspace(0, total, 4 * threads + 1)[1:-1])
+    runs = list(pairwise(np.unique([0, *cuts, count]).tolist()))
+    with ThreadPoolExecutor(threads) as pool:
+        futures = [pool.submit(work, *run) for run in runs]
+        shown = progress.steps(futures, "Working through the tracks", len(runs)) if total > 4e9 else futures
+        for future in shown:
+            future.result()
+
+
+class _CompileAnnouncer(event.Listener):
+    def on_start(self, event: Any) -> None:
+        if event.data["dispatcher"].py_func.__module__.startswith(__name__.partition(".")[0]):
+            progress.status("Compiling the numerical routines. This happens once, on first use.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileAnnouncer())

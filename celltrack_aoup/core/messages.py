@@ -1,0 +1,75 @@
+"""The two ways in which the library speaks to its user: it refuses, or it attaches a notice.
+
+Both carry a sentence for people, a stable ``code`` for scripts, and the ``option`` that would mend the
+matter. A front end can so offer the remedy in its own way: as a flag, a sheet's column or a form's field.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the file or option, the cause and the remedy.
+
+    Attributes
+    ----------
+    code : str
+        The kind of fault, such as ``"units_declared"``.
+    option : str or None
+        The Python name of the option that would mend it, or None if the input itself must change.
+
+    Examples
+    --------
+    >>> try:
+    ...     ct.fit(tracks, exposure="1h")
+    ... except ct.InputError as error:
+    ...     print(error.code, error.option)
+    bad_value exposure
+    """
+
+    def __init__(self, *message: object, code: str = "bad_input", option: str | None = None) -> None:
+        super().__init__(*message)
+        self.code = code
+        self.option = option
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the reader of a result must know: one entry of ``warnings`` in results.json.
+
+    Scripts may rely on ``code``. ``message`` is plain text, in whole sentences.
+    """
+
+    code: str
+    message: str
+    option: str | None = None
+    """The Python name of the option that would mend it, if one does."""
+
+
+def bad_value(message: str, option: str | None) -> InputError:
+    """The refusal of a value that ``option`` cannot take."""
+    return InputError(message, code="bad_value", option=option)
+
+
+@contextmanager
+def blaming(option: str) -> Iterator[None]:
+    """Name ``option`` in any refusal of the enclosed work that names none."""
+    try:
+        yield
+    except InputError as error:
+        error.option = error.option or option
+        raise
+
+
+def option_named(flag: str) -> str:
+    """The Python name of the option with this flag."""
+    return flag.removeprefix("--").replace("-", "_")
+
+
+def require(condition: bool, name: str, value: object, rule: str, option: str | None = None) -> None:
+    """Refuse a value that breaks its rule. Give ``option`` unless ``name`` is its flag or Python name."""
+    if not condition:
+        raise bad_value(
+            f"{name} must be {rule}, but it is {value}. Give another value.", option or option_named(name)
+        )

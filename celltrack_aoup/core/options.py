@@ -1,0 +1,272 @@
+"""The one table of options. Flags, sheet columns and the docstrings' parameters are made from it.
+
+It imports nothing heavy, so that ``--help`` answers at once.
+"""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .declaring import Options, flag, option
+from .messages import InputError, bad_value
+from .units import parse_duration, parse_length, time_factor
+
+ROLES = ("track", "frame", "time", "x", "y", "z")
+
+
+def parse_columns(columns: str | Mapping[str, str] | None) -> dict[str, str]:
+    """``track=position+cell,frame=t`` as a mapping from role to heading."""
+    if isinstance(columns, str):
+        parts = [part.partition("=") for part in columns.split(",") if part.strip()]
+        columns = {role: heading for role, _, heading in parts}
+    given = {role.strip().lower(): str(heading).strip() for role, heading in (columns or {}).items()}
+    for role, heading in given.items():
+        if role not in ROLES or not heading:
+            raise bad_value(
+                f"it cannot use '{role}'. Write ROLE=HEADING pairs with the roles {', '.join(ROLES)}, "
+                "such as --columns track=cell,x=X,y=Y.",
+                "columns",
+            )
+    return given
+
+
+def _above_zero(parse: Callable[[str], float]) -> Callable[[str], None]:
+    def check(text: str) -> None:
+        if parse(text) == 0:
+            raise ValueError("it must be above 0.")
+
+    return check
+
+
+def _unit_of_time(text: str) -> None:
+    if not time_factor(text):
+        raise ValueError(f"'{text}' is not a unit of time. Use ms, s, min or h.")
+
+
+def _aspect_ratio(value: float) -> None:
+    if not value >= 1:
+        raise ValueError("it must be 1 or more. Give 1 to keep the axis of every cell.")
+
+
+@dataclass(frozen=True)
+class ReadOptions(Options):
+    """How to read a file: the options of ``read_tracks``."""
+
+    pixel_size: str | None = option(
+        "The length of one unit of the coordinates, such as 0.65um.",
+        metavar="LENGTH",
+        check=_above_zero(parse_length),
+    )
+    frame_interval: str | None = option(
+        "The time between frames, such as 30s. It overrides the file's.",
+        metavar="TIME",
+        check=_above_zero(parse_duration),
+    )
+    time_unit: str | None = option(
+        "The unit of a time column that declares none, such as h.", metavar="UNIT", check=_unit_of_time
+    )
+    columns: str | Mapping[str, str] | None = option(
+        "Headings by role, such as track=position+cell,frame=t. The roles are track, frame, time, x, y and z.",
+        metavar="ROLE=HEADING,...",
+        check=parse_columns,
+    )
+    polarization: str | None = option(
+        "An angle column, the two columns of a vector (px,py), motion or none. TrackMate's ellipse is found by itself.",
+        metavar="COLUMN",
+    )
+    polarization_kind: str | None = option(
+        "An axis is headless, and is the default for an angle. A vector has a head.",
+        choices=("axis", "vector"),
+    )
+    angle_unit: str | None = option("The unit of the angle column.", choices=("radians", "degrees"))
+    override_units: bool = flag("Let the pixel size and the time unit replace units that the file declares.")
+    xy: bool = flag("Project 3D tracks onto x and y.")
+    resample: str | float | None = option("A new frame interval, such as 2min.", metavar="TIME")
+    resample_method: str | None = option(
+        "By default every nth frame is kept. Interpolation biases S.", choices=("nth", "interpolate")
+    )
+    angle_convention: str | None = option(
+        "How the angle is measured; y-down by default.",
+        choices=("y-down", "y-up", "scikit-image", "cellprofiler3", "cellprofiler4.0", "cellprofiler4.2"),
+    )
+    polarization_point: str | None = option(
+        "The two columns of a second point, such as the nucleus, that the polarization points to.",
+        metavar="X,Y",
+    )
+    min_aspect_ratio: float | None = option(
+        "Rounder cells have no axis; 1.2 by default.", kind="number", check=_aspect_ratio
+    )
+    sheet: str | None = option("The sheet of an xlsx workbook.", metavar="NAME")
+    edges: str | os.PathLike[str] | None = option(
+        "TrackMate's edges table, to follow divisions, or none. By default it is looked for beside the spots.",
+        metavar="FILE",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.polarization and self.polarization_point:
+            raise InputError(
+                "Give either --polarization or --polarization-point, not both.",
+                code="conflicting_options",
+                option="polarization_point",
+            )
+        if self.resample_method and self.resample is None:
+            raise InputError(
+                "--resample-method needs the new interval too. Add it, such as --resample 2min.",
+                code="missing_option",
+                option="resample",
+            )
+
+    def given(self) -> dict[str, Any]:
+        """The options that were set, as results record them: without any folder's name."""
+        given = {name: value for name, value in vars(self).items() if value}
+        return given | ({"edges": Path(self.edges).name} if self.edges else {})
+
+
+@dataclass(frozen=True)
+class Corrections(Options):
+    """What to mend before the analysis: the options of ``correct``, in the order that they are applied."""
+
+    time_window: str | None = option(
+        "Keep only this part of the movie, counted from frame 0, such as 1h:5h. Either end may be left out.",
+        metavar="FROM:TO",
+    )
+    split_jumps: bool = flag("Cut tracks at steps over seven times the usual length.")
+    subtract_drift: bool = flag("Subtract each movie's mean motion, frame by frame.")
+    remove_immobile: bool = flag("Leave out the objects that never leave their place.")
+    min_track_length: int | None = option(
+        "Leave out the tracks with fewer spots.", kind="integer", metavar="SPOTS"
+    )
+
+
+@dataclass(frozen=True)
+class Seeded(Options):
+    """Work that draws random numbers."""
+
+    seed: int = option(
+        "The same seed gives the same random numbers, on any number of threads.", 0, kind="integer"
+    )
+
+
+@dataclass(frozen=True)
+class Microscope(Options):
+    """What is known of the measurement. A sheet can give it for each movie."""
+
+    localization_error: float | str = option(
+        "Either fit, or the measured error of one coordinate, such as 0.3um. A bare number is in the tracks' "
+        "unit, and 0 gives the paper's three-parameter fit.",
+        "fit",
+        metavar="fit|VALUE",
+    )
+    exposure: float | str = option(
+        "How long the shutter was open, such as 200ms, to allow for motion blur.", 0.0, metavar="TIME"
+    )
+
+
+@dataclass(frozen=True)
+class FitOptions(Seeded, Microscope):
+    """The options of ``fit``."""
+
+    method: str = option(
+        "The curve method fits the MSD, and the likelihood fits the positions themselves.",
+        "curve",
+        choices=("curve", "likelihood"),
+    )
+    min_lag: int = option("The first lag of the curve fit, in frames.", 1, kind="integer")
+    max_lag: int | None = option(
+        "The last lag of the curve fit, in frames. By default it is a third of a typical track.",
+        kind="integer",
+    )
+
+
+@dataclass(frozen=True)
+class AnalysisOptions(FitOptions):
+    """The options of ``analyze``."""
+
+    controls: int | None = option(
+        "How many synthetic controls to simulate; 0 for none. By default 100, or fewer for very long tracks.",
+        kind="integer",
+        metavar="N",
+    )
+    deltas: Sequence[int] = option(
+        "The windows of the velocity autocorrelation, in frames.",
+        (1, 2, 4),
+        kind="integers",
+        spellings=("--delta",),
+    )
+    overlap: bool = flag("Include the lags of the velocity autocorrelation at which its windows overlap.")
+    per_track: bool = flag("Also give each track's own curves.")
+
+
+@dataclass(frozen=True)
+class StudyOptions(Seeded):
+    """The options of ``compare`` that hold for the whole study."""
+
+    reference: str | None = option(
+        "The condition that the others are contrasted with; by default the first.", metavar="CONDITION"
+    )
+    jobs: int = option("How many movies to analyze at once.", 1, kind="integer")
+    scheduler: str | None = option("Run the movies on the Dask cluster at this address.", metavar="ADDRESS")
+
+
+@dataclass(frozen=True)
+class Experiment(Seeded):
+    """What ``simulate`` and ``plan`` both know of a simulated experiment."""
+
+    tracks: int = option("The number of cells.", 50, kind="integer", spellings=("--tracks", "--cells"))
+    frame_interval: float | str | None = option(
+        "The time between frames; a tenth of P by default.", kind="quantity", metavar="TIME"
+    )
+    localization_error: float | str = option(
+        "The standard deviation of the error in each coordinate.", 0.0, kind="quantity", metavar="LENGTH"
+    )
+    angle_error: float = option(
+        "The standard deviation of the error in the polarization, in radians.", 0.0, kind="number"
+    )
+
+
+@dataclass(frozen=True)
+class SimulationOptions(Experiment):
+    """The options of ``simulate``."""
+
+    frames: int | Sequence[int] = option("The frames per track.", 200, kind="integer")
+    substeps: int | None = option(
+        "Integration steps per frame. By default at least 20, and at least 100 per P.", kind="integer"
+    )
+    missing: float = option(
+        "The chance that a spot is lost, such as 0.1. Each track keeps its first spot.", 0.0, kind="number"
+    )
+    jitter_parallel: float | str = option(
+        "Further position error along the true axis.", 0.0, kind="quantity", metavar="LENGTH"
+    )
+    jitter_perpendicular: float | str = option(
+        "Further position error across the true axis.", 0.0, kind="quantity", metavar="LENGTH"
+    )
+    exposure: float | str = option(
+        "Positions are averaged over this time, which blurs the motion.", 0.0, kind="quantity", metavar="TIME"
+    )
+    speed_spread: float = option(
+        "Each cell's displacements are scaled by a log-normal factor with this standard deviation of the "
+        "logarithm. The population keeps the model's D, P and S.",
+        0.0,
+        kind="number",
+    )
+
+
+@dataclass(frozen=True)
+class PlanOptions(Experiment):
+    """The options of ``plan``."""
+
+    k: float | None = option(
+        "The rotational diffusion of the axis, per minute; 1/(3P) by default.", kind="number"
+    )
+    frames: int | None = option("The frames per track; 200 by default.", kind="integer")
+    duration: float | str | None = option(
+        "The length of a track, in place of the frames.", kind="quantity", metavar="TIME"
+    )
+    precision: float | None = option(
+        "Find a design that reaches this precision, such as 0.2 for ±20%.", kind="number"
+    )
+    runs: int = option("Simulated experiments per design.", 40, kind="integer")

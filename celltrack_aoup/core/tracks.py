@@ -1,0 +1,201 @@
+"""Tracks: positions on a uniform frame grid, with units. The one type that every stage takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .messages import InputError, Notice
+
+
+@dataclass(frozen=True)
+class Units:
+    """``um`` or ``pixel``, and ``min`` or ``frame``, each on its own."""
+
+    length: str = "um"
+    time: str = "min"
+
+    def label(self, length: int = 0, time: int = 0) -> str:
+        """The unit of length**length * time**time as people write it, such as ``µm²/min``."""
+        powers = {1: "", 2: "²", 3: "³"}
+        parts = [("µm" if self.length == "um" else self.length, length), (self.time, time)]
+        above = "·".join(name + powers[power] for name, power in parts if power > 0)
+        below = "·".join(name + powers[-power] for name, power in parts if power < 0)
+        return f"{above or '1'}/{below}" if below else above
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """One file or DataFrame that was read, and what was recognized in it."""
+
+    name: str
+    """The file's name, without its folder."""
+    sha256: str | None
+    format: str
+    rows: int
+    columns: dict[str, str] = field(default_factory=dict)
+    """The heading used for each role."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where tracks came from, and all that happened to them since.
+
+    The rows of all inputs equal the spots in the tracks plus the sum of ``dropped``, unless the tracks
+    were interpolated.
+    """
+
+    inputs: tuple[InputFile, ...] = ()
+    paths: tuple[str, ...] = ()
+    """Absolute paths of every file read, so that none is overwritten. They are never stored in results."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """The reading, correction or simulation options that were given, as JSON values."""
+    dropped: dict[str, int] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Polarization:
+    """The direction (cos angle, sin angle) of each spot, in the x and y of the positions."""
+
+    angle: np.ndarray
+    """Radians; NaN where a spot has no axis."""
+    kind: Literal["axis", "vector"]
+    """An axis is headless: its angle means the same after adding π."""
+    origin: str
+    """Where the angle came from, in words."""
+    from_motion: bool = False
+    """Derived from the displacements, and so unable to test anything about them."""
+    round_spots: int = 0
+    """Spots whose axis was left out because the cell was nearly round."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tracks:
+    """Cell tracks on a uniform frame grid, as ``read_tracks`` and ``simulate`` return them.
+
+    Spots are stored track after track, in rising frames, so memory follows the number of spots. A
+    missing frame has no row. Track ``i`` holds the rows ``offsets[i]:offsets[i + 1]``, at least one.
+    """
+
+    offsets: np.ndarray
+    """int64, one more entry than there are tracks."""
+    frame: np.ndarray
+    """int64 per spot. A spot's time is ``frame * frame_interval``."""
+    position: np.ndarray
+    """float64, C-contiguous, finite, of shape (spots, 2 or 3), in ``units.length``."""
+    names: np.ndarray
+    """Each track's name in its movie, as ``str`` objects."""
+    movie: np.ndarray
+    """int64 per track: an index into ``movies``."""
+    lineage: np.ndarray
+    """int64 per track. Tracks that share a number are relatives or pieces of one cell, not independent."""
+    movies: tuple[str, ...]
+    frame_interval: float
+    units: Units
+    polarization: Polarization | None = None
+    source: Source = field(default_factory=Source)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def spots(self) -> int:
+        return len(self.frame)
+
+    @property
+    def dimensions(self) -> int:
+        return int(self.position.shape[1])
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return self.source.notices
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        """Spots in each track."""
+        return np.diff(self.offsets)
+
+    @cached_property
+    def spans(self) -> np.ndarray:
+        """Frames from each track's first spot to its last: its longest lag."""
+        return self.frame[self.offsets[1:] - 1] - self.frame[self.offsets[:-1]]
+
+    @cached_property
+    def track_of_spot(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self)), self.counts)
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """trackpy's columns ``particle``, ``frame``, ``x``, ``y``, plus ``z`` and ``theta`` where they exist.
+
+        ``particle`` numbers the tracks from 0, across all movies. ``theta`` is in radians.
+        """
+        columns = {"particle": self.track_of_spot, "frame": self.frame}
+        columns.update(zip("xyz", self.position.T, strict=False))
+        if self.polarization is not None:
+            columns["theta"] = self.polarization.angle
+        return pd.DataFrame(columns)
+
+    def labels(self) -> pd.DataFrame:
+        """One row per track: its ``particle`` number, its ``movie``, and its ``track`` name in that movie."""
+        movie = np.array(self.movies, dtype=object)[self.movie]
+        return pd.DataFrame({"particle": np.arange(len(self)), "movie": movie, "track": self.names})
+
+    def __repr__(self) -> str:
+        axis = f", polarization {self.polarization.kind}" if self.polarization else ""
+        return (
+            f"Tracks({len(self)} tracks, {self.spots} spots, {self.dimensions}D in {self.units.length}, "
+            f"{self.frame_interval:g} {self.units.time} per frame{axis})"
+        )
+
+    def _repr_html_(self) -> str:
+        table = self.to_dataframe().to_html(max_rows=10, index=False)
+        return f"<p>{self!r}</p>{table}"
+
+
+def require_tracks(tracks: object) -> None:
+    """Refuse a DataFrame, a path or anything else that stands where Tracks belong."""
+    if not isinstance(tracks, Tracks):
+        raise InputError(
+            f"This needs Tracks, not a {type(tracks).__name__}. Pass the file or DataFrame through read_tracks first.",
+            code="not_tracks",
+        )
+
+
+def keep_spots(tracks: Tracks, keep: np.ndarray, reason: str | None = None) -> Tracks:
+    """Only the spots where ``keep`` is true. The others are counted as dropped for ``reason``, if given."""
+    counts = np.bincount(tracks.track_of_spot[keep], minlength=len(tracks))
+    alive = counts > 0
+    axis = tracks.polarization
+    dropped = dict(tracks.source.dropped)
+    if reason and (lost := tracks.spots - int(counts.sum())):
+        dropped[reason] = dropped.get(reason, 0) + lost
+    return replace(
+        tracks,
+        offsets=np.concatenate([[0], np.cumsum(counts[alive])]).astype(np.int64),
+        frame=tracks.frame[keep],
+        position=tracks.position[keep],
+        names=tracks.names[alive],
+        movie=tracks.movie[alive],
+        lineage=tracks.lineage[alive],
+        polarization=axis and replace(axis, angle=axis.angle[keep]),
+        source=replace(tracks.source, dropped=dropped),
+    )
+
+
+def recorded(tracks: Tracks, *notices: Notice, **options: Any) -> Tracks:
+    """The same tracks, with these notices and options added to their record."""
+    source = tracks.source
+    merged = replace(source, notices=source.notices + notices, options={**source.options, **options})
+    return replace(tracks, source=merged)
+
+
+def in_plane(tracks: Tracks) -> Tracks:
+    """The tracks projected onto x and y."""
+    if tracks.dimensions == 2:
+        return tracks
+    return replace(tracks, position=np.ascontiguousarray(tracks.position[:, :2]))

@@ -1,0 +1,102 @@
+"""Lengths and times as people and programs spell them."""
+
+import math
+import re
+import unicodedata
+
+from .messages import InputError, bad_value, blaming
+
+_LENGTHS = {
+    1e-3: "nm nanometer nanometre",
+    1.0: "um μm ?m \ufffdm âμm î¼m \\u00b5m micron micrometer micrometre mikrometer mum",
+    1e3: "mm millimeter millimetre",
+    1e4: "cm centimeter centimetre",
+    1e6: "m meter metre",
+}
+_TIMES = {
+    1 / 6e7: "us μs usec μsec microsecond",
+    1 / 6e4: "ms msec millisec millisecond",
+    1 / 60: "s sec second",
+    1.0: "min mn minute",
+    60.0: "h hr hour",
+    1440.0: "d day",
+}
+_QUANTITY = re.compile(r"\s*([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*")
+
+
+def _fold(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip(" .()[]")
+
+
+def _factor(table: dict[float, str], unit: str) -> float | None:
+    names = {_fold(name): factor for factor, spellings in table.items() for name in spellings.split()}
+    unit = _fold(unit)
+    return names.get(unit) or (names.get(unit.removesuffix("s")) if len(unit) > 2 else None)
+
+
+def length_factor(unit: str) -> float | None:
+    """Micrometres in one ``unit``, or None if it is not a physical length."""
+    return _factor(_LENGTHS, unit)
+
+
+def time_factor(unit: str) -> float | None:
+    """Minutes in one ``unit``, or None if it is not a physical time."""
+    return _factor(_TIMES, unit)
+
+
+def _parse(text: str, table: dict[float, str], what: str, example: str) -> float:
+    match = _QUANTITY.fullmatch(str(text))
+    factor = match and _factor(table, match[2])
+    if not match or not factor:
+        raise InputError(
+            f"'{text}' is not a {what}. Write a number with its unit, such as {example}.", code="bad_value"
+        )
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[1]):
+        raise InputError(
+            f"The comma in '{text}' could mark decimals or thousands. Use a decimal point.", code="bad_value"
+        )
+    value = float(match[1].replace(",", ".")) * factor
+    if not 0 <= value < math.inf:
+        raise InputError(
+            f"'{text}' is not a possible {what}. Write a positive one, such as {example}.", code="bad_value"
+        )
+    return value
+
+
+def parse_length(text: str) -> float:
+    """A length such as ``0.65um``, in µm."""
+    return _parse(text, _LENGTHS, "length", "0.65um or 650nm")
+
+
+def parse_duration(text: str) -> float:
+    """A time such as ``30s``, in minutes."""
+    return _parse(text, _TIMES, "time", "30s, 5min or 1h")
+
+
+def in_units(value: float | str, unit: str, what: str, option: str) -> float:
+    """A length or time in ``unit`` (um, pixel, min or frame). A bare number is already in that unit.
+
+    ``what`` and ``option`` name the value in a refusal.
+    """
+    try:
+        number = float(re.sub(rf"(?i)\s*({'px|' * (unit == 'pixel')}{unit}s?)$", "", str(value)))
+    except ValueError:
+        if unit in ("um", "min"):
+            with blaming(option):
+                return parse_length(str(value)) if unit == "um" else parse_duration(str(value))
+        raise bad_value(
+            f"The tracks are in {unit}s, so the {what} '{value}' cannot be used. Give it as a number of "
+            f"{unit}s, or calibrate the tracks with --pixel-size and --frame-interval.",
+            option,
+        ) from None
+    if not 0 <= number < math.inf:
+        raise bad_value(f"The {what} must be 0 or more, but it is {value}. Give another value.", option)
+    return number
+
+
+def minutes(value: float | str) -> float:
+    return parse_duration(value) if isinstance(value, str) else float(value)
+
+
+def micrometres(value: float | str) -> float:
+    return parse_length(value) if isinstance(value, str) else float(value)

@@ -1,0 +1,90 @@
+"""The compiled loops over pairs of frames. Each track is laid on a grid with a mask, so gaps cost nothing."""
+
+import math
+
+import numpy as np
+
+from ..core.compiled import kernel
+
+SQUARES, DISTANCES, PRODUCTS, PROJECTIONS = range(4)
+QUANTITIES = (1, 1, 1, 4)
+
+
+@kernel
+def pair_sums(
+    kind: int,
+    offsets: np.ndarray,
+    frame: np.ndarray,
+    series: np.ndarray,
+    lags: np.ndarray,
+    starts: np.ndarray,
+    counts: np.ndarray,
+    pairs: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Fill in each track's entries for its first ``counts`` lags. See ``PairSums`` for the layout."""
+    for track in range(len(offsets) - 1):
+        if counts[track] == 0:
+            continue
+        first, last = offsets[track], offsets[track + 1]
+        length = frame[last - 1] - frame[first] + 1
+        # Rows 0 to 3 take the series; row 4 marks the spots, and row 5 those whose values are all known.
+        grid = np.zeros((6, length))
+        for spot in range(first, last):
+            at = frame[spot] - frame[first]
+            grid[4, at] = grid[5, at] = 1.0
+            for column in range(series.shape[1]):
+                if math.isnan(series[spot, column]):
+                    grid[5, at] = 0.0
+                else:
+                    grid[column, at] = series[spot, column]
+        for index in range(counts[track]):
+            lag, entry = lags[index], starts[track] + index
+            n = length - lag
+            x0, y0, z0, known0 = grid[0, :n], grid[1, :n], grid[2, :n], grid[5, :n]
+            x1, y1, z1, known1 = grid[0, lag:], grid[1, lag:], grid[2, lag:], grid[5, lag:]
+            count = total = 0.0
+            if kind == SQUARES:
+                for t in range(n):
+                    both = known0[t] * known1[t]
+                    count += both
+                    total += both * ((x1[t] - x0[t]) ** 2 + (y1[t] - y0[t]) ** 2 + (z1[t] - z0[t]) ** 2)
+            elif kind == DISTANCES:
+                for t in range(n):
+                    both = known0[t] * known1[t]
+                    count += both
+                    total += both * math.sqrt(
+                        (x1[t] - x0[t]) ** 2 + (y1[t] - y0[t]) ** 2 + (z1[t] - z0[t]) ** 2
+                    )
+            elif kind == PRODUCTS:
+                for t in range(n):
+                    both = known0[t] * known1[t]
+                    count += both
+                    total += both * (x0[t] * x1[t] + y0[t] * y1[t] + z0[t] * z1[t])
+            else:
+                cos, sin, present1 = z0, grid[3, :n], grid[4, lag:]
+                across_squared = along_size = across_size = 0.0
+                for t in range(n):
+                    both = known0[t] * present1[t]
+                    dx, dy = both * (x1[t] - x0[t]), both * (y1[t] - y0[t])
+                    along, across = dx * cos[t] + dy * sin[t], dx * sin[t] - dy * cos[t]
+                    count += both
+                    total += along * along
+                    across_squared += across * across
+                    along_size += abs(along)
+                    across_size += abs(across)
+                sums[1, entry], sums[2, entry], sums[3, entry] = across_squared, along_size, across_size
+            pairs[entry], sums[0, entry] = count, total
+
+
+@kernel
+def later_spot(offsets: np.ndarray, frame: np.ndarray, lag: int) -> np.ndarray:
+    """For each spot, the row of its track's spot ``lag`` frames later, or -1."""
+    later = np.empty(len(frame), np.int64)
+    for track in range(len(offsets) - 1):
+        other, end = offsets[track], offsets[track + 1]
+        for spot in range(offsets[track], end):
+            while other < end and frame[other] < frame[spot] + lag:
+                other += 1
+            later[spot] = other if other < end and frame[other] == frame[spot] + lag else -1
+    return later

@@ -1,0 +1,85 @@
+"""Intervals from the spread between cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtrit
+
+from ..curves.cell_curves import CellCurves
+
+RESAMPLES = 2000
+FEWEST_CELLS = 10
+# More cells than this are dealt at random into this many groups, which are then resampled whole.
+_MOST_GROUPS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Resampling:
+    """Experiments made by drawing whole cells with replacement. A lineage is drawn as one cell."""
+
+    group: np.ndarray
+    """Per track; -1 for a track that holds no displacement."""
+    weights: np.ndarray
+    """How often each experiment drew each group."""
+    cells: int
+    effective_cells: float
+    """Fewer than ``cells`` where a few long tracks hold most of the data."""
+
+    def totals(self, per_track: np.ndarray) -> np.ndarray:
+        """For each resampled experiment, the sum of the rows of ``per_track`` over the tracks it drew."""
+        grouped = np.zeros((self.weights.shape[1] + 1, per_track[0].size))
+        np.add.at(grouped, self.group, per_track.reshape(len(per_track), -1))
+        return (self.weights @ grouped[:-1]).reshape(len(self.weights), *per_track.shape[1:])
+
+    def means(self, sums: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """Resampled means over pairs. An experiment that drew no pair at a lag takes the pooled mean there."""
+        drawn = self.totals(pairs)
+        return np.where(
+            drawn > 0, self.totals(sums) / np.maximum(drawn, 1), sums.sum(axis=0) / pairs.sum(axis=0)
+        )
+
+    def limits(self, draws: np.ndarray, level: float = 0.95) -> tuple[float, float]:
+        """Percentile limits, widened for the number of cells and corrected for skew.
+
+        Each cell's influence is read off the ranks of the draws. Its kurtosis sets the degrees of freedom,
+        and its skewness is the acceleration of Efron's BCa interval, which here also stands in for the
+        bias term: the usual one breaks down at a bound.
+        """
+        groups, ordered = self.weights.shape[1], np.sort(draws)
+        ranks = np.searchsorted(ordered, draws, "left") + np.searchsorted(ordered, draws, "right")
+        scores = ndtri(ranks / (2 * len(draws)))
+        influence = (scores - scores.mean()) @ (self.weights - 1)
+        size, freedom, skew = np.sum(influence**2), groups - 1.0, 0.0
+        if size > 0:
+            kurtosis = groups * np.sum(influence**4) / size**2
+            freedom = float(np.clip(2 * groups / max(kurtosis - 1, 1e-9), groups / 5, freedom))
+            skew = np.sum(influence**3) / (6 * size**1.5)
+        z = (
+            np.sqrt(groups / (groups - 1)) * stdtrit(max(freedom, 1), (1 + level) / 2) * np.array([-1, 1])
+            + skew
+        )
+        levels = ndtr(skew + z / np.maximum(1 - skew * z, 0.1))
+        low, high = ordered[np.rint(levels * (len(draws) - 1)).astype(int)]
+        return float(low), float(high)
+
+
+def canonical_order(curves: CellCurves) -> np.ndarray:
+    """The tracks in an order that names, row order, rotation and units cannot change."""
+    totals = curves.sums @ (1 / np.sqrt(curves.lags))
+    return np.lexsort((totals, curves.counts, curves.spans))
+
+
+def resample(curves: CellCurves, rng: np.random.Generator, pairs: np.ndarray | None = None) -> Resampling:
+    """Resample the cells that have ``pairs``: by default, those with any displacement."""
+    pairs = curves.pairs.max(axis=1, initial=0) if pairs is None else pairs
+    order = canonical_order(curves)
+    order = order[pairs[order] > 0]
+    _, first, lineage = np.unique(curves.lineage[order], return_index=True, return_inverse=True)
+    cell = np.argsort(np.argsort(first))[lineage]
+    sizes = np.bincount(cell, pairs[order])
+    groups = min(len(first), _MOST_GROUPS)
+    group = np.full(len(pairs), -1)
+    group[order] = rng.permutation(len(first))[cell] % max(groups, 1)
+    drawn = rng.integers(groups, size=(RESAMPLES, groups)) + groups * np.arange(RESAMPLES)[:, None]
+    weights = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float)
+    return Resampling(group, weights, len(first), float(sizes.sum() ** 2 / max(np.sum(sizes**2), 1)))

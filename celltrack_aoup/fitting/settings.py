@@ -1,0 +1,49 @@
+"""The options of a fit, checked once."""
+
+from dataclasses import dataclass
+
+from ..core.messages import bad_value
+from ..core.options import FitOptions
+from ..core.seeds import seed_sequence
+from ..core.tracks import Tracks, require_tracks
+from ..core.units import in_units
+from ..curves.lags import whole_frames
+
+FEWEST_LAGS = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of a fit, checked and in the tracks' units."""
+
+    method: str
+    localization_error: float | None
+    exposure: float
+    min_lag: int
+    max_lag: int | None
+    seed: int
+
+
+def settings_for(tracks: Tracks, options: FitOptions) -> Settings:
+    """The options in the tracks' units, or a refusal where they do not suit these tracks."""
+    require_tracks(tracks)
+    error = None
+    if options.localization_error != "fit":
+        error = in_units(
+            options.localization_error, tracks.units.length, "position error", "localization_error"
+        )
+    open_time = in_units(options.exposure, tracks.units.time, "exposure", "exposure")
+    if open_time > tracks.frame_interval * (1 + 1e-9):
+        raise bad_value(
+            f"The exposure, {open_time:g} {tracks.units.time}, is longer than the frame interval, "
+            f"{tracks.frame_interval:g} {tracks.units.time}. Give it with its unit, such as --exposure 200ms.",
+            "exposure",
+        )
+    shortest_range = whole_frames("min_lag", options.min_lag) + FEWEST_LAGS - 1
+    if options.max_lag is not None and whole_frames("max_lag", options.max_lag) < shortest_range:
+        raise bad_value(
+            f"The fit needs {FEWEST_LAGS} lags. Set --max-lag to {shortest_range} or more.", "max_lag"
+        )
+    seed_sequence(options.seed)
+    exposure = min(open_time, tracks.frame_interval)
+    return Settings(options.method, error, exposure, options.min_lag, options.max_lag, options.seed)

@@ -1,1 +1,0 @@
-"""Curves -> fits, intervals and tests."""

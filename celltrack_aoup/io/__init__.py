@@ -1,0 +1,5 @@
+"""File, stream or DataFrame -> Tracks, and back."""
+
+from . import formats
+
+__all__ = ["formats"]

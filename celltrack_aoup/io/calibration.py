@@ -1,0 +1,69 @@
+"""The units that a file declares, against those that the user gives."""
+
+import numpy as np
+
+from ..core.messages import InputError
+from ..core.options import ReadOptions
+from ..core.units import length_factor, parse_length, time_factor
+from .spots import Spots
+
+
+def calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:
+    """Scale the positions to µm if their unit is known, and return the unit."""
+    factors = [length_factor(unit) for unit in declared]
+    if options.pixel_size:
+        if any(factors) and not options.override_units:
+            raise InputError(
+                f"{spots.name}: the positions are already in {declared[0] or declared[-1]}, so --pixel-size would "
+                "scale them twice. Leave it out or, if the file's unit is wrong, add --override-units.",
+                code="units_declared",
+                option="override_units",
+            )
+        if any(factors):
+            spots.say(
+                "units_overridden", f"the file's unit was ignored; one unit is taken as {options.pixel_size}."
+            )
+        if len(declared) == 3:
+            spots.say("z_scaled_like_xy", "--pixel-size scaled z too. If the z step differs, use --xy.", "xy")
+        spots.position = spots.position * parse_length(options.pixel_size)
+    elif all(factors):
+        spots.position = spots.position * np.array(factors)
+    elif any(factors):
+        raise InputError(
+            f"{spots.name}: only some of the position columns declare a unit. Give --pixel-size with "
+            "--override-units, or use --xy if z has none.",
+            code="mixed_units",
+            option="pixel_size",
+        )
+    else:
+        spots.say(
+            "uncalibrated_length",
+            "no length unit is declared, so lengths are in pixels and cannot be compared with other labs'. Give "
+            "--pixel-size (such as 0.65um, or 1um if the positions are already in µm).",
+            "pixel_size",
+        )
+        return "pixel"
+    return "um"
+
+
+def time_unit(spots: Spots, declared: str | None, options: ReadOptions) -> float | None:
+    """Minutes in one unit of the time column. ``declared`` is None without such a column."""
+    own, given = time_factor(declared or ""), time_factor(options.time_unit or "")
+    if given and declared is None:
+        raise InputError(
+            f"{spots.name}: --time-unit needs a time column. Name it with --columns time=HEADING, or give "
+            "--frame-interval instead.",
+            code="no_time_column",
+            option="columns",
+        )
+    if own and given and own != given:
+        if not options.override_units:
+            raise InputError(
+                f"{spots.name}: times are declared in {declared}. Leave out --time-unit, or add --override-units.",
+                code="units_declared",
+                option="override_units",
+            )
+        spots.say(
+            "units_overridden", f"the file's time unit, {declared}, was replaced by {options.time_unit}."
+        )
+    return given or own

@@ -1,0 +1,87 @@
+"""TrackMate's spots table, with the edges table that follows its divisions."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...core.messages import InputError
+from ...core.options import ReadOptions
+from ..cells import numbers
+from ..containers import open_table
+from ..headings import header_test
+from ..registry import Format
+from ..sources import file_at
+from ..table import Links, Table
+
+_SOURCE = "spotsourceid"
+_TARGET = "spottargetid"
+# The tables that users pass by mistake, by a heading of each.
+_OTHER_TABLES = {"numberspots": "tracks", _SOURCE: "edges"}
+
+
+def adapt(table: Table, options: ReadOptions) -> Table:
+    table = replace(table, hidden_when={**table.hidden_when, "visibility": 0}, axis_column="ellipsetheta")
+    if "ellipseaspectratio" in table.keys:
+        table = replace(table, shape_columns={**table.shape_columns, "aspect": "ellipseaspectratio"})
+    if "positionx" in table.keys:  # ID then names the spot, and a track is a whole family.
+        table = replace(table, may_branch=True, stand_ins={**table.stand_ins, "id": ""})
+    for heading, kind in _OTHER_TABLES.items():
+        if heading in table.keys:
+            advice = (
+                f"this is TrackMate's {kind} table, which holds no spot positions. Export the Spots table."
+            )
+            table = replace(table, why_no_positions=advice)
+    if edges := _edges_for(table, options):
+        table = replace(with_edges(table, _read_edges(edges)), companions={"edges": edges})
+    return table
+
+
+def with_edges(table: Table, pairs: np.ndarray) -> Table:
+    """The table with these links between the IDs of its spots."""
+    return replace(table, links=lambda values: Links(values.get("id"), pairs), link_columns=("id",))
+
+
+def edges_beside(path: Path) -> Path | None:
+    """The edges table that TrackMate would have saved next to this spots table."""
+    for word in ("edges", "Edges", "Links"):
+        candidate = path.with_name(re.sub(r"(?i)(all[-_ ]?)?spots(?!.*spots)", word, path.name))
+        if candidate != path and candidate.is_file():
+            return candidate
+    return None
+
+
+def _edges_for(table: Table, options: ReadOptions) -> Path | None:
+    if options.edges is not None:
+        return Path(options.edges) if options.edges and str(options.edges) != "none" else None
+    if table.path and table.links is None and {"id", "trackid"} <= set(table.keys):
+        return edges_beside(table.path)
+    return None
+
+
+def _read_edges(path: Path) -> np.ndarray:
+    """The spot IDs at the two ends of each link."""
+    try:
+        table = open_table(file_at(path), header_test({"x": _SOURCE, "y": _TARGET}))
+        if not {_SOURCE, _TARGET} <= set(table.keys):
+            raise InputError(
+                f"{path.name}: this has no SPOT_SOURCE_ID and SPOT_TARGET_ID. Export TrackMate's Edges table.",
+                code="not_edges",
+            )
+        ends = table.load([table.keys.index(_SOURCE), table.keys.index(_TARGET)]).values()
+        return np.column_stack(
+            [numbers(each, f"{path.name}: a spot ID", table.decimal_comma) for each in ends]
+        )
+    except InputError as error:
+        raise InputError(
+            f"{error} Or go without it, with --edges none.", code=error.code, option="edges"
+        ) from None
+
+
+FORMAT = Format(
+    "TrackMate spots",
+    signature="positiont",
+    adapt=adapt,
+    preferred={"time": ("positiont",), **{axis: (f"position{axis}",) for axis in "xyz"}},
+)

@@ -1,0 +1,53 @@
+"""Headings: their keys, the units that they declare, and the roles that they are known for."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+from ..core.units import length_factor, time_factor
+from .registry import FORMATS
+
+HeaderTest = Callable[[Sequence[str]], bool]
+
+# The keys that many programs and people use, the most specific first. A tracker's own are in its format.
+_COMMON = {
+    "track": "trackid particle track trackn trackno tracknumber tid trajectory cellid cell id",
+    "frame": "frame framenumber frameid slicen slice timepoint",
+    "time": "time t timestamp",
+    **{axis: f"{axis} pos{axis} {axis}pos {axis}position centroid{axis}" for axis in "xyz"},
+}
+
+
+def key(heading: str) -> str:
+    """The heading without case, spaces, punctuation and unit."""
+    plain = re.sub(r"[^a-z0-9]", "", split_unit(heading)[0].casefold())
+    for each in FORMATS:
+        plain = each.shorten(plain) if each.shorten else plain
+    return plain
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """``x [µm]``, ``x (µm)`` and ``x_um`` all give the name and the unit."""
+    if match := re.fullmatch(r"\s*(.*?)\s*[(\[](.*)[)\]]\s*", heading):
+        return match[1], match[2].strip()
+    match = re.fullmatch(r"\s*(.+)[_ ](\S+?)\s*", heading)
+    if match and (length_factor(match[2]) or time_factor(match[2]) or match[2] in ("px", "pixel", "pixels")):
+        return match[1], match[2]
+    return heading, ""
+
+
+def known_keys(role: str) -> list[str]:
+    """The keys that a column with this role may have, the most telling first."""
+    preferred = [name for each in FORMATS for name in each.preferred.get(role, ())]
+    fallbacks = [name for each in FORMATS for name in each.fallbacks.get(role, ())]
+    return [*preferred, *_COMMON[role].split(), *fallbacks]
+
+
+def header_test(given: Mapping[str, str]) -> HeaderTest:
+    """The test of whether a row is the header: it names x and y, as ``given`` or as they are known."""
+    wanted = [{key(given[axis])} if axis in given else set(known_keys(axis)) for axis in "xy"]
+
+    def is_header(cells: Sequence[str]) -> bool:
+        keys = {key(cell) for cell in cells}
+        return all(keys & each for each in wanted)
+
+    return is_header

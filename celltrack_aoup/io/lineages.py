@@ -1,0 +1,94 @@
+"""Cut divisions and merges into one segment per cell, and remember which segments are relatives."""
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array, csgraph
+
+from ..core.messages import InputError
+from .spots import Spots
+from .table import Links
+
+
+def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.ndarray, np.ndarray] | None:
+    """Follow the links between spot IDs. Returns names and lineages; None if the links are of other spots."""
+    index = pd.Index(spots.identity)
+    if not index.is_unique:
+        return None
+    ends = index.get_indexer(links.pairs.ravel()).reshape(-1, 2)
+    ends = ends[(ends >= 0).all(axis=1)]
+    early, late = np.where(
+        (spots.clock[ends[:, 0]] > spots.clock[ends[:, 1]])[:, None], ends[:, ::-1], ends
+    ).T
+    count = len(index)
+    if links.complete and (
+        (spots.track[early] != spots.track[late]).any() or len(ends) < 0.95 * spots.continues().sum()
+    ):
+        return None
+    plain = (np.bincount(early, minlength=count)[early] == 1) & (
+        np.bincount(late, minlength=count)[late] == 1
+    )
+    family, segment = _components(early, late, count), _components(early[plain], late[plain], count)
+    first = np.unique(segment, return_index=True)[1]
+    owner, spots.track = spots.track[first], segment
+    spots.sort()
+    if not plain.all():
+        spots.say(
+            "branches_cut",
+            f"tracks were cut at divisions and merges, into {len(first):,} segments. The {np.sum(~plain):,} steps across them are not counted.",
+        )
+    return _numbered(names, owner), np.unique(family[first], return_inverse=True)[1]
+
+
+def join_families(track: np.ndarray, names: np.ndarray, parent: np.ndarray) -> np.ndarray:
+    """The lineage of each track, from each spot's parent track. No parent is -1, 0, blank or the track itself."""
+    number = pd.Index(pd.to_numeric(pd.Series(names), errors="coerce"))
+    if not number.is_unique:
+        return np.arange(len(names))
+    mother = np.where(np.isnan(parent), -1, number.get_indexer(parent))
+    if not (parent < 0).any() and not np.isnan(parent).any():
+        mother[parent == 0] = -1
+    linked = (mother >= 0) & (track >= 0)
+    return _components(track[linked], mother[linked], len(names))
+
+
+def cut_at_repeats(
+    spots: Spots, names: np.ndarray, lineage: np.ndarray, may_branch: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Without links: leave out the frames in which a track has several spots, and cut it there."""
+    repeated = spots.repeated()
+    if not repeated.any():
+        return names, lineage
+    first = np.argmax(repeated)
+    example = f"track {names[spots.track[first]]} has several spots at frame or time {spots.clock[first]:g}"
+    if repeated.all() or (not may_branch and repeated.mean() > 0.2):
+        raise InputError(
+            f"{spots.name}: {example}, and {repeated.mean():.0%} of the spots are in such frames. If the file "
+            "holds several movies, add the column that separates them, as in --columns track=MOVIE+CELL.",
+            code="ids_repeat",
+            option="columns",
+        )
+    starts = np.append(True, ~spots.continues() | repeated[:-1]) & ~repeated
+    owner, spots.track = spots.track[starts], np.cumsum(starts) - 1
+    spots.drop(repeated, "same_track_and_frame")
+    spots.say(
+        "ambiguous_spots",
+        f"{example}, as after a division or a merge. All {repeated.sum():,} such spots were left out, and their "
+        "tracks were cut there. To keep them, give TrackMate's edges table with --edges, or its saved project.",
+        "edges",
+    )
+    return _numbered(names, owner), lineage[owner]
+
+
+def _components(one: np.ndarray, other: np.ndarray, count: int) -> np.ndarray:
+    graph = coo_array(
+        (np.ones(len(one)), (one.astype(np.int32), other.astype(np.int32))), shape=(count, count)
+    )
+    return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def _numbered(names: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """The first segment keeps its track's name; the others add #2, #3 and so on."""
+    part = pd.Series(owner).groupby(owner).cumcount()
+    return np.array(
+        [f"{names[each]}#{n + 1}" if n else names[each] for each, n in zip(owner, part, strict=True)], object
+    )

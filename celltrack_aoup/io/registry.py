@@ -1,0 +1,49 @@
+"""What a tracker's format consists of, and the list of those that are known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..core.options import ReadOptions
+    from .sources import File
+    from .table import Table
+
+
+@dataclass(frozen=True)
+class Format:
+    """All that is special about one tracker. Headings are given by their keys; see ``headings.key``."""
+
+    name: str
+    signature: str = ""
+    """A heading that gives the tracker away."""
+    opens: Callable[[File], Table | None] | None = None
+    """Reads a kind of file that only this tracker writes, and returns None for any other."""
+    adapt: Callable[[Table, ReadOptions], Table] | None = None
+    """Notes what the tracker's own columns mean. It sees every table, since users rename and merge columns."""
+    preferred: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Per role, headings that go before the common ones."""
+    fallbacks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Per role, headings that count if no common one is there."""
+    shorten: Callable[[str], str] | None = None
+    """Strips what the tracker adds to a heading's key, and returns any other key unchanged."""
+
+
+FORMATS: list[Format] = []
+
+
+def register(*formats: Format) -> None:
+    """Add formats. Where a table bears the signatures of several, the first gives it its name."""
+    FORMATS.extend(formats)
+
+
+def recognized(table: Table, options: ReadOptions) -> Table:
+    """The table with its tracker's name, and with all that the formats know of its columns."""
+    for each in FORMATS:
+        if not table.format and each.signature and each.signature in table.keys:
+            table = replace(table, format=each.name)
+        if each.adapt:
+            table = each.adapt(table, options)
+    return table if table.format else replace(table, format="table")

@@ -1,0 +1,95 @@
+"""The common table: what every container and every tracker's format yields."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..core.messages import Notice
+from .headings import key, split_unit
+
+Values = Mapping[str, np.ndarray]
+"""A table's numbers: by role, such as ``frame``, and by the keys of its ``extras``."""
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Which spot follows which."""
+
+    spot_ids: np.ndarray | None
+    """One for each row of the table; None if it has no column for them."""
+    pairs: np.ndarray
+    """The spot IDs at the two ends of each link."""
+    complete: bool = True
+    """Whether links join nearly every spot of a track, so that a lack of them shows a mix-up."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Headings and their declared units. ``load`` reads just the columns that are asked for.
+
+    The fields after ``path`` hold what is special about a tracker, and its format fills them in. They name
+    columns by their ``keys``, and a key that the table lacks is passed over.
+    """
+
+    name: str
+    headings: list[str]
+    units: list[str]
+    load: Callable[[Sequence[int]], dict[int, pd.Series]]
+    decimal_comma: bool = False
+    path: Path | None = None
+
+    format: str = ""
+    notices: tuple[Notice, ...] = ()
+    companions: Mapping[str, Path] = field(default_factory=dict)
+    """Further files that were read, by their role."""
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """Headings that only seem to have a role, each with the one that has it; empty if none does."""
+    why_no_positions: str = ""
+    """What to say if the table has no x and y."""
+    unit_column: str = ""
+    """A column that gives the positions' unit in every row."""
+    movie_columns: tuple[str, ...] = ()
+    """Columns beyond the usual ones that may tell movies apart."""
+    hidden_when: Mapping[str, float] = field(default_factory=dict)
+    """Columns that mark a spot which the tracker itself rejects, with the value that does."""
+    may_branch: bool = False
+    """Whether one track ID covers a whole family, and so can have several spots in a frame."""
+    parent_tracks: tuple[str, ...] = ()
+    """Columns with the ID of the mother's track."""
+    links: Callable[[Values], Links | None] | None = None
+    link_columns: tuple[str, ...] = ()
+    """The columns that ``links`` needs."""
+    axis_column: str = ""
+    """An angle that is used without being asked for."""
+    shape_columns: Mapping[str, str] = field(default_factory=dict)
+    """Columns that hold the ``aspect``, ``eccentricity``, ``major`` or ``minor`` of the outline."""
+    ambiguous_angles: Mapping[str, str] = field(default_factory=dict)
+    """Angle columns that need a convention, each with what to say if none is given."""
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The headings without case, punctuation and unit."""
+        return [key(heading) for heading in self.headings]
+
+    @property
+    def extras(self) -> dict[str, int]:
+        """The columns of flags and IDs that the format asks for, by key."""
+        wanted = (*self.hidden_when, *self.link_columns, *self.parent_tracks)
+        return {name: self.keys.index(name) for name in wanted if name in self.keys}
+
+    def with_parent_tracks(self, column: str) -> "Table":
+        """Note a column of mothers' tracks. Where one ID covers a whole family, no track has a mother."""
+        return self if self.may_branch else replace(self, parent_tracks=(*self.parent_tracks, column))
+
+
+def from_dataframe(frame: pd.DataFrame, name: str) -> Table:
+    """trackpy keeps ``frame`` and ``particle`` in the index as well; a level counts only if no column has its name."""
+    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    flat = frame.reset_index(level=levels) if levels else frame
+    headings = [str(heading) for heading in flat.columns]
+    units = [split_unit(heading)[1] for heading in headings]
+    return Table(name, headings, units, lambda wanted: {index: flat.iloc[:, index] for index in wanted})

@@ -1,0 +1,1 @@
+"""The polarization axis, the anisotropy test and its self-checks."""

@@ -1,0 +1,112 @@
+"""What must hold before the anisotropy test may give a verdict, in the order that it is checked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..fitting.resampling import FEWEST_CELLS
+from . import axis
+from .evidence import Evidence
+
+_WEAKEST_ATTENUATION = 0.3
+_FASTEST_TURNING = 0.25
+_FEWEST_FRAMES_PER_P = 1.5
+
+
+@dataclass(frozen=True)
+class Condition:
+    """``code`` and ``reason`` explain the verdict ``inconclusive`` where the condition does not hold."""
+
+    code: str
+    holds: Callable[[Evidence], bool]
+    reason: str
+    """``{fit}`` stands for the fit of the MSD."""
+
+
+def _measured_apart_from_the_motion(found: Evidence) -> bool:
+    polarization = found.polarization
+    return not (polarization.from_motion or axis.copies_the_motion(found.tracks, polarization.angle))
+
+
+def _enough_cells(found: Evidence) -> bool:
+    return found.fitted.fit.intervals == "cells" and found.cells_with_axis >= FEWEST_CELLS
+
+
+def _axis_is_remembered(found: Evidence) -> bool:
+    turning = found.turning
+    return turning is not None and not (
+        turning.attenuation[0] < _WEAKEST_ATTENUATION or turning.k[0] > _FASTEST_TURNING
+    )
+
+
+def _fast_frames(found: Evidence) -> bool:
+    return (found.fitted.fit.P.low or 0) >= _FEWEST_FRAMES_PER_P * found.tracks.frame_interval
+
+
+def _travels_along_the_axis(found: Evidence) -> bool:
+    return found.difference is not None and found.checker.sign(found.difference.persistent) > 0
+
+
+def _both_curves_fit(found: Evidence) -> bool:
+    models = found.fitted.fit.models
+    return found.difference is not None and found.difference.adequate and (models is None or models.adequate)
+
+
+MIRRORED = Condition(
+    "mirrored_axis",
+    lambda found: found.mirror is None,
+    "The angles seem to be mirrored against the positions. Correct their convention, and run the test again.",
+)
+# Once these hold, the axis's own turning can be reported.
+OF_THE_AXIS = (
+    Condition(
+        "axis_from_motion",
+        _measured_apart_from_the_motion,
+        "The axis was derived from the displacements, so testing them against it is circular. Measure it from "
+        "the cells' shape or a marker.",
+    ),
+    Condition(
+        "few_cells",
+        _enough_cells,
+        f"The test needs at least {FEWEST_CELLS} cells with an axis and tracks of useful length. Track more "
+        "cells, for longer.",
+    ),
+    MIRRORED,
+    Condition(
+        "axis_lost",
+        _axis_is_remembered,
+        "The axis is uninformative: it is lost within a frame or two, or never turns. Use faster frames, or a "
+        "clearer marker of polarity.",
+    ),
+)
+# Once these hold too, MSD∥ - MSD⊥ has a fit.
+OF_THE_MOVIE = (
+    Condition(
+        "P_not_resolved",
+        lambda found: found.fitted.fit.P.resolved,
+        "The test needs P, which is not resolved. {fit.P.reason}",
+    ),
+    Condition(
+        "slow_frames",
+        _fast_frames,
+        "The frames are too slow to show fast diffusion. Take frames at most a tenth of P apart.",
+    ),
+    Condition(
+        "short_tracks",
+        lambda found: found.difference is not None,
+        "The tracks are too short for the test. Follow the cells for at least 20 frames.",
+    ),
+)
+OF_THE_FIT = (
+    Condition(
+        "travel_not_along_axis",
+        _travels_along_the_axis,
+        "The axis is uninformative: the cells do not travel along it. Check that it is the front-to-rear axis, "
+        "and not turned by 90°.",
+    ),
+    Condition(
+        "poor_fit",
+        _both_curves_fit,
+        "The fit is poor: the model's curves miss the measured ones by more than chance, so the estimate cannot "
+        "be trusted. Look at the warnings for a cause.",
+    ),
+)

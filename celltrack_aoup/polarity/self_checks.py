@@ -1,0 +1,105 @@
+"""The AOUP checked against itself. Arrays hold the data in entry 0, then the resampled experiments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.estimate import Estimate
+from ..core.tracks import Tracks
+from ..curves.sums import ahead
+from ..fitting.resampling import Resampling
+from .axis import Turning, spot_mean, step_directions
+from .result import Check
+
+# Three checks are made at once, so each fails only beyond its 99% interval.
+_LEVEL = 0.99
+# Beyond this standard deviation of one frame's turn, in radians, turns are mistaken for their complement.
+_LARGEST_TURN = {"axis": 0.6, "vector": 1.2}
+
+
+@dataclass(frozen=True, eq=False)
+class Checker:
+    tracks: Tracks
+    angle: np.ndarray
+    kind: str
+    resampling: Resampling
+
+    def estimate(self, *variants: np.ndarray) -> Estimate:
+        """The first variant's value, with an interval that covers those of all."""
+        ends = [end for each in variants for end in self.resampling.limits(each[1:])]
+        value = float(variants[0][0])
+        return Estimate(value, min(*ends, value), max(*ends, value), True)
+
+    def positive(self, *variants: np.ndarray) -> Estimate:
+        """As ``estimate``, for a quantity that cannot be negative."""
+        found = self.estimate(*(np.maximum(each, 0) for each in variants))
+        if found.low:
+            return found
+        return Estimate(
+            found.value,
+            0.0,
+            found.high or None,
+            False,
+            "It cannot be told from zero. More cells would lower the limit.",
+        )
+
+    def sign(self, draws: np.ndarray) -> int:
+        low, high = self.resampling.limits(draws[1:], _LEVEL)
+        return (low > 0) - (high < 0)
+
+    def gamma(self, gamma: np.ndarray) -> Check:
+        if self.sign(gamma) < 0:
+            return Check(False, "γ is negative: the axis turns faster than the cells' persistence allows.")
+        return (
+            Check(True, "γ is positive.") if self.sign(gamma) else Check(None, "γ cannot be told from zero.")
+        )
+
+    def mean_velocity(self) -> tuple[Estimate, Check]:
+        along = (step_directions(self.tracks, 1) * np.exp(-1j * self.angle)).real / self.tracks.frame_interval
+        mean = spot_mean(self.tracks, self.resampling, along) if self.kind == "vector" else None
+        if mean is None:
+            reason = "The mean parallel velocity needs a head and a tail (--polarization-kind vector)."
+            return Estimate(reason=reason), Check(None, reason)
+        if self.sign(mean):
+            return self.estimate(mean), Check(
+                False, "The cells prefer one direction along their axis; the model's do not."
+            )
+        return self.estimate(mean), Check(True, "The mean parallel velocity is compatible with zero.")
+
+    def coupling(self, turning: Turning, q: np.ndarray) -> tuple[Estimate, Check]:
+        """Eq. 9: the sideways step is √q times the turn.
+
+        The step is projected on the axis halfway through the turn, which cancels the forward motion. Its
+        product with the turn has the mean √q·2kt·exp(-kt/4)·c^(1/8), whatever the angle error. For a headless
+        axis the sign is arbitrary, so products two frames apart are multiplied, which gives the square.
+        """
+        k, c = np.maximum(turning.k, 1e-12), np.minimum(turning.attenuation, 1)
+        period = np.pi if self.kind == "axis" else 2 * np.pi
+        turn = (ahead(self.tracks, self.angle, 1) - self.angle + period / 2) % period - period / 2
+        product = -(step_directions(self.tracks, 1) * np.exp(-1j * (self.angle + turn / 2))).imag * turn
+        if self.kind == "axis":
+            carried = self.angle + turn + ahead(self.tracks, turn, 1)
+            product = (
+                product
+                * ahead(self.tracks, product, 2)
+                * np.sign(np.cos(carried - ahead(self.tracks, self.angle, 2)))
+            )
+        mean = spot_mean(self.tracks, self.resampling, product)
+        if mean is None or np.sqrt(2 * k[0] - np.log(c[0])) > _LARGEST_TURN[self.kind]:
+            reason = "The axis turns too far between frames to test Eq. 9. Faster frames would help."
+            return Estimate(reason=reason), Check(None, reason)
+        implied = (mean if self.kind == "axis" else mean * np.abs(mean)) / (
+            2 * k * np.exp(-k / 4) * c**0.125
+        ) ** 2
+        if self.sign(implied - q):
+            check = Check(
+                False,
+                "The coupling of sideways step and turn (Eq. 9) gives another q than the diffusion does.",
+            )
+        elif self.sign(implied) > 0:
+            check = Check(
+                True, "The coupling of sideways step and turn (Eq. 9) gives the same q as the diffusion."
+            )
+        else:
+            check = Check(None, "The coupling of sideways step and turn (Eq. 9) is too weak to measure.")
+        return self.positive(implied), check

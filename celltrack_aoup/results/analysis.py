@@ -1,0 +1,85 @@
+"""Everything that an analysis found, as data. The report draws from this alone."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..core.messages import Notice
+from ..core.plain import to_plain
+from ..core.tracks import InputFile, Tracks, Units
+from ..curves.cell_curves import CellCurves
+from ..fitting.result import Controls, Fit
+from ..polarity.result import Anisotropy
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Data:
+    """What was analyzed."""
+
+    tracks: int
+    spots: int
+    dimensions: int
+    dropped: dict[str, int]
+    movies: tuple[str, ...]
+    longest_track: int
+    """In frames, from its first spot to its last."""
+    speed_at_frame_interval: float | None
+    """The usual mean step length per time, which depends on the frame rate."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    version: str
+    options: dict[str, Any]
+    seed: int
+    inputs: tuple[InputFile, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Results:
+    """The content of a results folder. docs/results.md describes the keys and the tables."""
+
+    units: Units
+    frame_interval: float
+    data: Data
+    fit: Fit
+    three_parameter_fit: Fit
+    """The paper's fit, which takes the position error as zero."""
+    anisotropy: Anisotropy | None
+    controls: Controls | None
+    warnings: tuple[Notice, ...]
+    provenance: Provenance
+    tables: dict[str, pd.DataFrame]
+    """By the name of the CSV file, without its ending."""
+    curves: CellCurves
+    tracks: Tracks | None = None
+    """None in loaded results: a results folder holds no positions."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of results.json."""
+        return {"format_version": FORMAT_VERSION, **{key: to_plain(getattr(self, key)) for key in JSON_KEYS}}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}{repr(self.fit).removeprefix('Fit')}"
+
+    def _repr_html_(self) -> str:
+        parts = [self.fit._repr_html_(), self.anisotropy._repr_html_() if self.anisotropy else ""]
+        if self.warnings:
+            parts.append(pd.DataFrame(to_plain(self.warnings)).to_html(index=False))
+        return "".join(parts)
+
+
+JSON_KEYS = (
+    "units",
+    "frame_interval",
+    "data",
+    "fit",
+    "three_parameter_fit",
+    "anisotropy",
+    "controls",
+    "warnings",
+    "provenance",
+)

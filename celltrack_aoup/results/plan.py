@@ -1,0 +1,45 @@
+"""What a planned experiment would achieve, as data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.plain import to_plain
+
+
+@dataclass(frozen=True)
+class Design:
+    """An experiment, in minutes, and what it would achieve."""
+
+    tracks: int
+    frames: int
+    frame_interval: float
+    simulated_tracks: int
+    """Where this is below ``tracks``, ``resolved`` and ``anisotropy_power`` are lower limits."""
+    precision: dict[str, float | None]
+    """The median half-width of the 95% interval, as a share of the true value. None where mostly unresolved."""
+    resolved: dict[str, float]
+    """The share of experiments that resolve each parameter."""
+    anisotropy_power: float
+    """The share with the verdict ``perpendicular``, if the AOUP holds and the axis is measured."""
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """What ``plan`` found."""
+
+    expected: dict[str, float]
+    runs: int
+    design: Design
+    wanted_precision: float | None
+    recommended: Design | None
+    """None if no precision was asked for, or no practical design reaches it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(to_plain(self))
+
+    def __repr__(self) -> str:
+        widths = self.design.precision.items()
+        reached = ", ".join(
+            f"{name}: {'not resolved' if each is None else f'±{each:.0%}'}" for name, each in widths
+        )
+        return f"Plan({self.design.tracks} cells of {self.design.frames} frames, {reached})"

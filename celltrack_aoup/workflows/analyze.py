@@ -1,0 +1,190 @@
+"""``analyze``: tracks -> curves -> fit -> what depends on the fit -> results."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from .. import curves
+from .._version import __version__
+from ..core import progress
+from ..core.declaring import explains
+from ..core.messages import Notice
+from ..core.options import AnalysisOptions
+from ..core.plain import to_plain
+from ..core.tracks import Tracks
+from ..curves.cell_curves import cell_curves
+from ..fitting.controls import run_controls
+from ..fitting.fit import fit_with
+from ..fitting.fitted_curves import fit_tables
+from ..fitting.per_cell import cell_table
+from ..fitting.problem import curves_to_fit
+from ..fitting.settings import Settings, settings_for
+from ..io.files import Place, write_folder
+from ..polarity.anisotropy import anisotropy_with
+from ..quality import check_quality
+from ..results.analysis import Data, Provenance, Results
+from ..results.storage import read_results, result_files
+
+_OVERLAP = Notice(
+    "overlapping_windows",
+    "ψ includes lags up to δ, flagged in its overlap column. Their windows overlap or share a position, so "
+    "they do not measure the velocity's memory.",
+    "overlap",
+)
+
+
+class Analysis(Results):
+    """All that ``analyze`` found. ``to_dict()`` is results.json, and ``tables`` holds the CSV tables."""
+
+    def save(self, folder: Place, report: bool = True) -> None:
+        """Write the results folder. Without ``report``, it holds only the JSON and CSV files."""
+        files = result_files(self)
+        if report:
+            from ..report.analysis import report_files
+
+            files |= report_files(self)
+        write_folder(folder, files, self.tracks.source.paths if self.tracks else ())
+
+
+@explains(AnalysisOptions)
+def analyze(
+    tracks: Tracks,
+    method: str = AnalysisOptions.method,
+    localization_error: float | str = AnalysisOptions.localization_error,
+    *,
+    exposure: float | str = AnalysisOptions.exposure,
+    min_lag: int = AnalysisOptions.min_lag,
+    max_lag: int | None = None,
+    controls: int | None = None,
+    deltas: Sequence[int] = AnalysisOptions.deltas,
+    overlap: bool = False,
+    per_track: bool = False,
+    seed: int = AnalysisOptions.seed,
+) -> Analysis:
+    """Measure the curves, fit them, and run the checks and controls.
+
+    Parameters
+    ----------
+    tracks : Tracks
+        From ``read_tracks`` or ``simulate``.
+
+    Returns
+    -------
+    Analysis
+        The ``fit``, the ``anisotropy`` test, the ``warnings`` and the ``tables``. ``save`` writes them.
+
+    Examples
+    --------
+    >>> analysis = ct.analyze(tracks, controls=0)
+    >>> analysis.fit.P.resolved, len(analysis.tables["cells"])
+    (True, 100)
+    """
+    return Analysis(**vars(run_analysis(tracks, AnalysisOptions.pick(locals()))))
+
+
+def load_results(folder: Place) -> Analysis:
+    """Open a folder that ``analyze`` saved.
+
+    Parameters
+    ----------
+    folder : path
+        The folder, or the results.json in it.
+
+    Returns
+    -------
+    Analysis
+        Everything but the raw tracks.
+
+    Examples
+    --------
+    >>> ct.analyze(tracks, controls=0).save("results", report=False)
+    >>> ct.load_results("results").data.tracks
+    100
+    """
+    return Analysis(**vars(read_results(folder)))
+
+
+def run_analysis(tracks: Tracks, options: AnalysisOptions) -> Results:
+    settings = settings_for(tracks, options)
+    to_fit = curves_to_fit(tracks, settings)
+    progress.status("Measuring and fitting the curves")
+    tables = _curve_tables(tracks, options)
+
+    fitted = fit_with(tracks, settings, to_fit)
+    as_in_the_paper = replace(settings, localization_error=0.0)
+    papers = fitted if settings == as_in_the_paper else fit_with(tracks, as_in_the_paper, to_fit)
+
+    anisotropy = anisotropy_with(tracks, settings, fitted) if tracks.polarization else None
+    controls, envelopes = run_controls(fitted, options.controls, tables["psi"])
+    if anisotropy:
+        tables["anisotropy"] = anisotropy.to_dataframe()
+    tables |= fit_tables(tables["msd"], fitted.fit, papers.fit) | envelopes
+    tables["cells"] = cell_table(tracks, fitted)
+
+    return Results(
+        units=tracks.units,
+        frame_interval=tracks.frame_interval,
+        data=_data(tracks, tables["speed"]),
+        fit=fitted.fit,
+        three_parameter_fit=papers.fit,
+        anisotropy=anisotropy,
+        controls=controls,
+        warnings=(
+            *tracks.warnings,
+            *check_quality(tracks),
+            *fitted.fit.warnings,
+            *(anisotropy.warnings if anisotropy else ()),
+            *([_OVERLAP] if options.overlap else []),
+        ),
+        provenance=_provenance(tracks, settings, options),
+        tables=tables,
+        curves=cell_curves(tracks),
+        tracks=tracks,
+    )
+
+
+def _curve_tables(tracks: Tracks, options: AnalysisOptions) -> dict[str, pd.DataFrame]:
+    polarized = tracks.polarization is not None
+    tables = {
+        "msd": curves.msd(tracks),
+        "psi": curves.velocity_autocorrelation(tracks, options.deltas, overlap=options.overlap),
+        "speed": curves.mean_speed(tracks),
+    }
+    if polarized:
+        tables["polarized_msd"] = curves.polarized_msd(tracks)
+    if options.per_track:
+        tables["msd_per_track"] = curves.msd_per_track(tracks)
+        tables["psi_per_track"] = curves.velocity_autocorrelation_per_track(
+            tracks, options.deltas, overlap=options.overlap
+        )
+        tables["speed_per_track"] = curves.mean_speed_per_track(tracks)
+    if options.per_track and polarized:
+        tables["polarized_msd_per_track"] = curves.polarized_msd_per_track(tracks)
+    return tables
+
+
+def _data(tracks: Tracks, speed: pd.DataFrame) -> Data:
+    one_frame = speed.query("delta == 1")["speed"]
+    return Data(
+        tracks=len(tracks),
+        spots=tracks.spots,
+        dimensions=tracks.dimensions,
+        dropped=dict(tracks.source.dropped),
+        movies=tracks.movies,
+        longest_track=int(tracks.spans.max()),
+        speed_at_frame_interval=float(one_frame.iloc[0]) if len(one_frame) else None,
+    )
+
+
+def _provenance(tracks: Tracks, settings: Settings, options: AnalysisOptions) -> Provenance:
+    recorded = {
+        **tracks.source.options,
+        **asdict(settings),
+        "controls": options.controls,
+        "deltas": options.deltas,
+        "overlap": options.overlap,
+    }
+    if settings.localization_error is None:
+        recorded["localization_error"] = "fit"
+    return Provenance(__version__, to_plain(recorded), int(settings.seed), tracks.source.inputs)

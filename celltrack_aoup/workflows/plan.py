@@ -1,0 +1,154 @@
+"""How precise would an experiment be? Answered by simulating it and analyzing each copy."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import progress
+from ..core.declaring import explains
+from ..core.estimate import Estimate
+from ..core.messages import require
+from ..core.options import PlanOptions
+from ..core.seeds import seed_sequence
+from ..core.units import micrometres, minutes
+from ..fitting.fit import fit
+from ..polarity.anisotropy import anisotropy
+from ..results.plan import Design, Plan
+from ..simulation.experiment import simulate
+from ..simulation.models import AOUP
+
+# Larger designs are simulated with fewer cells, and their precision is scaled by the square root.
+_MOST_SPOTS, _FEWEST_CELLS = 60_000, 20
+_RELIABLE = 0.9
+
+
+@explains(PlanOptions)
+def plan(
+    D: float,
+    P: float | str,
+    S: float,
+    *,
+    k: float | None = None,
+    localization_error: float | str = 0.0,
+    angle_error: float = 0.0,
+    tracks: int = PlanOptions.tracks,
+    frames: int | None = None,
+    duration: float | str | None = None,
+    frame_interval: float | str | None = None,
+    precision: float | None = None,
+    runs: int = PlanOptions.runs,
+    seed: int = 0,
+) -> Plan:
+    """The precision of a design and, given a wanted ``precision`` such as 0.2 for ±20%, a design that reaches it.
+
+    Numbers are in µm and minutes. The design defaults to 200 frames, P/10 apart. The cells are taken to be
+    alike, so real populations need more of them.
+
+    Parameters
+    ----------
+    D, P, S : float
+        The expected values. P may carry a unit, as in ``"20min"``.
+
+    Returns
+    -------
+    Plan
+        What this ``design`` achieves, and the ``recommended`` one if a precision was asked for.
+
+    Examples
+    --------
+    >>> ct.plan(2, "20min", 0.1, runs=10).design.precision["P"] < 0.25
+    True
+    """
+    model = AOUP.from_furth(D, minutes(P), S, k)
+    interval = model.P / 10 if frame_interval is None else minutes(frame_interval)
+    require(0 < interval < math.inf, "The frame interval", interval, "above 0", "frame_interval")
+    require(frames is None or duration is None, "--duration", duration, "left out when --frames is given")
+    require(
+        precision is None or 0 < precision < 1,
+        "--precision",
+        precision,
+        "a share between 0 and 1, such as 0.2",
+    )
+    require(runs >= 10, "--runs", runs, "at least 10")
+    if frames is None:
+        require(duration is None or 0 < minutes(duration) < math.inf, "--duration", duration, "above 0")
+        frames = 200 if duration is None else round(minutes(duration) / interval) + 1
+    require(frames >= 2, "The number of frames", frames, "2 or more", "frames")
+    trial = _Trial(model, micrometres(localization_error), angle_error, runs, seed)
+    design = trial.run(tracks, frames, interval)
+    expected = {
+        "D": D,
+        "P": model.P,
+        "S": S,
+        "k": model.k,
+        "localization_error": trial.error,
+        "angle_error": angle_error,
+    }
+    return Plan(expected, runs, design, precision, trial.reach(design, precision) if precision else None)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    model: AOUP
+    error: float
+    angle_error: float
+    runs: int
+    seed: int
+
+    def run(self, tracks: int, frames: int, interval: float) -> Design:
+        simulated = min(tracks, max(_MOST_SPOTS // frames, _FEWEST_CELLS))
+        widths, verdicts = [], []
+        seeds = seed_sequence(self.seed, 4).generate_state(self.runs).tolist()
+        for seed in progress.steps(seeds, f"Simulating {tracks} cells", self.runs):
+            with progress.listening():
+                cells = simulate(
+                    self.model,
+                    simulated,
+                    frames,
+                    interval,
+                    seed=seed,
+                    localization_error=self.error,
+                    angle_error=self.angle_error,
+                )
+                result = fit(cells)
+                widths.append([_width(getattr(result, name), getattr(self.model, name)) for name in "DPS"])
+                verdicts.append(anisotropy(cells).verdict == "perpendicular")
+        typical = np.median(widths, axis=0) * math.sqrt(simulated / tracks)
+        precision = {
+            name: width if width < math.inf else None
+            for name, width in zip("DPS", typical.tolist(), strict=True)
+        }
+        resolved = dict(zip("DPS", np.isfinite(widths).mean(axis=0).tolist(), strict=True))
+        return Design(tracks, frames, interval, simulated, precision, resolved, float(np.mean(verdicts)))
+
+    def reach(self, design: Design, wanted: float) -> Design | None:
+        """Mend the timing where it limits the result, then change the number of cells."""
+        names = "DPS" if self.model.S else "DP"
+
+        def worst(each: Design) -> float:
+            reliable = all(each.resolved[name] >= _RELIABLE for name in names)
+            return max(each.precision[name] or math.inf for name in names) if reliable else math.inf
+
+        P, duration = self.model.P, design.frame_interval * (design.frames - 1)
+        for fraction, length in ((10, 20), (30, 40)):
+            if worst(design) == math.inf:
+                interval = min(design.frame_interval, P / fraction)
+                design = self.run(
+                    max(design.tracks, 50), round(max(duration, length * P) / interval) + 1, interval
+                )
+        for attempt in range(4):
+            if worst(design) == math.inf:
+                return None
+            if worst(design) <= wanted and (attempt or worst(design) > 0.8 * wanted):
+                return design
+            tracks = max(_FEWEST_CELLS, math.ceil(1.1 * design.tracks * (worst(design) / wanted) ** 2))
+            changed = self.run(tracks, design.frames, design.frame_interval)
+            design = changed if worst(changed) < math.inf else design
+        return design if worst(design) <= wanted else None
+
+
+def _width(estimate: Estimate, truth: float) -> float:
+    if not estimate.resolved or not truth or estimate.high is None or estimate.low is None:
+        return math.inf
+    return (estimate.high - estimate.low) / (2 * truth)

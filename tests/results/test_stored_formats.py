@@ -1,0 +1,30 @@
+"""Results that users saved with a released format must open whole for ever. Never regenerate these folders."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import celltrack_aoup as ct
+
+FOLDERS = sorted((Path(__file__).parent.parent / "stored").iterdir())
+
+
+def contains(whole, part):
+    if isinstance(part, dict):
+        return all(key in whole and contains(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(contains, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_stored_results_open_whole_and_can_be_compared(folder, tmp_path):
+    loaded, stored = ct.load_results(folder), json.loads((folder / "results.json").read_text())
+    assert contains(loaded.to_dict(), stored)
+    assert {*loaded.tables, "cell_curves"} == {each.stem for each in folder.glob("*.csv")}
+    loaded.save(tmp_path / "again")
+    (tmp_path / "sheet.csv").write_text("file,condition\nagain,a\n")
+    assert ct.compare(tmp_path / "sheet.csv").conditions[0]["speed"].value == pytest.approx(
+        stored["fit"]["speed"]["value"], rel=0.01
+    )

@@ -1,0 +1,107 @@
+import json
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from designs import REFERENCE, reference
+
+import celltrack_aoup as ct
+from celltrack_aoup.cli import commands
+from celltrack_aoup.workflows import inspect as reading
+
+TREATED = "$x^$ <b>"
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    folder, rows = tmp_path_factory.mktemp("study"), []
+    for n in range(6):
+        model = ct.AOUP.from_furth(2, 10 * (1 + n % 2), 0.1)
+        ct.write_tracks(ct.simulate(model, 40, 200, 1 + n // 4, seed=n), folder / f"{n}.csv")
+        rows.append(f"{n}.csv;{TREATED if n % 2 else 'control'};day{n // 2}")
+    (folder / "sheet.csv").write_text(
+        "\n".join(["My study", "File;Condition;Replicate", *rows, ";;"]), "utf-16"
+    )
+    return folder, ct.compare(folder / "sheet.csv", "control")
+
+
+@pytest.fixture
+def sheet(original, tmp_path):
+    return shutil.copytree(original[0], tmp_path / "study") / "sheet.csv"
+
+
+def test_a_doubled_P_is_measured_and_labels_stay_text(original, tmp_path):
+    found = next(each for each in original[1].to_dict()["contrasts"] if each["parameter"] == "P")
+    assert found["method"] == "paired" and found["value"] == pytest.approx(2, rel=0.3)
+    original[1].save(tmp_path)
+    assert "$x^$ &lt;b&gt;" in (tmp_path / "report.html").read_text("utf-8")
+    assert "$x^$ &lt;b&gt;" in (tmp_path / "figures/msd.svg").read_text("utf-8")
+
+
+def test_saved_results_stand_in_for_the_tracks(original, sheet):
+    ct.analyze(ct.read_tracks(sheet.parent / "0.csv"), controls=0).save(sheet.parent / "saved", report=False)
+    sheet.write_text(sheet.read_text("utf-16").replace("0.csv", "saved"), "utf-8")
+    assert ct.compare(sheet).to_dict()["contrasts"] == original[1].to_dict()["contrasts"]
+
+
+def test_a_second_run_redoes_only_what_changed_and_a_bad_file_sinks_nothing(sheet, tmp_path, monkeypatch):
+    line = ["compare", str(sheet), "--out", str(tmp_path / "out"), "--no-report", "--json"]
+    first = CliRunner().invoke(commands, line)
+    read = []
+    monkeypatch.setattr(
+        reading,
+        "read_tracks",
+        lambda path, **options: read.append(path.name) or ct.read_tracks(path, **options),
+    )
+    assert (first.exit_code, CliRunner().invoke(commands, line).exit_code, read) == (0, 0, [])
+    (sheet.parent / "1.csv").write_text("broken")
+    assert (CliRunner().invoke(commands, line).exit_code, read) == (1, ["1.csv"])
+    result = json.loads((tmp_path / "out/results.json").read_text())
+    assert [each["file"] for each in result["failed"]] == ["1.csv"] and "day0" in result["contrasts"][0][
+        "note"
+    ]
+    CliRunner().invoke(commands, [*line, "--min-track-length", "5"])
+    assert len(read) == 7
+
+
+def test_every_executor_gives_the_serial_result(original):
+    distributed, sheet, expected = (
+        pytest.importorskip("distributed"),
+        original[0] / "sheet.csv",
+        original[1].to_dict(),
+    )
+    with ThreadPoolExecutor(2) as threads:
+        assert ct.compare(sheet, executor=threads).to_dict() == expected
+    assert ct.compare(sheet, jobs=2).to_dict() == expected
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        assert ct.compare(sheet, scheduler=cluster.scheduler_address).to_dict() == expected
+
+
+def test_all_of_a_sheets_problems_are_listed_at_once(sheet):
+    sheet.write_text("file,condition,pixel size,xy\nabsent.csv,a\n0.csv,,,\n1.csv,a,5,\n2.csv,a,,maybe\n")
+    with pytest.raises(
+        ct.InputError, match=r"(?s)row 1.*not found.*row 2.*empty.*row 3.*unit.*row 4.*yes or no"
+    ):
+        ct.compare(sheet)
+
+
+def test_a_folder_works_as_a_sheet_and_pixels_never_meet_micrometres(tmp_path):
+    ct.write_tracks(reference(), tmp_path / "study/a/day1/fast.csv")
+    ct.write_tracks(reference(frame_interval=REFERENCE.P / 5, seed=1), tmp_path / "study/a/day1/slow.csv")
+    result = ct.compare(tmp_path / "study")
+    estimate = result.conditions[0]["P"]
+    assert (
+        abs(estimate.value - REFERENCE.P) < estimate.high - estimate.low
+        and result.warnings[0].code == "one_replicate"
+    )
+    ct.write_tracks(reference(), tmp_path / "study/b/day1/pixels.csv", "trackpy")
+    CliRunner().invoke(
+        commands, ["compare", str(tmp_path / "study"), "--write-sheet", str(tmp_path / "sheet.csv")]
+    )
+    assert pd.read_csv(tmp_path / "sheet.csv")["condition"].tolist() == ["a", "a", "b"]
+    with pytest.raises(ct.InputError, match="different units"):
+        ct.compare(tmp_path / "sheet.csv")
