@@ -1,86 +1,83 @@
-"""How often the 95% intervals hold the truth, and how precise and costly the fits are.
+"""How often the 95% intervals hold the truth, on the model and on departures from it.
 
-Usage: python benchmarks/intervals.py [DATA_SETS] [METHOD]. Prints the tables of docs/validation.md.
+Usage: python benchmarks/intervals.py [DATA_SETS] [METHOD] [PART OF A ROW'S NAME ...]. Prints the tables of
+docs/validation.md. Set NUMBA_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1, since it runs one process per core.
 """
 
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+import pandas as pd
+from designs import DESIGNS
 
-from celltrack_aoup.fitting.fit import fit
-from celltrack_aoup.simulation import AOUP, simulate
+import celltrack_aoup as ct
 
-REFERENCE = AOUP(1, 0.965, 10, 0.1)
-ROWS = {
-    "reference": {},
-    "S = 0.01": {"model": AOUP(1, 0.2625, 10, 0.1)},
-    "S = 0.3": {"model": AOUP(1, 1.7425, 10, 0.1)},
-    "position error 0.03": {"localization_error": 0.03},
-    "20% of frames missing": {"missing": 0.2},
-    "lengths 20 to 200": {"frames": None},
-    "15 cells": {"tracks": 15},
-    "speeds spread by 30%": {"speed_spread": 0.3},
-    "frames P/2 apart": {"frame_interval": REFERENCE.P / 2},
-    "reference, error fixed at 0": {"fixed": 0},
-    "S = 0, position error 0.05": {"model": AOUP(1, 0.965, 10, 0), "localization_error": 0.05},
-}
+NAMES = ("D", "D_slow", "P", "S")
 
 
-def experiment(row, seed):
-    design = {"model": REFERENCE, "tracks": 50, "frames": 200, **ROWS[row]}
-    model, error = design["model"], design.pop("fixed", "fit")
-    design.setdefault("frame_interval", model.P / 10)
-    design["frames"] = design["frames"] or np.random.default_rng(seed).integers(20, 201, 50)
-    return simulate(**design, seed=seed), model, error
+def holds(estimate, truth):
+    """An unresolved estimate holds the truth if its limits do."""
+    return (estimate.low or 0) <= truth + 1e-12 and truth <= (
+        np.inf if estimate.high is None else estimate.high
+    )
 
 
 def one(row, method, seed):
-    tracks, model, error = experiment(row, seed)
-    result = fit(tracks, method, error, seed=seed)
-    found = []
-    for name in "DPS":
-        each, truth = getattr(result, name), getattr(model, name)
-        held = (each.low or 0) <= truth <= (np.inf if each.high is None else each.high)
-        miss = each.value / truth - 1 if truth and each.value is not None else np.nan
-        found.append([held, each.resolved, miss**2, bool(each.low), not result.models.adequate])
+    design = DESIGNS[row]
+    fit = ct.fit(design.simulate(seed), method, design.known_error, seed=seed)
+    found = {
+        "P resolved": fit.P.resolved,
+        "S above 0": bool(fit.S.low),
+        "Extra term": bool(fit.terms),
+        "Poor fit": not fit.models.adequate,
+        "Cells differ": fit.P_spread is not None,
+    }
+    if fit.P_spread and (spread := design.options.get("P_spread")):
+        found |= {"spread": fit.P_spread.value, "spread held": holds(fit.P_spread, spread)}
+    if fit.drifts and (speed := design.options.get("drift_speed")):
+        direction = fit.drifts[0].direction
+        found["drift held"] = holds(fit.drift_speed, speed)
+        found["direction held"] = not direction.resolved or direction.low <= 0 <= direction.high
+    for kind in ("wobble", "second_time_scale") if fit.transient_kind else ():
+        found[kind] = fit.transient_kind == kind
+    for name, truth in design.truth().items():
+        each = getattr(fit, name)
+        found[f"{name} held"] = holds(each, truth)
+        if truth > 1e-9 and each.value is not None:
+            found[f"{name} miss"] = each.value / truth - 1
+            found[f"{name} width"] = ((each.high or np.inf) - (each.low or 0)) / truth
     return found
 
 
-def cost(method):
-    import trackpy
-
-    tracks = simulate(REFERENCE, 50, 200, REFERENCE.P / 10)
-    table, best = tracks.to_dataframe(), []
-    for call in (lambda: fit(tracks, method), lambda: trackpy.emsd(table, 1, 1)):
-        times = []
-        for _ in range(5):
-            start = time.perf_counter()
-            call()
-            times.append(time.perf_counter() - start)
-        best.append(min(times))
-    return best[0] / best[1]
+def details(fits):
+    """Per parameter: the median bias, the root-mean-square error and the median width, as shares of the truth."""
+    words = [
+        f"{name} {fits[f'{name} miss'].median():+.3f}, {np.sqrt((fits[f'{name} miss'] ** 2).mean()):.3f}, "
+        f"{fits[f'{name} width'].median():.3f}"
+        for name in NAMES
+        if f"{name} miss" in fits
+    ]
+    extras = ("spread", "spread held", "drift held", "direction held", "wobble", "second_time_scale")
+    return "; ".join([*words, *(f"{name} {fits[name].mean():.3f}" for name in extras if name in fits)])
 
 
-def main(count=300, *methods):
-    count = int(count)
-    for method in methods or ("curve", "likelihood"):
-        print(f"\n{method}: one fit costs {cost(method):.1f} calls of trackpy.emsd\n")
-        print(
-            "| Design | Held D, P, S (%) | Resolved D, P, S (%) | Relative RMSE | S above 0 (%) | Poor fit (%) |"
-        )
-        print("|---|---|---|---|---|---|")
-        with ProcessPoolExecutor() as pool:
-            for index, row in enumerate(ROWS):
-                seeds = range(index * 100_000, index * 100_000 + count)
-                mean = np.mean(
-                    list(pool.map(one, [row] * count, [method] * count, seeds, chunksize=10)), axis=0
-                )
-                held, resolved = (", ".join(f"{100 * x:.1f}" for x in mean[:, column]) for column in (0, 1))
-                rmse = ", ".join(f"{x:.3f}" for x in np.sqrt(mean[:, 2])).replace("nan", "-")
-                shares = f"{100 * mean[2, 3]:.1f} | {100 * mean[2, 4]:.1f}"
-                print(f"| {row} | {held} | {resolved} | {rmse} | {shares} |", flush=True)
+def main(count=400, method="likelihood", *wanted):
+    columns = [f"{name} held" for name in NAMES] + ["P resolved", "S above 0", "Poor fit"]
+    columns += ["Extra term", "Cells differ"] if method == "likelihood" else []
+    print(f"| Design | {' | '.join(columns)} |\n{'|---' * (len(columns) + 1)}|")
+    notes = []
+    with ProcessPoolExecutor() as pool:
+        for index, row in enumerate(DESIGNS):
+            if wanted and not any(each in row for each in wanted):
+                continue
+            seeds = range(index * 100_000, index * 100_000 + int(count))
+            fits = pd.DataFrame(pool.map(one, [row] * len(seeds), [method] * len(seeds), seeds, chunksize=5))
+            fits = fits.astype(float)
+            shares = [f"{100 * fits[name].mean():.1f}" if name in fits else "-" for name in columns]
+            print(f"| {row} | {' | '.join(shares)} |", flush=True)
+            notes.append(f"{row}: {details(fits)}")
+    print("", details.__doc__, *notes, sep="\n")
 
 
 if __name__ == "__main__":

@@ -19,7 +19,9 @@ from celltrack_aoup.studies.statistics import PARAMETERS, Contrast, contrast
 def replicate(P, seed):
     """One day's experiment: D and P are each off by a log-normal 20%."""
     day = np.random.default_rng(seed % 1000).lognormal(0, 0.2, 2)
-    return ct.fit(ct.simulate(ct.AOUP.from_furth(2 * day[0], P * day[1], 0.1), 50, 200, 2.0, seed=seed))
+    return ct.fit(
+        ct.simulate(ct.AOUP.from_furth(2 * day[0], P * day[1], 0.1), 50, 200, 2.0, seed=seed), "curve"
+    )
 
 
 def rates(label, treated, control, count, shared=False):

@@ -15,6 +15,8 @@ from real_data import ROOT
 import celltrack_aoup as ct
 
 RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
+# The default method became the likelihood, which corrects the results for cells that leave the field.
+CORRECTED = {"1 method='curve'": "1 method=None"}
 
 
 def test_released_names_parameters_flags_and_result_keys_are_all_there():
@@ -22,6 +24,7 @@ def test_released_names_parameters_flags_and_result_keys_are_all_there():
     assert RELEASES
     for release in RELEASES:
         for name, parts in json.loads(release.read_text("utf-8")).items():
+            parts = [CORRECTED.get(each, each) for each in parts]
             assert name in today
             assert set(parts) - set(today[name]) == set(), name
             if name.startswith("celltrack_aoup."):

@@ -43,6 +43,7 @@ def analyze(files: tuple[str, ...], out: str, no_report: bool, as_json: bool, **
 def summary(results: Results) -> list[str]:
     from ..core.estimate import QUANTITIES
     from ..fitting.result import MODEL_NAMES
+    from ..fitting.wording import terms_explained
 
     data, fit = results.data, results.fit
     lines = [
@@ -55,16 +56,20 @@ def summary(results: Results) -> list[str]:
             "Caution: the model does not describe these data. Read the warnings before quoting a number.",
             "",
         ]
+    for each in results.warnings:
+        if each.code == "depends_on_design":
+            lines += [paragraph(each.message, "Caution: "), ""]
     lines += [
         f"  {QUANTITIES[name][0]:<18}{fit.describe(name)}"
         for name in ("D", "P", "S", "speed", "D_slow", "localization_error")
     ]
     reasons = dict.fromkeys(each.reason for each in (fit.D, fit.P, fit.S) if each.reason)
     lines += [line for reason in reasons for line in ("", paragraph(reason))]
+    lines += [line for text in terms_explained(fit) for line in ("", paragraph(text))]
     if fit.models:
         lines += [
             "",
-            f"Preferred model: {MODEL_NAMES[fit.models.preferred]}",
+            f"Preferred model: {MODEL_NAMES[fit.models.preferred]}, by the {fit.method} method",
         ]
     if not fit.localization_error_fixed and fit.P.resolved:
         lines += ["The paper's three-parameter fit, which takes position error as zero:"]

@@ -43,7 +43,7 @@ def plan(as_json: bool, **options: Any) -> None:
             [
                 *lines,
                 "",
-                f"From {result.runs} simulated experiments with identical cells. Real cells differ, so plan for more.",
+                f"From {result.runs} simulated experiments with cells of one speed. Real cells differ more, so plan for more.",
             ]
         )
     )

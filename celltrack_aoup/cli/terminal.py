@@ -1,7 +1,7 @@
 """Progress and paragraphs on the terminal."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 import click
@@ -35,8 +35,11 @@ def paragraph(text: str, lead: str = "  ") -> str:
     )
 
 
-def warning_lines(notices: Iterable[Notice]) -> list[str]:
-    lines = [paragraph(notice.message, "  - ") for notice in notices]
+def warning_lines(notices: Sequence[Notice]) -> list[str]:
+    """The warnings in full, but only the codes of those that change nothing."""
+    lines = [paragraph(each.message, "  - ") for each in notices if not each.changes_nothing]
+    if minor := [each.code.replace("_", " ") for each in notices if each.changes_nothing]:
+        lines.append(paragraph(f"Also noticed, without effect on the estimates: {', '.join(minor)}.", "  - "))
     return ["", "Warnings", *lines] if lines else []
 
 

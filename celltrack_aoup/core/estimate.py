@@ -20,6 +20,9 @@ QUANTITIES = {
     "D_slow": ("D_slow", 2, -1),
     "D_conventional": ("D_conventional", 2, -1),
     "length_scale": ("natural length", 1, 0),
+    "drift_speed": ("drift", 1, -1),
+    "transient_time": ("transient time", 0, 1),
+    "P_spread": ("spread of log P", 0, 0),
     "excess_perpendicular_diffusion": ("D⊥ - D∥", 2, -1),
     "D_parallel": ("D∥", 2, -1),
     "D_perpendicular": ("D⊥", 2, -1),
@@ -61,6 +64,19 @@ class Estimate:
         return "not resolved" if self.high is None else f"not resolved (at most {number(self.high)}{unit})"
 
 
+def table_row(name: str, estimate: Estimate, units: Units) -> dict[str, Any]:
+    """The estimate as a row of a table. The value of an unresolved one is left empty."""
+    return {
+        "parameter": name,
+        "value": estimate.value if estimate.resolved else None,
+        "low": estimate.low,
+        "high": estimate.high,
+        "unit": units.label(*QUANTITIES[name][1:]),
+        "resolved": estimate.resolved,
+        "reason": estimate.reason or "",
+    }
+
+
 def number(value: float | None) -> str:
     """Three significant digits, without an exponent where people would not write one."""
     if value is None:
@@ -81,18 +97,7 @@ class Estimates:
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per estimate. The value of an unresolved one is left empty."""
-        rows = [
-            {
-                "parameter": name,
-                "value": each.value if each.resolved else None,
-                "low": each.low,
-                "high": each.high,
-                "unit": self.units.label(*QUANTITIES[name][1:]),
-                "resolved": each.resolved,
-                "reason": each.reason or "",
-            }
-            for name, each in self._estimates().items()
-        ]
+        rows = [table_row(name, each, self.units) for name, each in self._estimates().items()]
         return pd.DataFrame(rows).astype({"value": float, "low": float, "high": float})
 
     def describe(self, name: str) -> str:

@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+NOTICEABLE = 0.02
+"""A smaller relative change of an estimate is not worth a reader's attention."""
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the file or option, the cause and the remedy.
@@ -45,6 +48,13 @@ class Notice:
     message: str
     option: str | None = None
     """The Python name of the option that would mend it, if one does."""
+    impact: float | None = None
+    """The largest relative change of an estimate when its remedy is applied; None where that is not known."""
+
+    @property
+    def changes_nothing(self) -> bool:
+        """Whether its remedy was tried, and left every estimate as it was."""
+        return self.impact is not None and self.impact < NOTICEABLE
 
 
 def bad_value(message: str, option: str | None) -> InputError:

@@ -169,10 +169,15 @@ class Microscope(Options):
 class FitOptions(Seeded, Microscope):
     """The options of ``fit``."""
 
-    method: str = option(
-        "The curve method fits the MSD, and the likelihood fits the positions themselves.",
-        "curve",
+    method: str | None = option(
+        "The likelihood fits the steps themselves, and is the default. The curve method fits the MSD, and is "
+        "used where a lag range is given without a method.",
         choices=("curve", "likelihood"),
+    )
+    terms: str | None = option(
+        "What the likelihood fits beside the modified Fürth curve. The default is auto, which uses what the data "
+        "call for; with a position error of 0 it is none.",
+        choices=("auto", "none", "drift", "transient", "drift,transient"),
     )
     min_lag: int = option("The first lag of the curve fit, in frames.", 1, kind="integer")
     max_lag: int | None = option(
@@ -225,6 +230,30 @@ class Experiment(Seeded):
     angle_error: float = option(
         "The standard deviation of the error in the polarization, in radians.", 0.0, kind="number"
     )
+    field_of_view: float | str | None = option(
+        "The width of a square field. Cells that leave it are lost and as many enter, so the number of cells "
+        "is that in view.",
+        kind="quantity",
+        metavar="LENGTH",
+    )
+    drift_speed: float = option(
+        "A velocity that all cells share, in micrometres per minute.", 0.0, kind="number"
+    )
+    wobble_size: float | str = option(
+        "The standard deviation, in each coordinate, of a centroid that wobbles about the cell's path.",
+        0.0,
+        kind="quantity",
+        metavar="LENGTH",
+    )
+    wobble_time: float | str | None = option(
+        "The memory of the wobble; two frames by default.", kind="quantity", metavar="TIME"
+    )
+    P_spread: float = option(
+        "The standard deviation of log P between cells. The model's P is their median. Each cell keeps the "
+        "model's speed and S.",
+        0.0,
+        kind="number",
+    )
 
 
 @dataclass(frozen=True)
@@ -246,6 +275,9 @@ class SimulationOptions(Experiment):
     )
     exposure: float | str = option(
         "Positions are averaged over this time, which blurs the motion.", 0.0, kind="quantity", metavar="TIME"
+    )
+    drift_direction: float = option(
+        "The direction of the drift, in degrees from x towards y.", 0.0, kind="number"
     )
     speed_spread: float = option(
         "Each cell's displacements are scaled by a log-normal factor with this standard deviation of the "

@@ -11,6 +11,8 @@ import pandas as pd
 
 from .messages import InputError, Notice
 
+_LONGEST_USUAL_GAP = 30
+
 
 @dataclass(frozen=True)
 class Units:
@@ -164,6 +166,23 @@ def require_tracks(tracks: object) -> None:
             f"This needs Tracks, not a {type(tracks).__name__}. Pass the file or DataFrame through read_tracks first.",
             code="not_tracks",
         )
+
+
+def gaps(tracks: Tracks) -> np.ndarray:
+    """For each spot, the frames since the spot before it; 0 for the first of a track."""
+    gap = np.diff(tracks.frame, prepend=0)
+    gap[tracks.offsets[:-1]] = 0
+    return gap
+
+
+def after_long_gap(tracks: Tracks) -> np.ndarray:
+    """The spots that follow a gap of more frames than their whole track has spots. Such a link is doubtful."""
+    return gaps(tracks) > np.repeat(np.maximum(tracks.counts, _LONGEST_USUAL_GAP), tracks.counts)
+
+
+def followed_spans(tracks: Tracks) -> np.ndarray:
+    """Each track's span without its long gaps: the frames for which the cell was really followed."""
+    return np.add.reduceat(gaps(tracks) * ~after_long_gap(tracks), tracks.offsets[:-1])
 
 
 def keep_spots(tracks: Tracks, keep: np.ndarray, reason: str | None = None) -> Tracks:

@@ -28,6 +28,10 @@ class CellCurves:
     def msd(self) -> np.ndarray:
         return ratio(self.sums.sum(axis=0), self.pairs.sum(axis=0))
 
+    def spanning(self, spans: np.ndarray) -> "CellCurves":
+        """The same curves, with the tracks taken to be only this long."""
+        return replace(self, spans=spans, counts=np.minimum(self.counts, spans + 1))
+
     def at(self, chosen: np.ndarray) -> "CellCurves":
         """Only the lags where ``chosen`` is true."""
         return replace(self, lags=self.lags[chosen], pairs=self.pairs[:, chosen], sums=self.sums[:, chosen])

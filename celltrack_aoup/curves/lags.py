@@ -41,3 +41,8 @@ def ladder(longest: int) -> np.ndarray:
     """1, 2, 3, 4, 6, 8, 11, 16, 23, ...: the same rungs for every movie, so that movies can be pooled."""
     rungs = np.unique(np.rint(2 ** (np.arange(64) / 2)).astype(np.int64))
     return rungs[rungs <= longest]
+
+
+def drawn_lags(longest: float) -> np.ndarray:
+    """As many lags up to ``longest`` as a figure can tell apart."""
+    return np.unique(np.geomspace(1, max(longest, 1), 50).round().astype(np.int64))

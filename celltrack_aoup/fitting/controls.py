@@ -8,22 +8,28 @@ import pandas as pd
 from ..core import progress
 from ..core.messages import require
 from ..core.seeds import seed_sequence
-from ..core.tracks import Tracks
+from ..core.tracks import Tracks, followed_spans
 from ..curves.cell_curves import CellCurves, cell_curves
-from ..curves.sums import PairSums, squared_displacements
+from ..curves.sums import PairSums, ratio, squared_displacements
 from ..curves.tables import velocity_products
-from ..simulation.experiment import simulate_like
-from .curve_fit import automatic_max_lag
+from ..quality.field import field_that_loses_cells
+from ..quality.steps import Steps
+from .curve.surface import named
+from .curve.weights import automatic_max_lag
 from .fit import Fitted
+from .imitation import imitate, model_of, with_drift, within, without_border
+from .likelihood.solver import maximize
+from .likelihood.steps import Likelihood, trusted_spots
 from .problem import Problem
 from .resampling import canonical_order
 from .result import Controls, Curve
-from .settings import Settings
-from .spread import model_of
+from .terms import FAST_DIFFUSION, POSITION_ERROR, SECOND_MOTION
 
-_DEFAULT_RUNS, _FEWEST_RUNS = 100, 20
+_DEFAULT_RUNS = 100
+_FEWEST_RUNS = 20
 # A control simulates a random sample of the tracks, of about this many frames in all.
-_MOST_FRAMES, _FEWEST_TRACKS = 20_000, 20
+_MOST_FRAMES = 20_000
+_FEWEST_TRACKS = 20
 _POINTS = (0.025, 0.5, 0.975)
 
 
@@ -42,15 +48,14 @@ def run_controls(
     if runs == 0 or problem is None or fit.curve is None or fit.models is None:
         return None, {}
     tracks = problem.tracks
-    curves = problem.curves
-    settings = problem.settings
-    sample = _sample(tracks, curves, settings.seed)
+    template = without_border(tracks, problem.field) if problem.field else tracks
+    sample = _sample(template, cell_curves(template, problem.curves.lags), problem.settings.seed)
+    lab = _Lab(fitted, problem, sample)
     if runs is None:
         runs = int(
             np.clip(_DEFAULT_RUNS * 3 * _MOST_FRAMES / sample.spans.sum(), _FEWEST_RUNS, _DEFAULT_RUNS)
         )
-    shrink = np.sqrt((sample.counts - 1).sum() / (tracks.counts - 1).sum())
-    longest = max(3 * automatic_max_lag(tracks.spans, tracks.counts), curves.lags[-1])
+    longest = max(3 * automatic_max_lag(followed_spans(tracks), tracks.counts), problem.curves.lags[-1])
     lags = np.unique(np.geomspace(1, longest, 60).round().astype(np.int64))
     psi_lags = {int(delta): rows["lag"].to_numpy() for delta, rows in psi.groupby("delta")}
 
@@ -61,61 +66,86 @@ def run_controls(
         ]
 
     persistent = fit.models.preferred != "diffusion"
-    alike = _Run(sample, fit.curve if persistent else fit.models.curves["diffusion"], settings, curves.lags)
-    null = _Run(sample, _without_fast_diffusion(problem), settings, curves.lags)
-    means, fits, null_S = [], [], []
-    for seed in progress.steps(seed_sequence(settings.seed, 2).spawn(runs), "Synthetic controls", runs):
-        control = alike.simulate(seed)
-        means.append([each.mean() for each in measure(control)])
+    curve = fit.curve if persistent else fit.models.curves["diffusion"]
+    null = lab.without_fast_diffusion()
+    measured, fits, null_fits = [], [], []
+    for seed in progress.steps(
+        seed_sequence(problem.settings.seed, 2).spawn(runs), "Synthetic controls", runs
+    ):
+        control = lab.film(curve, seed)
+        measured.append([(each.mean(), each.total(each.pairs)) for each in measure(control)])
         if persistent:
-            fits.append(alike.fit(control))
-            null_S.append(null.fit(null.simulate(seed))[2] * shrink)
+            fits.append(lab.fit(control))
+            null_fits.append(lab.fit(lab.film(null, seed)))
 
-    pairs = zip(measure(sample), measure(tracks), zip(*means, strict=True), strict=True)
-    envelopes = [_envelope(*each, tracks.frame_interval) for each in pairs]
+    by_curve = zip(measure(tracks), zip(*measured, strict=True), strict=True)
+    envelopes = [_envelope(whole, controls, tracks.frame_interval) for whole, controls in by_curve]
     tables = {"controls_msd": envelopes[0]}
     if psi_lags:
         by_delta = pd.concat(envelopes[1:], keys=list(psi_lags), names=["delta"])
         tables["controls_psi"] = by_delta.reset_index(level="delta").reset_index(drop=True)
-    recovered, chance = {}, None
+    model = type(model_of(curve, tracks.dimensions, tracks.frame_interval)).__name__
+    summary = Controls(runs, model, len(sample), {}, null.localization_error, None, problem.field is not None)
     if persistent:
-        truth = np.array([fit.curve.D, fit.curve.P, fit.curve.D_fast / (fit.curve.D + fit.curve.D_fast)])
-        points = truth + shrink * (np.quantile(fits, _POINTS, axis=0) - truth)
+        shrink = np.sqrt((sample.counts - 1).sum() / (template.counts - 1).sum())
+        truth = {"D": curve.D, "P": curve.P, "S": curve.D_fast / (curve.D + curve.D_fast)}
+        points = pd.DataFrame(fits).quantile(_POINTS)
         recovered = {
-            name: tuple(points[:, n].tolist()) for n, name in enumerate("DPS") if getattr(fit, name).resolved
+            name: tuple(value + shrink * (points[name] - value))
+            for name, value in truth.items()
+            if getattr(fit, name).resolved
         }
-        chance = (1 + np.count_nonzero(null_S >= truth[2])) / (1 + runs)
-    model = type(model_of(alike.curve, tracks.dimensions, tracks.frame_interval)).__name__
-    return Controls(runs, model, len(sample), recovered, null.curve.localization_error, chance), tables
+        null_S = np.array([each["S"] for each in null_fits])
+        null_S = np.median(null_S) + shrink * (null_S - np.median(null_S))
+        chance = (1 + np.count_nonzero(null_S >= truth["S"])) / (1 + runs)
+        summary = replace(summary, recovered=recovered, p_S_from_position_error=chance)
+    return summary, tables
 
 
 @dataclass(frozen=True, eq=False)
-class _Run:
+class _Lab:
+    """Films simulated cells as the experiment's were filmed, and fits them with the terms of its fit."""
+
+    fitted: Fitted
+    problem: Problem
     template: Tracks
-    curve: Curve
-    settings: Settings
-    lags: np.ndarray
 
-    def simulate(self, seed: np.random.SeedSequence) -> Tracks:
-        model = model_of(self.curve, self.template.dimensions, self.template.frame_interval)
-        return simulate_like(
-            model, self.template, seed, self.curve.localization_error, self.settings.exposure
+    def film(self, curve: Curve, seed: np.random.SeedSequence) -> Tracks:
+        cells = imitate(self.template, curve, self.problem.settings.exposure, seed)
+        if (maximum := self.fitted.maximum) and maximum.drifting:
+            cells = with_drift(cells, maximum.velocity)
+        field = self.problem.field
+        return within(field, cells, np.random.default_rng(seed.spawn(1)[0])) if field else cells
+
+    def fit(self, control: Tracks) -> dict[str, float]:
+        """D, P and S, without the polish and the intervals."""
+        if maximum := self.fitted.maximum:
+            own = maximum.likelihood
+            field = field_that_loses_cells(Steps(control)) if self.problem.field else None
+            likelihood = Likelihood(control, own.squared_length, own.shapes, trusted_spots(control, field))
+            start = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity)
+            solution = maximize(likelihood, maximum.model, start, maximum.drifting, passes=1).solution
+            found = self.problem.scale.quantities(solution)
+        else:
+            curves = cell_curves(control, self.problem.curves.lags)
+            problem = Problem.of(control, curves.at(curves.pairs.sum(axis=0) > 0), self.problem.settings)
+            found = problem.scale.quantities(named(problem.weights.scan(problem.msd, problem.terms)))
+        return {name: found[name].item() for name in "DPS"}
+
+    def without_fast_diffusion(self) -> Curve:
+        """The plain Fürth curve, with the position error that best stands in for S."""
+        problem = self.problem
+        if maximum := self.fitted.maximum:
+            model = replace(maximum.model, known_error=0.0) - FAST_DIFFUSION - SECOND_MOTION - POSITION_ERROR
+            null = maximize(maximum.likelihood, model + POSITION_ERROR, maximum.expansion, maximum.drifting)
+            return problem.scale.curve(null.solution)
+        if problem.settings.localization_error is not None:
+            problem = Problem.of(
+                problem.tracks, problem.curves, replace(problem.settings, localization_error=None)
+            )
+        return problem.scale.curve(
+            named(problem.weights.scan(problem.msd, replace(problem.terms, fast=False)))
         )
-
-    def fit(self, control: Tracks) -> list[float]:
-        curves = cell_curves(control, self.lags)
-        problem = Problem.of(control, curves.at(curves.pairs.sum(axis=0) > 0), self.settings)
-        found = problem.scale.quantities(problem.rough())
-        return [float(found[name]) for name in "DPS"]
-
-
-def _without_fast_diffusion(problem: Problem) -> Curve:
-    """The plain Fürth curve, with the position error that best stands in for S."""
-    if problem.settings.localization_error is not None:
-        problem = Problem.of(
-            problem.tracks, problem.curves, replace(problem.settings, localization_error=None)
-        )
-    return problem.scale.curve(problem.weights.scan(problem.msd, replace(problem.terms, fast=False))[0])
 
 
 def _sample(tracks: Tracks, curves: CellCurves, seed: int) -> Tracks:
@@ -124,6 +154,7 @@ def _sample(tracks: Tracks, curves: CellCurves, seed: int) -> Tracks:
     order = order[
         : max(_FEWEST_TRACKS, int(np.searchsorted(np.cumsum(tracks.spans[order]), _MOST_FRAMES)) + 1)
     ]
+    order = order[np.argsort(tracks.movie[order], kind="stable")]
     rows = np.concatenate([np.arange(tracks.offsets[each], tracks.offsets[each + 1]) for each in order])
     per_track = {name: getattr(tracks, name)[order] for name in ("names", "movie", "lineage")}
     offsets = np.append(0, np.cumsum(tracks.counts[order]))
@@ -138,13 +169,18 @@ def _sample(tracks: Tracks, curves: CellCurves, seed: int) -> Tracks:
 
 
 def _envelope(
-    sample: PairSums, whole: PairSums, means: tuple[np.ndarray, ...], frame_interval: float
+    whole: PairSums, controls: tuple[tuple[np.ndarray, np.ndarray], ...], frame_interval: float
 ) -> pd.DataFrame:
-    """The central 95% of the controls, narrowed from the sample's number of pairs to the experiment's."""
-    pairs = sample.total(sample.pairs)
-    values, lags = np.array(means)[:, pairs > 0], sample.lags[pairs > 0]
-    shrink, centre = np.sqrt(pairs[pairs > 0] / whole.total(whole.pairs)[pairs > 0]), values.mean(axis=0)
-    low, median, high = centre + shrink * (np.quantile(values, _POINTS, axis=0) - centre)
+    """The central 95% of the controls, narrowed from their number of pairs to the experiment's.
+
+    ``controls`` holds each one's means and numbers of pairs.
+    """
+    means, pairs = np.array(controls).transpose(1, 0, 2)
+    shrink = np.sqrt(np.minimum(ratio(pairs.mean(axis=0), whole.total(whole.pairs)), 1))
+    used = (pairs > 0).all(axis=0) & np.isfinite(shrink)
+    centre = means[:, used].mean(axis=0)
+    low, median, high = centre + shrink[used] * (np.quantile(means[:, used], _POINTS, axis=0) - centre)
+    lags = whole.lags[used]
     return pd.DataFrame(
         {"lag": lags, "time": lags * frame_interval, "low": low, "median": median, "high": high}
     )

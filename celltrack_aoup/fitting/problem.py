@@ -1,18 +1,20 @@
 """One experiment, made ready for the solvers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..core.messages import InputError
-from ..core.tracks import Tracks
+from ..core.tracks import Tracks, followed_spans
 from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.lags import ladder
-from .curve_fit import CurveFit, automatic_max_lag, weighted_fit
-from .likelihood import Likelihood
+from ..quality.field import Field, field_that_loses_cells
+from ..quality.steps import Steps
+from .curve.surface import Terms
+from .curve.weights import CurveFit, automatic_max_lag, weighted_fit
+from .scale import Scale
 from .settings import Settings
-from .solutions import Scale
-from .surface import Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,30 +37,31 @@ class Problem:
         weights = weighted_fit(curves, msd, settings.exposure / tracks.frame_interval, terms)
         return cls(tracks, curves, settings, scale, terms, msd, weights)
 
-    def likelihood(self) -> Likelihood:
-        return Likelihood(self.tracks, self.scale.squared_length, self.weights.exposure)
+    @property
+    def exposure(self) -> float:
+        """In frames."""
+        return self.weights.exposure
 
-    def rough(self) -> np.ndarray:
-        """The best fit on a grid, without the polish and the intervals."""
-        start = self.weights.scan(self.msd, self.terms)[0]
-        if self.settings.method == "curve":
-            return start
-        return self.likelihood().scan(start, self.terms, self.curves.lags[-1])
+    @cached_property
+    def field(self) -> Field | None:
+        """The field of view, if cells are lost at its border."""
+        return field_that_loses_cells(Steps(self.tracks))
 
 
 def curves_to_fit(tracks: Tracks, settings: Settings) -> CellCurves:
     """Each cell's MSD at the lags of the fit."""
-    span = int(tracks.spans.max(initial=0))
-    if span == 0:
+    spans = followed_spans(tracks)
+    span = int(spans.max(initial=0))
+    if not tracks.spans.any():
         raise InputError(
             f"{', '.join(tracks.movies)}: no track has more than one spot, so nothing moves. Link the spots into "
             "tracks before exporting, or name the track column with --columns track=NAME.",
             code="unlinked_spots",
             option="columns",
         )
-    last = min(span, settings.max_lag or automatic_max_lag(tracks.spans, tracks.counts))
+    last = min(span, settings.max_lag or automatic_max_lag(spans, tracks.counts))
     lags = np.union1d(ladder(last), [settings.min_lag, *([last] if settings.max_lag else [])])
     if np.count_nonzero(lags >= settings.min_lag) < 6 and (settings.max_lag or settings.min_lag > 1):
         lags = np.unique(np.linspace(settings.min_lag, last, 8).round().astype(np.int64))
-    curves = cell_curves(tracks, lags)
+    curves = cell_curves(tracks, lags).spanning(spans)
     return curves.at((lags >= settings.min_lag) & (lags <= last) & (curves.pairs.sum(axis=0) > 0))

@@ -25,17 +25,23 @@ class Resampling:
     effective_cells: float
     """Fewer than ``cells`` where a few long tracks hold most of the data."""
 
+    def grouped(self, per_track: np.ndarray) -> np.ndarray:
+        """For each group, the sum of its tracks' rows, flattened."""
+        sums = np.zeros((self.weights.shape[1] + 1, per_track[0].size))
+        np.add.at(sums, self.group, per_track.reshape(len(per_track), -1))
+        return sums[:-1]
+
     def totals(self, per_track: np.ndarray) -> np.ndarray:
         """For each resampled experiment, the sum of the rows of ``per_track`` over the tracks it drew."""
-        grouped = np.zeros((self.weights.shape[1] + 1, per_track[0].size))
-        np.add.at(grouped, self.group, per_track.reshape(len(per_track), -1))
-        return (self.weights @ grouped[:-1]).reshape(len(self.weights), *per_track.shape[1:])
+        return (self.weights @ self.grouped(per_track)).reshape(len(self.weights), *per_track.shape[1:])
 
     def means(self, sums: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         """Resampled means over pairs. An experiment that drew no pair at a lag takes the pooled mean there."""
         drawn = self.totals(pairs)
         return np.where(
-            drawn > 0, self.totals(sums) / np.maximum(drawn, 1), sums.sum(axis=0) / pairs.sum(axis=0)
+            drawn > 0,
+            self.totals(sums) / np.maximum(drawn, 1),
+            sums.sum(axis=0) / np.maximum(pairs.sum(axis=0), 1),
         )
 
     def limits(self, draws: np.ndarray, level: float = 0.95) -> tuple[float, float]:

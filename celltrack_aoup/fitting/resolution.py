@@ -3,6 +3,16 @@
 from dataclasses import replace
 
 from ..core.estimate import Estimate
+from .result import Curve, ModelComparison
+
+# Persistence must be beyond reasonable doubt before D, P and S are quoted at all.
+PERSISTENCE_LEVEL = 0.01
+FAST_DIFFUSION_LEVEL = 0.025
+_MISFIT_LEVEL = 0.01
+_MISFIT_SIZE = 0.02
+# A curve that misses the MSD by more than this does not describe it, whatever a test says.
+_LARGE_MISS = 0.2
+_GROSS_MISS = 0.75
 
 # An interval whose ends differ by more than this factor is not a measurement.
 _WIDEST_RATIO = 10.0
@@ -11,6 +21,15 @@ _NEED_P = ("D", "P", "S", "speed", "length_scale")
 NO_PERSISTENCE = (
     "There is no measurable persistence: plain diffusion with position error describes these tracks as well. "
     "If the cells do move persistently, faster frames, longer tracks or more cells would show it."
+)
+_CANNOT_TELL = (
+    "These data cannot tell whether the motion is persistent. Plain diffusion misses the measured MSD by up to "
+    "{miss:.0%}, but the model's persistent motion does not do clearly better. Track more cells, and look at the "
+    "tracks for circling, confinement or tracking errors."
+)
+_FAILS = (
+    "The model does not describe this motion: its best curve misses the MSD by up to {miss:.0%}. Look at the tracks "
+    "for circling, confinement or tracking errors."
 )
 _SLOW = (
     "The frames are too slow: the persistence time is not clearly longer than one frame, so the fast "
@@ -29,11 +48,30 @@ _AT_ZERO = {
 }
 
 
+def compared(
+    p_persistence: float,
+    p_fast_diffusion: float,
+    goodness: dict[str, float],
+    deviation: dict[str, float],
+    curves: dict[str, Curve],
+) -> ModelComparison:
+    """Which model the tests prefer, and whether even the richest one misses the data."""
+    preferred = "modified_furth" if p_fast_diffusion < FAST_DIFFUSION_LEVEL else "furth"
+    if p_persistence >= PERSISTENCE_LEVEL:
+        preferred = "diffusion"
+    adequate = not _misfits(goodness["modified_furth"], deviation["modified_furth"])
+    return ModelComparison(preferred, p_persistence, p_fast_diffusion, goodness, deviation, curves, adequate)
+
+
+def _misfits(goodness: float, deviation: float) -> bool:
+    return goodness < _MISFIT_LEVEL and deviation >= _MISFIT_SIZE
+
+
 def judged(
     found: dict[str, Estimate], frame_interval: float, duration: float, fast_diffusion: bool
 ) -> dict[str, Estimate]:
     """Mark the estimates of a fit with persistence. ``duration`` is that of the longest track."""
-    result = {name: _by_width(name, each) for name, each in found.items()}
+    result = {name: by_width(name, each) for name, each in found.items()}
 
     def unresolve(names: tuple[str, ...], reason: str, **limits: float | None) -> None:
         for name in names:
@@ -58,11 +96,26 @@ def judged(
     return result
 
 
-def without_persistence(diffusion: dict[str, Estimate], full: dict[str, Estimate]) -> dict[str, Estimate]:
-    """The estimates where plain diffusion suffices: its own fit gives the long-time diffusion."""
-    result = {name: _by_width(name, each) for name, each in diffusion.items()}
-    result.update(dict.fromkeys(_NEED_P, Estimate(reason=NO_PERSISTENCE)))
-    result["D_fast"] = Estimate(None, 0.0, diffusion["D_slow"].high, False, NO_PERSISTENCE)
+def unless_it_fails(found: dict[str, Estimate], models: ModelComparison) -> dict[str, Estimate]:
+    """Withhold every estimate of a curve that is clearly and grossly off the data."""
+    miss = models.largest_deviation["modified_furth"]
+    if models.adequate or miss < _GROSS_MISS:
+        return found
+    return dict.fromkeys(found, Estimate(reason=_FAILS.format(miss=miss)))
+
+
+def without_persistence(
+    diffusion: dict[str, Estimate], full: dict[str, Estimate], models: ModelComparison
+) -> dict[str, Estimate]:
+    """The estimates where persistence is not established. The fit of plain diffusion gives D_slow, if it fits."""
+    result = {name: by_width(name, each) for name, each in diffusion.items()}
+    miss = models.largest_deviation["diffusion"]
+    misfits = _misfits(models.goodness_of_fit["diffusion"], miss)
+    reason = _CANNOT_TELL.format(miss=miss) if misfits or miss > _LARGE_MISS else NO_PERSISTENCE
+    result.update(dict.fromkeys(_NEED_P, Estimate(reason=reason)))
+    result["D_fast"] = Estimate(None, 0.0, diffusion["D_slow"].high, False, reason)
+    if miss > _LARGE_MISS:
+        result.update(dict.fromkeys(("D_slow", "D_conventional"), Estimate(reason=reason)))
     # Persistence too brief to be seen can hide position error, so the wider upper limit holds.
     error = result["localization_error"]
     result["localization_error"] = replace(
@@ -71,7 +124,7 @@ def without_persistence(diffusion: dict[str, Estimate], full: dict[str, Estimate
     return result
 
 
-def _by_width(name: str, estimate: Estimate) -> Estimate:
+def by_width(name: str, estimate: Estimate) -> Estimate:
     if not estimate.low:
         # If every repeat sits at the bound, the model is strained and gives no upper limit.
         return replace(estimate, high=estimate.high or None, resolved=False, reason=_AT_ZERO.get(name, _WIDE))

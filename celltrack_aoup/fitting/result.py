@@ -19,11 +19,31 @@ class Curve:
     P: float
     D_fast: float
     localization_error: float
+    transient_size: float = 0.0
+    """The c of the term c(1 - exp(-t/τ)): positive for wobble, and negative for a second persistent motion."""
+    transient_time: float = 1.0
+    drift_speed: float = 0.0
+    """The root mean square over the movies."""
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The velocity that the cells of one movie share."""
+
+    movie: str
+    velocity: tuple[float, ...]
+    """In x, y and any z."""
+    speed: Estimate
+    direction: Estimate
+    """In degrees, from x towards y."""
 
 
 @dataclass(frozen=True)
 class ModelComparison:
-    """Diffusion, plain Fürth and modified Fürth, compared on the MSD by resampling cells."""
+    """Diffusion, plain Fürth and modified Fürth, compared by resampling cells.
+
+    Each model includes the drift and wobble that the fit uses, and the modified Fürth model is the fit itself.
+    """
 
     preferred: str
     """``diffusion``, ``furth`` or ``modified_furth``: the simplest that the data do not reject."""
@@ -66,6 +86,18 @@ class Fit(Estimates):
     curve: Curve | None
     """None where the tracks are too short to fit."""
     models: ModelComparison | None
+    terms: tuple[str, ...] = ()
+    """The extra terms that were used: ``drift`` and ``transient``."""
+    undecided_terms: tuple[str, ...] = ()
+    """The terms that the data cannot decide on. The intervals cover the fits with and without them."""
+    drift_speed: Estimate | None = None
+    """The mean over the movies."""
+    drifts: tuple[Drift, ...] = ()
+    transient_time: Estimate | None = None
+    transient_kind: str | None = None
+    """``wobble``, ``second_time_scale``, or ``unclear``."""
+    P_spread: Estimate | None = None
+    """The standard deviation of log P between cells, where they differ by more than chance."""
 
     def __repr__(self) -> str:
         return f"Fit({', '.join(f'{name}: {self.describe(name)}' for name in 'DPS')})"
@@ -85,3 +117,19 @@ class Controls:
     """The position error of the S = 0 controls, from a plain Fürth fit."""
     p_S_from_position_error: float | None
     """How often S = 0 with position error gave an S at least as large as the fitted one."""
+    cells_leave: bool = False
+    """Whether the controls lose cells at the border of the field, as the experiment does."""
+
+
+@dataclass(frozen=True)
+class Refit:
+    """The estimates after one change to the data."""
+
+    change: str
+    """In words, such as "every third frame"."""
+    code: str
+    """``slower_frames``, ``shorter_tracks``, or the code of the warning whose remedy this is."""
+    D: Estimate
+    P: Estimate
+    S: Estimate
+    D_slow: Estimate

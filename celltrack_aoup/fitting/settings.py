@@ -1,8 +1,8 @@
 """The options of a fit, checked once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..core.messages import bad_value
+from ..core.messages import InputError, bad_value
 from ..core.options import FitOptions
 from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks, require_tracks
@@ -22,6 +22,10 @@ class Settings:
     min_lag: int
     max_lag: int | None
     seed: int
+    terms: str
+
+    def by_curve(self) -> "Settings":
+        return replace(self, method="curve", terms="none")
 
 
 def settings_for(tracks: Tracks, options: FitOptions) -> Settings:
@@ -46,4 +50,13 @@ def settings_for(tracks: Tracks, options: FitOptions) -> Settings:
         )
     seed_sequence(options.seed)
     exposure = min(open_time, tracks.frame_interval)
-    return Settings(options.method, error, exposure, options.min_lag, options.max_lag, options.seed)
+    has_lag_range = options.min_lag != 1 or options.max_lag is not None
+    method = options.method or ("curve" if has_lag_range else "likelihood")
+    if method == "curve" and options.terms not in (None, "auto", "none"):
+        raise InputError(
+            f"The curve fit has no {options.terms} term. Add --method likelihood, or leave out --terms.",
+            code="conflicting_options",
+            option="method",
+        )
+    terms = "none" if method == "curve" else options.terms or ("none" if error == 0 else "auto")
+    return Settings(method, error, exposure, options.min_lag, options.max_lag, options.seed, terms)

@@ -1,6 +1,5 @@
 """How much a fit would vary between repeats of the experiment."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,22 +8,11 @@ from ..core import progress
 from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks
 from ..curves.cell_curves import CellCurves, cell_curves
-from ..simulation.experiment import simulate_like
-from ..simulation.models import AOUP, IsotropicOU, Model
-from .likelihood import Likelihood, Node
+from .imitation import imitate
 from .resampling import FEWEST_CELLS, Resampling, resample
 from .result import Curve
 
 _SIMULATIONS = 400
-
-
-def model_of(curve: Curve, dimensions: int, frame_interval: float) -> Model:
-    """Cells with this MSD: the AOUP, or an isotropic process in 3D and where P is far below one frame."""
-    D = max(curve.D, 1e-9 * (curve.D_fast + curve.localization_error**2 / frame_interval))
-    S = curve.D_fast / (D + curve.D_fast)
-    if dimensions == 3 or frame_interval / 2 > curve.P:
-        return IsotropicOU(D, curve.P, S, dimensions)
-    return AOUP.from_furth(D, curve.P, S)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +25,21 @@ class ByCells:
     def msd(self) -> np.ndarray:
         return self.resampling.means(self.curves.sums, self.curves.pairs)
 
-    def likelihood_totals(self, nodes: list[Node], steps: np.ndarray, scale: float) -> np.ndarray:
-        totals = self.resampling.totals(np.stack([node.per_track[:, :4] for node in nodes], axis=1))
-        return totals * (steps.sum() / self.resampling.totals(steps))[:, None, None]
-
     def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
         return self.resampling.limits(draws)
+
+    def unseen_fast_cells(self) -> float:
+        """The factor by which the upper limit of a diffusion constant must rise.
+
+        A few fast cells make much of a population's D, and a small sample tends to lack them. Resampling
+        cannot bring them back, so the skewness is taken as that of a log-normal spread of this width. The
+        factor is then the second term of the Cornish-Fisher expansion of Student's t.
+        """
+        used = self.curves.pairs[:, 0] > 0
+        cell = np.unique(self.curves.lineage[used], return_inverse=True)[1]
+        sums, pairs = (np.bincount(cell, each[used, 0]) for each in (self.curves.sums, self.curves.pairs))
+        squared_error = np.sum((sums / max(sums.sum(), 1e-300) - pairs / pairs.sum()) ** 2)
+        return float(np.exp(3 * (2 * 1.96**2 + 1) / 6 * squared_error))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,22 +52,12 @@ class BySimulation:
     exposure: float
     seed: int
 
-    def _repeats(self) -> Iterator[Tracks]:
-        model = model_of(self.curve, self.tracks.dimensions, self.tracks.frame_interval)
-        seeds = seed_sequence(self.seed, 1).spawn(_SIMULATIONS)
-        for seed in progress.steps(seeds, "Simulating repeats", len(seeds)):
-            yield simulate_like(model, self.tracks, seed, self.curve.localization_error, self.exposure)
-
     def msd(self) -> np.ndarray:
-        return np.array([cell_curves(repeat, self.lags).msd for repeat in self._repeats()])
-
-    def likelihood_totals(self, nodes: list[Node], steps: np.ndarray, scale: float) -> np.ndarray:
-        likelihood = Likelihood(self.tracks, scale, self.exposure / self.tracks.frame_interval)
-        filters, totals = [likelihood.at(node.log_P) for node in nodes], []
-        for repeat in self._repeats():
-            likelihood.position = repeat.position / np.sqrt(scale)
-            totals.append([at(node.beta)[:, :4].sum(axis=0) for at, node in zip(filters, nodes, strict=True)])
-        return np.array(totals)
+        seeds = progress.steps(
+            seed_sequence(self.seed, 1).spawn(_SIMULATIONS), "Simulating repeats", _SIMULATIONS
+        )
+        repeats = (imitate(self.tracks, self.curve, self.exposure, seed) for seed in seeds)
+        return np.array([cell_curves(each, self.lags).msd for each in repeats])
 
     def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
         """Percentiles. Few cells give biased fits, so a scale's limits also cover their mirror image in log."""
@@ -80,9 +67,10 @@ class BySimulation:
         return low, high
 
 
-def spreads(
-    tracks: Tracks, curves: CellCurves, curve: Curve, exposure: float, seed: int
-) -> list[ByCells | BySimulation]:
+Spread = ByCells | BySimulation
+
+
+def spreads(tracks: Tracks, curves: CellCurves, curve: Curve, exposure: float, seed: int) -> list[Spread]:
     """The sources of repeats, the leading one first. An interval must cover those of all of them.
 
     Simulation cannot know how cells differ, so from three cells on their own spread is still consulted.

@@ -10,6 +10,7 @@ from .curves import (
     plot_speed,
     plot_tracks,
 )
+from .sensitivity import plot_sensitivity
 
 __all__ = [
     "plot_contrasts",
@@ -19,6 +20,7 @@ __all__ = [
     "plot_polarized_msd",
     "plot_psi",
     "plot_residuals",
+    "plot_sensitivity",
     "plot_speed",
     "plot_superplot",
     "plot_tracks",

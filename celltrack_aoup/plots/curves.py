@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 
 from .. import theory
 from ..core.messages import InputError
-from ..fitting.fitted_curves import fitted_msd
+from ..curves.lags import drawn_lags
+from ..fitting.fitted_curves import fitted_msd, fitted_psi
 from ..results.analysis import Results
-from .style import BLUE, COLOURS, GREY, ORANGE, axes, finish
+from .style import BLUE, COLOURS, GREEN, GREY, ORANGE, axes, finish
 
 _MOST_TRACKS = 150
 
@@ -26,7 +27,7 @@ def shown(results: Results, rows: pd.DataFrame, times: float = 2) -> pd.DataFram
     """The lags up to a multiple of the fitted range, thinned to a number that can be told apart."""
     lag = rows["lag" if "lag" in rows else "delta"]
     last = times * max(results.fit.lags, default=10)
-    return rows[lag.isin(np.append(0, np.geomspace(1, max(last, 1), 50).round()))]
+    return rows[lag.isin(np.append(0, drawn_lags(last)))]
 
 
 def points(
@@ -110,6 +111,11 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
             label="95% of simulated controls",
         )
     points(ax, rows, "msd", "sem", BLUE, "measured")
+    if "msd_with_lost_cells" in results.tables.get("fitted_msd", ()):
+        whole = shown(results, results.tables["fitted_msd"])
+        points(
+            ax, whole, "msd_with_lost_cells", "sem_with_lost_cells", GREEN, "with the cells that were lost"
+        )
     fit, papers = results.fit, results.three_parameter_fit
     if fit.curve and papers.curve:
         time = np.geomspace(fit.lags[0], fit.lags[-1], 100) * results.frame_interval
@@ -119,7 +125,7 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
             color="black",
             lw=1.2,
             zorder=3,
-            label="modified Fürth fit",
+            label=" + ".join(["modified Fürth fit", *fit.terms]),
         )
         if papers.curve != fit.curve:
             ax.plot(
@@ -137,7 +143,7 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
-    """The MSD's departure from the fit, in percent.
+    """The MSD's departure from the fit, in percent. Where cells were lost, it is that of the MSD with them.
 
     Parameters
     ----------
@@ -157,9 +163,12 @@ def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
     'Time lag (min)'
     """
     ax, rows = axes(ax), shown(results, table(results, "fitted_msd"))
-    rows = rows.assign(percent=100 * rows["residual"], error=100 * rows["sem"] / rows["fit"])
+    ending = "_with_lost_cells" if "msd_with_lost_cells" in rows else ""
+    rows = rows.assign(
+        percent=100 * (rows[f"msd{ending}"] / rows["fit"] - 1), error=100 * rows[f"sem{ending}"] / rows["fit"]
+    )
     ax.axhline(0, color="black", lw=0.8)
-    points(ax, rows[rows["in_range"]], "percent", "error", BLUE, None)
+    points(ax, rows[rows["in_range"]], "percent", "error", GREEN if ending else BLUE, None)
     points(ax, rows[~rows["in_range"]], "percent", "error", GREY, "outside the fitted range")
     return finish(ax, xscale="log", xlabel=time_label(results), ylabel="Residual (%)")
 
@@ -199,7 +208,17 @@ def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
             fontsize=7,
             color=GREY,
         )
-    points(ax, rows[rows["msd"] > 0], "msd", "sem", BLUE, "measured, less position error", "tau")
+    points(
+        ax,
+        rows[rows["msd"] > 0],
+        "msd",
+        "sem",
+        BLUE,
+        "measured, less position error and extra terms"
+        if results.fit.terms
+        else "measured, less position error",
+        "tau",
+    )
     ax.plot(rows["tau"], rows["theory"], color="black", lw=1.2, label="fit")
     return finish(ax, xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²")
 
@@ -237,7 +256,7 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
         if curve and results.fit.P.resolved:
             ax.plot(
                 apart["time"],
-                theory.psi(delta * results.frame_interval, apart["time"], curve.D, curve.P),
+                fitted_psi(delta * results.frame_interval, apart["time"].to_numpy(), curve, results.fit),
                 color=colour,
                 lw=1,
             )

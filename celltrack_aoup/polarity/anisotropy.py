@@ -57,7 +57,7 @@ def anisotropy(
 def anisotropy_with(tracks: Tracks, settings: Settings, fitted: Fitted | None = None) -> Anisotropy:
     """The test. It needs a curve fit in x and y from the first lag on, and uses ``fitted`` if that is one."""
     polarization = polarization_of(tracks)
-    needed = replace(settings, method="curve", min_lag=1)
+    needed = replace(settings.by_curve(), min_lag=1)
     flat = in_plane(tracks)
     if fitted is None or flat is not tracks or needed != settings:
         fitted = fit_with(flat, needed, curves_to_fit(flat, needed))

@@ -8,7 +8,7 @@ from ..core.messages import Notice
 from ..core.tracks import Tracks
 from ..curves import sums
 from ..curves.sums import PairSums
-from ..fitting.curve_fit import loosened, whitener
+from ..fitting.curve.weights import loosened, whitener
 from ..fitting.resampling import Resampling
 
 

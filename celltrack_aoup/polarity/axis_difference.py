@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import theory
 from ..curves import sums
-from ..fitting.curve_fit import whitener
+from ..fitting.curve.weights import whitener
 from ..fitting.problem import Problem
 from . import axis
 from .result import AxisCurve

@@ -8,10 +8,10 @@ import numpy as np
 from ..core.messages import Notice
 from ..core.seeds import seed_sequence
 from ..core.tracks import Polarization, Tracks
+from ..fitting.curve.surface import LOG_P
 from ..fitting.fit import Fitted
 from ..fitting.problem import Problem
 from ..fitting.resampling import resample
-from ..fitting.surface import LOG_P
 from . import axis
 from .axis_difference import Difference, fit_difference
 from .self_checks import Checker

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.estimate import Estimate
+from ..fitting.curve.surface import named
 from ..fitting.result import Fit
 from .evidence import Evidence
 from .result import Anisotropy, Check
@@ -25,7 +26,7 @@ def concluded(result: Anisotropy, found: Evidence) -> Anisotropy:
     checker = found.checker
     difference = found.difference
     assert difference is not None
-    variants = [found.problem.scale.quantities(each) for each in found.solutions]
+    variants = [found.problem.scale.quantities(named(each)) for each in found.solutions]
     along = [(each["D_fast"] - difference.excess) / 2 for each in variants]
     across = [(each["D_fast"] + difference.excess) / 2 for each in variants]
     excess = checker.estimate(difference.excess)

@@ -8,13 +8,15 @@ from .steps import Steps
 # Per warning code: the check, and the option that mends what it finds.
 _CHECKS = {
     "drift": (movie_checks.drift, "subtract_drift"),
+    "rotating_field": (movie_checks.rotation, None),
+    "long_gaps": (step_checks.long_gaps, "time_window"),
     "linking_jumps": (step_checks.jumps, "split_jumps"),
     "tracked_twice": (movie_checks.tracked_twice, None),
     "immobile_objects": (step_checks.immobile, "remove_immobile"),
     "coarse_positions": (step_checks.coarse, None),
     "smoothed_tracks": (step_checks.smoothed, None),
     "speed_changes": (movie_checks.speed_changes, "time_window"),
-    "lost_at_border": (movie_checks.lost_at_border, "max_lag"),
+    "lost_at_border": (movie_checks.lost_at_border, None),
 }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.declaring import explains
 from ..core.messages import InputError, Notice
 from ..core.options import Corrections
+from ..core.refilming import cut_before
 from ..core.tracks import Tracks, keep_spots, recorded, require_tracks
 from ..core.units import in_units
 from ..curves.lags import whole_frames
@@ -89,15 +90,11 @@ def _within(tracks: Tracks, window: str) -> np.ndarray:
 
 
 def _split(tracks: Tracks) -> Tracks:
-    cuts = np.flatnonzero(Steps(tracks).jumps())
-    offsets = np.union1d(tracks.offsets, cuts)
-    owner = tracks.track_of_spot[offsets[:-1]]
-    names = tracks.names[owner]
-    for piece in np.searchsorted(offsets, cuts):
-        names[piece] += f"@{tracks.frame[offsets[piece]]}"
-    split = replace(
-        tracks, offsets=offsets, names=names, movie=tracks.movie[owner], lineage=tracks.lineage[owner]
-    )
+    jumps = Steps(tracks).jumps()
+    cuts = np.flatnonzero(jumps)
+    split = cut_before(tracks, jumps)
+    for piece in np.searchsorted(split.offsets, cuts):
+        split.names[piece] += f"@{tracks.frame[split.offsets[piece]]}"
     return recorded(
         split, Notice("jumps_split", f"Tracks were cut at {len(cuts):,} jumps."), split_jumps=True
     )

@@ -1,38 +1,30 @@
 """Checks that compare the cells of a movie. Each returns its finding, or None."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.special import fdtrc
+from scipy.special import fdtrc, stdtrit
 
 from ..core.tracks import Tracks
+from .field import field_that_loses_cells
 from .steps import Steps
 
 _LEVEL = 0.002
 _FEWEST_TRACKS = 8
-
-
-def _movies(tracks: Tracks) -> Iterator[tuple[str, slice, slice]]:
-    """Each movie's name, tracks and spots."""
-    edges = np.searchsorted(tracks.movie, np.arange(len(tracks.movies) + 1))
-    for name, first, last in zip(tracks.movies, edges, edges[1:], strict=False):
-        if last > first:
-            yield name, slice(first, last), slice(tracks.offsets[first], tracks.offsets[last])
+_FEWEST_TURNING = 5
 
 
 def drift(steps: Steps) -> str | None:
     tracks, found = steps.tracks, []
     net = steps.per_track(steps.step)
-    for name, cells, spots in _movies(tracks):
+    for movie, cells, spots in steps.movies():
         if _steady(net[cells], tracks.spans[cells], len(tracks.movies)) or _shaking(steps, spots):
-            found.append(name)
+            found.append(tracks.movies[movie])
     if not found:
         return None
     return (
-        f"{', '.join(found)}: the cells move together, from stage drift or directed migration. Steady drift inflates "
-        "D and P, and a shaking stage inflates S. If it is the stage, register the movie or add --subtract-drift; "
-        "if it is the cells, this model does not apply."
+        f"{', '.join(found)}: the cells move together, from stage drift or directed migration. The default fit allows "
+        "for a steady drift, which otherwise inflates D and P. A shaking stage inflates S: register the movie, or add "
+        "--subtract-drift."
     )
 
 
@@ -62,23 +54,25 @@ def _shaking(steps: Steps, spots: slice) -> bool:
     return bool(pairs > 0 and agreement / pairs > max(0.03, 20 / np.sqrt(pairs)))
 
 
-def tracked_twice(steps: Steps) -> str | None:
-    """Nearest neighbours in a few frames are the candidates; a double stays close and keeps its offset."""
-    tracks, doubles = steps.tracks, 0
-    for _, _, spots in _movies(tracks):
-        frame, nearest = tracks.frame[spots], []
+def doubles(steps: Steps) -> list[tuple[int, int]]:
+    """The pairs of tracks that stay close and keep their offset, among nearest neighbours in a few frames."""
+    tracks = steps.tracks
+    nearest = set()
+    for _, _, spots in steps.movies():
+        frame = tracks.frame[spots]
         for now in np.unique(np.linspace(frame.min(), frame.max(), 9).round()):
             if len(rows := spots.start + np.flatnonzero(frame == now)) > 1:
                 distance, index = KDTree(tracks.position[rows]).query(tracks.position[rows], 2)
-                pairs = np.sort(tracks.track_of_spot[rows[index]], axis=1)
-                nearest += [
-                    tuple(pair) for pair in pairs[np.argsort(distance[:, 1])[:100]] if pair[0] != pair[1]
-                ]
-        doubles += sum(_is_double(tracks, *pair) for pair in set(nearest))
-    if not doubles:
+                pairs = np.sort(tracks.track_of_spot[rows[index]], axis=1)[np.argsort(distance[:, 1])[:100]]
+                nearest |= {(one, other) for one, other in pairs.tolist() if one != other}
+    return [pair for pair in sorted(nearest) if _is_double(tracks, *pair)]
+
+
+def tracked_twice(steps: Steps) -> str | None:
+    if not (found := doubles(steps)):
         return None
     return (
-        f"Some tracks move as one ({doubles:,} pair(s) found): a cell may be tracked twice. That counts it double and "
+        f"Some tracks move as one ({len(found):,} pair(s) found): a cell may be tracked twice. That counts it double and "
         "makes the intervals of D, P and S too narrow. Enlarge the detector's object size, or remove one of each pair."
     )
 
@@ -96,9 +90,7 @@ def _is_double(tracks: Tracks, one: int, other: int) -> bool:
 def speed_changes(steps: Steps) -> str | None:
     """The mean step in the first and the last third of the movies, with errors from the spread between cells."""
     tracks = steps.tracks
-    phase = np.zeros(tracks.spots)
-    for _, _, spots in _movies(tracks):
-        phase[spots] = (tracks.frame[spots] - tracks.frame[spots].min()) / max(np.ptp(tracks.frame[spots]), 1)
+    phase = steps.phase()
     means, influence = [], np.zeros(len(tracks))
     for sign, part in ((-1, steps.single & (phase < 1 / 3)), (1, steps.single & (phase > 2 / 3))):
         total, count = steps.per_track(steps.length * part), steps.per_track(part)
@@ -116,19 +108,47 @@ def speed_changes(steps: Steps) -> str | None:
 
 
 def lost_at_border(steps: Steps) -> str | None:
-    """Tracks that end early, within three steps of the edge of the area that the spots cover."""
-    tracks, lost, chance = steps.tracks, 0, 0.0
-    margin = 3 * steps.length.sum() / np.count_nonzero(steps.gap)
-    for _, cells, spots in _movies(tracks):
-        near = np.zeros(spots.stop - spots.start, bool)
-        for axis in tracks.position[spots].T[:2]:
-            near |= (axis < axis.min() + margin) | (axis > axis.max() - margin)
-        ends = tracks.offsets[1:][cells] - 1
-        ends = ends[(tracks.frame[ends] < tracks.frame[spots].max() - 2) & (tracks.counts[cells] > 2)]
-        lost, chance = lost + int(near[ends - spots.start].sum()), chance + near.mean() * len(ends)
-    if lost < max(6, 0.1 * len(tracks), 2 * chance):
+    field = field_that_loses_cells(steps)
+    if field is None or field.left.mean() < 0.1:
         return None
     return (
-        f"{lost:,} of {len(tracks):,} tracks end at the border of the field. Fast and persistent cells leave first, so "
-        "D and P come out too low. Film a larger field, or fit shorter lags with --max-lag."
+        f"{field.left.sum():,} of {len(field.left):,} tracks end at the border of the field. Fast and persistent cells "
+        "leave first, so the measured MSD is too low at long lags. The default fit allows for this, but the curve "
+        "fit's D and P come out too low."
     )
+
+
+def rotation(steps: Steps) -> str | None:
+    found = [
+        steps.tracks.movies[movie] for movie, cells, spots in steps.movies() if _turning(steps, cells, spots)
+    ]
+    if not found:
+        return None
+    return (
+        f"{', '.join(found)}: the cells turn together about a centre, as when the dish or the whole tissue rotates. "
+        "The fit takes this for persistent motion, which inflates D and P, and subtracting drift does not remove "
+        "it. If it is the dish, register the movie with rotation and track it again."
+    )
+
+
+def _turning(steps: Steps, cells: slice, spots: slice) -> bool:
+    """Student's test of one rate of rotation for the whole field, with errors from the spread between cells."""
+    tracks = steps.tracks
+    gap = steps.gap[spots]
+    starts = tracks.offsets[cells] - spots.start
+    count = np.count_nonzero(tracks.spans[cells])
+    if count < _FEWEST_TURNING:
+        return False
+    step = steps.step[spots, 0] + 1j * steps.step[spots, 1]
+    place = tracks.position[spots, 0] + 1j * tracks.position[spots, 1] - step / 2
+    place -= np.average(place, weights=gap)
+    step -= gap * step.sum() / gap.sum()
+    swept = np.add.reduceat((place.conj() * step).imag, starts)
+    leverage = np.add.reduceat(gap * np.abs(place) ** 2, starts)
+    if leverage.max() >= leverage.sum():
+        return False
+    rate = swept.sum() / leverage.sum()
+    error = np.linalg.norm((swept - rate * leverage) / (leverage.sum() - leverage))
+    clear = abs(rate) > error * stdtrit(count - 2, 1 - _LEVEL / 2 / len(tracks.movies))
+    explained = rate**2 * np.sum(leverage * tracks.spans[cells])
+    return bool(clear and explained > 0.03 * np.sum(np.abs(np.add.reduceat(step, starts)) ** 2))

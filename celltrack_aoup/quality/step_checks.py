@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..core.tracks import after_long_gap
 from .steps import Steps
 
 _SAMPLE = 200_000
@@ -16,6 +17,18 @@ def jumps(steps: Steps) -> str | None:
         f"{found.sum():,} steps are over seven times longer than usual, and make up {share:.0%} of the squared steps. "
         "They may be links between different cells, which inflate S and D. Lower the tracker's linking distance, "
         "or cut the tracks there with --split-jumps."
+    )
+
+
+def long_gaps(steps: Steps) -> str | None:
+    found = after_long_gap(steps.tracks)
+    if not found.any():
+        return None
+    return (
+        f"Tracks have {found.sum():,} gap(s) longer than all the rest of the track, such as one of "
+        f"{steps.gap[found][0]:,} frames that ends at frame {steps.tracks.frame[found][0]:,}. These may be stray rows or "
+        "mistyped frame numbers. The fit does not reach across them, but the MSD's longest lags do. Correct those "
+        "rows, or leave them out with --time-window."
     )
 
 

@@ -1,10 +1,12 @@
 """Each spot's step from the spot before it, and the two findings that can also be corrected."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from ..core.tracks import Tracks
+from ..core.tracks import Tracks, gaps
 
 _JUMP_FACTOR = 7.0
 _FEWEST_SPOTS_TO_JUDGE = 20
@@ -15,9 +17,9 @@ class Steps:
 
     def __init__(self, tracks: Tracks) -> None:
         self.tracks = tracks
-        self.gap = np.diff(tracks.frame, prepend=0)
+        self.gap = gaps(tracks)
         self.step = np.diff(tracks.position, axis=0, prepend=0)
-        self.gap[tracks.offsets[:-1]] = self.step[tracks.offsets[:-1]] = 0
+        self.step[tracks.offsets[:-1]] = 0
         self.length = np.sqrt(np.einsum("ij,ij->i", self.step, self.step))
         self.single = self.gap == 1
 
@@ -27,6 +29,21 @@ class Steps:
     @cached_property
     def movie(self) -> np.ndarray:
         return np.repeat(self.tracks.movie, self.tracks.counts)
+
+    def movies(self) -> Iterator[tuple[int, slice, slice]]:
+        """The number, the tracks and the spots of each movie that has any."""
+        edges = np.searchsorted(self.tracks.movie, np.arange(len(self.tracks.movies) + 1))
+        for movie, (first, last) in enumerate(pairwise(edges)):
+            if last > first:
+                yield movie, slice(first, last), slice(self.tracks.offsets[first], self.tracks.offsets[last])
+
+    def phase(self) -> np.ndarray:
+        """How far each spot is through its movie, from 0 to 1."""
+        phase = np.zeros(self.tracks.spots)
+        for _, _, spots in self.movies():
+            frame = self.tracks.frame[spots]
+            phase[spots] = (frame - frame.min()) / max(np.ptp(frame), 1)
+        return phase
 
     def jumps(self) -> np.ndarray:
         """The spots reached at seven times both their own track's mean speed and that of all tracks."""

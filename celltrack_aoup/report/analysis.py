@@ -8,6 +8,8 @@ from .. import plots
 from ..core import progress
 from ..core.estimate import QUANTITIES
 from ..fitting.result import MODEL_NAMES
+from ..fitting.sensitivity import NAMES
+from ..fitting.wording import heading, terms_explained
 from ..plots.style import figure_files, new_figure
 from ..results.analysis import Results
 from .page import render
@@ -35,8 +37,21 @@ def report_files(results: Results) -> dict[str, bytes]:
             figure = new_figure()
             wanted[name][0](results, figure.subplots())
         files |= figure_files(name, figure)
+    if results.sensitivity:
+        figure = new_figure(8.0, 0.9 + 0.27 * (len(results.sensitivity) + 1))
+        for name, ax in zip(NAMES, figure.subplots(1, len(NAMES), sharey=True), strict=True):
+            plots.plot_sensitivity(results, name, ax)
+        files |= figure_files("sensitivity", figure)
+        drawn.append("sensitivity")
     images = {name: files[f"figures/{name}.png"] for name in drawn}
     page = render(
-        "analysis.html", r=results, fit=results.fit, images=images, names=QUANTITIES, models=MODEL_NAMES
+        "analysis.html",
+        r=results,
+        fit=results.fit,
+        images=images,
+        names=QUANTITIES,
+        models=MODEL_NAMES,
+        terms=terms_explained(results.fit),
+        heading=heading,
     )
     return {**files, "report.html": page}

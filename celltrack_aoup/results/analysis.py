@@ -9,7 +9,7 @@ from ..core.messages import Notice
 from ..core.plain import to_plain
 from ..core.tracks import InputFile, Tracks, Units
 from ..curves.cell_curves import CellCurves
-from ..fitting.result import Controls, Fit
+from ..fitting.result import Controls, Fit, Refit
 from ..polarity.result import Anisotropy
 
 FORMAT_VERSION = 1
@@ -55,6 +55,8 @@ class Results:
     tables: dict[str, pd.DataFrame]
     """By the name of the CSV file, without its ending."""
     curves: CellCurves
+    sensitivity: tuple[Refit, ...] = ()
+    """The refits with slower frames, with shorter tracks, and with the warnings' remedies."""
     tracks: Tracks | None = None
     """None in loaded results: a results folder holds no positions."""
 
@@ -82,4 +84,5 @@ JSON_KEYS = (
     "controls",
     "warnings",
     "provenance",
+    "sensitivity",
 )

@@ -27,7 +27,7 @@ class Design:
 class Plan:
     """What ``plan`` found."""
 
-    expected: dict[str, float]
+    expected: dict[str, float | None]
     runs: int
     design: Design
     wanted_precision: float | None

@@ -21,9 +21,18 @@ _TABLES = (
         for name in ("msd", "psi", "speed", "polarized_msd")
         for ending in ("", "_per_track")
     ),
-    *("fit", "fitted_msd", "natural_units", "anisotropy", "cells", "controls_msd", "controls_psi"),
+    *(
+        "fit",
+        "fitted_msd",
+        "natural_units",
+        "anisotropy",
+        "cells",
+        "controls_msd",
+        "controls_psi",
+        "sensitivity",
+    ),
 )
-_TEXT_COLUMNS = ("movie", "track", "unit", "reason", "fit_note")
+_TEXT_COLUMNS = ("movie", "track", "unit", "reason", "fit_note", "change")
 
 
 def json_text(content: dict[str, Any]) -> str:
@@ -55,7 +64,7 @@ def read_results(folder: Place) -> Results:
                 code="newer_format",
             )
         hints = get_type_hints(Results)
-        parts = {key: from_plain(hints[key], content[key]) for key in JSON_KEYS}
+        parts = {key: from_plain(hints[key], content[key]) for key in JSON_KEYS if key in content}
         tables = {
             name: _table(folder / f"{name}.csv") for name in _TABLES if (folder / f"{name}.csv").exists()
         }

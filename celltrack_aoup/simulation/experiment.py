@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from numbers import Integral
 from typing import Literal
 
@@ -11,11 +11,12 @@ import numpy as np
 from ..core.declaring import explains
 from ..core.messages import require
 from ..core.options import SimulationOptions
+from ..core.refilming import through_fields
 from ..core.seeds import seed_sequence
 from ..core.tracks import Polarization, Source, Tracks, Units
 from ..core.units import micrometres, minutes
 from .models import Model
-from .motion import Schedule, true_paths
+from .motion import Schedule, true_paths, unlike_paths, wobble
 
 _MAX_SPOTS = 200_000_000
 
@@ -37,8 +38,14 @@ def simulate(
     exposure: float | str = 0.0,
     speed_spread: float = 0.0,
     polarization_kind: Literal["axis", "vector"] = "vector",
+    field_of_view: float | str | None = None,
+    drift_speed: float = 0.0,
+    wobble_size: float | str = 0.0,
+    wobble_time: float | str | None = None,
+    P_spread: float = 0.0,
+    drift_direction: float = 0.0,
 ) -> Tracks:
-    """Simulate cells that start in their stationary state, far apart.
+    """Simulate cells that start in their stationary state.
 
     Lengths and times are numbers in µm and minutes, or text with a unit, such as ``"30s"``.
 
@@ -63,15 +70,19 @@ def simulate(
     >>> ct.simulate(ct.AOUP.from_furth(D=2, P=20, S=0.1), tracks=5, frames=10, frame_interval="30s")
     Tracks(5 tracks, 50 spots, 2D in um, 0.5 min per frame, polarization vector)
     """
-    interval, exposure = minutes(frame_interval), minutes(exposure)
-    errors = {
+    interval = minutes(frame_interval)
+    exposure = minutes(exposure)
+    sizes = {
         "localization_error": micrometres(localization_error),
         "jitter_parallel": micrometres(jitter_parallel),
         "jitter_perpendicular": micrometres(jitter_perpendicular),
         "angle_error": angle_error,
         "speed_spread": speed_spread,
+        "drift_speed": drift_speed,
+        "wobble_size": micrometres(wobble_size),
+        "P_spread": P_spread,
     }
-    for name, value in errors.items():
+    for name, value in sizes.items():
         require(0 <= value < math.inf, name, value, "a finite number, 0 or more")
     require(0 < interval < math.inf, "The frame interval", frame_interval, "above 0", "frame_interval")
     require(
@@ -80,43 +91,43 @@ def simulate(
     require(0 <= missing < 1, "missing", missing, "a share from 0 to below 1, such as 0.2")
     require(substeps is None or substeps >= 1, "substeps", substeps, "1 or more")
     require(polarization_kind in ("axis", "vector"), "polarization_kind", polarization_kind, "axis or vector")
+    require(P_spread <= 2, "P_spread", P_spread, "at most 2")
+    require(math.isfinite(drift_direction), "drift_direction", drift_direction, "a finite number")
+    memory = 2 * interval if wobble_time is None else minutes(wobble_time)
+    require(0 < memory < math.inf, "wobble_time", wobble_time, "above 0")
+    field = None if field_of_view is None else micrometres(field_of_view)
+    require(field is None or 0 < field < math.inf, "field_of_view", field_of_view, "above 0")
     lengths = _lengths(tracks, frames)
     motion_seed, design_seed, error_seed = seed_sequence(seed).spawn(3)
 
     design = np.random.default_rng(design_seed)
     schedule = Schedule(*_frames(lengths, missing, design), interval, exposure)
-    paths = true_paths(model, schedule, motion_seed, substeps)
-    position, angle, counts = paths.position, paths.angle, np.diff(schedule.offsets)
+    if P_spread:
+        paths = unlike_paths(model, schedule, motion_seed, substeps, design.lognormal(0, P_spread, tracks))
+    else:
+        paths = true_paths(model, schedule, motion_seed, substeps)
+    position = paths.position
+    counts = np.diff(schedule.offsets)
     if speed_spread:
         position *= np.repeat(design.lognormal(-(speed_spread**2), speed_spread, tracks), counts)[:, None]
-    position += np.repeat(_starts(position, tracks, design), counts, axis=0)
+    position += np.repeat(_starts(position, tracks, field, design), counts, axis=0)
+    if drift_speed:
+        heading = np.array([math.cos(math.radians(drift_direction)), math.sin(math.radians(drift_direction))])
+        position[:, :2] += np.outer(schedule.frame * interval, drift_speed * heading)
 
     noise = np.random.default_rng(error_seed)
-    if errors["localization_error"]:
-        position += noise.normal(0, errors["localization_error"], position.shape)
-    if errors["jitter_parallel"] or errors["jitter_perpendicular"]:
-        require(
-            angle is not None,
-            "Jitter along or across the axis",
-            "given",
-            "left out in three dimensions",
-            "jitter_parallel",
-        )
-        position += _jitter(
-            np.asarray(angle), errors["jitter_parallel"], errors["jitter_perpendicular"], noise
-        )
-    polarization = None
-    if angle is not None:
-        if angle_error:
-            angle = angle + noise.normal(0, angle_error, len(angle))
-        period = math.pi if polarization_kind == "axis" else 2 * math.pi
-        polarization = Polarization(
-            (angle + period / 2) % period - period / 2, polarization_kind, "simulated"
-        )
+    if sizes["localization_error"]:
+        position += noise.normal(0, sizes["localization_error"], position.shape)
+    if sizes["jitter_parallel"] or sizes["jitter_perpendicular"]:
+        position += _jitter(paths.angle, sizes["jitter_parallel"], sizes["jitter_perpendicular"], noise)
+    polarization = _measured_axis(paths.angle, angle_error, polarization_kind, noise)
+    if sizes["wobble_size"]:
+        position += sizes["wobble_size"] * wobble(schedule, position.shape[1], memory, noise)
 
-    options = {"model": type(model).__name__, **asdict(model), **errors, "seed": int(seed)}
+    options = {"model": type(model).__name__, **asdict(model), **sizes, "seed": int(seed)}
     options.update(missing=missing, exposure=exposure, substeps=substeps)
-    return Tracks(
+    options.update(field_of_view=field, drift_direction=drift_direction, wobble_time=memory)
+    cells = Tracks(
         offsets=schedule.offsets,
         frame=schedule.frame,
         position=position,
@@ -129,18 +140,18 @@ def simulate(
         polarization=polarization,
         source=Source(options={"simulation": options}),
     )
+    return cells if field is None else through_fields(cells, field)
 
 
-def simulate_like(
-    model: Model, template: Tracks, seed: np.random.SeedSequence, localization_error: float, exposure: float
-) -> Tracks:
-    """A model's cells with the track lengths, gaps and units of ``template``, and no polarization."""
-    motion_seed, error_seed = seed.spawn(2)
-    schedule = Schedule(template.offsets, template.frame, template.frame_interval, exposure)
-    position = true_paths(model, schedule, motion_seed).position
-    if localization_error:
-        position += np.random.default_rng(error_seed).normal(0, localization_error, position.shape)
-    return replace(template, position=position, polarization=None)
+def _measured_axis(
+    angle: np.ndarray | None, error: float, kind: Literal["axis", "vector"], rng: np.random.Generator
+) -> Polarization | None:
+    if angle is None:
+        return None
+    if error:
+        angle = angle + rng.normal(0, error, len(angle))
+    period = math.pi if kind == "axis" else 2 * math.pi
+    return Polarization((angle + period / 2) % period - period / 2, kind, "simulated")
 
 
 def _lengths(tracks: int, frames: int | Sequence[int]) -> np.ndarray:
@@ -162,13 +173,18 @@ def _frames(lengths: np.ndarray, missing: float, rng: np.random.Generator) -> tu
     return np.concatenate([[0], np.cumsum(kept)])[offsets], frame[kept]
 
 
-def _starts(position: np.ndarray, tracks: int, rng: np.random.Generator) -> np.ndarray:
-    """Starting points in a field large enough that cells seldom meet."""
+def _starts(position: np.ndarray, tracks: int, field: float | None, rng: np.random.Generator) -> np.ndarray:
+    """Starting points all over the field; without one, so far apart that cells seldom meet."""
+    if field:
+        return field * rng.random((tracks, position.shape[1]))
     reach = math.sqrt(np.mean(position**2) * position.shape[1])
     return reach * (4 + 3 * math.sqrt(tracks) * rng.random((tracks, position.shape[1])))
 
 
-def _jitter(angle: np.ndarray, along: float, across: float, rng: np.random.Generator) -> np.ndarray:
+def _jitter(angle: np.ndarray | None, along: float, across: float, rng: np.random.Generator) -> np.ndarray:
+    rule = "left out in three dimensions"
+    require(angle is not None, "Jitter along or across the axis", "given", rule, "jitter_parallel")
+    angle = np.asarray(angle)
     local = rng.normal(0, along, len(angle)) + 1j * rng.normal(0, across, len(angle))
     turned = local * np.exp(1j * angle)
     return np.column_stack([turned.real, turned.imag])

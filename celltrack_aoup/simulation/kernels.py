@@ -92,3 +92,11 @@ def isotropic_walk(
                     position[spot, dimension] += seen_x
                     velocity[spot, dimension] = seen_v
                     spot += 1
+
+
+@kernel
+def add_memory(values: np.ndarray, kept: np.ndarray) -> None:
+    """Add to each row, in turn, the share ``kept`` of the row before it."""
+    for row in range(1, len(values)):
+        for column in range(values.shape[1]):
+            values[row, column] += kept[row] * values[row - 1, column]

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import theory
 from ..core.compiled import over_tracks
-from .kernels import isotropic_walk, polarized_walk
+from .kernels import add_memory, isotropic_walk, polarized_walk
 from .models import IsotropicMotion, Model, PolarizedMotion
 
 # Tracks are dealt into blocks of about this many steps. Each block has its own random stream, which
@@ -55,6 +55,31 @@ def true_paths(
         else:
             results.append(_isotropic(motion, schedule, blur, seed, position))
     return results[0]
+
+
+def unlike_paths(
+    model: Model, schedule: Schedule, seed: np.random.SeedSequence, substeps: int | None, factors: np.ndarray
+) -> Paths:
+    """Paths of cells whose times and lengths are all stretched, each by its own factor."""
+    parts = []
+    for track, (factor, stream) in enumerate(zip(factors, seed.spawn(len(factors)), strict=True)):
+        frame = schedule.frame[schedule.offsets[track] : schedule.offsets[track + 1]]
+        own = Schedule(
+            np.array([0, len(frame)]), frame, schedule.frame_interval / factor, schedule.exposure / factor
+        )
+        parts.append(true_paths(model, own, stream, substeps))
+    position = np.concatenate([each.position * factor for each, factor in zip(parts, factors, strict=True)])
+    angles = [each.angle for each in parts if each.angle is not None]
+    return Paths(position, np.concatenate(angles) if angles else None, None)
+
+
+def wobble(schedule: Schedule, dimensions: int, memory: float, rng: np.random.Generator) -> np.ndarray:
+    """Per spot, an offset of variance 1 in each coordinate that is forgotten over the time ``memory``."""
+    kept = np.exp(-np.abs(np.diff(schedule.frame, prepend=0)) * schedule.frame_interval / memory)
+    kept[schedule.offsets[:-1]] = 0
+    offset = rng.normal(size=(len(kept), dimensions)) * np.sqrt(1 - kept**2)[:, None]
+    add_memory(offset, kept)
+    return offset
 
 
 def _default_substeps(motion: PolarizedMotion | IsotropicMotion, schedule: Schedule) -> int:

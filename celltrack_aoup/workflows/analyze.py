@@ -16,9 +16,10 @@ from ..core.tracks import Tracks
 from ..curves.cell_curves import cell_curves
 from ..fitting.controls import run_controls
 from ..fitting.fit import fit_with
-from ..fitting.fitted_curves import fit_tables
+from ..fitting.fitted_curves import fit_tables, with_lost_cells
 from ..fitting.per_cell import cell_table
 from ..fitting.problem import curves_to_fit
+from ..fitting.sensitivity import design_warnings, refit_table, refits, weighed
 from ..fitting.settings import Settings, settings_for
 from ..io.files import Place, write_folder
 from ..polarity.anisotropy import anisotropy_with
@@ -50,7 +51,7 @@ class Analysis(Results):
 @explains(AnalysisOptions)
 def analyze(
     tracks: Tracks,
-    method: str = AnalysisOptions.method,
+    method: str | None = None,
     localization_error: float | str = AnalysisOptions.localization_error,
     *,
     exposure: float | str = AnalysisOptions.exposure,
@@ -61,6 +62,7 @@ def analyze(
     overlap: bool = False,
     per_track: bool = False,
     seed: int = AnalysisOptions.seed,
+    terms: str | None = None,
 ) -> Analysis:
     """Measure the curves, fit them, and run the checks and controls.
 
@@ -105,21 +107,27 @@ def load_results(folder: Place) -> Analysis:
     return Analysis(**vars(read_results(folder)))
 
 
-def run_analysis(tracks: Tracks, options: AnalysisOptions) -> Results:
+def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = True) -> Results:
+    """The whole analysis. Without ``refitting``, it tries no other design and no remedy."""
     settings = settings_for(tracks, options)
     to_fit = curves_to_fit(tracks, settings)
     progress.status("Measuring and fitting the curves")
     tables = _curve_tables(tracks, options)
 
     fitted = fit_with(tracks, settings, to_fit)
-    as_in_the_paper = replace(settings, localization_error=0.0)
+    as_in_the_paper = replace(settings, localization_error=0.0, terms="none")
     papers = fitted if settings == as_in_the_paper else fit_with(tracks, as_in_the_paper, to_fit)
 
     anisotropy = anisotropy_with(tracks, settings, fitted) if tracks.polarization else None
     controls, envelopes = run_controls(fitted, options.controls, tables["psi"])
+    quality = check_quality(tracks)
+    sensitivity = refits(fitted, quality) if refitting else ()
+    if sensitivity:
+        tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
-    tables |= fit_tables(tables["msd"], fitted.fit, papers.fit) | envelopes
+    tables |= fit_tables(tables["msd"], fitted.fit, papers.fit, with_lost_cells(tables["msd"], fitted))
+    tables |= envelopes
     tables["cells"] = cell_table(tracks, fitted)
 
     return Results(
@@ -131,15 +139,17 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions) -> Results:
         anisotropy=anisotropy,
         controls=controls,
         warnings=(
+            *design_warnings(fitted.fit, sensitivity),
             *tracks.warnings,
-            *check_quality(tracks),
             *fitted.fit.warnings,
+            *weighed(quality, fitted.fit, sensitivity),
             *(anisotropy.warnings if anisotropy else ()),
             *([_OVERLAP] if options.overlap else []),
         ),
         provenance=_provenance(tracks, settings, options),
         tables=tables,
         curves=cell_curves(tracks),
+        sensitivity=sensitivity,
         tracks=tracks,
     )
 

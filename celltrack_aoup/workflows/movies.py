@@ -61,9 +61,10 @@ class Reducer:
         if movie.is_stored:
             return _whole(read_results(movie.path), movie.path)
         tracks = read_and_correct(movie.path, movie.options)
-        return run_analysis(
-            tracks, AnalysisOptions(controls=0, seed=self.seed, **Microscope.among(movie.options))
+        options = AnalysisOptions(
+            method="curve", controls=0, seed=self.seed, **Microscope.among(movie.options)
         )
+        return run_analysis(tracks, options, refitting=False)
 
     def _fingerprint(self, movie: Movie) -> bytes:
         folder = movie.path if movie.path.is_dir() else movie.path.parent

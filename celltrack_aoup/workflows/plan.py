@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -39,11 +40,16 @@ def plan(
     precision: float | None = None,
     runs: int = PlanOptions.runs,
     seed: int = 0,
+    field_of_view: float | str | None = None,
+    drift_speed: float = 0.0,
+    wobble_size: float | str = 0.0,
+    wobble_time: float | str | None = None,
+    P_spread: float = 0.0,
 ) -> Plan:
     """The precision of a design and, given a wanted ``precision`` such as 0.2 for ±20%, a design that reaches it.
 
-    Numbers are in µm and minutes. The design defaults to 200 frames, P/10 apart. The cells are taken to be
-    alike, so real populations need more of them.
+    Numbers are in µm and minutes. The design defaults to 200 frames, P/10 apart. The cells all have the
+    same speed, so real populations need more of them.
 
     Parameters
     ----------
@@ -75,24 +81,26 @@ def plan(
         require(duration is None or 0 < minutes(duration) < math.inf, "--duration", duration, "above 0")
         frames = 200 if duration is None else round(minutes(duration) / interval) + 1
     require(frames >= 2, "The number of frames", frames, "2 or more", "frames")
-    trial = _Trial(model, micrometres(localization_error), angle_error, runs, seed)
-    design = trial.run(tracks, frames, interval)
-    expected = {
-        "D": D,
-        "P": model.P,
-        "S": S,
-        "k": model.k,
-        "localization_error": trial.error,
+    filming = {
+        "localization_error": micrometres(localization_error),
         "angle_error": angle_error,
+        "field_of_view": None if field_of_view is None else micrometres(field_of_view),
+        "drift_speed": drift_speed,
+        "wobble_size": micrometres(wobble_size),
+        "wobble_time": 2 * interval if wobble_time is None else minutes(wobble_time),
+        "P_spread": P_spread,
     }
+    trial = _Trial(model, filming, runs, seed)
+    design = trial.run(tracks, frames, interval)
+    expected = {"D": D, "P": model.P, "S": S, "k": model.k, **filming}
     return Plan(expected, runs, design, precision, trial.reach(design, precision) if precision else None)
 
 
 @dataclass(frozen=True)
 class _Trial:
     model: AOUP
-    error: float
-    angle_error: float
+    filming: dict[str, Any]
+    """Options of ``simulate``."""
     runs: int
     seed: int
 
@@ -102,15 +110,7 @@ class _Trial:
         seeds = seed_sequence(self.seed, 4).generate_state(self.runs).tolist()
         for seed in progress.steps(seeds, f"Simulating {tracks} cells", self.runs):
             with progress.listening():
-                cells = simulate(
-                    self.model,
-                    simulated,
-                    frames,
-                    interval,
-                    seed=seed,
-                    localization_error=self.error,
-                    angle_error=self.angle_error,
-                )
+                cells = simulate(self.model, simulated, frames, interval, seed=seed, **self.filming)
                 result = fit(cells)
                 widths.append([_width(getattr(result, name), getattr(self.model, name)) for name in "DPS"])
                 verdicts.append(anisotropy(cells).verdict == "perpendicular")

@@ -2,27 +2,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from designs import REFERENCE, from_arrays, reference
+from designs import REFERENCE, assert_recovers, from_arrays, reference
 from real_data import DATA, needs_real_data
 from scipy.optimize import least_squares
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.options import FitOptions
 from celltrack_aoup.curves.cell_curves import cell_curves, pool_curves
-from celltrack_aoup.fitting.covariance import msd_covariance
+from celltrack_aoup.fitting.curve.covariance import msd_covariance
 from celltrack_aoup.fitting.fit import fit_curves
-from celltrack_aoup.fitting.likelihood import Likelihood
 from celltrack_aoup.fitting.problem import Problem, curves_to_fit
 from celltrack_aoup.fitting.resolution import judged
 from celltrack_aoup.fitting.settings import settings_for
 
 METHODS = ["curve", "likelihood"]
-
-
-def assert_recovers(estimate, truth):
-    """Within the interval's full width, which is four standard errors."""
-    assert estimate.resolved
-    assert abs(estimate.value - truth) < estimate.high - estimate.low < truth
 
 
 def numbers(result, names=("D", "P", "S", "localization_error")):
@@ -44,32 +37,6 @@ def test_recovers_the_truth_despite_error_gaps_and_blur(method, model):
     assert_recovers(result.length_scale, np.sqrt(2 * model.D * model.P / (1 - model.S)))
 
 
-@pytest.mark.parametrize("exposure", [0.0, 0.6, 1.0])
-@pytest.mark.parametrize("P", [0.3, 6.0])
-def test_the_kalman_filter_equals_the_dense_gaussian_likelihood(exposure, P):
-    frames = np.array([3, 4, 5, 9, 10, 30, 31, 33, *range(34, 90)])
-    position = np.random.default_rng(0).normal(size=(len(frames), 2)).cumsum(axis=0)
-    likelihood = Likelihood(from_arrays([frames], [position]), 1.0, exposure)
-
-    def dense(a, b, c):
-        msd = ct.theory.msd(
-            frames[:, None] - frames,
-            a / 2,
-            P,
-            b / (a + b),
-            localization_error=np.sqrt(c / 4),
-            exposure=exposure,
-        )
-        covariance, steps = -np.diff(np.diff(msd, axis=0), axis=1) / 4, np.diff(position, axis=0)
-        return 2 * np.linalg.slogdet(covariance)[1] + np.sum(steps * np.linalg.solve(covariance, steps))
-
-    beta = np.array([2.0, 0.5, 0.3])
-    found = likelihood.at(np.log(P))(beta)[0]
-    assert found[0] == pytest.approx(dense(*beta), rel=1e-8)
-    gradient = [(dense(*beta + step) - dense(*beta - step)) / 2e-5 for step in 1e-5 * np.eye(3)]
-    assert found[1:4] == pytest.approx(gradient, rel=1e-3, abs=1e-3)
-
-
 def test_the_curve_fit_finds_the_same_minimum_as_a_general_optimizer():
     tracks = reference(localization_error=0.03)
     settings = settings_for(tracks, FitOptions())
@@ -82,7 +49,7 @@ def test_the_curve_fit_finds_the_same_minimum_as_a_general_optimizer():
         )
 
     expected = least_squares(residuals, [1, 0.3, 0.1, 0.03], xtol=1e-14, ftol=1e-14, gtol=1e-14).x
-    assert numbers(ct.fit(tracks))[:, 0] == pytest.approx(expected, rel=1e-4)
+    assert numbers(ct.fit(tracks, "curve"))[:, 0] == pytest.approx(expected, rel=1e-4)
 
 
 def test_the_weights_match_the_scatter_of_simulated_curves():
@@ -155,12 +122,13 @@ def test_relatives_do_not_count_as_independent_cells():
     tracks = reference(tracks=30)
     once = cell_curves(tracks)
     twice = replace(pool_curves([once, once]), lineage=np.tile(tracks.lineage, 2))
-    assert numbers(fit_curves(twice)) == pytest.approx(numbers(ct.fit(tracks)), rel=0.02, abs=1e-4)
+    assert numbers(fit_curves(twice)) == pytest.approx(numbers(ct.fit(tracks, "curve")), rel=0.02, abs=1e-4)
 
 
-def test_the_lag_range_can_be_set():
-    lags = ct.fit(reference(), min_lag=2, max_lag=20).lags
-    assert (lags[0], lags[-1]) == (2, 20)
+def test_a_lag_range_can_be_set_and_means_the_curve_method():
+    result = ct.fit(reference(), min_lag=2, max_lag=20)
+    assert (result.lags[0], result.lags[-1], result.method) == (2, 20, "curve")
+    assert ct.fit(reference()).method == ct.fit(reference(), "likelihood", max_lag=20).method == "likelihood"
 
 
 @pytest.mark.parametrize(
@@ -171,6 +139,8 @@ def test_the_lag_range_can_be_set():
         {"localization_error": "3s"},
         {"exposure": "1h"},
         {"max_lag": 2},
+        {"terms": "wobble"},
+        {"terms": "drift", "method": "curve"},
     ],
 )
 def test_bad_options_are_refused(options):

@@ -30,9 +30,11 @@ JUMPS = moved(PATHS + 3.0 * (FRAME > 90) * (CELL < 6))
 DEBRIS = moved(np.where(CELL < 4, PATHS[:, :1] + 0.01 * NOISE, PATHS))
 FILLED = np.where(FRAME % 8 == 3, (np.roll(PATHS, 1, 1) + np.roll(PATHS, -1, 1)) / 2, PATHS)
 AVERAGED = np.array([pd.DataFrame(path).rolling(3, min_periods=1, center=True).mean() for path in PATHS])
+TURNED = (PATHS - PATHS.mean(axis=(0, 1))).view(complex) * np.exp(0.001j * FRAME)
 ARTEFACTS = [
     ("drift", moved(PATHS + 0.015 * FRAME)),
     ("drift", moved(PATHS + 0.04 * NOISE[0])),
+    ("rotating_field", moved(TURNED.view(float))),
     ("linking_jumps", JUMPS),
     ("tracked_twice", moved(np.where(CELL == 1, PATHS[0] + 0.1 + 0.02 * NOISE, PATHS))),
     ("immobile_objects", DEBRIS),

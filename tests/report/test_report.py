@@ -21,7 +21,7 @@ def folder(tmp_path_factory):
 
 
 def test_every_figure_is_written_and_embedded(folder):
-    names = {"tracks", "msd", "natural_units", "psi", "speed", "polarized_msd"}
+    names = {"tracks", "msd", "natural_units", "psi", "speed", "polarized_msd", "sensitivity"}
     assert {each.name for each in (folder / "figures").iterdir()} == {
         f"{name}.{kind}" for name in names for kind in ("png", "svg")
     }

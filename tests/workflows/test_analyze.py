@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from designs import REFERENCE, from_arrays, reference
+from designs import LENGTH, REFERENCE, from_arrays, reference
 
 import celltrack_aoup as ct
 
@@ -56,6 +56,40 @@ def test_controls_expose_an_S_that_position_error_made():
     assert controls.null_localization_error == pytest.approx(0.05, rel=0.05)
 
 
+@pytest.mark.parametrize("method", ["curve", "likelihood"])
+def test_a_large_experiment_gives_no_false_all_clear_for_an_S_from_position_error(method):
+    tracks = reference(ct.AOUP(1, 0.965, 10, 0), tracks=300, localization_error=0.05)
+    controls = ct.analyze(tracks, method, localization_error=0, controls=40).controls
+    assert controls.tracks_per_run < 300 and controls.p_S_from_position_error > 0.05
+
+
+def test_controls_lose_cells_as_the_data_did_and_the_lost_cells_explain_the_fit(tmp_path):
+    analysis = ct.analyze(reference(tracks=90, field_of_view=8 * LENGTH), controls=60)
+    analysis.save(tmp_path)
+    rows = analysis.tables["controls_msd"].merge(analysis.tables["fitted_msd"], on="lag").query("in_range")
+    last = rows.dropna().iloc[-1]
+    assert last["low"] < last["msd"] < last["high"] < last["fit"]
+    assert last["msd_with_lost_cells"] == pytest.approx(last["fit"], rel=0.1)
+    assert "with the cells that were lost" in (tmp_path / "figures/msd.svg").read_text("utf-8")
+
+
+def test_extra_terms_are_explained_stored_and_imitated_by_the_controls(tmp_path):
+    tracks = reference(tracks=100, drift_speed=0.8, drift_direction=90, wobble_size=0.1 * LENGTH)
+    analysis = ct.analyze(tracks, controls=40)
+    analysis.save(tmp_path)
+    answer, _, rest = (tmp_path / "report.html").read_text("utf-8").partition("</div>")
+    assert "about this drift" in answer and "centroid wobbles" in answer
+    assert "constant drift velocity" in rest and "added for a wobbling centroid" in rest
+    assert ct.load_results(tmp_path).fit == analysis.fit
+    rows = analysis.tables["controls_msd"].merge(analysis.tables["fitted_msd"], on="lag").query("in_range")
+    assert rows["median"].tolist() == pytest.approx(rows["fit"].tolist(), rel=0.03)
+    cells = analysis.tables["cells"]
+    assert cells["forward_migration_index"].mean() == pytest.approx(
+        cells["forward_migration_index_y"].mean(), rel=0.02
+    )
+    assert cells["forward_migration_index"].mean() > 0.2
+
+
 def test_a_huge_experiment_is_sampled_and_its_envelope_scaled_to_full_size():
     analysis = ct.analyze(reference(tracks=1000))
     assert analysis.controls.tracks_per_run < 110
@@ -83,8 +117,9 @@ def test_cell_table_of_a_known_path():
         "speed",
         "speed_interval",
         "missing_frames",
+        "forward_migration_index_x",
     ]
-    assert cells.loc[0, columns].tolist() == pytest.approx([8, 12, 10, 10 / 12, 1.75, 2, 1])
+    assert cells.loc[0, columns].tolist() == pytest.approx([8, 12, 10, 10 / 12, 1.75, 2, 1, 6 / 12])
     assert cells[["D", "P", "S"]].isna().all(axis=None) and np.isnan(cells["speed"][1])
 
 

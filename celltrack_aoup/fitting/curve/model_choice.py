@@ -9,15 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .curve_fit import CurveFit
-from .result import ModelComparison
-from .solutions import Scale
-from .surface import OBJECTIVE, Terms
-
-# Persistence must be beyond reasonable doubt before D, P and S are quoted at all.
-PERSISTENCE_LEVEL = 0.01
-_FAST_DIFFUSION_LEVEL = 0.025
-_MISFIT_LEVEL, _MISFIT_SIZE = 0.01, 0.02
+from ..resolution import compared
+from ..result import ModelComparison
+from ..scale import Scale
+from .surface import OBJECTIVE, Terms, named
+from .weights import CurveFit
 
 
 def compare_models(
@@ -46,11 +42,5 @@ def compare_models(
         against[name] = float(np.mean(gain >= gain[0] - 1e-9 * abs(own[0])))
         goodness[name] = float(np.mean(own >= own[0]))
         deviation[name] = float(np.max(np.abs(fit.curve(best) - msd)[msd > 0] / msd[msd > 0]))
-        curves[name] = scale.curve(best)
-    preferred = "modified_furth" if against["furth"] < _FAST_DIFFUSION_LEVEL else "furth"
-    if against["diffusion"] >= PERSISTENCE_LEVEL:
-        preferred = "diffusion"
-    adequate = goodness["modified_furth"] >= _MISFIT_LEVEL or deviation["modified_furth"] < _MISFIT_SIZE
-    return ModelComparison(
-        preferred, against["diffusion"], against["furth"], goodness, deviation, curves, adequate
-    )
+        curves[name] = scale.curve(named(best))
+    return compared(against["diffusion"], against["furth"], goodness, deviation, curves)

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..curves.cell_curves import CellCurves
+from ...curves.cell_curves import CellCurves
+from ..terms import SHORTEST_P, longest_P
 from .covariance import basis, curve, msd_covariance
-from .surface import LOG_P, OBJECTIVE, SHORTEST_P, Surface, Terms, grid_around, longest_P, polish
+from .surface import LOG_P, OBJECTIVE, Surface, Terms, grid_around, polish
 
 # Shares of each lag's variance that are treated as independent of the other lags. The first is used unless
 # it lets the curve leave the data, which strong correlations can do where the model is not exactly right.
@@ -28,8 +29,7 @@ class CurveFit:
         terms = whiten @ basis(self.lags, log_P, self.exposure)
         data = np.atleast_2d(msd) @ whiten.T
         linear = (data @ terms.transpose(1, 0, 2).reshape(len(self.lags), -1)).reshape(len(data), -1, 3)
-        constant = np.broadcast_to((data**2).sum(axis=1)[:, None], linear.shape[:2])
-        return Surface(log_P, constant, linear, terms.transpose(0, 2, 1) @ terms)
+        return Surface(log_P, (data**2).sum(axis=1), linear, terms.transpose(0, 2, 1) @ terms)
 
     def scan(self, msd: np.ndarray, terms: Terms) -> np.ndarray:
         """The best fit to each row of ``msd``, from an even grid over all P."""
@@ -69,6 +69,8 @@ def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, terms: Te
     fit = CurveFit(lags, exposure, np.diag(np.maximum(msd, 1e-6 * msd.max()) ** 2 * lags))
     for _ in range(2):
         covariance = msd_covariance(lags, fit.scan(msd, Terms())[0], exposure, curves.spans, curves.counts)
+        if not (np.diag(covariance) > 0).all():  # No curve but 0 fits an MSD that is 0 at some lag.
+            covariance = fit.covariance
         fit = replace(fit, covariance=loosened(covariance, _INDEPENDENT_SHARES[0]))
     # Nearness is judged by the Gaussian process's own standard error, or 3% where that is smaller.
     allowed = np.maximum(3.5 * np.sqrt(np.diag(covariance) * 2 / curves.dimensions), 0.03 * msd)

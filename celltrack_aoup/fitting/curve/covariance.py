@@ -6,8 +6,8 @@ the process is not Gaussian or the cells differ.
 
 import numpy as np
 
-from .. import theory
-from ..core.compiled import kernel
+from ... import theory
+from ...core.compiled import kernel
 from .surface import LOG_P, A, B, C
 
 

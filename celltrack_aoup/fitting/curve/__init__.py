@@ -1,0 +1,1 @@
+"""The curve method: weighted least squares on the MSD."""

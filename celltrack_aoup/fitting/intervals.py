@@ -1,0 +1,81 @@
+"""From a fit and its repeats to estimates with intervals."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.estimate import Estimate
+from .result import Curve, ModelComparison
+from .scale import Scale
+from .spread import ByCells, Spread
+from .terms import Solutions
+
+Found = dict[str, Estimate]
+
+# The quantities that cannot be 0, each with the power of D that it grows by when all cells are faster.
+_SCALES = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "speed": 0.5, "length_scale": 0.5, "P": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What either method finds, before it is judged what is resolved."""
+
+    curve: Curve
+    models: ModelComparison
+    sources: Sequence[Spread]
+    found: Found
+    diffusion: Found | None
+    """The estimates of plain diffusion, where it is the preferred model."""
+
+
+def estimate(
+    value: float, draws: Sequence[np.ndarray], sources: Sequence[Spread], positive: bool
+) -> Estimate:
+    """The value, with an interval that covers those from the draws of every source."""
+    ends = np.append(
+        [each.limits(value, drawn, positive) for each, drawn in zip(sources, draws, strict=True)], value
+    )
+    return Estimate(value, float(ends.min()), float(ends.max()), True)
+
+
+def estimates(
+    scale: Scale, best: Solutions, repeats: Sequence[Solutions], sources: Sequence[Spread]
+) -> Found:
+    """Every reported quantity. ``repeats`` holds the fits to the repeats of each source."""
+    draws = [scale.quantities(each) for each in repeats]
+    return {
+        name: estimate(value.item(), [each[name] for each in draws], sources, name in _SCALES)
+        for name, value in scale.quantities(best).items()
+    }
+
+
+def covering(found: Found, *others: Found) -> Found:
+    """The values of ``found``, with intervals that cover those of the others too."""
+    return {
+        name: replace(
+            each,
+            low=min(one[name].low or 0.0 for one in (found, *others)),
+            high=max(one[name].high or 0.0 for one in (found, *others)),
+        )
+        for name, each in found.items()
+    }
+
+
+def across_the_bound(found: Found, without_error: Callable[[], Found]) -> Found:
+    """Where the position error may be 0, the intervals also cover those of the fit without it.
+
+    Resampling alone makes them too narrow on one side when the true error sits at its bound.
+    """
+    error = found["localization_error"]
+    return found if error.low or not error.high else covering(found, without_error())
+
+
+def with_unseen_fast_cells(found: Found, sources: Sequence[Spread]) -> Found:
+    """Raise the upper limits of what a few fast cells, which the sample may lack, would raise."""
+    factor = max((each.unseen_fast_cells() for each in sources if isinstance(each, ByCells)), default=1.0)
+    powers = {**_SCALES, "D_fast": 1.0}
+    return {
+        name: replace(each, high=(each.high or 0.0) * factor ** powers.get(name, 0.0))
+        for name, each in found.items()
+    }

@@ -1,0 +1,120 @@
+"""The MSD that would have been measured if no cell were lost.
+
+A pair of positions that a lost cell would have given is filled in with its expected value, given the track so
+far. If the model is right, this removes the bias of losing cells, whatever made them leave.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...core.compiled import kernel
+from ...core.refilming import cut_before
+from ...core.tracks import followed_spans
+from ...curves.cell_curves import CellCurves, cell_curves
+from ...curves.sums import PairSums
+from .solver import Maximum
+
+
+@dataclass(frozen=True, eq=False)
+class Completed:
+    curves: CellCurves
+    filled_in: np.ndarray
+    """Per lag, the share of the pairs that were not measured."""
+
+
+def completed_curves(maximum: Maximum, lags: np.ndarray) -> Completed:
+    """Each cell's MSD about the drift, with the pairs up to the end of its movie that it did not give."""
+    likelihood = maximum.likelihood
+    expansion = maximum.expansion
+    length = np.sqrt(likelihood.squared_length)
+    tracks = maximum.about_the_drift()
+    movie_end = np.full(len(tracks.movies), tracks.frame.min())
+    np.maximum.at(movie_end, tracks.movie, tracks.frame[tracks.offsets[:-1]] + followed_spans(tracks))
+
+    # Each row of counted steps is a piece, whose cell counts as lost at its stop.
+    continues = np.zeros(tracks.spots, bool)
+    continues[likelihood.ends[likelihood.counted]] = True
+    pieces = cut_before(tracks, ~continues)
+    curves = cell_curves(pieces, lags)
+    measured_pairs = curves.pairs.sum(axis=0)
+    stops = likelihood.stop_spots
+    lost = pieces.track_of_spot[stops]
+    tables = likelihood.tables(expansion.parts, np.arange(1.0, lags[-1] + 1))
+    _add_lost_pairs(
+        lost,
+        movie_end[pieces.movie[lost]] - tracks.frame[stops],
+        pieces.offsets,
+        tracks.frame,
+        tracks.position,
+        likelihood.trusted,
+        lags,
+        length * expansion.sums.memory,
+        length**2 * expansion.sums.known,
+        length**2 * tables.variance,
+        tables.kept,
+        curves.pairs,
+        curves.sums,
+    )
+    firsts = pieces.track_of_spot[tracks.offsets[:-1]]
+    per_track = replace(
+        curves,
+        pairs=np.add.reduceat(curves.pairs, firsts),
+        sums=np.add.reduceat(curves.sums, firsts),
+        spans=tracks.spans,
+        counts=tracks.counts,
+        lineage=tracks.lineage,
+    )
+    return Completed(per_track, 1 - measured_pairs / np.maximum(curves.pairs.sum(axis=0), 1))
+
+
+def completed_msd(maximum: Maximum, lags: np.ndarray) -> pd.DataFrame:
+    """The columns ``lag``, ``msd`` and ``sem`` of the completed MSD. Like the measured one, it includes the drift."""
+    curves = completed_curves(maximum, lags).curves
+    squared_speed = np.sum(maximum.velocity**2, axis=1)[maximum.likelihood.tracks.movie]
+    sums = curves.sums + curves.pairs * np.outer(squared_speed, lags**2)
+    found = PairSums(lags, len(lags) * np.arange(len(sums) + 1), curves.pairs.ravel(), sums.reshape(1, -1))
+    return pd.DataFrame({"lag": lags, "msd": found.mean(), "sem": found.sem(curves.lineage)})
+
+
+@kernel
+def _add_lost_pairs(
+    lost: np.ndarray,
+    frames_left: np.ndarray,
+    offsets: np.ndarray,
+    frame: np.ndarray,
+    position: np.ndarray,
+    trusted: np.ndarray,
+    lags: np.ndarray,
+    memory: np.ndarray,
+    known: np.ndarray,
+    variance: np.ndarray,
+    kept: np.ndarray,
+    pairs: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Add the expected squared displacements that reach beyond the ends of the ``lost`` tracks.
+
+    ``frames_left``, ``memory`` and ``known`` have a row for each of those tracks. ``variance`` and ``kept`` are
+    the tables of steps across 1, 2, 3 and more frames.
+    """
+    for row in range(len(lost)):
+        track = lost[row]
+        end = offsets[track + 1] - 1
+        for index in range(len(lags)):
+            for spot in range(end, offsets[track] - 1, -1):
+                ahead = frame[spot] + lags[index] - frame[end]
+                if ahead < 1:
+                    break
+                if ahead > frames_left[row] or not trusted[spot]:
+                    continue
+                for d in range(position.shape[1]):
+                    mean = position[end, d] - position[spot, d]
+                    unknown = variance[ahead - 1]
+                    for i in range(kept.shape[1]):
+                        mean += (1 - kept[ahead - 1, i]) * memory[row, d, i]
+                        for k in range(kept.shape[1]):
+                            unknown -= (1 - kept[ahead - 1, i]) * known[row, i, k] * (1 - kept[ahead - 1, k])
+                    sums[track, index] += mean * mean + unknown
+                pairs[track, index] += 1

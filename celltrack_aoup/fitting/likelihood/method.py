@@ -1,0 +1,121 @@
+"""The likelihood fit from start to end: the terms, the repeats, and the choice of model."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from ..curve.surface import named
+from ..intervals import Found, Outcome, across_the_bound, covering, estimate, estimates
+from ..problem import Problem
+from ..resolution import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, by_width, compared
+from ..result import Curve, Fit
+from ..spread import spreads
+from ..terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
+from .choice import UNDECIDED_BELOW, choose_terms
+from .completion import completed_curves
+from .drift import drifts
+from .goodness import Goodness, goodness_of_fit
+from .repeats import FIXED_SEED, Repeats, p_against, repeats_of
+from .shapes import Shapes
+from .solver import Maximum, maximize
+from .steps import Likelihood, trusted_spots
+from .unlike_cells import spread_of_P
+
+
+class LikelihoodFit:
+    """The chosen model with its rivals. Each model's repeats are fitted once, when they are first needed."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        scale = problem.scale
+        shapes = Shapes(problem.curves.lags[-1], problem.exposure)
+        trusted = trusted_spots(problem.tracks, problem.field)
+        likelihood = Likelihood(problem.tracks, scale.squared_length, shapes, trusted)
+        rough = scale.curve(named(problem.weights.scan(problem.msd, problem.terms)))
+        self.sources = spreads(problem.tracks, problem.curves, rough, problem.settings.exposure, FIXED_SEED)
+        self.choice = choose_terms(problem, likelihood, self.sources[0])
+        self._completed = cache(partial(completed_curves, lags=problem.curves.lags))
+        self._repeats = cache(self._repeated)
+        self._refits = cache(self._refitted)
+
+    def _repeated(self, maximum: Maximum) -> list[Repeats]:
+        return [
+            repeats_of(self.problem, each, maximum, self._completed(maximum).curves) for each in self.sources
+        ]
+
+    def _refitted(self, maximum: Maximum, model: Model) -> list[Solutions]:
+        return [maximum.refit_repeats(each.slopes, model) for each in self._repeats(maximum)]
+
+    def outcome(self) -> Outcome:
+        chosen = self.choice.chosen
+        best = chosen.polished()
+        found = covering(self._estimates(chosen, best), *map(self._estimates, self.choice.rivals.values()))
+
+        diffusion = self._fitted_as(chosen.model - PERSISTENT - SECOND_MOTION)
+        furth = self._fitted_as(chosen.model - FAST_DIFFUSION - SECOND_MOTION)
+        maxima = {"diffusion": diffusion, "furth": furth, "modified_furth": chosen}
+        goodness = {name: self._goodness(each) for name, each in maxima.items()}
+        curves = {
+            name: self._curve(each, best if each is chosen else each.solution)
+            for name, each in maxima.items()
+        }
+        leading = self.sources[0]
+        models = compared(
+            p_against(self.problem, leading, diffusion, chosen.model, (PERSISTENCE_LEVEL, UNDECIDED_BELOW)),
+            p_against(self.problem, leading, furth, chosen.model, (FAST_DIFFUSION_LEVEL,)),
+            {name: each.p for name, each in goodness.items()},
+            {name: each.deviation for name, each in goodness.items()},
+            curves,
+        )
+        without_persistence = None
+        if models.preferred == "diffusion":
+            doubted = models.p_persistence < UNDECIDED_BELOW or self.choice.rivals
+            without_persistence = covering(self._estimates(diffusion), *([found] if doubted else []))
+        return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence)
+
+    def with_terms(self, fit: Fit) -> Fit:
+        """The fit with what its extra terms show, and with the spread of P between cells."""
+        fit = replace(fit, terms=self.choice.terms, undecided_terms=tuple(self.choice.rivals))
+        if "drift" in fit.terms:
+            each_movie, speed = drifts(self.choice.chosen, self.problem.scale)
+            fit = replace(fit, drifts=each_movie, drift_speed=speed)
+        if "transient" in fit.terms and fit.curve:
+            fit = self._with_transient(fit, fit.curve)
+        if fit.models and fit.models.preferred != "diffusion":
+            fit = replace(fit, P_spread=spread_of_P(self.choice.plain))
+        return fit
+
+    def _with_transient(self, fit: Fit, curve: Curve) -> Fit:
+        scale = self.problem.scale
+        repeats = self._refits(self.choice.chosen, self.choice.chosen.model)
+        times = [each.times["transient"] * scale.frame_interval for each in repeats]
+        time = by_width("transient_time", estimate(curve.transient_time, times, self.sources, True))
+        size = estimate(
+            curve.transient_size, [scale.transient_size(each) for each in repeats], self.sources, False
+        )
+        kind = "wobble" if (size.low or 0) > 0 else "second_time_scale" if (size.high or 0) < 0 else "unclear"
+        return replace(fit, transient_time=time, transient_kind=kind)
+
+    def _fitted_as(self, model: Model) -> Maximum:
+        chosen = self.choice.chosen
+        return maximize(chosen.likelihood, model, chosen.expansion, chosen.drifting)
+
+    def _estimates(self, maximum: Maximum, best: Solutions | None = None) -> Found:
+        def by(model: Model) -> Found:
+            return estimates(
+                self.problem.scale, best or maximum.solution, self._refits(maximum, model), self.sources
+            )
+
+        return across_the_bound(by(maximum.model), lambda: by(maximum.model - POSITION_ERROR))
+
+    def _goodness(self, maximum: Maximum) -> Goodness:
+        refits = self._refits(maximum, maximum.model)[0]
+        return goodness_of_fit(maximum, self._completed(maximum), self._repeats(maximum)[0].msd, refits)
+
+    def _curve(self, maximum: Maximum, solution: Solutions) -> Curve:
+        scale = self.problem.scale
+        likelihood = maximum.likelihood
+        squares = np.sum(maximum.velocity**2, axis=1)[likelihood.tracks.movie]
+        mean_square = np.average(squares, weights=likelihood.steps_per_track)
+        return scale.curve(solution, float(np.sqrt(mean_square)) / scale.frame_interval)

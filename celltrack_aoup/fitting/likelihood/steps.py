@@ -1,0 +1,162 @@
+"""The likelihood of one experiment's steps. Times count frames, and lengths are in units of a typical step."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.compiled import over_tracks
+from ...core.tracks import Tracks, after_long_gap, gaps
+from ...quality.field import Field
+from ..terms import Part
+from .kernels import Sums, Tables, filter_runs, gains_along
+from .shapes import Exponentials, Shapes
+
+_NANOSECONDS_PER_STEP = 200
+_LONGEST_RUN = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """-2 log L to second order around one curve, as a function of how much it holds of each shape."""
+
+    parts: Sequence[Part]
+    velocity: np.ndarray
+    """The drift of each movie that was taken off the steps."""
+    centre: np.ndarray
+    """The curve, as amounts of the shapes."""
+    sums: Sums
+
+    @cached_property
+    def value(self) -> float:
+        return float(self.sums.value.sum())
+
+    @cached_property
+    def slopes(self) -> np.ndarray:
+        """With a row for each track."""
+        return self.sums.prediction_slope + self.sums.variance_slope
+
+    @cached_property
+    def slope(self) -> np.ndarray:
+        """Of the whole experiment, as a matrix of one row."""
+        return self.slopes.sum(axis=0, keepdims=True)
+
+    @cached_property
+    def curvature(self) -> np.ndarray:
+        return self.sums.prediction_curvature + self.sums.variance_curvature
+
+
+def trusted_spots(tracks: Tracks, field: Field | None) -> np.ndarray:
+    """Those away from a border that loses cells. Near it, a step is seen only if it stays inside."""
+    return ~field.near if field else np.ones(tracks.spots, bool)
+
+
+class Likelihood:
+    """The steps in runs. A run is a track, unless a long gap or sheer length divides it."""
+
+    def __init__(self, tracks: Tracks, squared_length: float, shapes: Shapes, trusted: np.ndarray) -> None:
+        """A step counts only if it starts at a spot that is ``trusted``. The others help to predict it."""
+        self.trusted = trusted
+        self.tracks = tracks
+        self.squared_length = squared_length
+        self.shapes = shapes
+        gap = gaps(tracks) * ~after_long_gap(tracks)
+        self.ends = np.flatnonzero(gap)
+        """The spot that each step leads to."""
+        self.step = np.diff(tracks.position, axis=0).take(self.ends - 1, axis=0) / np.sqrt(squared_length)
+        self.track = tracks.track_of_spot[self.ends]
+        self.counted = trusted[self.ends - 1]
+        self.steps_per_track = np.bincount(self.track, self.counted, len(tracks))
+
+        present = np.bincount(gap[self.ends]) > 0
+        self.frames = np.flatnonzero(present).astype(float)
+        self.gap = (np.cumsum(present) - 1)[gap[self.ends]]
+        starts = np.flatnonzero(np.diff(self.ends, prepend=-1) > 1)
+        place = np.arange(len(self.ends)) - np.repeat(starts, np.diff(starts, append=len(self.ends)))
+        self.offsets = np.append(np.flatnonzero(place % _LONGEST_RUN == 0), len(self.ends))
+        # A stop is the last of a row of counted steps.
+        goes_on = np.append(self.counted[1:] & (np.diff(self.ends) == 1), False)
+        stops = self.counted & ~goes_on
+        self.stop = np.where(stops, np.cumsum(stops) - 1, -1)
+        self.stop_spots = self.ends[stops]
+        self.track_of_run = self.track[self.offsets[:-1]]
+        self.movie_of_run = tracks.movie[self.track_of_run]
+        self.no_drift = np.zeros((len(tracks.movies), tracks.dimensions))
+
+    def expand(
+        self, parts: Sequence[Part], velocity: np.ndarray, unit: np.ndarray | None = None
+    ) -> Expansion:
+        """One pass over the steps. ``unit`` numbers the row that each is summed into; by default its track."""
+        tables = self.tables(parts, self.frames)
+        usual = gains_along(np.zeros(np.diff(self.offsets).max(), np.int64), tables)
+        rows = len(self.tracks) if unit is None else int(unit.max()) + 1
+        unit = self.track if unit is None else unit
+        sums = self._blank_sums(rows, tables)
+        drift = velocity[self.movie_of_run]
+        # Threads take whole tracks, and each keeps its own curvature.
+        first_run = np.searchsorted(self.track_of_run, np.arange(len(self.tracks) + 1))
+        shares: dict[int, Sums] = {}
+
+        def work(first: int, last: int) -> None:
+            shares[first] = own = sums._replace(
+                prediction_curvature=np.zeros_like(sums.prediction_curvature),
+                variance_curvature=np.zeros_like(sums.variance_curvature),
+            )
+            runs = first_run[first], first_run[last]
+            filter_runs(
+                *runs,
+                self.offsets,
+                self.gap,
+                self.frames,
+                self.step,
+                self.counted,
+                self.stop,
+                drift,
+                unit,
+                tables,
+                usual,
+                own,
+            )
+
+        over_tracks(work, self.offsets[first_run] * _NANOSECONDS_PER_STEP)
+        for _, share in sorted(shares.items()):
+            sums.prediction_curvature[:] += share.prediction_curvature
+            sums.variance_curvature[:] += share.variance_curvature
+        return Expansion(parts, velocity, self.shapes.of_curve(parts), sums)
+
+    def tables(self, parts: Sequence[Part], frames: np.ndarray) -> Tables:
+        """What the filter needs to know of steps across so many frames, under this curve."""
+        curve = Exponentials.of(parts, self.shapes.exposure)
+        used = curve.amplitude != 0
+        times, index = np.unique(curve.time[used], return_inverse=True)
+        amplitude = np.append(curve.offset.sum(), np.bincount(index, curve.amplitude[used], len(times)))
+        kept = np.column_stack([np.zeros(len(frames)), np.exp(-frames[:, None] / times)])
+        shapes = self.shapes.curves
+        own_kept = np.exp(-frames[:, None] / shapes.time)
+        share = 1 / self.tracks.dimensions
+        return Tables(
+            variance=share * curve.at(frames).sum(axis=1),
+            kept=kept,
+            pull=-share / 2 * amplitude * (1 - kept),
+            d_variance=share * shapes.at(frames),
+            d_error_pull=-share / 2 * shapes.offset,
+            own_kept=own_kept,
+            own_pull=-share / 2 * shapes.amplitude * (1 - own_kept),
+        )
+
+    def _blank_sums(self, rows: int, tables: Tables) -> Sums:
+        runs = len(self.track_of_run)
+        rank = tables.kept.shape[1]
+        shapes = tables.own_kept.shape[1]
+        return Sums(
+            value=np.zeros(runs),
+            prediction_slope=np.zeros((rows, shapes)),
+            variance_slope=np.zeros((rows, shapes)),
+            prediction_curvature=np.zeros((shapes, shapes)),
+            variance_curvature=np.zeros((shapes, shapes)),
+            drift_pull=np.zeros((runs, self.tracks.dimensions)),
+            drift_weight=np.zeros(runs),
+            memory=np.zeros((len(self.stop_spots), self.tracks.dimensions, rank)),
+            known=np.zeros((len(self.stop_spots), rank, rank)),
+        )

@@ -1,0 +1,105 @@
+"""Whether P varies between cells by more than chance, and by how much."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from ...core.estimate import Estimate
+from ..terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, modified_furth
+from .solver import Maximum, minimize
+from .steps import Expansion
+
+_CLEAR = 2.3
+_SMALLEST_SPREAD = 0.2
+_SHORTEST_P = 0.5
+_BLOCKS = 12
+_FEWEST_CELLS = 10
+_FEWEST_STEPS = 10
+_MOST_CELLS = 1000
+# In log P, from the pooled value: where a cell's own P and the population's median are tried.
+_OFFSETS = np.linspace(-5, 5, 51)
+_CENTRES = np.linspace(-1.5, 1.5, 31)
+_SPREADS = np.linspace(0, 2.5, 126)
+
+
+def spread_of_P(plain: Maximum) -> Estimate | None:
+    """The standard deviation of log P between cells. None where they do not clearly differ."""
+    steps = plain.likelihood.steps_per_track
+    typical = np.sum(steps**2) / steps.sum()
+    cells = np.flatnonzero(steps >= max(_FEWEST_STEPS, typical / 2))
+    measurable = _SHORTEST_P <= plain.solution.times["P"][0] <= typical / 2
+    if (
+        len(cells) < _FEWEST_CELLS
+        or not measurable
+        or _sameness(plain, int(max(typical // _BLOCKS, 2))) < _CLEAR
+    ):
+        return None
+    found = _fitted_spread(plain, cells[:: 1 + len(cells) // _MOST_CELLS])
+    return found if (found.value or 0) >= _SMALLEST_SPREAD else None
+
+
+def _sameness(plain: Maximum, block_length: int) -> float:
+    """How clearly each cell keeps pulling P its own way, from one block of its track to the next, as a z score.
+
+    If all cells have the same P, a block's pull cannot be foretold from those before it. That holds whatever
+    their speeds, and however they are lost.
+    """
+    likelihood = plain.likelihood
+    place = np.arange(len(likelihood.track)) - np.searchsorted(likelihood.track, likelihood.track)
+    starts = place % block_length == 0
+    block = np.cumsum(starts) - 1
+    track = likelihood.track[starts]
+    expansion = likelihood.expand(plain.expansion.parts, plain.expansion.velocity, block)
+    steps = np.bincount(block, likelihood.counted)
+    vigour = steps - expansion.slopes @ expansion.centre / likelihood.tracks.dimensions
+    pull = expansion.sums.prediction_slope @ _only_P(plain, expansion)
+
+    def earlier(values: np.ndarray) -> np.ndarray:
+        before = np.cumsum(values) - values
+        return before - before[np.searchsorted(track, track)]
+
+    level = (earlier(vigour) + block_length / 4) / (earlier(steps) + block_length / 4)
+    pull -= steps * level * pull.sum() / np.sum(steps * level)
+    agreement = pull * earlier(pull) / level**2
+    return float(agreement.sum() / max(np.linalg.norm(agreement), 1e-300))
+
+
+def _only_P(plain: Maximum, expansion: Expansion) -> np.ndarray:
+    """The change of the curve with log P, less all that another speed, S or position error could imitate."""
+    shapes = plain.likelihood.shapes
+    log_P = np.log(plain.solution.times["P"])
+    change = shapes.of_term(PERSISTENT, log_P + 0.01)[0] - shapes.of_term(PERSISTENT, log_P - 0.01)[0]
+    others = np.vstack([shapes.of_term(each, log_P) for each in (PERSISTENT, FAST_DIFFUSION, POSITION_ERROR)])
+    weighted = others @ expansion.sums.prediction_curvature
+    return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-6)[0] @ others
+
+
+def _fitted_spread(plain: Maximum, cells: np.ndarray) -> Estimate:
+    """Give each cell its own speed, S and position error, and fit a log-normal distribution to its P."""
+    likelihood = plain.likelihood
+    expansion = plain.expansion
+    share = likelihood.steps_per_track[cells] / likelihood.steps_per_track.sum()
+    slopes = expansion.slopes[cells] / share[:, None]
+    log_P = np.clip(np.log(plain.solution.times["P"]) + _OFFSETS, *likelihood.shapes.log_range)
+    model = modified_furth(None)
+    profiles = np.column_stack(
+        [
+            minimize(likelihood.shapes, expansion, slopes, model, {"P": each}).objective
+            for each in log_P[:, None]
+        ]
+    )
+    level = 1 - slopes @ expansion.centre / (2 * expansion.centre @ expansion.curvature @ expansion.centre)
+    profiles = (profiles - profiles.min(axis=1, keepdims=True)) * (share / np.maximum(level, 1e-6) ** 2)[
+        :, None
+    ]
+    per_cell = np.exp(-profiles / 2)
+    deviance = np.empty(len(_SPREADS))
+    for index, spread in enumerate(_SPREADS):
+        density = np.exp(-((_OFFSETS[:, None] - _CENTRES) ** 2) / (2 * spread**2 + 0.01))
+        deviance[index] = -2 * np.log(per_cell @ (density / density.sum(axis=0)) + 1e-300).sum(axis=0).max()
+    allowed = _SPREADS[deviance <= deviance.min() + chdtri(1, 0.05)]
+    value = float(_SPREADS[deviance.argmin()])
+    if allowed[-1] == _SPREADS[-1]:
+        return Estimate(
+            value, float(allowed[0]), None, False, "The tracks are too short to show the longest P."
+        )
+    return Estimate(value, float(allowed[0]), float(allowed[-1]), True)

@@ -1,0 +1,62 @@
+"""The estimates after each refit, beside those of the analysis."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..core.estimate import QUANTITIES, Estimate
+from ..core.messages import bad_value
+from ..fitting.sensitivity import NAMES
+from ..results.analysis import Results
+from .style import BLUE, GREY, axes, finish
+
+
+def plot_sensitivity(results: Results, parameter: str = "P", ax: Axes | None = None) -> Axes:
+    """One estimate as filmed, with slower frames, with shorter tracks, and with each warning's remedy.
+
+    An estimate that is not resolved has no dot: a grey line covers the values that its limits allow.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    parameter : {'D', 'P', 'S', 'D_slow'}, default 'P'
+        Which estimate to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_sensitivity(ct.analyze(tracks, controls=0), "P").get_xlabel()
+    'P (min)'
+    """
+    if parameter not in NAMES:
+        raise bad_value(f"There are no refits of '{parameter}'. Choose from {', '.join(NAMES)}.", None)
+    ax = axes(ax)
+    own: Estimate = getattr(results.fit, parameter)
+    rows = {"as filmed": own, **{each.change: getattr(each, parameter) for each in results.sensitivity}}
+    right = 1.1 * max((each.high or 0 for each in rows.values() if each.resolved), default=0)
+    right = right or 1.5 * max(each.high or each.low or 0 for each in rows.values()) or 1
+    if own.resolved:
+        ax.axvspan(own.low or 0, own.high or 0, color=BLUE, alpha=0.12, lw=0)
+    for place, each in enumerate(rows.values()):
+        ends = np.array([each.low or 0, right if each.high is None else each.high])
+        ax.plot(ends, [place, place], "-" if each.resolved else ":", color=BLUE if each.resolved else GREY)
+        if each.resolved:
+            ax.plot(each.value or 0, place, "o", ms=4, color=BLUE)
+    ax.set_yticks(range(len(rows)), list(rows))
+    ax.xaxis.set_major_locator(MaxNLocator(3))
+    if not any(each.low or each.high for each in rows.values()):
+        ax.set_xticks([])
+    unit = results.units.label(*QUANTITIES[parameter][1:])
+    return finish(
+        ax,
+        xlim=(0, right),
+        ylim=(len(rows) - 0.5, -0.5),
+        xlabel=f"{parameter} ({unit})" if unit else parameter,
+    )
