@@ -66,7 +66,7 @@ def summary(results: Results) -> list[str]:
     reasons = dict.fromkeys(each.reason for each in (fit.D, fit.P, fit.S) if each.reason)
     lines += [line for reason in reasons for line in ("", paragraph(reason))]
     lines += [line for text in terms_explained(fit) for line in ("", paragraph(text))]
-    if fit.models:
+    if fit.models and fit.models.adequate:
         lines += [
             "",
             f"Preferred model: {MODEL_NAMES[fit.models.preferred]}, by the {fit.method} method",

@@ -99,7 +99,9 @@ class LikelihoodFit:
 
     def _fitted_as(self, model: Model) -> Maximum:
         chosen = self.choice.chosen
-        return maximize(chosen.likelihood, model, chosen.expansion, chosen.drifting)
+        return maximize(
+            chosen.likelihood, model, chosen.expansion, chosen.drifting, ceiling=chosen.expansion.value
+        )
 
     def _estimates(self, maximum: Maximum, best: Solutions | None = None) -> Found:
         def by(model: Model) -> Found:

@@ -19,6 +19,7 @@ Grid = Mapping[str, np.ndarray]
 
 _MOST_PASSES = 25
 _TOLERANCE = 0.05
+_SHARE_OF_THE_GAP = 0.01
 _WIDEST_SPACING = 0.4
 _GROWTH = 0.3
 
@@ -148,15 +149,24 @@ class Maximum:
 
 
 def maximize(
-    likelihood: Likelihood, model: Model, start: Expansion, drifting: bool, passes: int = _MOST_PASSES
+    likelihood: Likelihood,
+    model: Model,
+    start: Expansion,
+    drifting: bool,
+    passes: int = _MOST_PASSES,
+    ceiling: float = np.inf,
 ) -> Maximum:
-    """Climb from ``start``, which may belong to another model."""
+    """Climb from ``start``, which may belong to another model.
+
+    ``ceiling`` is the value of a richer model. A model that stays far from it need not be fitted finely.
+    """
     best: Expansion | None = None
     current = start
     for _ in range(passes):
         target = Maximum(likelihood, model, current, drifting).refit(current.slope)
         velocity, drift_gain = _best_drift(likelihood, current, drifting)
-        if current is best and drift_gain - target.objective[0] < _TOLERANCE:
+        tolerance = max(_TOLERANCE, _SHARE_OF_THE_GAP * (current.value - ceiling))
+        if current is best and drift_gain - target.objective[0] < tolerance:
             break
         parts = _not_nothing(target.parts(), current)
         trial = likelihood.expand(parts, velocity)
