@@ -25,11 +25,15 @@ class Design:
         options = {"tracks": 50, "frames": 200, "frame_interval": self.model.P / 10, **self.options}
         if options["frames"] is None:
             options["frames"] = np.random.default_rng(seed).integers(20, 201, options["tracks"])
-        tracks = ct.simulate(self.model, **options, seed=seed)
         if self.second_motion is None:
-            return tracks
+            return ct.simulate(self.model, **options, seed=seed)
+        spread = options.pop("speed_spread", 0)
+        tracks = ct.simulate(self.model, **options, seed=seed)
         second = ct.simulate(self.second_motion, **options, seed=seed + 10**9)
-        return replace(tracks, position=tracks.position + second.position)
+        speeds = np.random.default_rng(seed).lognormal(-(spread**2), spread, len(tracks))
+        return replace(
+            tracks, position=(tracks.position + second.position) * speeds[tracks.track_of_spot, None]
+        )
 
     def truth(self):
         """S is the share of all but the slow motion. Where cells differ in P, only D_slow has one true value."""
@@ -76,8 +80,8 @@ DEPARTURES = {
     "speeds spread by 50%": departure(speed_spread=0.5),
     "the same, with position error 0.05 L": departure(speed_spread=0.5, localization_error=0.05 * LENGTH),
     "constant speed (active Brownian)": Design(ct.ActiveBrownian(CELLS.D, CELLS.P, CELLS.S)),
-    "200 unlike cells of 25 frames, with a second motion": replace(
-        departure(tracks=200, frames=25, frame_interval=CELLS.P / 15, speed_spread=0.4),
+    "200 unlike cells of 40 frames, with a second motion": replace(
+        departure(tracks=200, frames=40, speed_spread=0.4),
         second_motion=ct.IsotropicOU(0.3 * CELLS.D, CELLS.P / 12),
     ),
 }

@@ -13,8 +13,12 @@ from .terms import Solutions
 
 Found = dict[str, Estimate]
 
-# The quantities that cannot be 0, each with the power of D that it grows by when all cells are faster.
-_SCALES = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "speed": 0.5, "length_scale": 0.5, "P": 0.0}
+_NEVER_ZERO = ("D", "P", "speed", "D_slow", "D_conventional", "length_scale")
+# The power of D that each quantity grows by, when cells are more persistent and when they are faster.
+_WITH_PERSISTENCE = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "length_scale": 0.5}
+_WITH_SPEED = {**_WITH_PERSISTENCE, "D_fast": 1.0, "speed": 0.5}
+# The tail of a wider spread in P is more the log-normal's than the cells'.
+_WIDEST_SPREAD = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,7 @@ def estimates(
     """Every reported quantity. ``repeats`` holds the fits to the repeats of each source."""
     draws = [scale.quantities(each) for each in repeats]
     return {
-        name: estimate(value.item(), [each[name] for each in draws], sources, name in _SCALES)
+        name: estimate(value.item(), [each[name] for each in draws], sources, name in _NEVER_ZERO)
         for name, value in scale.quantities(best).items()
     }
 
@@ -74,7 +78,15 @@ def across_the_bound(found: Found, without_error: Callable[[], Found]) -> Found:
 def with_unseen_fast_cells(found: Found, sources: Sequence[Spread]) -> Found:
     """Raise the upper limits of what a few fast cells, which the sample may lack, would raise."""
     factor = max((each.unseen_fast_cells() for each in sources if isinstance(each, ByCells)), default=1.0)
-    powers = {**_SCALES, "D_fast": 1.0}
+    return _raised(found, factor, _WITH_SPEED)
+
+
+def with_persistent_cells(found: Found, spread_of_P: float) -> Found:
+    """Raise the upper limits by the ratio of the mean P to the median, which a single P misses."""
+    return _raised(found, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), _WITH_PERSISTENCE)
+
+
+def _raised(found: Found, factor: float, powers: dict[str, float]) -> Found:
     return {
         name: replace(each, high=(each.high or 0.0) * factor ** powers.get(name, 0.0))
         for name, each in found.items()

@@ -1,12 +1,13 @@
 """The likelihood fit from start to end: the terms, the repeats, and the choice of model."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
+from ...core.estimate import Estimate
 from ..curve.surface import named
-from ..intervals import Found, Outcome, across_the_bound, covering, estimate, estimates
+from ..intervals import Found, Outcome, across_the_bound, covering, estimate, estimates, with_persistent_cells
 from ..problem import Problem
 from ..resolution import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, by_width, compared
 from ..result import Curve, Fit
@@ -72,6 +73,8 @@ class LikelihoodFit:
         if models.preferred == "diffusion":
             doubted = models.p_persistence < UNDECIDED_BELOW or self.choice.rivals
             without_persistence = covering(self._estimates(diffusion), *([found] if doubted else []))
+        elif self._spread_of_P and "transient" not in self.choice.terms:
+            found = with_persistent_cells(found, self._spread_of_P.value or 0.0)
         return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence)
 
     def with_terms(self, fit: Fit) -> Fit:
@@ -83,8 +86,12 @@ class LikelihoodFit:
         if "transient" in fit.terms and fit.curve:
             fit = self._with_transient(fit, fit.curve)
         if fit.models and fit.models.preferred != "diffusion":
-            fit = replace(fit, P_spread=spread_of_P(self.choice.plain))
+            fit = replace(fit, P_spread=self._spread_of_P)
         return fit
+
+    @cached_property
+    def _spread_of_P(self) -> Estimate | None:
+        return spread_of_P(self.choice.plain, self.choice.rivals.get("transient", self.choice.chosen))
 
     def _with_transient(self, fit: Fit, curve: Curve) -> Fit:
         scale = self.problem.scale

@@ -1,10 +1,12 @@
 """Whether P varies between cells by more than chance, and by how much."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import chdtri
 
 from ...core.estimate import Estimate
-from ..terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, modified_furth
+from ..terms import PERSISTENT, SECOND_MOTION, WOBBLE, modified_furth
 from .solver import Maximum, minimize
 from .steps import Expansion
 
@@ -21,8 +23,12 @@ _CENTRES = np.linspace(-1.5, 1.5, 31)
 _SPREADS = np.linspace(0, 2.5, 126)
 
 
-def spread_of_P(plain: Maximum) -> Estimate | None:
-    """The standard deviation of log P between cells. None where they do not clearly differ."""
+def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
+    """The standard deviation of log P between cells. None where they do not clearly differ.
+
+    The test starts from the ``richest`` fit, since alike cells with two time scales would seem to differ from
+    the ``plain`` one.
+    """
     steps = plain.likelihood.steps_per_track
     typical = np.sum(steps**2) / steps.sum()
     cells = np.flatnonzero(steps >= max(_FEWEST_STEPS, typical / 2))
@@ -30,28 +36,28 @@ def spread_of_P(plain: Maximum) -> Estimate | None:
     if (
         len(cells) < _FEWEST_CELLS
         or not measurable
-        or _sameness(plain, int(max(typical // _BLOCKS, 2))) < _CLEAR
+        or _sameness(richest, int(max(typical // _BLOCKS, 2))) < _CLEAR
     ):
         return None
     found = _fitted_spread(plain, cells[:: 1 + len(cells) // _MOST_CELLS])
     return found if (found.value or 0) >= _SMALLEST_SPREAD else None
 
 
-def _sameness(plain: Maximum, block_length: int) -> float:
+def _sameness(maximum: Maximum, block_length: int) -> float:
     """How clearly each cell keeps pulling P its own way, from one block of its track to the next, as a z score.
 
     If all cells have the same P, a block's pull cannot be foretold from those before it. That holds whatever
     their speeds, and however they are lost.
     """
-    likelihood = plain.likelihood
+    likelihood = maximum.likelihood
     place = np.arange(len(likelihood.track)) - np.searchsorted(likelihood.track, likelihood.track)
     starts = place % block_length == 0
     block = np.cumsum(starts) - 1
     track = likelihood.track[starts]
-    expansion = likelihood.expand(plain.expansion.parts, plain.expansion.velocity, block)
+    expansion = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity, block)
     steps = np.bincount(block, likelihood.counted)
     vigour = steps - expansion.slopes @ expansion.centre / likelihood.tracks.dimensions
-    pull = expansion.sums.prediction_slope @ _only_P(plain, expansion)
+    pull = expansion.sums.prediction_slope @ _only_P(maximum, expansion)
 
     def earlier(values: np.ndarray) -> np.ndarray:
         before = np.cumsum(values) - values
@@ -63,12 +69,19 @@ def _sameness(plain: Maximum, block_length: int) -> float:
     return float(agreement.sum() / max(np.linalg.norm(agreement), 1e-300))
 
 
-def _only_P(plain: Maximum, expansion: Expansion) -> np.ndarray:
-    """The change of the curve with log P, less all that another speed, S or position error could imitate."""
-    shapes = plain.likelihood.shapes
-    log_P = np.log(plain.solution.times["P"])
-    change = shapes.of_term(PERSISTENT, log_P + 0.01)[0] - shapes.of_term(PERSISTENT, log_P - 0.01)[0]
-    others = np.vstack([shapes.of_term(each, log_P) for each in (PERSISTENT, FAST_DIFFUSION, POSITION_ERROR)])
+def _only_P(maximum: Maximum, expansion: Expansion) -> np.ndarray:
+    """The change of the curve as its persistent motions last longer, less all that other changes could imitate."""
+    shapes = maximum.likelihood.shapes
+    parts = maximum.solution.parts()
+
+    def moving(factor: float) -> np.ndarray:
+        motions = [each for each in parts if each.term in (PERSISTENT, SECOND_MOTION)]
+        return shapes.of_curve([replace(each, time=factor * each.time) for each in motions])
+
+    change = moving(1.01) - moving(1 / 1.01)
+    rest = [replace(each, size=1.0) for each in parts if each.term not in (PERSISTENT, SECOND_MOTION)]
+    rest = [each for each in rest if each.term != WOBBLE or maximum.solution.size(WOBBLE)[0] > 0]
+    others = np.vstack([moving(1.0), *(shapes.of_curve([each]) for each in rest)])
     weighted = others @ expansion.sums.prediction_curvature
     return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-6)[0] @ others
 

@@ -85,6 +85,11 @@ def test_cells_that_differ_in_P_are_told_from_cells_that_differ_in_speed():
     assert sum(bool(ct.fit(reference(speed_spread=0.5, seed=seed)).P_spread) for seed in range(6)) < 2
 
 
+def test_alike_cells_with_two_time_scales_are_not_said_to_differ():
+    tracks = with_second_motion(reference(tracks=600, frames=40), 0.3 * D, P / 12)
+    assert ct.fit(tracks).P_spread is None
+
+
 def test_no_estimate_depends_on_the_seed():
     tracks = reference(tracks=20, speed_spread=0.5)
     assert ct.fit(tracks, seed=1) == ct.fit(tracks, seed=2)
