@@ -24,9 +24,10 @@ from .polarity.result import Anisotropy
 from .quality.corrections import correct
 from .results.inspection import Inspection
 from .simulation import AOUP, ActiveBrownian, IsotropicOU, TwoTimeScales, simulate
-from .workflows.analyze import Analysis, analyze, load_results
+from .workflows.analyze import Analysis, analyze
 from .workflows.compare import Comparison, compare
 from .workflows.inspect import inspect
+from .workflows.load import load_results
 from .workflows.plan import plan
 
 __all__ = [

@@ -14,30 +14,39 @@ if TYPE_CHECKING:
     from ..results.analysis import Results
 
 
+_HOLDS_THE_TRACKS = "The folder holds your tracks too, in positions.csv. To share it without them, run again with --no-positions."
+
+
 @click.command(short_help="From tracks to D, P and S, with a report.")
 @click.argument("files", nargs=-1, required=True)
 @click.option("--out", required=True, metavar="DIR", help="Folder for the results.")
 @flags(ReadOptions, Corrections, AnalysisOptions)
 @no_report
+@click.option(
+    "--no-positions",
+    is_flag=True,
+    help="Leave the tracks themselves out of the folder, to share it without them.",
+)
 @as_json
-def analyze(files: tuple[str, ...], out: str, no_report: bool, as_json: bool, **options: Any) -> None:
+def analyze(
+    files: tuple[str, ...], out: str, no_report: bool, no_positions: bool, as_json: bool, **options: Any
+) -> None:
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
     from ..io.files import check_folder
-    from ..results.storage import json_text
+    from ..results.folders import json_text
     from ..workflows.analyze import analyze
     from ..workflows.inspect import read_and_correct
 
     check_folder(out, files)
     results = analyze(read_and_correct(files, options), **AnalysisOptions.among(options))
-    results.save(out, report=not no_report)
+    results.save(out, report=not no_report, positions=not no_positions)
     if as_json:
         click.echo(json_text(results.to_dict()), nl=False)
     else:
-        click.echo(
-            "\n".join(
-                [*summary(results), "", f"Results are in {out}" + ("" if no_report else ": open report.html")]
-            )
-        )
+        where = f"Results are in {out}" + ("" if no_report else ": open report.html")
+        click.echo("\n".join([*summary(results), "", where]))
+    if not no_positions:
+        click.echo(_HOLDS_THE_TRACKS, err=as_json)
 
 
 def summary(results: Results) -> list[str]:

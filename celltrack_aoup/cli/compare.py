@@ -1,12 +1,19 @@
 """``celltrack-aoup compare``."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.options import Corrections, Microscope, ReadOptions, StudyOptions
+from ..core.options import Corrections, Fitting, ReadOptions, StudyOptions
 from .flags import as_json, flags, no_report
 from .terminal import paragraph, warning_lines
+
+if TYPE_CHECKING:
+    from ..studies.study import Study
+
+_MOST_LISTED = 8
 
 
 @click.command(short_help="Compare conditions, replicates and labs.")
@@ -14,7 +21,7 @@ from .terminal import paragraph, warning_lines
 @click.option("--out", metavar="DIR", help="Folder for the results. A second run resumes.")
 @click.option("--write-sheet", metavar="FILE", help="Only write a starter sheet for the folder SHEET.")
 @flags(StudyOptions)
-@flags(ReadOptions, Corrections, Microscope, unset=True)
+@flags(ReadOptions, Corrections, Fitting, unset=True)
 @no_report
 @as_json
 def compare(
@@ -22,11 +29,10 @@ def compare(
 ) -> None:
     """Compare the movies in SHEET: a table with the columns file and condition, or a folder of condition/replicate/files.
 
-    Reading options apply to the rows that leave them empty. The exit status is 1 if some movies failed.
+    Reading and fitting options apply to the rows that leave them empty. The exit status is 1 if some movies failed.
     """
-    from ..core.estimate import QUANTITIES, number
     from ..core.messages import InputError, require
-    from ..results.storage import json_text
+    from ..results.folders import json_text
     from ..studies.sheet import write_starter_sheet
     from ..workflows.compare import compare
 
@@ -44,19 +50,41 @@ def compare(
         )
     require(options["jobs"] >= 1, "--jobs", options["jobs"], "1 or more")
     result = compare(study, out=out, report=not no_report, **options)
-    lines = []
-    for row in result.conditions:
-        lines += [f"{row['condition']}: {row['replicates']} replicates, {row['cells']:,} cells"]
-        lines += [
-            f"  {name}  {row[name].describe(result.units.label(*QUANTITIES[name][1:]))}" for name in "DPS"
-        ]
-    lines += ["", f"Against {result.reference} (ratios; for S, the difference)"] if result.contrasts else []
-    for each in result.contrasts:
-        found = f"{number(each.value)} ({number(each.low)} to {number(each.high)}), adjusted p {number(each.p_adjusted)}. "
-        lines += [
-            paragraph(f"{each.condition}, {each.parameter}: {found * (each.value is not None)}{each.note}")
-        ]
-    summary = "\n".join([*lines, *warning_lines(result.warnings), "", f"Results are in {out}"])
-    click.echo(json_text(result.to_dict()) if as_json else summary)
+    click.echo(
+        json_text(result.to_dict()) if as_json else "\n".join([*summary(result), "", f"Results are in {out}"])
+    )
     if result.failed:
         raise SystemExit(1)
+
+
+def summary(study: Study) -> list[str]:
+    from ..core.estimate import number
+    from ..studies.statistics import label_of
+    from ..studies.wording import IN_THE_HEADLINE, effect, headline
+
+    lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
+    lines.append(
+        f"Fitted by the {study.method} method, with {' and '.join(study.terms) or 'no extra terms'}. As filmed:"
+    )
+    for row in study.conditions:
+        lines.append(f"{row['condition']}: {row['replicates']} replicates, {row['cells']:,} cells")
+        lines += [
+            f"  {label_of(name)}  {row[name].describe(study.unit(name))}"
+            for name in study.parameters
+            if name != "speed"
+        ]
+    if study.contrasts:
+        lines += ["", f"Against {study.reference} (ratios for D, P and speed; otherwise differences)"]
+    for each in study.contrasts:
+        found = (
+            "not tested. "
+            if each.p is None
+            else f"{effect(each)}, adjusted p {number(each.p_adjusted)}, {each.method}. "
+        )
+        lines.append(paragraph(f"{each.condition}, {label_of(each.parameter)}: {found}{each.note}"))
+    lines += [
+        "",
+        f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over; files.csv lists them.",
+    ]
+    lines += [paragraph(f"{each.file}: {each.reason}") for each in study.passed_over[:_MOST_LISTED]]
+    return lines + warning_lines([each for each in study.warnings if each.code not in IN_THE_HEADLINE])

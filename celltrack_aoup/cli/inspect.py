@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @as_json
 def inspect(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Show the format, columns, units, counts and warnings of FILES, and account for every row."""
-    from ..results.storage import json_text
+    from ..results.folders import json_text
     from ..workflows.inspect import inspect
 
     found = inspect(files, **options)

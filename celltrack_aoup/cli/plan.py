@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 @as_json
 def plan(as_json: bool, **options: Any) -> None:
     """Simulate a planned experiment, and say what it would resolve. Bare numbers are in µm and minutes."""
-    from ..results.storage import json_text
+    from ..results.folders import json_text
     from ..workflows.plan import plan
 
     result = plan(**options)

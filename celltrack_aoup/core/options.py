@@ -152,7 +152,7 @@ class Seeded(Options):
 
 @dataclass(frozen=True)
 class Microscope(Options):
-    """What is known of the measurement. A sheet can give it for each movie."""
+    """What is known of the measurement."""
 
     localization_error: float | str = option(
         "Either fit, or the measured error of one coordinate, such as 0.3um. A bare number is in the tracks' "
@@ -166,8 +166,8 @@ class Microscope(Options):
 
 
 @dataclass(frozen=True)
-class FitOptions(Seeded, Microscope):
-    """The options of ``fit``."""
+class Fitting(Microscope):
+    """How to fit. ``compare`` takes these too."""
 
     method: str | None = option(
         "The likelihood fits the steps themselves, and is the default. The curve method fits the MSD, and is "
@@ -184,6 +184,11 @@ class FitOptions(Seeded, Microscope):
         "The last lag of the curve fit, in frames. By default it is a third of a typical track.",
         kind="integer",
     )
+
+
+@dataclass(frozen=True)
+class FitOptions(Seeded, Fitting):
+    """The options of ``fit``."""
 
 
 @dataclass(frozen=True)
@@ -211,6 +216,14 @@ class StudyOptions(Seeded):
 
     reference: str | None = option(
         "The condition that the others are contrasted with; by default the first.", metavar="CONDITION"
+    )
+    match: str | None = option(
+        "By default, conditions that were filmed differently are contrasted on a common design.",
+        choices=("auto", "never"),
+    )
+    paired: str | None = option(
+        "Whether replicates are paired by name. By default they are if both conditions have just the same ones.",
+        choices=("auto", "yes", "no"),
     )
     jobs: int = option("How many movies to analyze at once.", 1, kind="integer")
     scheduler: str | None = option("Run the movies on the Dask cluster at this address.", metavar="ADDRESS")

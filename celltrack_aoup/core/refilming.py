@@ -46,10 +46,14 @@ def every_nth_frame(tracks: Tracks, n: int) -> Tracks:
     return replace(kept, frame=kept.frame // n, frame_interval=n * tracks.frame_interval)
 
 
-def cut_into(tracks: Tracks, pieces: int) -> Tracks:
-    """Each track in so many pieces with equal numbers of spots."""
+def cut_into(tracks: Tracks, pieces: int | np.ndarray) -> Tracks:
+    """Each track in so many pieces with equal numbers of spots: one number, or one for each track."""
     place = np.arange(tracks.spots) - np.repeat(tracks.offsets[:-1], tracks.counts)
-    piece = place * pieces // np.repeat(tracks.counts, tracks.counts)
+    piece = (
+        place
+        * np.broadcast_to(pieces, len(tracks))[tracks.track_of_spot]
+        // np.repeat(tracks.counts, tracks.counts)
+    )
     return cut_before(tracks, np.diff(piece, prepend=0) != 0)
 
 

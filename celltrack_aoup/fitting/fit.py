@@ -76,24 +76,23 @@ class Fitted:
     """The likelihood's, where that is the method."""
 
 
-def fit_curves(
-    curves: CellCurves, localization_error: float | str = "fit", exposure: float | str = 0.0, seed: int = 0
-) -> Fit:
-    """The curve fit from each cell's MSD alone, as results folders store it."""
+def fit_curves(curves: CellCurves, options: FitOptions) -> Fitted:
+    """The curve fit from each cell's MSD alone, as every results folder stores it."""
     curves = curves.spanning(
         np.where(curves.spans > _SPARSEST * curves.counts, curves.counts - 1, curves.spans)
     )
     design = design_of(curves)
-    chosen = (curves.lags <= automatic_max_lag(curves.spans, curves.counts)) & (curves.pairs.sum(axis=0) > 0)
-    options = FitOptions(method="curve", localization_error=localization_error, exposure=exposure, seed=seed)
-    return fit_with(design, settings_for(design, options), curves.at(chosen)).fit
+    settings = settings_for(design, replace(options, method="curve", terms=None))
+    last = min(settings.max_lag or automatic_max_lag(curves.spans, curves.counts), curves.spans.max())
+    chosen = (curves.lags >= settings.min_lag) & (curves.lags <= last) & (curves.pairs.sum(axis=0) > 0)
+    return fit_with(design, settings, curves.at(chosen))
 
 
 def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
-    blank = _blank(tracks, settings, curves)
-    if reason := _obstacle(curves):
-        nothing: dict[str, Any] = dict.fromkeys(_NAMES, Estimate(reason=reason))
-        return Fitted(replace(blank, warnings=(Notice("no_fit", reason),), **nothing))
+    reason = _obstacle(curves)
+    blank = replace(no_fit(tracks, settings, reason or ""), lags=tuple(curves.lags.tolist()))
+    if reason:
+        return Fitted(blank)
 
     problem = Problem.of(tracks, curves, settings)
     likelihood = LikelihoodFit(problem) if settings.method == "likelihood" else None
@@ -107,15 +106,17 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
     return Fitted(result, problem, likelihood.choice.chosen if likelihood else None)
 
 
-def _blank(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fit:
-    unknown: dict[str, Any] = dict.fromkeys(_NAMES, Estimate())
+def no_fit(tracks: Tracks, settings: Settings, reason: str) -> Fit:
+    """The result where nothing can be fitted."""
+    unknown: dict[str, Any] = dict.fromkeys(_NAMES, Estimate(reason=reason))
     return Fit(
         units=tracks.units,
         method=settings.method,
         localization_error_fixed=settings.localization_error is not None,
         exposure=settings.exposure,
         dimensions=tracks.dimensions,
-        lags=tuple(curves.lags.tolist()),
+        warnings=(Notice("no_fit", reason),),
+        lags=(),
         cells=len(np.unique(tracks.lineage[tracks.counts > 1])),
         intervals="none",
         curve=None,

@@ -45,7 +45,9 @@ def _forward(tracks: Tracks, fit: Fit) -> np.ndarray:
     direction = np.full((len(tracks.movies), tracks.dimensions), np.nan)
     for each in fit.drifts:
         if each.speed.resolved:
-            direction[tracks.movies.index(each.movie)] = np.array(each.velocity) / np.linalg.norm(each.velocity)
+            direction[tracks.movies.index(each.movie)] = np.array(each.velocity) / np.linalg.norm(
+                each.velocity
+            )
     return direction[tracks.movie]
 
 

@@ -1,6 +1,6 @@
 """What the fit returns. Field names are the keys of results.json."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..core.estimate import Estimate, Estimates
 
@@ -90,6 +90,8 @@ class Fit(Estimates):
     """The extra terms that were used: ``drift`` and ``transient``."""
     undecided_terms: tuple[str, ...] = ()
     """The terms that the data cannot decide on. The intervals cover the fits with and without them."""
+    p_terms: dict[str, float] = field(default_factory=dict)
+    """For each term that was tested, how often chance alone would call for it as clearly."""
     drift_speed: Estimate | None = None
     """The mean over the movies."""
     drifts: tuple[Drift, ...] = ()

@@ -15,7 +15,7 @@ from ..quality.remedies import EVERY_THIRD_FRAME, REMEDIES, Change
 from .fit import Fitted, fit_with
 from .problem import curves_to_fit
 from .result import Fit, Refit
-from .settings import FEWEST_LAGS, Settings
+from .settings import Settings
 
 NAMES = ("D", "P", "S", "D_slow")
 _DESIGNS = {
@@ -47,10 +47,7 @@ def _refit(tracks: Tracks, settings: Settings, change: Change, code: str) -> Ref
     try:
         with progress.listening():
             changed = change.apply(tracks)
-            slower = round(changed.frame_interval / tracks.frame_interval)
-            first = max(settings.min_lag // slower, 1)
-            last = settings.max_lag and max(settings.max_lag // slower, first + FEWEST_LAGS - 1)
-            settings = replace(settings, min_lag=first, max_lag=last)
+            settings = settings.slower(round(changed.frame_interval / tracks.frame_interval))
             fit = fit_with(changed, settings, curves_to_fit(changed, settings)).fit
     except InputError:
         nothing = Estimate(reason="Too little of the tracks is left for this refit.")

@@ -23,6 +23,15 @@ class Settings:
     max_lag: int | None
     seed: int
     terms: str
+    longest_transient: float | None = None
+    """Where a study imposes the transient, the longest time that it may have."""
+
+    def slower(self, n: int) -> "Settings":
+        """The same settings for frames that are ``n`` times as far apart."""
+        first = max(self.min_lag // n, 1)
+        return replace(
+            self, min_lag=first, max_lag=self.max_lag and max(self.max_lag // n, first + FEWEST_LAGS - 1)
+        )
 
     def by_curve(self) -> "Settings":
         return replace(self, method="curve", terms="none")

@@ -47,6 +47,7 @@ class Model:
 
     terms: tuple[Term, ...] = ()
     known_error: float = 0.0
+    longest_transient: float = np.inf
 
     def __add__(self, term: Term) -> "Model":
         return replace(self, terms=(*self.terms, term))
@@ -65,9 +66,9 @@ def modified_furth(known_error: float | None) -> Model:
     return model + POSITION_ERROR if known_error is None else model
 
 
-def with_transient(model: Model) -> Model:
+def with_transient(model: Model, longest: float = np.inf) -> Model:
     """Add c(1 - exp(-t/τ)): wobble where c is positive, and a second persistent motion where it is negative."""
-    return model + SECOND_MOTION + WOBBLE
+    return replace(model, longest_transient=max(longest, SHORTEST_P)) + SECOND_MOTION + WOBBLE
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ import csv
 import io
 import pickle
 import zlib
+from collections.abc import Callable
 from dataclasses import replace
+from typing import IO
 from zipfile import BadZipFile
 
 import pandas as pd
@@ -15,6 +17,8 @@ from .registry import FORMATS
 from .sources import File
 from .table import Table, from_dataframe
 from .text import from_text
+
+Parser = Callable[[str, Callable[[], IO[bytes]], HeaderTest], Table]
 
 _DAMAGE = (
     OSError,
@@ -28,10 +32,12 @@ _DAMAGE = (
 )
 
 
-def open_table(file: File, is_header: HeaderTest, sheet: str | None = None, numeric: bool = True) -> Table:
-    """The table in a file. In a ``numeric`` one, the data start at the first row that holds a number."""
+def open_table(
+    file: File, is_header: HeaderTest, sheet: str | None = None, parse: Parser = from_text
+) -> Table:
+    """The table in a file. ``parse`` reads text, and the cells of a workbook as text."""
     try:
-        return replace(_table(file, is_header, sheet, numeric), path=file.path)
+        return replace(_table(file, is_header, sheet, parse), path=file.path)
     except InputError:
         raise
     except _DAMAGE:
@@ -41,9 +47,9 @@ def open_table(file: File, is_header: HeaderTest, sheet: str | None = None, nume
         ) from None
 
 
-def _table(file: File, is_header: HeaderTest, sheet: str | None, numeric: bool) -> Table:
+def _table(file: File, is_header: HeaderTest, sheet: str | None, parse: Parser) -> Table:
     if file.magic.startswith(b"PK\3\4"):
-        return _from_workbook(file, is_header, sheet, numeric)
+        return _from_workbook(file, is_header, sheet, parse)
     if sheet:
         raise InputError(
             f"{file.name}: --sheet applies only to xlsx workbooks. Leave it out.",
@@ -61,10 +67,10 @@ def _table(file: File, is_header: HeaderTest, sheet: str | None, numeric: bool) 
             f"{file.name}: this XML holds no TrackMate spots. Save the TrackMate project, or export its Spots table as CSV.",
             code="unknown_format",
         )
-    return from_text(file.name, file.open, is_header, numeric)
+    return parse(file.name, file.open, is_header)
 
 
-def _from_workbook(file: File, is_header: HeaderTest, sheet: str | None, numeric: bool) -> Table:
+def _from_workbook(file: File, is_header: HeaderTest, sheet: str | None, parse: Parser) -> Table:
     """The chosen sheet, or the only one that holds positions, through the text loader."""
     import openpyxl
 
@@ -87,4 +93,4 @@ def _from_workbook(file: File, is_header: HeaderTest, sheet: str | None, numeric
     width = max(map(len, rows), default=0)
     csv.writer(text, delimiter="\t").writerows([*row, *[None] * (width - len(row))] for row in rows)
     data = text.getvalue().encode()
-    return from_text(file.name, lambda: io.BytesIO(data), is_header, numeric)
+    return parse(file.name, lambda: io.BytesIO(data), is_header)

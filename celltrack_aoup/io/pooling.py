@@ -9,23 +9,29 @@ from ..core.messages import InputError, Notice
 from ..core.tracks import Source, Tracks
 
 
+def same_interval(one: float, other: float) -> bool:
+    """Whether two frame intervals agree well enough for their movies to be pooled."""
+    return abs(one / other - 1) <= 0.002
+
+
 def pooled(movies: list[Tracks]) -> Tracks:
     """The tracks of all movies together. They must share their units, dimensions and frame interval."""
     first = movies[0]
     notices = [notice for movie in movies for notice in movie.warnings]
-    seen: dict[str | None, str] = {}
     for movie in movies:
-        file = movie.source.inputs[0]
         if (movie.units, movie.dimensions) != (first.units, first.dimensions) or (
-            abs(movie.frame_interval / first.frame_interval - 1) > 0.002
+            not same_interval(movie.frame_interval, first.frame_interval)
         ):
             raise InputError(
-                f"{first.movies[0]} and {file.name} cannot be pooled, because their units, frame intervals or "
+                f"{first.movies[0]} and {movie.source.inputs[0].name} cannot be pooled, because their units, frame intervals or "
                 f"dimensions differ: {first!r} against {movie!r}. Analyze them separately, or make them alike "
                 "with --resample or --xy.",
                 code="unlike_movies",
                 option="resample",
             )
+    inputs = tuple(file for movie in movies for file in movie.source.inputs)
+    seen: dict[str | None, str] = {}
+    for file in inputs:
         if file.sha256 and file.sha256 in seen:
             message = (
                 f"{file.name} is identical to {seen[file.sha256]}: its cells count twice, and the intervals"
@@ -60,7 +66,7 @@ def pooled(movies: list[Tracks]) -> Tracks:
         movies=tuple(name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)),
         polarization=polarization,
         source=Source(
-            inputs=tuple(movie.source.inputs[0] for movie in movies),
+            inputs=inputs,
             paths=tuple(path for movie in movies for path in movie.source.paths),
             dropped=dict(sum((Counter(movie.source.dropped) for movie in movies), Counter())),
             notices=tuple(notices),

@@ -20,11 +20,11 @@ _HEAD_LINES = 60
 _MOST_ROWS = 50_000_000
 
 
-def from_text(name: str, opened: Callable[[], IO[bytes]], is_header: HeaderTest, numeric: bool) -> Table:
-    """``opened`` gives the bytes anew on each call. In a ``numeric`` table, the data start at the first number."""
+def from_text(name: str, opened: Callable[[], IO[bytes]], is_header: HeaderTest) -> Table:
+    """``opened`` gives the bytes anew on each call. The data start at the first row that holds a number."""
     with opened() as stream:
         head = stream.read(_HEAD_BYTES)
-    encoding = _encoding(head)
+    encoding = marked_encoding(head)
     text = head.decode(encoding, "replace").lstrip("\ufeff")
     if not text.strip():
         raise InputError(f"{name}: the file is empty. Export the table again.", code="empty_file")
@@ -34,12 +34,12 @@ def from_text(name: str, opened: Callable[[], IO[bytes]], is_header: HeaderTest,
             code="unknown_format",
         )
     lines = [line[:100_000] for line in re.split(r"\r\n|\n|\r", text)[:_HEAD_LINES]]
-    delimiter, header = _layout(lines, is_header)
+    delimiter, header = layout(lines, is_header)
     rows = [_cells(line, delimiter) for line in lines]
     headings = [cell.strip() for cell in rows[header]]
     units, first = [split_unit(heading)[1] for heading in headings], header + 1
     # TrackMate follows its keys with up to three rows of names and units. They hold no number.
-    while first < len(rows) and not any(map(is_value if numeric else str.strip, rows[first])):
+    while first < len(rows) and not any(map(is_value, rows[first])):
         for index, cell in enumerate(rows[first][: len(units)]):
             if re.fullmatch(r"\s*[(\[].*[)\]]\s*", cell) or _is_unit(cell):
                 units[index] = cell.strip(" ()[]")
@@ -56,21 +56,6 @@ def from_text(name: str, opened: Callable[[], IO[bytes]], is_header: HeaderTest,
     width = len(rows[first]) if named <= len(rows[first]) and filled <= len(headings) else len(headings)
 
     def load(wanted: Sequence[int]) -> dict[int, pd.Series]:
-        if not numeric:  # A typed sheet is small, and its rows may leave off their empty cells.
-            with opened() as stream:
-                typed = [
-                    _cells(line, delimiter)
-                    for line in stream.read().decode(encoding, "replace").splitlines()[first:]
-                ]
-            if long := [row for row in typed if any(row[len(headings) :])]:
-                raise InputError(
-                    f"{name}: the row of {long[0][0]} has more cells than the header. Put quotes round a cell that holds '{delimiter}'.",
-                    code="ragged_row",
-                )
-            return {
-                index: pd.Series([row[index] if index < len(row) else "" for row in typed])
-                for index in wanted
-            }
         return _read(name, opened, encoding, delimiter, first, width, wanted)
 
     return Table(name, headings, units, load, delimiter != ",")
@@ -80,7 +65,8 @@ def _is_unit(cell: str) -> bool:
     return bool(cell.strip()) and split_unit(f"x_{cell.strip()}")[1] == cell.strip()
 
 
-def _encoding(head: bytes) -> str:
+def marked_encoding(head: bytes) -> str:
+    """UTF-16 or UTF-8 where the bytes show it, and otherwise Latin-1."""
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if head[1:40:2] == bytes(20) and head[:1] != b"\0":
@@ -96,7 +82,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return next(csv.reader(io.StringIO(line), delimiter=delimiter), [])
 
 
-def _layout(lines: list[str], is_header: HeaderTest) -> tuple[str, int]:
+def layout(lines: list[str], is_header: HeaderTest) -> tuple[str, int]:
     """The delimiter and the header's row: the first with x and y, or else the first with any delimiter."""
     options = [(delimiter, row) for row in range(len(lines)) for delimiter in ",;\t|"]
     for delimiter, row in [*options, *((" ", row) for row in range(len(lines)))]:

@@ -9,7 +9,9 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from .. import theory
 from ..core.estimate import QUANTITIES
 from ..fitting.fitted_curves import fit_tables
-from ..studies.study import Study, grouped
+from ..studies.replicates import grouped
+from ..studies.statistics import LINEAR, label_of
+from ..studies.study import Study
 from .curves import shown
 from .style import BLUE, COLOURS, GREY, axes, finish
 
@@ -175,15 +177,20 @@ def plot_contrasts(study: Study, parameter: str = "D", ax: Axes | None = None) -
     'P: ratio'
     """
     ax, rows = axes(ax), [each for each in study.contrasts if each.parameter == parameter]
-    ax.axvline(parameter != "S", color=GREY, lw=0.8)
+    ax.axvline(parameter not in LINEAR, color=GREY, lw=0.8)
     for n, each in enumerate(rows):
-        if each.value is None:
-            ax.text(0.05, n, "not resolved", transform=ax.get_yaxis_transform(), color=GREY, va="center")
+        if each.p is None:
+            ax.text(0.05, n, "not tested", transform=ax.get_yaxis_transform(), color=GREY, va="center")
+        elif each.from_limits:
+            ends = [end for end in (each.low, each.value, each.high) if end is not None]
+            ax.plot(ends, [n] * len(ends), ":", color=BLUE)
+            if each.low is None or each.high is None:
+                ax.plot(each.value or 0, n, "<" if each.low is None else ">", color=BLUE)
         else:
             ax.plot(np.array([each.low, each.high]), [n, n], color=BLUE)
-            ax.plot(each.value, n, "o", color=BLUE)
+            ax.plot(each.value or 0, n, "o", color=BLUE)
     ax.set_yticks(range(len(rows)), [literal(each.condition) for each in rows])
-    if parameter != "S":
+    if parameter not in LINEAR:
         ax.set_xscale("log", base=2)
         ax.xaxis.set_major_locator(LogLocator(2, numticks=6))
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -192,5 +199,5 @@ def plot_contrasts(study: Study, parameter: str = "D", ax: Axes | None = None) -
     return finish(
         ax,
         ylim=(max(len(rows), 1) - 0.5, -0.5),
-        xlabel=f"{parameter}: {'difference' if parameter == 'S' else 'ratio'}",
+        xlabel=f"{label_of(parameter)}: {'difference' if parameter in LINEAR else 'ratio'}",
     )

@@ -64,7 +64,8 @@ def plot_tracks(results: Results, ax: Axes | None = None) -> Axes:
     """
     if (tracks := results.tracks) is None:
         raise InputError(
-            "Loaded results hold no positions. Analyze the tracks again to draw them.", code="nothing_to_draw"
+            "These results were saved without their positions. Analyze the tracks again to draw them.",
+            code="nothing_to_draw",
         )
     ax = axes(ax)
     for n, track in enumerate(np.unique(np.linspace(0, len(tracks) - 1, _MOST_TRACKS).astype(int))):

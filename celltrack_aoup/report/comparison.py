@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ..core.estimate import QUANTITIES
 from ..plots.comparison import plot_contrasts, plot_overlay, plot_superplot
 from ..plots.style import figure_files, new_figure
-from ..studies.statistics import PARAMETERS
+from ..studies.statistics import PARAMETERS, label_of
 from ..studies.study import Study
+from ..studies.wording import IN_THE_HEADLINE, effect, headline
 from .page import render
 
 
@@ -30,9 +30,17 @@ def comparison_files(study: Study, folder: Path) -> dict[str, bytes]:
     for row in movies:
         pages = (f"{row['folder']}/{name}" for name in ("report.html", "results.json"))
         row["link"] = next((page for page in pages if (folder / page).exists()), None)
-    units = {name: study.units.label(*QUANTITIES[name][1:]) for name in PARAMETERS}
     images = {name: files[f"figures/{name}.png"] for name in figures}
     return {
         **files,
-        "report.html": render("comparison.html", s=study, movies=movies, units=units, images=images),
+        "report.html": render(
+            "comparison.html",
+            s=study,
+            movies=movies,
+            headline=headline(study),
+            cautions=IN_THE_HEADLINE,
+            label=label_of,
+            effect=effect,
+            images=images,
+        ),
     }

@@ -12,7 +12,7 @@ from ..curves.cell_curves import CellCurves
 from ..fitting.result import Controls, Fit, Refit
 from ..polarity.result import Anisotropy
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,20 @@ class Results:
     sensitivity: tuple[Refit, ...] = ()
     """The refits with slower frames, with shorter tracks, and with the warnings' remedies."""
     tracks: Tracks | None = None
-    """None in loaded results: a results folder holds no positions."""
+    """None where results were loaded from a folder without positions."""
+    format_version: int = FORMAT_VERSION
+    """That of the folder, for results that were loaded."""
+
+    def warns(self, code: str) -> bool:
+        """Whether one of the warnings has this code."""
+        return any(each.code == code for each in self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """All of results.json."""
-        return {"format_version": FORMAT_VERSION, **{key: to_plain(getattr(self, key)) for key in JSON_KEYS}}
+        return {
+            "format_version": self.format_version,
+            **{key: to_plain(getattr(self, key)) for key in JSON_KEYS},
+        }
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}{repr(self.fit).removeprefix('Fit')}"

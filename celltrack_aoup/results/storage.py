@@ -1,19 +1,17 @@
-"""The results folder: results.json, one CSV file per table, and each cell's MSD for other labs to pool."""
+"""The results folder: results.json, one CSV file per table, each cell's MSD, and the tracks for a refit."""
 
-import io
-import json
-from pathlib import Path
+from dataclasses import replace
 from typing import Any, get_type_hints
 
 import numpy as np
 import pandas as pd
-from pyarrow import csv
 
-from ..core.messages import InputError
 from ..core.plain import from_plain
 from ..curves.cell_curves import CellCurves
 from ..io.files import Place, csv_bytes
-from .analysis import FORMAT_VERSION, JSON_KEYS, Results
+from .analysis import JSON_KEYS, Results
+from .folders import folder_of, json_text, opened, read_table
+from .positions import position_files, read_positions
 
 _TABLES = (
     *(
@@ -32,14 +30,22 @@ _TABLES = (
         "sensitivity",
     ),
 )
-_TEXT_COLUMNS = ("movie", "track", "unit", "reason", "fit_note", "change")
 
 
-def json_text(content: dict[str, Any]) -> str:
-    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+FILE_NAMES = {
+    "results.json",
+    "positions.json",
+    *(f"{name}.csv" for name in (*_TABLES, "cell_curves", "positions")),
+}
+_NUMBERS = {
+    "msd": ("lag", "time", "msd", "sem", "pairs"),
+    "psi": ("delta", "lag", "time", "psi"),
+    "cells": ("D", "P", "S"),
+}
 
 
-def result_files(results: Results) -> dict[str, bytes]:
+def result_files(results: Results, positions: bool) -> dict[str, bytes]:
+    """The JSON and CSV files by name; with ``positions``, also the tracks, if the results have them."""
     curves = results.curves
     columns = {"lineage": curves.lineage, "span": curves.spans, "spots": curves.counts}
     for index, lag in enumerate(curves.lags):
@@ -49,51 +55,39 @@ def result_files(results: Results) -> dict[str, bytes]:
         }
     tables = {**results.tables, "cell_curves": pd.DataFrame(columns)}
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    if positions and results.tracks is not None:
+        files |= position_files(results.tracks)
     return {**files, "results.json": json_text(results.to_dict()).encode()}
 
 
-def read_results(folder: Place) -> Results:
-    folder = Path(folder)
-    folder = folder.parent if folder.name == "results.json" else folder
-    try:
-        content = json.loads((folder / "results.json").read_bytes())
-        if content["format_version"] != FORMAT_VERSION:
-            raise InputError(
-                f"{folder}: these results have format version {content['format_version']}, and this release reads "
-                f"version {FORMAT_VERSION}. Install the newest celltrack-aoup.",
-                code="newer_format",
-            )
+def read_results(place: Place) -> Results:
+    folder = folder_of(place)
+    with opened(folder) as content:
         hints = get_type_hints(Results)
         parts = {key: from_plain(hints[key], content[key]) for key in JSON_KEYS if key in content}
         tables = {
-            name: _table(folder / f"{name}.csv") for name in _TABLES if (folder / f"{name}.csv").exists()
+            name: read_table(folder / f"{name}.csv") for name in _TABLES if (folder / f"{name}.csv").exists()
         }
-        return Results(**parts, tables=tables, curves=_curves(_table(folder / "cell_curves.csv"), parts))
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        cause = (
-            f"{Path(error.filename).name} cannot be read"
-            if isinstance(error, OSError)
-            else f"it is damaged: {error}"
-        )
-        raise InputError(
-            f"{folder}: this is not a whole results folder of analyze ({cause}). Copy the folder again with all "
-            "its files, or run analyze again.",
-            code="damaged_results",
-        ) from None
+        curves = _curves(read_table(folder / "cell_curves.csv"), parts)
+        results = Results(**parts, tables=tables, curves=curves, format_version=content["format_version"])
+        _check(results)
+        return replace(results, tracks=read_positions(folder, results))
 
 
-def _table(path: Path) -> pd.DataFrame:
-    """Through pyarrow, which reads every float back exactly."""
-    text = dict.fromkeys(_TEXT_COLUMNS, "string")
-    read = csv.read_csv(
-        io.BytesIO(path.read_bytes()),
-        parse_options=csv.ParseOptions(newlines_in_values=True),
-        convert_options=csv.ConvertOptions(column_types=text),
-    )
-    table = read.to_pandas().astype({field.name: float for field in read.schema if str(field.type) == "null"})
-    return table.assign(**{name: table[name].str.removeprefix("'") for name in text if name in table})
+def _check(results: Results) -> None:
+    """Find now what would otherwise fail in the middle of a comparison or a figure."""
+    if (
+        not 0 < results.frame_interval < np.inf
+        or (results.curves.sums < 0).any()
+        or results.curves.spans.min() < 0
+    ):
+        raise ValueError("it holds impossible numbers")
+    for name, columns in _NUMBERS.items():
+        table = results.tables.get(name)
+        if table is not None and not all(
+            each in table and table[each].dtype.kind in "if" for each in columns
+        ):
+            raise ValueError(f"{name}.csv lacks some of its numbers")
 
 
 def _curves(table: pd.DataFrame, parts: dict[str, Any]) -> CellCurves:

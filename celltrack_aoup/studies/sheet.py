@@ -1,7 +1,6 @@
-"""The movies of a study, from a sheet or from a folder of condition/replicate/files."""
+"""The movies of a study and their options, from a sheet or from a folder."""
 
-import hashlib
-import json
+import difflib
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,71 +8,77 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.messages import InputError
-from ..core.options import Corrections, Microscope, ReadOptions
+from ..core.declaring import Option
+from ..core.messages import InputError, Notice, bad_value
+from ..core.options import Corrections, Fitting, ReadOptions, StudyOptions
 from ..io.containers import open_table
 from ..io.files import Place, csv_bytes, write_file
 from ..io.headings import header_test, key
 from ..io.sources import file_at
+from ..io.typed import from_typed
+from .folder import scan_folder
+from .movie import Movie, PassedOver
 
-ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Microscope.declared()
-_COLUMNS = {key(name): name for name in ("file", "condition", "replicate", "lab", *ROW_OPTIONS)}
-_ENDINGS = (".csv", ".tsv", ".txt", ".xml", ".xlsx", ".parquet", ".gz", ".h5", ".hdf5")
+ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared()
+_OPTIONS = ROW_OPTIONS | {name: StudyOptions.declared()[name] for name in ("match", "paired")}
+_FOR_ALL_ROWS = ("method", "terms", "match", "paired")
+_COLUMNS = {key(name): name for name in ("file", "condition", "replicate", "lab", *_OPTIONS)}
+_TAKE_A_UNIT = ("pixel_size", "frame_interval", "resample", "time_window", "localization_error", "exposure")
+# Each of the other options that counts something, with what a heading may call it.
+_COUNTS = {"min_lag": "frames?", "max_lag": "frames?", "min_track_length": "spots?|frames?"}
+_NUMBER = r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?"
 
 
 @dataclass(frozen=True)
-class Movie:
-    file: str
-    """As the sheet gives it."""
-    path: Path
-    condition: str
-    replicate: str
-    lab: str
-    options: dict[str, Any]
+class Listing:
+    """What a study consists of."""
 
-    @property
-    def is_stored(self) -> bool:
-        return self.path.is_dir() or self.path.name == "results.json"
+    movies: list[Movie]
+    shared: dict[str, str]
+    """The options that hold for the whole study, where they were given."""
+    passed_over: list[PassedOver]
+    warnings: list[Notice]
+    from_folder: bool
 
 
-def folder_name(movie: Movie) -> str:
-    """A name that is safe on every system, and stays the same when rows are added to the sheet."""
-    identity = json.dumps(
-        [movie.file, movie.condition, movie.options.get("sheet"), movie.options.get("time_window")]
-    )
-    return f"{re.sub(r'[^A-Za-z0-9_-]', '_', movie.path.stem)[:40]}-{hashlib.sha256(identity.encode()).hexdigest()[:8]}"
+@dataclass(frozen=True)
+class _Rows:
+    cells: list[dict[str, str]]
+    units: dict[str, str]
+    """What each column's heading has in brackets."""
+    passed_over: list[PassedOver]
+    warnings: list[Notice]
 
 
-def read_study(source: Place, defaults: dict[str, Any]) -> list[Movie]:
+def read_study(source: Place, defaults: dict[str, Any]) -> Listing:
     """Check every row before any work, and list all problems at once. ``defaults`` fill in empty options."""
     source = Path(source)
-    rows, base = (_folder_rows(source), source) if source.is_dir() else (_sheet_rows(source), source.parent)
-    movies, problems, seen = [], [], set()
-    for number, row in enumerate(rows, 1):
-        if not any(row.values()):
-            continue
-        found = [f"the {name} is empty" for name in ("file", "condition") if not row[name]]
-        path = (base / row["file"].replace("\\", "/")).resolve()
-        options = _options({name: text for name, text in row.items() if text}, found)
-        movie = Movie(
-            row["file"], path, row["condition"], row.get("replicate", ""), row.get("lab", ""), options
-        )
-        if row["file"] and not (path / "results.json" if path.is_dir() else path).is_file():
-            found.append(f"{row['file']} was not found; paths are relative to the sheet")
-        elif row["file"] and movie.is_stored and options:
-            found.append("saved results cannot take reading options; empty those cells")
-        if (identity := (path, movie.condition, options.get("sheet"), options.get("time_window"))) in seen:
-            found.append(f"{row['file']} is listed twice for this condition")
-        if not movie.replicate and any(each.get("replicate") for each in rows):
-            found.append("the replicate is empty, while other rows have one")
-        seen.add(identity)
-        if "edges" in options and options["edges"] != "none":
-            options["edges"] = str(base / options["edges"])
-        options.update(
-            {name: value for name, value in defaults.items() if name not in options and not movie.is_stored}
-        )
-        problems += [f"  row {number}: {each}" for each in found]
-        movies.append(movie)
+    for name, value in defaults.items():
+        _OPTIONS[name].validate(value)
+    if source.is_dir():
+        cells, passed_over = scan_folder(source)
+        rows = _Rows(cells, {}, passed_over, [])
+    else:
+        rows = _sheet_rows(source)
+    base = source if source.is_dir() else source.parent
+    needs_replicate = not source.is_dir() and any(row.get("replicate") for row in rows.cells)
+    movies: list[Movie] = []
+    problems = []
+    for number, row in enumerate(rows.cells, 1):
+        if any(row.values()):
+            found: list[str] = []
+            movie = _movie(row, rows.units, base, found)
+            found += _faults(movie, movies, needs_replicate)
+            problems += [f"  row {number}: {each}" for each in found]
+            movies.append(movie)
+    given = {
+        name: {each.options.pop(name) for each in movies if name in each.options} for name in _FOR_ALL_ROWS
+    }
+    problems += [
+        f"  {name} holds for the whole study, so its cells must agree"
+        for name, each in given.items()
+        if len(each) > 1
+    ]
     if problems:
         raise InputError(
             "\n".join([f"{source.name}: correct these rows, and run again.", *problems]), code="bad_rows"
@@ -83,11 +88,17 @@ def read_study(source: Place, defaults: dict[str, Any]) -> list[Movie]:
             f"{source}: no movies were found. Give a sheet with one row per movie, or a folder of condition/replicate/files.",
             code="no_movies",
         )
-    return movies
+    shared = {name: defaults[name] for name in _FOR_ALL_ROWS if name in defaults}
+    shared |= {name: each.pop() for name, each in given.items() if each}
+    for movie in movies:
+        for name, value in (defaults | shared).items():
+            if name in ROW_OPTIONS and not (movie.is_stored and name in ReadOptions.declared()):
+                movie.options.setdefault(name, value)
+    return Listing(movies, shared, rows.passed_over, rows.warnings, source.is_dir())
 
 
 def write_starter_sheet(folder: Place, sheet: Place) -> None:
-    rows = _folder_rows(Path(folder)) if Path(folder).is_dir() else []
+    rows = scan_folder(Path(folder))[0] if Path(folder).is_dir() else []
     if not rows:
         raise InputError(
             f"{folder}: no movies were found. Lay the folder out as condition/replicate/files.",
@@ -101,60 +112,76 @@ def write_starter_sheet(folder: Place, sheet: Place) -> None:
     )
 
 
-def _options(row: dict[str, str], problems: list[str]) -> dict[str, Any]:
-    """The options in a row's cells. Those that cannot be used are added to ``problems``."""
+def _movie(row: dict[str, str], units: dict[str, str], base: Path, problems: list[str]) -> Movie:
+    """The movie of one row. Options that cannot be used are added to ``problems``."""
     options = {}
-    for name, option in ROW_OPTIONS.items():
+    for name, option in _OPTIONS.items():
         try:
-            if name in row:
-                options[name] = option.parse(row[name])
+            if row.get(name):
+                options[name] = option.parse(_with_unit(row[name], units.get(name, ""), option))
         except InputError as error:
             problems.append(str(error))
-    return options
+    if options.get("edges", "none") != "none":
+        options["edges"] = str(base / options["edges"])
+    path = (base / row["file"].replace("\\", "/")).resolve()
+    return Movie(row["file"], path, row["condition"], row.get("replicate", ""), row.get("lab", ""), options)
 
 
-def _sheet_rows(path: Path) -> list[dict[str, str]]:
-    table = open_table(file_at(path), header_test({"x": "file", "y": "condition"}), numeric=False)
-    columns = {
-        index: _COLUMNS[key(heading)]
-        for index, heading in enumerate(table.headings)
-        if key(heading) in _COLUMNS
-    }
-    if not {"file", "condition"} <= set(columns.values()):
+def _with_unit(text: str, unit: str, option: Option) -> str:
+    """The cell with its heading's unit behind each bare number."""
+    if not unit:
+        return text
+    if option.name in _TAKE_A_UNIT:
+        unit = re.sub(r"(?i)\s*(/|per )\s*(px|pixel|frame)$", "", unit)
+        return ":".join(
+            each + unit if re.fullmatch(_NUMBER, each.strip()) else each for each in text.split(":")
+        )
+    if option.name in _COUNTS and not re.fullmatch(_COUNTS[option.name], unit, re.IGNORECASE):
+        raise bad_value(
+            f"{option.name} is a count, so it cannot be in {unit}; correct its heading", option.name
+        )
+    return text
+
+
+def _faults(movie: Movie, earlier: list[Movie], needs_replicate: bool) -> list[str]:
+    def identity(each: Movie) -> tuple[object, ...]:
+        return each.path, each.condition, each.options.get("sheet"), each.options.get("time_window")
+
+    faults = [f"the {name} is empty" for name in ("file", "condition") if not getattr(movie, name)]
+    if movie.file and not movie.path.exists():
+        faults.append(f"{movie.file} was not found; paths are relative to the sheet")
+    elif movie.file and movie.is_stored and ReadOptions.among(movie.options):
+        faults.append("saved results cannot take reading options; empty those cells")
+    if identity(movie) in map(identity, earlier):
+        faults.append(f"{movie.file} is listed twice for this condition")
+    if needs_replicate and not movie.replicate:
+        faults.append("the replicate is empty, while other rows have one")
+    return faults
+
+
+def _sheet_rows(path: Path) -> _Rows:
+    table = open_table(file_at(path), header_test({"x": "file", "y": "condition"}), parse=from_typed)
+    columns = {index: _COLUMNS[each] for index, each in enumerate(table.keys) if each in _COLUMNS}
+    names = list(columns.values())
+    if not {"file", "condition"} <= set(names):
         raise InputError(
             f"{path.name}: a comparison sheet needs the columns file and condition. Add them.",
             code="not_a_sheet",
         )
-    cells = {
-        columns[index]: column.astype(str).str.strip().str.removeprefix("'").tolist()
-        for index, column in table.load(list(columns)).items()
-    }
-    return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
-
-
-def _folder_rows(folder: Path) -> list[dict[str, str]]:
-    """TrackMate's edges and tracks tables are passed over where they lie beside their spots table."""
-    stored = {
-        each.parent for pattern in ("*/*", "*/*/*") for each in folder.glob(f"{pattern}/cell_curves.csv")
-    }
-    files = [
-        each
-        for pattern in ("*/*", "*/*/*")
-        for each in folder.glob(pattern)
-        if each.suffix.lower() in _ENDINGS
-    ]
-    rows = []
-    for path in sorted({*stored, *(each for each in files if not (each.parent / "results.json").exists())}):
-        parts, spots = path.relative_to(folder).parts, re.sub(r"(edges|tracks)(?=\.\w+$)", "spots", path.name)
-        hidden = (
-            any(part.startswith((".", "~$")) for part in parts) or (folder / parts[0] / "movies").is_dir()
-        )
-        if not hidden and not (spots != path.name and path.with_name(spots).exists()):
-            rows.append(
-                {
-                    "file": "/".join(parts),
-                    "condition": parts[0],
-                    "replicate": parts[1] if len(parts) > 2 else "",
-                }
+    cells: dict[str, list[str]] = {}
+    warnings = list(table.notices)
+    for index, column in table.load(list(columns)).items():
+        if columns[index] in cells:
+            message = f"{path.name}: several columns give the {columns[index]}, and only the last was used. Keep one."
+            warnings.append(Notice("repeated_column", message))
+        cells[columns[index]] = column.astype(str).str.strip().str.removeprefix("'").tolist()
+    for heading, each in zip(table.headings, table.keys, strict=True):
+        if each not in _COLUMNS and (close := difflib.get_close_matches(each, _COLUMNS, 1, 0.75)):
+            message = f"{path.name}: the column '{heading}' was ignored. If it means {_COLUMNS[close[0]]}, give it that heading."
+            warnings.append(
+                Notice(
+                    "misspelt_column", message, _COLUMNS[close[0]] if _COLUMNS[close[0]] in _OPTIONS else None
+                )
             )
-    return rows
+    rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+    return _Rows(rows, {name: table.units[index] for index, name in columns.items()}, [], warnings)

@@ -1,4 +1,4 @@
-"""Replicates -> conditions and contrasts. D, P and speed are averaged as logarithms, S as it is."""
+"""Replicates -> conditions and contrasts. D, P and speed are averaged as logarithms, and the others as they are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,16 +6,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from ..core.estimate import Estimate
+from ..core.estimate import QUANTITIES, Estimate
+from ..fitting.resolution import by_width
 
 PARAMETERS = ("D", "P", "S", "speed")
+EXTRAS = ("drift_speed", "excess_perpendicular_diffusion")
+"""These exist only in studies with a drift, and with a polarization."""
+# The parameters that are not averaged as logarithms, each with the values that it can take.
+LINEAR = {"S": (0.0, 1.0), "drift_speed": (0.0, np.inf), "excess_perpendicular_diffusion": (-np.inf, np.inf)}
 _Z = 1.959964
+_AT_ZERO = "It cannot be told from zero. More replicates would lower the limit."
+_WIDE = "The replicates allow values more than tenfold apart. Repeat the experiment on more days."
 Replicates = dict[str, Estimate]
+
+
+def label_of(parameter: str) -> str:
+    """The parameter's name for people."""
+    return "speed" if parameter == "speed" else QUANTITIES[parameter][0]
 
 
 @dataclass(frozen=True)
 class Contrast:
-    """A ratio to the reference; for S, a difference. Everything is None where it cannot be made."""
+    """A ratio to the reference; for a linear parameter, a difference. ``p`` is None where it was not tested."""
 
     condition: str
     reference: str
@@ -27,38 +39,93 @@ class Contrast:
     p_adjusted: float | None = None
     method: str = "none"
     note: str = ""
+    from_limits: bool = False
+    """Some replicates give only limits. ``value`` is then the smallest effect that those allow, if they show one."""
+    matched: bool = False
+    """Both conditions were brought to a common design first."""
 
 
-def _scaled(name: str, estimates: Sequence[Estimate]) -> tuple[np.ndarray, np.ndarray]:
-    """The values and their cell-level standard errors, on the scale that is averaged."""
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """Estimates on the scale that is averaged. One that is not resolved lies between ``least`` and ``most``."""
+
+    least: np.ndarray
+    most: np.ndarray
+    errors: np.ndarray
+    """From the spread between cells."""
+
+
+def _sample(name: str, estimates: Sequence[Estimate]) -> _Sample:
+    floor, ceiling = LINEAR.get(name, (0.0, np.inf))
     numbers = np.array([[each.value, each.low, each.high] for each in estimates], float)
-    value, low, high = (numbers if name == "S" else np.log(numbers)).T
-    return value, np.maximum((high - low) / (2 * _Z), 1e-12)
+    numbers = np.where(np.isnan(numbers), [floor, floor, ceiling], numbers)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        value, low, high = (numbers if name in LINEAR else np.log(numbers)).T
+        errors = (high - low) / (2 * _Z)
+    resolved = np.array([each.resolved for each in estimates])
+    errors = np.where(np.isfinite(errors) & resolved, errors, 0.0)
+    return _Sample(np.where(resolved, value, low), np.where(resolved, value, high), np.maximum(errors, 1e-12))
 
 
-def _interval(name: str, mean: float, error: float, freedom: float) -> list[float]:
-    ends = mean + error * (_Z if freedom == np.inf else stdtrit(freedom, 0.975)) * np.array([0, -1, 1])
-    return list((np.clip(ends, -1, 1) if name == "S" else np.exp(np.minimum(ends, 700))).tolist())
+@dataclass(frozen=True)
+class _Mean:
+    """A mean or a difference of means, with its standard error."""
+
+    value: float
+    error: float
+    freedom: float
+
+    def limit(self, side: int) -> float:
+        return self.value + side * self.error * (
+            _Z if self.freedom == np.inf else stdtrit(self.freedom, 0.975)
+        )
+
+    @property
+    def p(self) -> float:
+        return float(2 * stdtr(min(self.freedom, 1e9), -abs(self.value) / max(self.error, 1e-12)))
 
 
-def _estimate(name: str, mean: float, error: float, freedom: float) -> Estimate:
-    value, low, high = _interval(name, mean, error, freedom)
-    return Estimate(value, max(low, 0.0), high, True)
+def _unscaled(name: str, value: float) -> float | None:
+    if not np.isfinite(value):
+        return None
+    return float(
+        np.clip(value, -1, 1) if name == "S" else value if name in LINEAR else np.exp(min(value, 700))
+    )
+
+
+def _estimate(name: str, mean: _Mean) -> Estimate:
+    """It is resolved by the same rules as a movie's."""
+    value, low, high = (_unscaled(name, mean.limit(side)) for side in (0, -1, 1))
+    if LINEAR.get(name, (0.0,))[0] < 0:
+        return Estimate(value, low, high, True)
+    judged = by_width(name, Estimate(value, max(low or 0.0, 0.0), high, True))
+    return judged if judged.resolved else replace(judged, reason=_WIDE if judged.low else _AT_ZERO)
 
 
 def by_precision(name: str, estimates: Sequence[Estimate]) -> Estimate:
-    """One replicate's estimate from its movies at several frame intervals. Those that resolve it are used."""
+    """One replicate's estimate from its several fits. Those that resolve it are used, or else the tightest limit."""
     resolved = [each for each in estimates if each.resolved]
     if len(resolved) < 2:
-        return (resolved or estimates)[0]
-    value, error = _scaled(name, resolved)
-    return _estimate(name, np.average(value, weights=error**-2), np.sum(error**-2) ** -0.5, np.inf)
+        return min(resolved or estimates, key=lambda each: np.inf if each.high is None else each.high)
+    sample = _sample(name, resolved)
+    weights = sample.errors**-2
+    return _estimate(name, _Mean(np.average(sample.least, weights=weights), np.sum(weights) ** -0.5, np.inf))
 
 
-def usable(replicates: Replicates) -> Replicates:
-    """The replicates that resolve a parameter. Leaving out the others biases it, so at most a quarter may go."""
+def usable(name: str, replicates: Replicates) -> Replicates:
+    """The replicates to average.
+
+    Leaving out those that do not resolve a parameter biases it, so at most a quarter may go. Otherwise all stay,
+    and count by their limits. So does an S or a drift that is known to be small.
+    """
     resolved = {label: each for label, each in replicates.items() if each.resolved}
-    return resolved if 4 * len(resolved) >= 3 * len(replicates) else {}
+    limited = name in LINEAR and all(each.high is not None for each in replicates.values())
+    return resolved if 4 * len(resolved) >= 3 * len(replicates) and not limited else replicates
+
+
+def left_out(name: str, replicates: Replicates) -> list[str]:
+    """The labels of the replicates that are not averaged."""
+    return [label for label in replicates if label not in usable(name, replicates)]
 
 
 def _variance(values: np.ndarray, errors: np.ndarray) -> float:
@@ -66,46 +133,105 @@ def _variance(values: np.ndarray, errors: np.ndarray) -> float:
     return float(max(values.var(ddof=1), np.mean(errors**2)))
 
 
+def _mean(values: np.ndarray, errors: np.ndarray) -> _Mean:
+    if not np.isfinite(values).all():
+        return _Mean(np.nan, np.nan, 1)
+    return _Mean(values.mean(), np.sqrt(_variance(values, errors) / len(values)), len(values) - 1)
+
+
 def over_replicates(name: str, replicates: Replicates) -> Estimate:
+    """A condition's estimate; only its limits where too many replicates give no more."""
     if len(replicates) == 1:
         return next(iter(replicates.values()))
-    if not (used := usable(replicates)):
-        label, failed = next(each for each in replicates.items() if not each[1].resolved)
-        return Estimate(reason=f"It is not resolved in the replicate {label}. {failed.reason}")
-    value, error = _scaled(name, list(used.values()))
-    return _estimate(name, value.mean(), np.sqrt(_variance(value, error) / len(value)), len(value) - 1)
+    used = usable(name, replicates)
+    sample = _sample(name, list(used.values()))
+    if all(each.resolved for each in used.values()):
+        return _estimate(name, _mean(sample.least, sample.errors))
+    label, failed = next(each for each in used.items() if not each[1].resolved)
+    low = _unscaled(name, _mean(sample.least, sample.errors).limit(-1))
+    high = _unscaled(name, _mean(sample.most, sample.errors).limit(1))
+    if low is not None:
+        low = max(low, LINEAR.get(name, (0.0,))[0])
+    high = None if name == "S" and high == 1 else high
+    return Estimate(None, low, high, False, f"It is not resolved in the replicate {label}. {failed.reason}")
 
 
-def contrast(blank: Contrast, treated: Replicates, control: Replicates) -> Contrast:
-    name, labels = blank.parameter, {*treated, *control}
-    treated, control = usable(treated), usable(control)
-    if not (treated and control):
-        return replace(blank, note=f"{name} is not resolved in enough replicates, so it is not contrasted.")
-    shared = [label for label in treated if label in control]
-    paired = len(shared) >= 2 and 2 * len(shared) > min(len(treated), len(control))
+def _difference(
+    a: np.ndarray, a_errors: np.ndarray, b: np.ndarray, b_errors: np.ndarray, paired: bool
+) -> _Mean:
+    if not (np.isfinite(a).all() and np.isfinite(b).all()):
+        return _Mean(np.nan, np.nan, 1)
     if paired:
-        treated, control = ({label: each[label] for label in shared} for each in (treated, control))
-    (a, a_error), (b, b_error) = (_scaled(name, list(each.values())) for each in (treated, control))
-    mean, method, note = a.mean() - b.mean(), "paired" if paired else "unpaired", ""
+        return _mean(a - b, np.hypot(a_errors, b_errors))
+    value = a.mean() - b.mean()
+    sides = [_mean(values, errors) for values, errors in ((a, a_errors), (b, b_errors)) if len(values) > 1]
+    if len(sides) == 2:
+        variance = sum(each.error**2 for each in sides)
+        return _Mean(
+            value, np.sqrt(variance), variance**2 / sum(each.error**4 / each.freedom for each in sides)
+        )
+    if sides:
+        return _Mean(value, sides[0].error * np.sqrt(sides[0].freedom + 2), sides[0].freedom)
+    return _Mean(value, np.hypot(a_errors[0], b_errors[0]), np.inf)
+
+
+def _paired(treated: Replicates, control: Replicates, choice: str) -> bool:
+    """A guess pairs only where no replicate is lost by it."""
+    shared = set(treated) & set(control)
+    return len(shared) >= 2 and (choice == "yes" or (choice == "auto" and set(treated) == set(control)))
+
+
+def contrast(blank: Contrast, treated: Replicates, control: Replicates, pairing: str = "auto") -> Contrast:
+    """The t test on replicates. One that gives only limits counts with the value least favourable to a difference."""
+    name = blank.parameter
+    dropped = {*left_out(name, treated), *left_out(name, control)}
+    treated = usable(name, treated)
+    control = usable(name, control)
+    paired = _paired(treated, control, pairing)
+    notes = (
+        ["There are not two pairs, so the replicates are not paired."]
+        if pairing == "yes" and not paired
+        else []
+    )
+    if pairing == "auto" and not paired and len(set(treated) & set(control)) >= 2:
+        alone = ", ".join(sorted(set(treated) ^ set(control)))
+        notes.append(f"Pairing would lose {alone}, so it was not done; --paired yes asks for it.")
     if paired:
-        variance, freedom = _variance(a - b, np.hypot(a_error, b_error)) / len(a), len(a) - 1.0
-    elif min(len(a), len(b)) >= 2:
-        parts = _variance(a, a_error) / len(a), _variance(b, b_error) / len(b)
-        variance = sum(parts)
-        freedom = variance**2 / (parts[0] ** 2 / (len(a) - 1) + parts[1] ** 2 / (len(b) - 1))
-    elif (count := max(len(a), len(b))) >= 2:
-        several = (a, a_error) if len(a) > 1 else (b, b_error)
-        variance, freedom = _variance(*several) * (1 + 1 / count), count - 1.0
-        note = "One side has a single replicate, which is taken to vary as the other side's do. "
-    else:
-        method, variance, freedom = "cells", a_error[0] ** 2 + b_error[0] ** 2, np.inf
-        note = "With one replicate each, this holds for these dishes only. "
-    if left_out := sorted(labels - {*treated, *control}):
-        note += f"Left out, being unresolved or without a partner: {', '.join(left_out)}."
-    error = max(float(np.sqrt(variance)), 1e-12)
-    value, low, high = _interval(name, mean, error, freedom)
-    p = float(2 * stdtr(min(freedom, 1e9), -abs(mean) / error))
-    return replace(blank, value=value, low=low, high=high, p=p, method=method, note=note.strip())
+        dropped |= set(treated) ^ set(control)
+        treated = {label: each for label, each in treated.items() if label in control}
+        control = {label: control[label] for label in treated}
+    method = "paired" if paired else "cells" if len(treated) == len(control) == 1 else "unpaired"
+    if method == "cells":
+        notes.append("With one replicate each, this holds for these dishes only.")
+    elif 1 in (len(treated), len(control)):
+        notes.append("One side has a single replicate, which is taken to vary as the other side's do.")
+    if dropped:
+        notes.append(f"Left out, being unresolved or without a partner: {', '.join(sorted(dropped))}.")
+
+    a = _sample(name, list(treated.values()))
+    b = _sample(name, list(control.values()))
+    lowest = _difference(a.least, a.errors, b.most, b.errors, paired)
+    highest = _difference(a.most, a.errors, b.least, b.errors, paired)
+    low = _unscaled(name, lowest.limit(-1))
+    high = _unscaled(name, highest.limit(1))
+    found = replace(blank, low=low, high=high, method=method, note=" ".join(notes))
+    if all(each.resolved for each in (*treated.values(), *control.values())):
+        return replace(found, value=_unscaled(name, lowest.value), p=lowest.p)
+
+    found = replace(
+        found, from_limits=True, note=" ".join(["It rests on limits, where replicates give no more.", *notes])
+    )
+    if smallest := lowest if lowest.value > 0 else highest if highest.value < 0 else None:
+        return replace(found, value=_unscaled(name, smallest.value), p=smallest.p)
+    if (
+        any(each.high is None for each in (*treated.values(), *control.values()))
+        or low is None
+        or high is None
+    ):
+        return replace(
+            blank, note=f"{label_of(name)} is not resolved in enough replicates, so it is not contrasted."
+        )
+    return replace(found, p=1.0)
 
 
 def holm(contrasts: Sequence[Contrast]) -> list[Contrast]:
@@ -127,8 +253,8 @@ def share_between_labs(name: str, conditions: Sequence[Sequence[Sequence[Estimat
     errors: list[float] = []
     for labs in conditions:
         if all(each.resolved for lab in labs for each in lab):
-            values = [_scaled(name, lab)[0] for lab in labs]
-            errors += [error for lab in labs for error in _scaled(name, lab)[1]]
+            values = [_sample(name, lab).least for lab in labs]
+            errors += [error for lab in labs for error in _sample(name, lab).errors]
             counts, mean = np.array([len(each) for each in values]), np.concatenate(values).mean()
             between += sum(len(each) * (each.mean() - mean) ** 2 for each in values)
             within += sum(len(each) * each.var() for each in values)

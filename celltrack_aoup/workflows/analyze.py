@@ -10,7 +10,7 @@ from .._version import __version__
 from ..core import progress
 from ..core.declaring import explains
 from ..core.messages import Notice
-from ..core.options import AnalysisOptions
+from ..core.options import AnalysisOptions, FitOptions
 from ..core.plain import to_plain
 from ..core.tracks import Tracks
 from ..curves.cell_curves import cell_curves
@@ -25,7 +25,7 @@ from ..io.files import Place, write_folder
 from ..polarity.anisotropy import anisotropy_with
 from ..quality import check_quality
 from ..results.analysis import Data, Provenance, Results
-from ..results.storage import read_results, result_files
+from ..results.storage import result_files
 
 _OVERLAP = Notice(
     "overlapping_windows",
@@ -38,9 +38,14 @@ _OVERLAP = Notice(
 class Analysis(Results):
     """All that ``analyze`` found. ``to_dict()`` is results.json, and ``tables`` holds the CSV tables."""
 
-    def save(self, folder: Place, report: bool = True) -> None:
-        """Write the results folder. Without ``report``, it holds only the JSON and CSV files."""
-        files = result_files(self)
+    def save(self, folder: Place, report: bool = True, positions: bool = True) -> None:
+        """Write the results folder.
+
+        Without ``report``, it holds only the JSON and CSV files. It holds the tracks themselves, in
+        positions.csv, so that ``compare`` can fit them again. To share results without the tracks, leave out
+        the ``positions``.
+        """
+        files = result_files(self, positions)
         if report:
             from ..report.analysis import report_files
 
@@ -83,28 +88,6 @@ def analyze(
     (True, 100)
     """
     return Analysis(**vars(run_analysis(tracks, AnalysisOptions.pick(locals()))))
-
-
-def load_results(folder: Place) -> Analysis:
-    """Open a folder that ``analyze`` saved.
-
-    Parameters
-    ----------
-    folder : path
-        The folder, or the results.json in it.
-
-    Returns
-    -------
-    Analysis
-        Everything but the raw tracks.
-
-    Examples
-    --------
-    >>> ct.analyze(tracks, controls=0).save("results", report=False)
-    >>> ct.load_results("results").data.tracks
-    100
-    """
-    return Analysis(**vars(read_results(folder)))
 
 
 def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = True) -> Results:
@@ -190,7 +173,7 @@ def _data(tracks: Tracks, speed: pd.DataFrame) -> Data:
 def _provenance(tracks: Tracks, settings: Settings, options: AnalysisOptions) -> Provenance:
     recorded = {
         **tracks.source.options,
-        **asdict(settings),
+        **FitOptions.among(asdict(settings)),
         "controls": options.controls,
         "deltas": options.deltas,
         "overlap": options.overlap,

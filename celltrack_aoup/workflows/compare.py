@@ -1,22 +1,37 @@
-"""``compare``: run a study's movies on any executor, and save the comparison."""
+"""``compare``: sheet -> movies -> one model -> replicates, as filmed and matched -> contrasts."""
 
-import multiprocessing
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ..core import progress
 from ..core.declaring import explains
-from ..core.messages import InputError
+from ..core.messages import InputError, bad_value
 from ..core.options import StudyOptions
 from ..core.seeds import seed_sequence
-from ..io.files import Place, check_folder, csv_bytes, write_folder
-from ..results.storage import json_text
-from ..studies.sheet import ROW_OPTIONS, read_study
-from ..studies.study import Study, summarize
+from ..fitting.result import Fit
+from ..io.files import Place, check_folder, write_folder
+from ..results.analysis import Results
+from ..studies.duplicates import without_duplicates
+from ..studies.folder import FITS
+from ..studies.matching import Design
+from ..studies.model import CommonModel, common_model
+from ..studies.movie import Movie
+from ..studies.outcomes import sorted_out
+from ..studies.replicates import Replicate, replicates_of
+from ..studies.sheet import ROW_OPTIONS, Listing, read_study
+from ..studies.storage import study_files
+from ..studies.study import Study
+from ..studies.summary import Fits, Pair, Summary, pairs_with
+from ..studies.wording import pair_warnings, study_warnings
 from .movies import Reducer
+from .pools import Pool
+from .workers import workers
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 _MOST_MOVIE_REPORTS = 24
 
@@ -26,17 +41,12 @@ class Comparison(Study):
 
     def save(self, folder: Place, report: bool = True) -> None:
         """Write the results folder. Without ``report``, it holds only the JSON and CSV files."""
-        files = {f"{name}.csv": csv_bytes(table) for name, table in self.tables().items()}
-        files["results.json"] = json_text(self.to_dict()).encode()
+        files = study_files(self)
         if report:
             from ..report.comparison import comparison_files
 
             files |= comparison_files(self, Path(folder))
-        write_folder(
-            folder,
-            files,
-            [each for movie, _ in self.movies for each in (movie.path, movie.path / "results.json")],
-        )
+        write_folder(folder, files, _inputs([movie for movie, _ in self.movies]))
 
 
 @explains(StudyOptions)
@@ -50,6 +60,8 @@ def compare(
     executor: Executor | None = None,
     scheduler: str | None = None,
     seed: int = 0,
+    match: str | None = None,
+    paired: str | None = None,
     **defaults: Any,
 ) -> Comparison:
     """Compare conditions, with the replicate as the unit.
@@ -65,8 +77,7 @@ def compare(
     executor : concurrent.futures.Executor, optional
         Run the movies on this, in place of ``jobs`` local processes.
     **defaults
-        Options of ``read_tracks`` and ``correct``, ``localization_error`` and ``exposure``, for the rows
-        that leave them empty.
+        Options of ``read_tracks``, ``correct`` and ``fit``, for the rows that leave them empty.
 
     Returns
     -------
@@ -84,68 +95,104 @@ def compare(
     if unknown := set(defaults) - set(ROW_OPTIONS):
         raise InputError(f"compare has no option {min(unknown)}. Check its spelling.", code="unknown_option")
     seed_sequence(seed)
-    movies = read_study(
-        sheet, {name: value for name, value in defaults.items() if value is not None and value is not False}
+    given = {**defaults, "match": match, "paired": paired}
+    listing = read_study(
+        sheet, {name: each for name, each in given.items() if each is not None and each is not False}
     )
-    conditions = list(dict.fromkeys(movie.condition for movie in movies))
-    if reference is not None and reference not in conditions:
-        raise InputError(
-            f"{Path(sheet).name}: there is no condition '{reference}'. Set --reference to one of: {', '.join(conditions)}.",
-            code="bad_value",
-            option="reference",
-        )
-    pages = None
+    reference = _reference(listing, reference, sheet)
     if out is not None:
-        check_folder(
-            out, [sheet, *(each for movie in movies for each in (movie.path, movie.path / "results.json"))]
-        )
-        if report and len(movies) <= _MOST_MOVIE_REPORTS:
-            from ..report.analysis import report_files
-
-            pages = report_files
-    reducer = Reducer(None if out is None else Path(out).resolve(), seed, pages)
-    with _workers(executor, jobs, scheduler) as workers:
-        outcomes = list(
-            progress.steps((workers.map if workers else map)(reducer, movies), "Movies", len(movies))
-        )
-    comparison = Comparison(**vars(summarize(movies, outcomes, reference or conditions[0], seed)))
+        check_folder(out, [sheet, *_inputs(listing.movies)])
+    folder = None if out is None else Path(out).resolve()
+    with workers(executor, jobs, scheduler) as running:
+        reducer = Reducer(folder, seed, _pages(report and out is not None, len(listing.movies)))
+        outcomes = _each(running, reducer, listing.movies, "Movies")
+        comparison = _compared(listing, outcomes, reference, seed, running, folder)
     if out is not None:
         comparison.save(out, report)
     return comparison
 
 
-@contextmanager
-def _workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
-    if scheduler:
-        try:
-            from distributed import Client
+def _compared(
+    listing: Listing,
+    outcomes: list[Results | InputError],
+    reference: str,
+    seed: int,
+    running: Executor | None,
+    folder: Path | None,
+) -> Comparison:
+    done, failed, not_spots = sorted_out(listing, outcomes)
+    done, duplicates, duplicate_warnings = without_duplicates(done)
+    model, model_warnings = common_model(done)
+    replicates = replicates_of(done)
+    matching = listing.shared.get("match", "auto") == "auto"
+    pairs = pairs_with(reference, replicates, model, matching)
+    summary = Summary(replicates, pairs, _fits(replicates, pairs, model, seed, running, folder), model)
+    comparison = Comparison(
+        units=done[0][1].units,
+        reference=reference,
+        conditions=summary.conditions(),
+        replicates=summary.replicates(),
+        contrasts=summary.contrasts(listing.shared.get("paired", "auto")),
+        share_between_labs=summary.shares_between_labs(),
+        failed=failed,
+        warnings=[*pair_warnings(pairs, matching), *model_warnings, *duplicate_warnings, *listing.warnings],
+        movies=done,
+        seed=seed,
+        method=model.method,
+        terms=model.terms,
+        matched=summary.matched(),
+        passed_over=(*duplicates, *not_spots, *listing.passed_over),
+    )
+    return replace(comparison, warnings=[*comparison.warnings, *study_warnings(comparison)])
 
-            client = Client(scheduler, timeout=15, set_as_default=False)
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask. Install it with: python -m pip install distributed",
-                code="missing_package",
-                option="scheduler",
-            ) from None
-        except (OSError, ValueError):
-            raise InputError(
-                f"No Dask scheduler answers at {scheduler}. Check the address, or use --jobs.",
-                code="no_scheduler",
-                option="scheduler",
-            ) from None
-        with client:
-            yield client.get_executor(pure=False)
-    elif executor is None and jobs > 1:
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
-        try:
-            yield pool
-        except BrokenExecutor:
-            raise InputError(
-                "A worker process ended early, perhaps out of memory. Run again with fewer --jobs.",
-                code="worker_lost",
-                option="jobs",
-            ) from None
-        finally:
-            pool.shutdown(cancel_futures=True)
-    else:
-        yield executor
+
+def _inputs(movies: list[Movie]) -> list[Path]:
+    return [each for movie in movies for each in (movie.path, movie.path / "results.json")]
+
+
+def _reference(listing: Listing, reference: str | None, sheet: Place) -> str:
+    conditions = list(dict.fromkeys(movie.condition for movie in listing.movies))
+    if reference is not None and reference not in conditions:
+        raise bad_value(
+            f"{Path(sheet).name}: there is no condition '{reference}'. Set --reference to one of: {', '.join(conditions)}.",
+            "reference",
+        )
+    return reference or conditions[0]
+
+
+def _pages(wanted: bool, movies: int) -> Callable[[Results], dict[str, bytes]] | None:
+    if not wanted or movies > _MOST_MOVIE_REPORTS:
+        return None
+    from ..report.analysis import report_files
+
+    return report_files
+
+
+def _each(running: Executor | None, job: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
+    results = running.map(job, items) if running else map(job, items)
+    return list(progress.steps(results, label, len(items)))
+
+
+def _fits(
+    replicates: list[Replicate],
+    pairs: list[Pair],
+    model: CommonModel,
+    seed: int,
+    running: Executor | None,
+    folder: Path | None,
+) -> Fits:
+    """Fit every replicate as filmed, and on each common design that it takes part in."""
+    wanted: list[tuple[Replicate, Design | None]] = [(each, None) for each in replicates]
+    wanted += [(each, pair.design) for pair in pairs for each in (*pair.treated, *pair.control)]
+    store = folder / FITS if folder else None
+    jobs = [
+        ((replicate, design), Pool.of(members, model, design, seed, store))
+        for replicate, design in dict.fromkeys(wanted)
+        for members in replicate.pools()
+    ]
+    fits: dict[tuple[Replicate, Design | None], list[Fit]] = {}
+    for (key, _), fit in zip(
+        jobs, _each(running, Pool.fit, [pool for _, pool in jobs], "Replicates"), strict=True
+    ):
+        fits.setdefault(key, []).append(fit)
+    return fits

@@ -6,21 +6,52 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from .._version import __version__
 from ..core import progress
-from ..core.messages import InputError
-from ..core.options import AnalysisOptions, Microscope
+from ..core.messages import InputError, Notice
+from ..core.options import AnalysisOptions, Corrections, FitOptions, Fitting
+from ..core.tracks import Tracks
+from ..fitting.fit import fit_curves
+from ..fitting.fitted_curves import fit_tables
 from ..io.files import write_folder
 from ..io.formats.trackmate import edges_beside
 from ..io.sources import file_at
 from ..results.analysis import Results
-from ..results.storage import read_results, result_files
-from ..studies.sheet import Movie, folder_name
+from ..results.folders import folder_of
+from ..results.storage import FILE_NAMES, read_results, result_files
+from ..studies.folder import STAMP
+from ..studies.movie import Movie, folder_name
 from .analyze import run_analysis
 from .inspect import read_and_correct
 
-_STAMP = "fingerprint.txt"
+_KEPT_TABLES = ("msd", "psi", "cells")
+_NO_POSITIONS = Notice(
+    "no_positions",
+    "These results were saved without their positions, so only the curve method can fit them again.",
+)
+
+
+def tracks_of(movie: Movie) -> Tracks:
+    """The corrected tracks of a raw file, or of a results folder that holds its positions."""
+    source = read_results(movie.path).tracks if movie.is_stored else movie.path
+    assert source is not None
+    return read_and_correct(source, movie.options)
+
+
+def digest(*facts: object) -> str:
+    """A name for these facts in this version of the package."""
+    return hashlib.sha256(json.dumps([__version__, *facts], sort_keys=True, default=str).encode()).hexdigest()
+
+
+def fingerprint(movie: Movie) -> str:
+    """It changes with the movie's files and with its options."""
+    files = [folder_of(movie.path) / name for name in sorted(FILE_NAMES)] if movie.is_stored else [movie.path]
+    edges = Path(movie.options["edges"]) if "edges" in movie.options else edges_beside(movie.path)
+    return digest(
+        movie.options, [file_at(each).sha256() for each in (*files, edges) if each and each.is_file()]
+    )
 
 
 @dataclass(frozen=True)
@@ -31,52 +62,87 @@ class Reducer:
     seed: int
     report: Callable[[Results], dict[str, bytes]] | None
 
-    def __call__(self, movie: Movie) -> Results | str:
+    def __call__(self, movie: Movie) -> Results | InputError:
         try:
             with progress.listening():
                 results = self._results(movie)
-        except (InputError, OSError, MemoryError) as error:
-            return str(error) or "The computer ran out of memory."
-        return replace(
-            results, tracks=None, tables={name: results.tables[name] for name in ("msd", "psi", "cells")}
-        )
+        except InputError as error:
+            return error
+        except (OSError, MemoryError) as error:
+            return InputError(
+                f"{movie.file}: {str(error) or 'the computer ran out of memory.'}", code="unreadable"
+            )
+        return replace(results, tracks=None, tables={name: results.tables[name] for name in _KEPT_TABLES})
 
     def _results(self, movie: Movie) -> Results:
         if self.out is None:
             return self._analyze(movie)
-        folder, stamp = self.out / "movies" / folder_name(movie), self._fingerprint(movie)
+        folder = self.out / "movies" / folder_name(movie)
+        stamp = digest(fingerprint(movie), self.seed, bool(self.report)).encode()
         with suppress(OSError, InputError):
-            if (folder / _STAMP).read_bytes() == stamp:
+            if (folder / STAMP).read_bytes() == stamp:
                 return _whole(read_results(folder), folder)
         results = self._analyze(movie)
         pages = self.report(results) if self.report else {}
-        write_folder(
-            folder,
-            {**result_files(results), **pages, _STAMP: stamp},
-            [movie.path, movie.path / "results.json"],
-        )
+        files = {**result_files(results, positions=False), **pages, STAMP: stamp}
+        write_folder(folder, files, [movie.path, movie.path / "results.json"])
         return results
 
     def _analyze(self, movie: Movie) -> Results:
+        fitting = Fitting.among(movie.options)
+        source: Tracks | Path = movie.path
         if movie.is_stored:
-            return _whole(read_results(movie.path), movie.path)
-        tracks = read_and_correct(movie.path, movie.options)
-        options = AnalysisOptions(
-            method="curve", controls=0, seed=self.seed, **Microscope.among(movie.options)
-        )
-        return run_analysis(tracks, options, refitting=False)
+            saved = _whole(read_results(movie.path), movie.path)
+            fitting = _measured(saved) | fitting
+            if saved.tracks is None:
+                return _from_curves(saved, movie, FitOptions(seed=self.seed, **fitting))
+            source = saved.tracks
+        options = AnalysisOptions(controls=0, seed=self.seed, **fitting)
+        return run_analysis(read_and_correct(source, movie.options), options, refitting=False)
 
-    def _fingerprint(self, movie: Movie) -> bytes:
-        folder = movie.path if movie.path.is_dir() else movie.path.parent
-        files = [folder / "results.json", folder / "cell_curves.csv"] if movie.is_stored else [movie.path]
-        edges = Path(movie.options["edges"]) if "edges" in movie.options else edges_beside(movie.path)
-        checksums = [file_at(each).sha256() for each in (*files, edges) if each and each.is_file()]
-        facts = [__version__, self.seed, bool(self.report), movie.options, checksums]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest().encode()
+
+def _measured(saved: Results) -> dict[str, Any]:
+    """The exposure and a measured position error belong to the movie. An error of 0 was only a way to fit."""
+    error = saved.fit.localization_error.value if saved.fit.localization_error_fixed else None
+    return {"exposure": saved.fit.exposure, "localization_error": error or "fit"}
+
+
+def _from_curves(saved: Results, movie: Movie, options: FitOptions) -> Results:
+    """Results without positions, with their curves fitted again."""
+    fitted = fit_curves(saved.curves, options)
+    fit = fitted.fit
+    recorded = {
+        "method": "curve",
+        "terms": "none",
+        "exposure": fit.exposure,
+        "min_lag": options.min_lag,
+        "max_lag": options.max_lag,
+    }
+    recorded["localization_error"] = fit.localization_error.value if fit.localization_error_fixed else "fit"
+    stale = {"depends_on_design", "no_positions", *(each.code for each in saved.fit.warnings)} - {
+        "cells_differ"
+    }
+    warnings = [each for each in saved.warnings if each.code not in stale]
+    if corrections := [name for name, value in Corrections.among(movie.options).items() if value]:
+        message = (
+            f"{movie.file}: it holds no positions, so {', '.join(corrections)} could not be applied to it."
+        )
+        warnings.append(Notice("not_corrected", message))
+    tables = {
+        name: table for name, table in saved.tables.items() if name not in ("natural_units", "sensitivity")
+    }
+    return replace(
+        saved,
+        fit=fit,
+        sensitivity=(),
+        tables=tables | fit_tables(tables["msd"], fit, saved.three_parameter_fit),
+        warnings=(*warnings, *fit.warnings, _NO_POSITIONS),
+        provenance=replace(saved.provenance, options=saved.provenance.options | recorded),
+    )
 
 
 def _whole(results: Results, folder: Path) -> Results:
-    if missing := {"msd", "psi", "cells"} - set(results.tables):
+    if missing := {*_KEPT_TABLES, "speed"} - set(results.tables):
         raise InputError(
             f"{folder}: {min(missing)}.csv is missing. Copy the results folder again with all its files.",
             code="damaged_results",

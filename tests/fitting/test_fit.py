@@ -122,7 +122,9 @@ def test_relatives_do_not_count_as_independent_cells():
     tracks = reference(tracks=30)
     once = cell_curves(tracks)
     twice = replace(pool_curves([once, once]), lineage=np.tile(tracks.lineage, 2))
-    assert numbers(fit_curves(twice)) == pytest.approx(numbers(ct.fit(tracks, "curve")), rel=0.02, abs=1e-4)
+    assert numbers(fit_curves(twice, FitOptions()).fit) == pytest.approx(
+        numbers(ct.fit(tracks, "curve")), rel=0.02, abs=1e-4
+    )
 
 
 def test_a_lag_range_can_be_set_and_means_the_curve_method():

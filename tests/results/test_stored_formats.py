@@ -3,11 +3,13 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import celltrack_aoup as ct
 
-FOLDERS = sorted((Path(__file__).parent.parent / "stored").iterdir())
+FOLDERS = sorted((Path(__file__).parent.parent / "stored").glob("format_*"))
+COMPARISONS = sorted((Path(__file__).parent.parent / "stored").glob("comparison_*"))
 
 
 def contains(whole, part):
@@ -22,9 +24,21 @@ def contains(whole, part):
 def test_stored_results_open_whole_and_can_be_compared(folder, tmp_path):
     loaded, stored = ct.load_results(folder), json.loads((folder / "results.json").read_text())
     assert contains(loaded.to_dict(), stored)
-    assert {*loaded.tables, "cell_curves"} == {each.stem for each in folder.glob("*.csv")}
+    assert {*loaded.tables, "cell_curves", *(["positions"] if loaded.tracks else [])} == {
+        each.stem for each in folder.glob("*.csv")
+    }
     loaded.save(tmp_path / "again")
     (tmp_path / "sheet.csv").write_text("file,condition\nagain,a\n")
     assert ct.compare(tmp_path / "sheet.csv").conditions[0]["speed"].value == pytest.approx(
         stored["fit"]["speed"]["value"], rel=0.01
     )
+
+
+@pytest.mark.parametrize("folder", COMPARISONS, ids=lambda folder: folder.name)
+def test_stored_comparisons_open_whole(folder, tmp_path):
+    loaded = ct.load_results(folder)
+    assert contains(loaded.to_dict(), json.loads((folder / "results.json").read_text()))
+    loaded.save(tmp_path)
+    for path in folder.glob("*.csv"):
+        stored = pd.read_csv(path)
+        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / path.name)[stored.columns], stored)

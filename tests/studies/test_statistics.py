@@ -55,7 +55,51 @@ def test_replicates_that_agree_by_luck_are_no_more_certain_than_their_own_errors
 
 @pytest.mark.parametrize(("unresolved", "usable"), [("d", True), ("cd", False)])
 def test_at_most_a_quarter_of_the_replicates_is_left_out(unresolved, usable):
-    whole = replicates([1.0, 2.0, 3.0, 4.0], "abcd")
+    whole = replicates([1.0, 1.2, 1.5, 1.3], "abcd")
     some = whole | dict.fromkeys(unresolved, ct.Estimate(reason="Too short."))
     assert statistics.over_replicates("D", some).resolved is usable
     assert (statistics.contrast(Contrast("t", "c", "D"), some, whole).p is not None) is usable
+
+
+def at_most(limits, names):
+    return {
+        name: ct.Estimate(0.0, 0.0, limit, False, "Zero.") for name, limit in zip(names, limits, strict=True)
+    }
+
+
+def test_limits_count_with_the_value_least_favourable_to_a_difference():
+    control = [0.22, 0.3, 0.41, 0.28]
+    limits = [0.0005, 0.002, 0.001, 0.02]
+    found = statistics.contrast(Contrast("t", "c", "S"), at_most(limits, "abcd"), replicates(control, "abcd"))
+    expected = stats.ttest_rel(limits, control)
+    assert found.from_limits and found.p == pytest.approx(expected.pvalue)
+    assert found.high == pytest.approx(expected.confidence_interval().high)
+    assert found.low == pytest.approx(stats.ttest_1samp(np.negative(control), 0).confidence_interval().low)
+    condition = statistics.over_replicates("S", at_most(limits, "abcd"))
+    assert not condition.resolved and condition.high == pytest.approx(
+        stats.ttest_1samp(limits, 0).confidence_interval().high
+    )
+
+
+def test_limits_that_overlap_show_no_difference_and_open_ones_test_nothing():
+    control = replicates([0.2, 0.3, 0.4], "abc")
+    assert statistics.contrast(Contrast("t", "c", "S"), at_most([0.5] * 3, "abc"), control).p == 1
+    at_least = dict.fromkeys("abc", ct.Estimate(9.0, 0.1, None, False, "Short."))
+    assert statistics.contrast(Contrast("t", "c", "P"), at_least, control).p is None
+    longer = statistics.contrast(Contrast("t", "c", "P"), at_least, replicates([0.01, 0.011, 0.012], "abc"))
+    assert longer.p < 0.01 and longer.high is None and longer.low > 5
+
+
+def test_a_condition_is_resolved_by_the_rules_of_a_movie():
+    assert not statistics.over_replicates("D", replicates([1, 3], "ab")).resolved
+    assert "from zero" in statistics.over_replicates("S", replicates([0.02, 0.2], "ab")).reason
+
+
+@pytest.mark.parametrize(
+    ("choice", "method", "left_out"), [("auto", "unpaired", False), ("yes", "paired", True)]
+)
+def test_only_the_user_may_pair_at_the_cost_of_replicates(choice, method, left_out):
+    control = replicates([1, 1.4, 0.8, 1.9, 1.1, 0.6], "123456")
+    found = statistics.contrast(Contrast("t", "c", "D"), replicates([2, 3], "12"), control, choice)
+    assert (found.method, "partner: 3, 4, 5, 6" in found.note) == (method, left_out)
+    assert statistics.contrast(Contrast("t", "c", "D"), control, control, "no").method == "unpaired"

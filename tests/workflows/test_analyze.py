@@ -23,6 +23,10 @@ def test_saved_results_open_whole(analysis, tmp_path):
     assert loaded.tables.keys() == analysis.tables.keys()
     for name, table in analysis.tables.items():
         pd.testing.assert_frame_equal(loaded.tables[name], table, check_dtype=False, check_exact=True)
+    pd.testing.assert_frame_equal(
+        loaded.tracks.to_dataframe(), analysis.tracks.to_dataframe(), check_exact=True
+    )
+    pd.testing.assert_frame_equal(loaded.tracks.labels(), analysis.tracks.labels())
     assert np.array_equal(loaded.curves.sums, analysis.curves.sums)
     assert pd.read_csv(tmp_path / "cells.csv")["track"][0] == "'=1+1"
 
@@ -30,7 +34,7 @@ def test_saved_results_open_whole(analysis, tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("results.json", '{"format_version": 2}', "newest"),
+        ("results.json", '{"format_version": 99}', "newest"),
         ("results.json", '{"format_version": 1', "damaged"),
         ("cell_curves.csv", "lineage,span,spots\n1,2,3\n", "does not match"),
     ],

@@ -82,9 +82,14 @@ def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, terms: Te
     return fit
 
 
-def automatic_max_lag(spans: np.ndarray, counts: np.ndarray) -> int:
-    """A third of the typical track, where typical is the median over spots; more where tracks are short."""
+def typical_span(spans: np.ndarray, counts: np.ndarray) -> int:
+    """The span of the track that the median step belongs to."""
     order = np.argsort(spans)
     steps = np.cumsum(counts[order] - 1)
-    typical = int(spans[order][np.searchsorted(steps, steps[-1] / 2)])
+    return int(spans[order][np.searchsorted(steps, steps[-1] / 2)])
+
+
+def automatic_max_lag(spans: np.ndarray, counts: np.ndarray) -> int:
+    """A third of the typical track; more where tracks are short."""
+    typical = typical_span(spans, counts)
     return max(typical // 3, min(typical, 8))

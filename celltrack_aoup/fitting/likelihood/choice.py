@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..curve.surface import named
 from ..problem import Problem
 from ..spread import Spread
@@ -23,6 +25,8 @@ class Choice:
     """For each term that the data cannot decide on, the fit with the other choice."""
     plain: Maximum
     """The chosen fit without any transient."""
+    p_values: dict[str, float]
+    """Of the terms that were tested."""
 
 
 def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Choice:
@@ -42,11 +46,18 @@ def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Ch
         p_values["transient"] = p_against(problem, source, plain, with_transient(model), levels)
     chosen = plain
     if p_values["transient"] < USED_BELOW:
-        chosen = maximize(likelihood, with_transient(model), plain.expansion, plain.drifting)
+        longest = (problem.settings.longest_transient or np.inf) / problem.scale.frame_interval
+        chosen = maximize(likelihood, with_transient(model, longest), plain.expansion, plain.drifting)
 
     rivals = {}
     if USED_BELOW <= p_values["drift"] < UNDECIDED_BELOW:
         rivals["drift"] = maximize(likelihood, chosen.model, chosen.expansion, True)
     if USED_BELOW <= p_values["transient"] < UNDECIDED_BELOW:
         rivals["transient"] = maximize(likelihood, with_transient(model), plain.expansion, plain.drifting)
-    return Choice(chosen, tuple(name for name, p in p_values.items() if p < USED_BELOW), rivals, plain)
+    return Choice(
+        chosen,
+        tuple(name for name, p in p_values.items() if p < USED_BELOW),
+        rivals,
+        plain,
+        p_values if automatic else {},
+    )

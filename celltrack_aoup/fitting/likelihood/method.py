@@ -79,7 +79,12 @@ class LikelihoodFit:
 
     def with_terms(self, fit: Fit) -> Fit:
         """The fit with what its extra terms show, and with the spread of P between cells."""
-        fit = replace(fit, terms=self.choice.terms, undecided_terms=tuple(self.choice.rivals))
+        fit = replace(
+            fit,
+            terms=self.choice.terms,
+            undecided_terms=tuple(self.choice.rivals),
+            p_terms=self.choice.p_values,
+        )
         if "drift" in fit.terms:
             each_movie, speed = drifts(self.choice.chosen, self.problem.scale)
             fit = replace(fit, drifts=each_movie, drift_speed=speed)

@@ -50,6 +50,8 @@ def minimize(shapes: Shapes, expansion: Expansion, slopes: np.ndarray, model: Mo
     pull = expansion.curvature @ centre
     constant = centre @ pull - slopes @ centre
     nodes = {name: grid[name] if name in model.times else np.zeros(1) for name in ("P", "transient")}
+    if "transient" in model.times:
+        nodes["transient"] = np.unique(np.minimum(nodes["transient"], np.log(model.longest_transient)))
     columns = [shapes.of_term(term, nodes.get(term.time or "", np.zeros(1))) for term in model.terms]
     firsts = np.cumsum([0, *map(len, columns)])[:-1]
     stacked = np.vstack(columns)

@@ -1,0 +1,84 @@
+"""The tracks in a results folder, exactly as they were analyzed, so that ``compare`` can fit them again."""
+
+import io
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from ..core.messages import Notice
+from ..core.plain import from_plain, to_plain
+from ..core.tracks import Polarization, Source, Tracks
+from .analysis import Results
+from .folders import json_text, read_table
+
+
+@dataclass(frozen=True)
+class _Axis:
+    is_vector: bool
+    origin: str
+    from_motion: bool
+    round_spots: int
+
+
+@dataclass(frozen=True)
+class _Record:
+    """positions.json: what the tracks know beyond their spots, and results.json does not say."""
+
+    options: dict[str, Any]
+    warnings: tuple[Notice, ...]
+    polarization: _Axis | None
+
+
+def position_files(tracks: Tracks) -> dict[str, bytes]:
+    table = io.BytesIO()
+    csv.write_csv(pa.Table.from_pandas(tracks.to_dataframe(), preserve_index=False), table)
+    found = tracks.polarization
+    axis = (
+        _Axis(found.kind == "vector", found.origin, found.from_motion, found.round_spots) if found else None
+    )
+    record = to_plain(_Record(tracks.source.options, tracks.warnings, axis))
+    return {"positions.csv": table.getvalue(), "positions.json": json_text(record).encode()}
+
+
+def read_positions(folder: Path, results: Results) -> Tracks | None:
+    """The tracks that ``results`` were made from; None where the folder has no positions.csv."""
+    if not (folder / "positions.csv").exists():
+        return None
+    record = from_plain(_Record, json.loads((folder / "positions.json").read_bytes()))
+    spots = read_table(folder / "positions.csv")
+    cells = results.tables["cells"]
+    axis = record.polarization
+    polarization = None
+    if axis:
+        angle = np.array(spots["theta"], float)
+        polarization = Polarization(
+            angle, "vector" if axis.is_vector else "axis", axis.origin, axis.from_motion, axis.round_spots
+        )
+    tracks = Tracks(
+        offsets=np.append(0, np.cumsum(results.curves.counts)),
+        frame=np.array(spots["frame"], np.int64),
+        position=np.array(spots[list("xyz"[: results.data.dimensions])], float, order="C"),
+        names=np.array(cells["track"], object),
+        movie=pd.Index(results.data.movies).get_indexer(cells["movie"]).astype(np.int64),
+        lineage=results.curves.lineage,
+        movies=results.data.movies,
+        frame_interval=results.frame_interval,
+        units=results.units,
+        polarization=polarization,
+        source=Source(results.provenance.inputs, (), record.options, results.data.dropped, record.warnings),
+    )
+    whole = np.array_equal(spots["particle"], tracks.track_of_spot) and len(cells) == len(tracks)
+    rising = whole and (np.diff(tracks.frame)[np.diff(tracks.track_of_spot) == 0] > 0).all()
+    if not (
+        rising and np.array_equal(tracks.spans, results.curves.spans) and np.isfinite(tracks.position).all()
+    ):
+        raise ValueError("positions.csv does not match results.json")
+    if (tracks.movie < 0).any():
+        raise ValueError("cells.csv does not match results.json")
+    return tracks

@@ -1,0 +1,68 @@
+"""The movies in a folder of condition/replicate/files, and the reason for passing over each other file."""
+
+import os
+import re
+from pathlib import Path
+
+from ..results.storage import FILE_NAMES
+from .movie import PassedOver
+
+STAMP = "fingerprint.txt"
+"""Marks a movie's results folder that ``compare`` itself wrote."""
+FITS = ".replicate-fits"
+"""Where ``compare`` keeps finished fits, to resume from."""
+
+_ENDINGS = (".csv", ".tsv", ".txt", ".xml", ".xlsx", ".parquet", ".gz", ".h5", ".hdf5")
+_OF_A_COMPARISON = {
+    f"{name}.csv" for name in ("conditions", "replicates", "movies", "contrasts", "matched", "cells", "files")
+}
+_OURS = {*FILE_NAMES, *_OF_A_COMPARISON, "report.html"}
+
+
+def scan_folder(folder: Path) -> tuple[list[dict[str, str]], list[PassedOver]]:
+    """The rows that a sheet would have, and the files that get none."""
+    rows = []
+    passed = []
+    for parent, folders, files in os.walk(folder, followlinks=True):
+        here = Path(parent)
+        folders[:] = [each for each in folders if not each.startswith(".") and not _loops(here / each)]
+        if STAMP in files:
+            folders.clear()
+            continue
+        paths = [here / name for name in files if not name.startswith((".", "~$"))]
+        if {"results.json", "cell_curves.csv"} & set(files):
+            folders[:] = [each for each in folders if each != "figures"]
+            paths = [each for each in paths if each.name not in _OURS] + ([here] if here != folder else [])
+        for path in paths:
+            parts = path.relative_to(folder).parts
+            if reason := _unsuited(path, len(parts)):
+                passed.append(PassedOver("/".join(parts), reason))
+            else:
+                rows.append(
+                    {
+                        "file": "/".join(parts),
+                        "condition": parts[0],
+                        "replicate": parts[1] if len(parts) > 2 else "",
+                    }
+                )
+    return sorted(rows, key=lambda row: row["file"].split("/")), sorted(passed, key=lambda each: each.file)
+
+
+def _loops(folder: Path) -> bool:
+    """Whether this is a link to one of the folders that it lies in."""
+    return folder.is_symlink() and folder.resolve() in [each.resolve() for each in folder.absolute().parents]
+
+
+def _unsuited(path: Path, depth: int) -> str | None:
+    if path.is_dir() and (path / "contrasts.csv").exists():
+        return "It holds the results of an earlier comparison."
+    if depth < 2:
+        return "It is not inside a condition's folder."
+    if path.is_dir():
+        return None
+    if path.suffix.lower() not in _ENDINGS:
+        return "Its ending is not that of a table of tracks."
+    spots = re.sub(r"(edges|tracks)(?=\.\w+$)", "spots", path.name)
+    if spots != path.name and path.with_name(spots).exists():
+        return f"It is another of TrackMate's tables for {spots}."
+    return None

@@ -1,0 +1,48 @@
+"""One movie of a study, and a file that is passed over."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..results.analysis import Results
+
+
+@dataclass(frozen=True)
+class Movie:
+    file: str
+    """As the sheet gives it."""
+    path: Path
+    condition: str
+    replicate: str
+    lab: str
+    options: dict[str, Any]
+
+    @property
+    def is_stored(self) -> bool:
+        return self.path.is_dir() or self.path.name == "results.json"
+
+    def labels(self) -> dict[str, str]:
+        return {"file": self.file, "condition": self.condition, "replicate": self.replicate, "lab": self.lab}
+
+
+def folder_name(movie: Movie) -> str:
+    """A name that is safe on every system, and stays the same when rows are added to the sheet."""
+    identity = json.dumps(
+        [movie.file, movie.condition, movie.options.get("sheet"), movie.options.get("time_window")]
+    )
+    return f"{re.sub(r'[^A-Za-z0-9_-]', '_', movie.path.stem)[:40]}-{hashlib.sha256(identity.encode()).hexdigest()[:8]}"
+
+
+Reduced = tuple[Movie, Results]
+"""A movie with its own results, less the tracks and most tables."""
+
+
+@dataclass(frozen=True)
+class PassedOver:
+    """A file that is not used, though nothing is wrong with it."""
+
+    file: str
+    reason: str

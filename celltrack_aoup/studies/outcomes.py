@@ -1,0 +1,49 @@
+"""What became of each movie of a study."""
+
+from ..core.messages import InputError
+from ..results.analysis import Results
+from .movie import Movie, PassedOver, Reduced
+from .replicates import grouped
+from .sheet import Listing
+
+
+def sorted_out(
+    listing: Listing, outcomes: list[Results | InputError]
+) -> tuple[list[Reduced], list[dict[str, str]], list[PassedOver]]:
+    """The movies that were analyzed, those that failed, and a folder's tables that hold no spots."""
+    done = []
+    failed = []
+    not_spots = []
+    for movie, outcome in zip(listing.movies, outcomes, strict=True):
+        if not isinstance(outcome, InputError):
+            done.append((movie, outcome))
+        elif (
+            listing.from_folder
+            and outcome.code == "wrong_table"
+            and _has_spots_beside(movie, listing, outcomes)
+        ):
+            not_spots.append(
+                PassedOver(movie.file, "It is a tracker's table of links or summaries, without positions.")
+            )
+        else:
+            failed.append({**movie.labels(), "message": str(outcome)})
+    if not done:
+        message = "\n".join(["No movie could be analyzed.", *(f"  {each['message']}" for each in failed)])
+        raise InputError(message, code="all_movies_failed")
+    if len(by_units := grouped(done, lambda each: each[1].units)) > 1:
+        examples = "; ".join(
+            f"{each[0][0].file} is in {units.length} and {units.time}" for units, each in by_units.items()
+        )
+        raise InputError(
+            f"Movies in different units cannot be compared: {examples}. Fill in their pixel_size and frame_interval.",
+            code="mixed_units",
+            option="pixel_size",
+        )
+    return done, failed, not_spots
+
+
+def _has_spots_beside(movie: Movie, listing: Listing, outcomes: list[Results | InputError]) -> bool:
+    others = zip(listing.movies, outcomes, strict=True)
+    return any(
+        each.path.parent == movie.path.parent and isinstance(outcome, Results) for each, outcome in others
+    )

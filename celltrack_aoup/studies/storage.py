@@ -1,0 +1,69 @@
+"""The folder of a comparison."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..core.estimate import Estimate
+from ..core.messages import InputError, Notice
+from ..core.plain import from_plain
+from ..core.tracks import Units
+from ..io.files import csv_bytes
+from ..results.folders import json_text, opened, read_table
+from ..results.storage import read_results
+from .movie import Movie, PassedOver, Reduced
+from .statistics import EXTRAS, PARAMETERS, Contrast
+from .study import Row, Stored, Study
+
+
+def study_files(study: Study) -> dict[str, bytes]:
+    files = {f"{name}.csv": csv_bytes(table) for name, table in study.tables().items()}
+    return {**files, "results.json": json_text(study.to_dict()).encode()}
+
+
+def read_study_results(folder: Path) -> Study:
+    with opened(folder) as content:
+        movie_rows = _rows(content["movies"])
+        provenance = content["provenance"]
+        return Study(
+            units=from_plain(Units, content["units"]),
+            reference=content["reference"],
+            conditions=_rows(content["conditions"]),
+            replicates=_rows(content["replicates"]),
+            contrasts=[from_plain(Contrast, each) for each in content["contrasts"]],
+            share_between_labs=content["share_between_labs"],
+            failed=content["failed"],
+            warnings=[from_plain(Notice, each) for each in content["warnings"]],
+            movies=_movies(folder, movie_rows),
+            seed=provenance["seed"],
+            method=content.get("method", "curve"),
+            terms=tuple(content.get("terms", ())),
+            matched=tuple(_rows(content.get("matched", []))),
+            passed_over=tuple(from_plain(PassedOver, each) for each in content.get("passed_over", ())),
+            stored=Stored(
+                movie_rows, read_table(folder / "cells.csv"), provenance["version"], content["format_version"]
+            ),
+        )
+
+
+def _rows(plain: list[dict[str, Any]]) -> list[Row]:
+    names = (*PARAMETERS, *EXTRAS)
+    return [
+        {key: from_plain(Estimate, each) if key in names else each for key, each in row.items()}
+        for row in plain
+    ]
+
+
+def _movies(folder: Path, rows: list[Row]) -> list[Reduced]:
+    """The movies whose own folders are there. Only figures need them."""
+    movies = []
+    for row in rows:
+        path = folder / "movies" / Path(row["folder"]).name
+        with suppress(InputError):
+            movies.append(
+                (
+                    Movie(row["file"], path, row["condition"], row["replicate"], row["lab"], {}),
+                    read_results(path),
+                )
+            )
+    return movies

@@ -1,0 +1,85 @@
+import pytest
+from real_data import DATA, needs_real_data
+
+import celltrack_aoup as ct
+from celltrack_aoup.studies.folder import scan_folder
+from celltrack_aoup.studies.sheet import read_study
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8", **defaults):
+        for name in ("a.csv", "b.csv"):
+            (tmp_path / name).touch()
+        (tmp_path / "sheet.csv").write_bytes(text.encode(encoding))
+        return read_study(tmp_path / "sheet.csv", defaults)
+
+    return read
+
+
+def test_a_unit_in_a_heading_counts(read):
+    headings = (
+        "file,condition,time window (h),Pixel size [nm/pixel],frame_interval_s,exposure (ms),max lag (frames)"
+    )
+    options = read(f"{headings}\na.csv,c,0.5:2,650,30,0.2s,20\n").movies[0].options
+    assert options == {
+        "time_window": "0.5h:2h",
+        "pixel_size": "650nm",
+        "frame_interval": "30s",
+        "exposure": "0.2s",
+        "max_lag": 20,
+    }
+    with pytest.raises(ct.InputError, match="cannot be in min"):
+        read("file,condition,min track length (min)\na.csv,c,30\n")
+
+
+def test_a_misspelt_option_gets_a_warning_and_other_columns_do_not(read):
+    warnings = read("file,condition,pixelsise,notes,date,cell line,operator,well\na.csv,c,1um\n").warnings
+    assert [(each.code, each.option) for each in warnings] == [("misspelt_column", "pixel_size")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", ["témoin…", "5 µM"]),
+        ("cp1251", ["контроль", "препарат"]),
+        ("cp1253", ["έλεγχος", "φάρμακο"]),
+        ("utf-16", ["対照", "two\nlines"]),
+        ("utf-8-sig", ["a\u2028b", "c\x85d"]),
+    ],
+)
+def test_code_pages_and_line_breaks(read, encoding, names):
+    text = f'file;notes;condition\r\na.csv;"dim\r\nredo";"{names[0]}"\r\nb.csv;;"{names[1]}"\r\n'
+    listing = read(text, encoding)
+    assert [each.condition for each in listing.movies] == names
+    assert [each.code for each in listing.warnings] == ["encoding_guessed"] * encoding.startswith("cp")
+
+
+def test_options_of_the_whole_study_can_be_columns_but_must_agree(read):
+    assert read("file,condition,paired,terms\na.csv,c,no,\nb.csv,d,,drift\n").shared == {
+        "paired": "no",
+        "terms": "drift",
+    }
+    with pytest.raises(ct.InputError, match="method holds for the whole study"):
+        read("file,condition,method\na.csv,c,curve\nb.csv,d,likelihood\n")
+
+
+def test_every_file_of_a_folder_is_used_or_has_a_reason(tmp_path):
+    used = ["a/day1/deep/m.csv", "a/movies/m.csv", "b/m_spots.csv"]
+    passed = ["b/m.tif", "b/m_edges.csv", "notes.txt"]
+    for name in (*used, *passed):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    rows, passed_over = scan_folder(tmp_path)
+    assert ([row["file"] for row in rows], [each.file for each in passed_over]) == (used, passed)
+
+
+@needs_real_data
+def test_the_sheets_that_labs_have_saved():
+    folder = DATA / "small/studies"
+    for name in ("sheet_line_break.csv", "sheet_ellipsis_cp1252.csv"):
+        assert len(read_study(folder / name, {}).movies) == 2
+    assert read_study(folder / "sheet_cp1251.csv", {}).movies[0].condition == "контроль"
+    study = ct.compare(folder / "sheet_unit_in_heading.csv", method="curve")
+    assert [results.data.spots for _, results in study.movies] == [160, 160]
+    assert [row["cells"] for row in ct.compare(folder / "batch_folder", method="curve").conditions] == [4, 4]
