@@ -18,11 +18,11 @@ def _second_motion(curve: Curve) -> float:
 
 
 def model_of(curve: Curve, dimensions: int, frame_interval: float) -> Model:
-    """The curve less its extra terms: the AOUP, or an isotropic process in 3D and where P is far below a frame."""
+    """The curve less its extra terms: the AOUP, or an isotropic process in 3D and where persistence lasts under half a frame."""
     D_fast = curve.D_fast - _second_motion(curve)
     rest = curve.D_fast + (curve.localization_error**2 + abs(curve.transient_size)) / frame_interval
     D = max(curve.D, 1e-9 * rest, 1e-30)
-    if dimensions == 3 or frame_interval / 2 > curve.P:
+    if dimensions == 3 or not curve.D or frame_interval / 2 > curve.P:
         return IsotropicOU(D, curve.P, D_fast / (D + D_fast), dimensions)
     return AOUP.from_furth(D, curve.P, D_fast / (D + D_fast))
 

@@ -1,6 +1,7 @@
 """The likelihood's slope in repeats of the experiment, and the tests that follow from it."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -42,7 +43,17 @@ def repeats_of(problem: Problem, source: Spread, maximum: Maximum, curves: CellC
     return Repeats(slopes, source.resampling.means(curves.sums, curves.pairs) / problem.scale.squared_length)
 
 
+# A simpler model's repeats serve both its test and its goodness of fit.
+_SIMULATED: WeakKeyDictionary[Maximum, Repeats] = WeakKeyDictionary()
+
+
 def _simulated(problem: Problem, maximum: Maximum) -> Repeats:
+    if maximum not in _SIMULATED:
+        _SIMULATED[maximum] = _simulate(problem, maximum)
+    return _SIMULATED[maximum]
+
+
+def _simulate(problem: Problem, maximum: Maximum) -> Repeats:
     """The repeats are simulated in batches, each of which passes for one large experiment."""
     tracks = problem.tracks
     own = maximum.likelihood
