@@ -24,11 +24,12 @@ def headline(study: Study) -> list[str]:
     for row in study.matched:
         if row["condition"] != study.reference:
             sentences.append(
-                f"{row['condition']} and {study.reference} were filmed differently, so they are contrasted on a common "
+                f"The conditions {row['condition']} and {study.reference} were filmed differently, so they are contrasted on a common "
                 f"design: frames {number(row['frame_interval'])} {time} apart, in tracks of about "
                 f"{number(row['duration'])} {time}. Faster frames were thinned, and longer tracks were cut."
             )
-    tested = [each for each in study.contrasts if each.p_adjusted is not None]
+    # Limits that merely overlap are no test.
+    tested = [each for each in study.contrasts if each.value is not None]
     found = [each for each in tested if each.p_adjusted is not None and each.p_adjusted < _LEVEL]
     sentences += [_finding(each, study.unit(each.parameter)) for each in found]
     if tested and not found:
@@ -36,16 +37,17 @@ def headline(study: Study) -> list[str]:
             f"No difference from the reference is established in {_listed(tested, study)}. That does not show that "
             "there is none: the intervals say how large one could be."
         )
-    if untested := [each for each in study.contrasts if each.p_adjusted is None]:
+    if untested := [each for each in study.contrasts if each.value is None]:
         sentences.append(
-            f"These data cannot tell whether there is a difference in {_listed(untested, study)}: it was not tested."
+            f"These data cannot tell whether there is a difference in {_listed(untested, study)}: too few replicates "
+            "give more than limits, so it was not tested."
         )
     return sentences or ["There is no pair of conditions to contrast."]
 
 
 def _listed(contrasts: list[Contrast], study: Study) -> str:
     """The parameters, each with its conditions unless those are all."""
-    return ", ".join(
+    *first, last = (
         label_of(name)
         + (
             ""
@@ -54,6 +56,7 @@ def _listed(contrasts: list[Contrast], study: Study) -> str:
         )
         for name, each in grouped(contrasts, lambda one: one.parameter).items()
     )
+    return f"{', '.join(first)} or {last}" if first else last
 
 
 def _finding(contrast: Contrast, unit: str) -> str:

@@ -1,7 +1,7 @@
 """The likelihood fit from start to end: the terms, the repeats, and the choice of model."""
 
-from dataclasses import replace
-from functools import cache, cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..result import Curve, Fit
 from ..spread import spreads
 from ..terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 from .choice import UNDECIDED_BELOW, choose_terms
-from .completion import completed_curves
+from .completion import Completed, completed_curves
 from .drift import drifts
 from .goodness import Goodness, goodness_of_fit
 from .repeats import FIXED_SEED, Repeats, p_against, repeats_of
@@ -22,6 +22,15 @@ from .shapes import Shapes
 from .solver import Maximum, maximize
 from .steps import Likelihood, trusted_spots
 from .unlike_cells import spread_of_P
+
+
+@dataclass(frozen=True, eq=False)
+class _Resampled:
+    """What intervals and the goodness of fit need of one model. The lists have an entry per source of repeats."""
+
+    completed: Completed
+    repeats: list[Repeats]
+    refits: list[Solutions]
 
 
 class LikelihoodFit:
@@ -36,17 +45,15 @@ class LikelihoodFit:
         rough = scale.curve(named(problem.weights.scan(problem.msd, problem.terms)))
         self.sources = spreads(problem.tracks, problem.curves, rough, problem.settings.exposure, FIXED_SEED)
         self.choice = choose_terms(problem, likelihood, self.sources[0])
-        self._completed = cache(partial(completed_curves, lags=problem.curves.lags))
-        self._repeats = cache(self._repeated)
-        self._refits = cache(self._refitted)
+        self._known: dict[Maximum, _Resampled] = {}
 
-    def _repeated(self, maximum: Maximum) -> list[Repeats]:
-        return [
-            repeats_of(self.problem, each, maximum, self._completed(maximum).curves) for each in self.sources
-        ]
-
-    def _refitted(self, maximum: Maximum, model: Model) -> list[Solutions]:
-        return [maximum.refit_repeats(each.slopes, model) for each in self._repeats(maximum)]
+    def _resampled(self, maximum: Maximum) -> _Resampled:
+        if maximum not in self._known:
+            completed = completed_curves(maximum, self.problem.curves.lags)
+            repeats = [repeats_of(self.problem, each, maximum, completed.curves) for each in self.sources]
+            refits = [maximum.refit_repeats(each.slopes, maximum.model) for each in repeats]
+            self._known[maximum] = _Resampled(completed, repeats, refits)
+        return self._known[maximum]
 
     def outcome(self) -> Outcome:
         chosen = self.choice.chosen
@@ -71,8 +78,13 @@ class LikelihoodFit:
         )
         without_persistence = None
         if models.preferred == "diffusion":
-            doubted = models.p_persistence < UNDECIDED_BELOW or self.choice.rivals
-            without_persistence = covering(self._estimates(diffusion), *([found] if doubted else []))
+            doubted = models.p_persistence < UNDECIDED_BELOW or "transient" in self.choice.rivals
+            others = [found] if doubted else []
+            if "drift" in self.choice.rivals:
+                others.append(
+                    self._estimates(maximize(chosen.likelihood, diffusion.model, diffusion.expansion, True))
+                )
+            without_persistence = covering(self._estimates(diffusion), *others)
         elif self._spread_of_P and "transient" not in self.choice.terms:
             found = with_persistent_cells(found, self._spread_of_P.value or 0.0)
         return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence)
@@ -100,7 +112,7 @@ class LikelihoodFit:
 
     def _with_transient(self, fit: Fit, curve: Curve) -> Fit:
         scale = self.problem.scale
-        repeats = self._refits(self.choice.chosen, self.choice.chosen.model)
+        repeats = self._resampled(self.choice.chosen).refits
         times = [each.times["transient"] * scale.frame_interval for each in repeats]
         time = by_width("transient_time", estimate(curve.transient_time, times, self.sources, True))
         size = estimate(
@@ -116,16 +128,20 @@ class LikelihoodFit:
         )
 
     def _estimates(self, maximum: Maximum, best: Solutions | None = None) -> Found:
-        def by(model: Model) -> Found:
-            return estimates(
-                self.problem.scale, best or maximum.solution, self._refits(maximum, model), self.sources
-            )
+        resampled = self._resampled(maximum)
 
-        return across_the_bound(by(maximum.model), lambda: by(maximum.model - POSITION_ERROR))
+        def from_refits(refits: list[Solutions]) -> Found:
+            return estimates(self.problem.scale, best or maximum.solution, refits, self.sources)
+
+        def without_error() -> Found:
+            model = maximum.model - POSITION_ERROR
+            return from_refits([maximum.refit_repeats(each.slopes, model) for each in resampled.repeats])
+
+        return across_the_bound(from_refits(resampled.refits), without_error)
 
     def _goodness(self, maximum: Maximum) -> Goodness:
-        refits = self._refits(maximum, maximum.model)[0]
-        return goodness_of_fit(maximum, self._completed(maximum), self._repeats(maximum)[0].msd, refits)
+        resampled = self._resampled(maximum)
+        return goodness_of_fit(maximum, resampled.completed, resampled.repeats[0].msd, resampled.refits[0])
 
     def _curve(self, maximum: Maximum, solution: Solutions) -> Curve:
         scale = self.problem.scale

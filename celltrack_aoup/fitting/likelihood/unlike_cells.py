@@ -36,14 +36,14 @@ def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
     if (
         len(cells) < _FEWEST_CELLS
         or not measurable
-        or _sameness(richest, int(max(typical // _BLOCKS, 2))) < _CLEAR
+        or _evidence_of_difference(richest, int(max(typical // _BLOCKS, 2))) < _CLEAR
     ):
         return None
     found = _fitted_spread(plain, cells[:: 1 + len(cells) // _MOST_CELLS])
     return found if (found.value or 0) >= _SMALLEST_SPREAD else None
 
 
-def _sameness(maximum: Maximum, block_length: int) -> float:
+def _evidence_of_difference(maximum: Maximum, block_length: int) -> float:
     """How clearly each cell keeps pulling P its own way, from one block of its track to the next, as a z score.
 
     If all cells have the same P, a block's pull cannot be foretold from those before it. That holds whatever
