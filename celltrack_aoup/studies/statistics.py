@@ -115,12 +115,15 @@ def by_precision(name: str, estimates: Sequence[Estimate]) -> Estimate:
 def usable(name: str, replicates: Replicates) -> Replicates:
     """The replicates to average.
 
-    Leaving out those that do not resolve a parameter biases it, so at most a quarter may go. Otherwise all stay,
-    and count by their limits. So does an S or a drift that is known to be small.
+    An S or a drift that is known to be small counts by its limits. Leaving out the other replicates that do not
+    resolve a parameter biases it, so at most a quarter may go. Otherwise all stay, and count by their limits.
     """
-    resolved = {label: each for label, each in replicates.items() if each.resolved}
-    limited = name in LINEAR and all(each.high is not None for each in replicates.values())
-    return resolved if 4 * len(resolved) >= 3 * len(replicates) and not limited else replicates
+    telling = {
+        label: each
+        for label, each in replicates.items()
+        if each.resolved or (name in LINEAR and each.high is not None)
+    }
+    return telling if 4 * len(telling) >= 3 * len(replicates) else replicates
 
 
 def left_out(name: str, replicates: Replicates) -> list[str]:

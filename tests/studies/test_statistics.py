@@ -81,6 +81,12 @@ def test_limits_count_with_the_value_least_favourable_to_a_difference():
     )
 
 
+def test_one_replicate_without_any_limit_does_not_hide_the_limits_of_the_others():
+    treated = at_most([0.001, 0.002, 0.001, None], "abcd")
+    found = statistics.contrast(Contrast("t", "c", "S"), treated, replicates([0.27, 0.3, 0.33, 0.28], "abcd"))
+    assert found.p < 0.01 and "unresolved or without a partner: d" in found.note
+
+
 def test_limits_that_overlap_show_no_difference_and_open_ones_test_nothing():
     control = replicates([0.2, 0.3, 0.4], "abc")
     assert statistics.contrast(Contrast("t", "c", "S"), at_most([0.5] * 3, "abc"), control).p == 1
