@@ -85,7 +85,7 @@ class LikelihoodFit:
                     self._estimates(maximize(chosen.likelihood, diffusion.model, diffusion.expansion, True))
                 )
             without_persistence = covering(self._estimates(diffusion), *others)
-        elif self._spread_of_P and "transient" not in self.choice.terms:
+        elif self._spread_of_P and self._spread_of_P.low and "transient" not in self.choice.terms:
             found = with_persistent_cells(found, self._spread_of_P.value or 0.0)
         return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence)
 

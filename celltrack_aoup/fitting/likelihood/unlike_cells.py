@@ -21,6 +21,7 @@ _MOST_CELLS = 1000
 _OFFSETS = np.linspace(-5, 5, 51)
 _CENTRES = np.linspace(-1.5, 1.5, 31)
 _SPREADS = np.linspace(0, 2.5, 126)
+_SCATTERS = (0, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0)
 
 
 def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
@@ -86,12 +87,19 @@ def _only_P(maximum: Maximum, expansion: Expansion) -> np.ndarray:
     return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-6)[0] @ others
 
 
-def _fitted_spread(plain: Maximum, cells: np.ndarray) -> Estimate:
-    """Give each cell its own speed, S and position error, and fit a log-normal distribution to its P."""
+def _halves(plain: Maximum, cells: np.ndarray) -> np.ndarray:
+    """By cell, half of its track and offset: the likelihood of that P, given the half's own speed, S and error."""
     likelihood = plain.likelihood
-    expansion = plain.expansion
-    share = likelihood.steps_per_track[cells] / likelihood.steps_per_track.sum()
-    slopes = expansion.slopes[cells] / share[:, None]
+    counted_so_far = np.cumsum(likelihood.counted)
+    place = (
+        counted_so_far
+        - (np.cumsum(likelihood.steps_per_track) - likelihood.steps_per_track)[likelihood.track]
+    )
+    half = 2 * likelihood.track + (2 * place > likelihood.steps_per_track[likelihood.track])
+    expansion = likelihood.expand(plain.expansion.parts, plain.expansion.velocity, half)
+    rows = (2 * cells[:, None] + [0, 1]).ravel()
+    share = np.bincount(half, likelihood.counted)[rows] / likelihood.steps_per_track.sum()
+    slopes = expansion.slopes[rows] / share[:, None]
     log_P = np.clip(np.log(plain.solution.times["P"]) + _OFFSETS, *likelihood.shapes.log_range)
     model = modified_furth(None)
     profiles = np.column_stack(
@@ -101,18 +109,34 @@ def _fitted_spread(plain: Maximum, cells: np.ndarray) -> Estimate:
         ]
     )
     level = 1 - slopes @ expansion.centre / (2 * expansion.centre @ expansion.curvature @ expansion.centre)
-    profiles = (profiles - profiles.min(axis=1, keepdims=True)) * (share / np.maximum(level, 1e-6) ** 2)[
-        :, None
-    ]
-    per_cell = np.exp(-profiles / 2)
-    deviance = np.empty(len(_SPREADS))
-    for index, spread in enumerate(_SPREADS):
-        density = np.exp(-((_OFFSETS[:, None] - _CENTRES) ** 2) / (2 * spread**2 + 0.01))
-        deviance[index] = -2 * np.log(per_cell @ (density / density.sum(axis=0)) + 1e-300).sum(axis=0).max()
+    weight = share / np.maximum(level, 1e-6) ** 2
+    profiles = (profiles - profiles.min(axis=1, keepdims=True)) * weight[:, None]
+    return np.exp(-profiles / 2).reshape(len(cells), 2, len(_OFFSETS))
+
+
+def _normal(centres: np.ndarray, spread: float) -> np.ndarray:
+    """A column of probabilities over the offsets for each centre."""
+    density = np.exp(-((_OFFSETS[:, None] - centres) ** 2) / (2 * spread**2 + 0.01))
+    return density / density.sum(axis=0)
+
+
+def _fitted_spread(plain: Maximum, cells: np.ndarray) -> Estimate:
+    """Fit a log-normal distribution to the P that both halves of a track share.
+
+    The halves may scatter further about it. Steps that are not Gaussian, as the AOUP's are not, make them do so
+    even where all cells are alike.
+    """
+    halves = _halves(plain, cells)
+    per_cell = np.array([(halves @ _normal(_OFFSETS, each)).prod(axis=1) for each in _SCATTERS])
+    deviance = np.array(
+        [-2 * np.log(per_cell @ _normal(_CENTRES, each) + 1e-300).sum(axis=1).max() for each in _SPREADS]
+    )
     allowed = _SPREADS[deviance <= deviance.min() + chdtri(1, 0.05)]
     value = float(_SPREADS[deviance.argmin()])
     if allowed[-1] == _SPREADS[-1]:
         return Estimate(
             value, float(allowed[0]), None, False, "The tracks are too short to show the longest P."
         )
+    if allowed[0] == 0:
+        return Estimate(value, 0.0, float(allowed[-1]), False, "The tracks are too short to measure it.")
     return Estimate(value, float(allowed[0]), float(allowed[-1]), True)

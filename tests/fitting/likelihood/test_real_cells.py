@@ -7,7 +7,12 @@ from designs import LENGTH, REFERENCE, assert_recovers, from_arrays, reference, 
 from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
+from celltrack_aoup.core.options import FitOptions
 from celltrack_aoup.core.refilming import cut_into, every_nth_frame
+from celltrack_aoup.fitting.fit import fit_with
+from celltrack_aoup.fitting.likelihood.unlike_cells import _fitted_spread
+from celltrack_aoup.fitting.problem import curves_to_fit
+from celltrack_aoup.fitting.settings import settings_for
 
 D, P, S = REFERENCE.D, REFERENCE.P, REFERENCE.S
 SPEED = np.sqrt(D / P)
@@ -83,6 +88,18 @@ def test_cells_that_differ_in_P_are_told_from_cells_that_differ_in_speed():
     assert "cells_differ" in codes(result)
     # At the nominal 1%, two false alarms in six have a chance of 0.15%.
     assert sum(bool(ct.fit(reference(speed_spread=0.5, seed=seed)).P_spread) for seed in range(6)) < 2
+
+
+def test_steps_that_are_not_gaussian_are_no_spread_in_P():
+    """With much sideways diffusion and fast frames, alike cells' own P scatter most. Nominal 5% misses."""
+    model = ct.AOUP(1, 1.7425, 10, 0.1)
+    lows = []
+    for seed in range(5):
+        tracks = reference(model, frames=400, frame_interval=model.P / 30, seed=seed)
+        settings = settings_for(tracks, FitOptions(localization_error=0))
+        maximum = fit_with(tracks, settings, curves_to_fit(tracks, settings)).maximum
+        lows.append(_fitted_spread(maximum, np.arange(50)).low)
+    assert np.count_nonzero(lows) <= 2
 
 
 def test_alike_cells_with_two_time_scales_are_not_said_to_differ():
