@@ -1,60 +1,170 @@
-"""The anisotropy test's verdicts on the AOUP and on its rivals.
+"""The anisotropy test's verdicts on the AOUP, on its rivals, and on the artefacts of real cells.
 
-Usage: python benchmarks/anisotropy.py [DATA_SETS]. Prints the table of docs/validation.md.
+Usage: python benchmarks/anisotropy.py [DATA_SETS] [PART OF A ROW'S NAME ...]. Prints the tables of
+docs/validation.md. Set NUMBA_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1, since it runs one process per core.
 """
 
 import sys
+from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
+from designs import CELLS, LENGTH, REFERENCE, SPEED
+from scipy.signal import lfilter
 
 import celltrack_aoup as ct
+from celltrack_aoup.core.options import AxisOptions, FitOptions
+from celltrack_aoup.fitting.fit import fit_with
+from celltrack_aoup.fitting.problem import curves_to_fit
+from celltrack_aoup.fitting.settings import settings_for
+from celltrack_aoup.io.pooling import pooled
+from celltrack_aoup.polarity.anisotropy import anisotropy_with
 
-AOUP = ct.AOUP(1, 0.965, 10, 0.1)
-FURTH = AOUP.D, AOUP.P, AOUP.S
-EVEN = ct.AOUP(1, 0.965, 10, 0.1, parallel_fraction=0.5)
+EVEN = replace(CELLS, parallel_fraction=0.5)
+FURTH = CELLS.D, CELLS.P, CELLS.S
 VERDICTS = ("perpendicular", "parallel", "isotropic", "inconclusive")
-# Per row: the model, the measurement, and the true D⊥ - D∥.
+
+
+@dataclass(frozen=True)
+class Row:
+    """100 cells of 200 frames, P/10 apart, unless ``options`` for ``simulate`` say otherwise."""
+
+    model: ct.AOUP | ct.IsotropicOU | ct.ActiveBrownian | ct.TwoTimeScales
+    options: dict = field(default_factory=dict)
+    change: Callable | None = None
+    """Alters the simulated tracks, given a random generator."""
+    turning_spread: float = 0.0
+
+    def simulate(self, seed):
+        rng = np.random.default_rng(seed)
+        options = {"tracks": 100, "frames": 200, "frame_interval": self.model.P / 10, **self.options}
+        if self.turning_spread:
+            rates = self.model.k * rng.lognormal(0, self.turning_spread, 20)
+            models = [replace(self.model, k=k, q=self.model.q * self.model.k / k) for k in rates]
+            parts = [
+                ct.simulate(each, **options | {"tracks": 5}, seed=20 * seed + n)
+                for n, each in enumerate(models)
+            ]
+            return replace(pooled(parts), movie=np.zeros(100, np.int64), movies=("simulated",))
+        tracks = ct.simulate(self.model, **options, seed=seed)
+        return self.change(tracks, rng) if self.change else tracks
+
+    @property
+    def excess(self):
+        """The true D⊥ - D∥. Cells with a longer P diffuse more, in proportion."""
+        if not isinstance(self.model, ct.AOUP):
+            return 0.0
+        mean_factor = np.exp(self.options.get("P_spread", 0) ** 2 / 2)
+        return self.model.q * self.model.k * (1 - 2 * self.model.parallel_fraction) * mean_factor
+
+
+def with_angle(tracks, angle):
+    return replace(tracks, polarization=replace(tracks.polarization, angle=angle))
+
+
+def lasting_angle_error(tracks, rng):
+    """0.3 rad with a memory of 4 frames, so that <cos 2Δθ> is not one exponential."""
+    kept = np.exp(-1 / 4)
+    error = lfilter([0.3 * np.sqrt(1 - kept**2)], [1, -kept], rng.normal(size=tracks.spots))
+    return with_angle(tracks, tracks.polarization.angle + error)
+
+
+def shared_error(tracks, rng):
+    """The vector runs from a misplaced nucleus to a point 0.1 L ahead of its true place."""
+    error = rng.normal(0, 0.05 * LENGTH, (tracks.spots, 2))
+    vector = 0.1 * LENGTH * np.exp(1j * tracks.polarization.angle) - error @ [1, 1j]
+    polarization = replace(tracks.polarization, angle=np.angle(vector), shares_error=True)
+    return replace(tracks, position=tracks.position + error, polarization=polarization)
+
+
+def second_motion(tracks, rng):
+    model = ct.IsotropicOU(0.3 * CELLS.D, CELLS.P / 12)
+    second = ct.simulate(model, len(tracks), 200, tracks.frame_interval, seed=int(rng.integers(2**31)))
+    return replace(tracks, position=tracks.position + second.position)
+
+
+def artefacts(model):
+    return {
+        "": Row(model),
+        ", log P spread by 0.5": Row(model, {"P_spread": 0.5}),
+        ", log k spread by 0.7": Row(model, turning_spread=0.7),
+        ", forward bias of 0.75 times the speed": Row(replace(model, forward_speed=0.75 * SPEED)),
+        ", drift of 0.3 times the speed": Row(model, {"drift_speed": 0.3 * SPEED}),
+        ", wobble of 0.08 L along the axis": Row(model, {"wobble_parallel": 0.08 * LENGTH}),
+        ", wobble of 0.08 L across the axis": Row(model, {"wobble_perpendicular": 0.08 * LENGTH}),
+        ", lasting angle error": Row(model, change=lasting_angle_error),
+    }
+
+
 ROWS = {
-    "AOUP": (AOUP, {}, 0.0965),
-    "AOUP, angle error 0.25, position error 0.03": (
-        AOUP,
-        {"angle_error": 0.25, "localization_error": 0.03},
-        0.0965,
+    **{f"AOUP{name}": row for name, row in artefacts(CELLS).items()},
+    "AOUP, angle error 0.25, position error 0.03": Row(
+        CELLS, {"angle_error": 0.25, "localization_error": 0.03}
     ),
-    "isotropic fast diffusion": (EVEN, {}, 0),
-    "isotropic Ornstein-Uhlenbeck": (ct.IsotropicOU(*FURTH), {}, 0),
-    "active Brownian": (ct.ActiveBrownian(*FURTH), {}, 0),
-    "two time scales": (ct.TwoTimeScales(*FURTH, AOUP.P / 50), {}, 0),
-    "position error 0.05 alone": (ct.AOUP(1, 0.965, 10, 0), {"localization_error": 0.05}, 0),
-    "isotropic, jitter 0.05 across and 0.02 along": (
-        EVEN,
-        {"jitter_parallel": 0.02, "jitter_perpendicular": 0.05},
-        0,
+    "AOUP, the reference design of 50 cells": Row(REFERENCE, {"tracks": 50}),
+    "AOUP, 300 tracks of 20 frames at P/15": Row(
+        REFERENCE, {"tracks": 300, "frames": 20, "frame_interval": REFERENCE.P / 15}
     ),
+    **{f"isotropic{name}": row for name, row in artefacts(EVEN).items()},
+    "isotropic, jitter 0.05 across and 0.02 along": Row(
+        EVEN, {"jitter_parallel": 0.02, "jitter_perpendicular": 0.05}
+    ),
+    "isotropic, an error shared by position and vector": Row(EVEN, change=shared_error),
+    "isotropic, that error with a forward bias": Row(
+        replace(EVEN, forward_speed=0.75 * SPEED), change=shared_error
+    ),
+    "isotropic, wobble across the axis and a second motion": Row(
+        EVEN, {"wobble_perpendicular": 0.08 * LENGTH}, second_motion
+    ),
+    "isotropic Ornstein-Uhlenbeck": Row(ct.IsotropicOU(*FURTH)),
+    "active Brownian": Row(ct.ActiveBrownian(*FURTH)),
+    "two time scales": Row(ct.TwoTimeScales(*FURTH, CELLS.P / 50)),
+    "position error 0.05 alone": Row(replace(CELLS, q=0), {"localization_error": 0.05}),
 }
 
 
-def one(row, seed):
-    model, measurement, truth = ROWS[row]
-    result = ct.anisotropy(ct.simulate(model, 50, 200, AOUP.P / 10, seed=seed, **measurement), seed=seed)
-    excess = result.excess_perpendicular_diffusion
-    held = excess.resolved and excess.low <= truth <= excess.high
-    failed = any(check.passed is False for check in result.checks.values())
-    return [*(result.verdict == each for each in VERDICTS), failed, held, excess.resolved]
+def one(name, seed):
+    """The outcomes with the default allowance for wobble, and with none. Both use the same default fit."""
+    row = ROWS[name]
+    tracks = row.simulate(seed)
+    settings = settings_for(tracks, FitOptions())
+    fitted = fit_with(tracks, settings, curves_to_fit(tracks, settings))
+    outcomes = []
+    for options in (AxisOptions(), AxisOptions(wobble=0)):
+        result = anisotropy_with(tracks, settings, options, fitted)
+        excess = result.excess_perpendicular_diffusion
+        outcomes.append(
+            {
+                **{each: result.verdict == each for each in VERDICTS},
+                "Strong form fails": result.strong_form.passed is False,
+                "D⊥ - D∥ held": excess.low <= row.excess <= excess.high if excess.resolved else np.nan,
+                "reason": result.reason_code,
+            }
+        )
+    return outcomes
 
 
-def main(count=300):
-    count = int(count)
-    print(f"| Truth | {' | '.join(VERDICTS)} | A self-check fails | Interval holds D⊥ - D∥ |\n{'|---' * 7}|")
+def main(count=200, *wanted):
+    tables = {"With the default allowance for wobble": [], "With wobble=0": []}
     with ProcessPoolExecutor() as pool:
-        for index, row in enumerate(ROWS):
-            seeds = range(index * 100_000, index * 100_000 + count)
-            *shares, held, given = 100 * np.mean(
-                list(pool.map(one, [row] * count, seeds, chunksize=10)), axis=0
-            )
-            coverage = f"{100 * held / given:.1f}" if given else "-"
-            print(f"| {row} | {' | '.join(f'{each:.1f}' for each in shares)} | {coverage} |", flush=True)
+        for index, name in enumerate(ROWS):
+            if wanted and not any(each in name for each in wanted):
+                continue
+            seeds = range(index * 100_000, index * 100_000 + int(count))
+            outcomes = zip(*pool.map(one, [name] * len(seeds), seeds, chunksize=2), strict=True)
+            for lines, found in zip(tables.values(), map(pd.DataFrame, outcomes), strict=True):
+                shares = 100 * found.drop(columns="reason").astype(float).mean()
+                lines.append(f"| {name} | {' | '.join(f'{each:.1f}' for each in shares)} |")
+                print(lines[-1], dict(Counter(found["reason"])), file=sys.stderr, flush=True)
+    for title, lines in tables.items():
+        print(
+            f"\n{title}\n\n| Truth | {' | '.join(shares.index)} |\n{'|---' * (len(shares) + 1)}|",
+            *lines,
+            sep="\n",
+        )
 
 
 if __name__ == "__main__":

@@ -53,6 +53,7 @@ def summary(results: Results) -> list[str]:
     from ..core.estimate import QUANTITIES
     from ..fitting.result import MODEL_NAMES
     from ..fitting.wording import terms_explained
+    from ..polarity.wording import findings
 
     data, fit = results.data, results.fit
     lines = [
@@ -85,14 +86,5 @@ def summary(results: Results) -> list[str]:
         lines += [f"  {name:<18}{results.three_parameter_fit.describe(name)}" for name in "DPS"]
     if results.anisotropy:
         lines += ["", f"Anisotropy: {results.anisotropy.verdict}", paragraph(results.anisotropy.reason)]
-        if results.anisotropy.excess_perpendicular_diffusion.resolved:
-            lines += [
-                f"  D across minus D along the axis: {results.anisotropy.describe('excess_perpendicular_diffusion')}"
-            ]
-            lines += [paragraph(results.anisotropy.strong_form.message)]
-            lines += [
-                paragraph(check.message)
-                for check in results.anisotropy.checks.values()
-                if check.passed is False
-            ]
+        lines += map(paragraph, findings(results.anisotropy))
     return lines + warning_lines(results.warnings)

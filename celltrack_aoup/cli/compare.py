@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.options import Corrections, Fitting, ReadOptions, StudyOptions
+from ..core.options import AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
 from .flags import as_json, flags, no_report
 from .terminal import paragraph, warning_lines
 
@@ -21,7 +21,7 @@ _MOST_LISTED = 8
 @click.option("--out", metavar="DIR", help="Folder for the results. A second run resumes.")
 @click.option("--write-sheet", metavar="FILE", help="Only write a starter sheet for the folder SHEET.")
 @flags(StudyOptions)
-@flags(ReadOptions, Corrections, Fitting, unset=True)
+@flags(ReadOptions, Corrections, Fitting, AxisOptions, unset=True)
 @no_report
 @as_json
 def compare(
@@ -82,6 +82,8 @@ def summary(study: Study) -> list[str]:
             else f"{effect(each)}, adjusted p {number(each.p_adjusted)}, {each.method}. "
         )
         lines.append(paragraph(f"{each.condition}, {label_of(each.parameter)}: {found}{each.note}"))
+    lines += ["", "Anisotropy, pooled over each condition"] if study.anisotropy else []
+    lines += [paragraph(f"{each.condition}: {each.verdict}. {each.reason}") for each in study.anisotropy]
     lines += [
         "",
         f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over; files.csv lists them.",

@@ -30,9 +30,12 @@ def plan(as_json: bool, **options: Any) -> None:
     if as_json:
         click.echo(json_text(result.to_dict()), nl=False)
         return
-    lines = _lines("This design", result.design)
+    lines = _lines("This design", result.design, options["wobble"])
     if result.recommended:
-        lines += ["", *_lines(f"To reach ±{result.wanted_precision:.0%}", result.recommended)]
+        lines += [
+            "",
+            *_lines(f"To reach ±{result.wanted_precision:.0%}", result.recommended, options["wobble"]),
+        ]
     elif result.wanted_precision:
         lines += [
             "",
@@ -49,7 +52,7 @@ def plan(as_json: bool, **options: Any) -> None:
     )
 
 
-def _lines(title: str, design: Design) -> list[str]:
+def _lines(title: str, design: Design, wobble: float) -> list[str]:
     hours = design.frame_interval * (design.frames - 1) / 60
     least = "at least " if design.simulated_tracks < design.tracks else ""
     lines = [
@@ -60,5 +63,6 @@ def _lines(title: str, design: Design) -> list[str]:
         lines.append(f"  {name}  {reached}; resolved in {least}{design.resolved[name]:.0%} of experiments")
     return [
         *lines,
-        f"  The anisotropy test would confirm a true AOUP in {least}{design.anisotropy_power:.0%} of experiments",
+        f"  The anisotropy test would confirm a true AOUP in {least}{design.anisotropy_power:.0%} of experiments,",
+        f"  allowing for centroid wobble with a memory of up to {wobble:g} frames",
     ]

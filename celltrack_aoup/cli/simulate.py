@@ -36,6 +36,9 @@ if TYPE_CHECKING:
     "--parallel-fraction", type=float, default=0.0, help="AOUP: share of fast diffusion along the axis."
 )
 @click.option(
+    "--forward-speed", type=float, default=0.0, help="AOUP: a constant speed towards the head, in µm/min."
+)
+@click.option(
     "--fast-time",
     callback=number_or_text,
     metavar="TIME",
@@ -55,7 +58,19 @@ def simulate(out: str, format: str, pixel_size: float | str, overwrite: bool, **
     from ..io.export import write_tracks
     from ..simulation import experiment
 
-    names = ("model", "gamma", "k", "g", "q", "D", "P", "S", "parallel_fraction", "fast_time")
+    names = (
+        "model",
+        "gamma",
+        "k",
+        "g",
+        "q",
+        "D",
+        "P",
+        "S",
+        "parallel_fraction",
+        "forward_speed",
+        "fast_time",
+    )
     model, (D, P, S) = _model(**{name: options.pop(name) for name in names})
     if options["frame_interval"] is None:
         options["frame_interval"] = P / 10
@@ -72,7 +87,7 @@ def simulate(out: str, format: str, pixel_size: float | str, overwrite: bool, **
 
 
 def _model(
-    model: str, parallel_fraction: float, fast_time: Any, **given: Any
+    model: str, parallel_fraction: float, forward_speed: float, fast_time: Any, **given: Any
 ) -> tuple[Model, tuple[float, float, float]]:
     from ..core.units import minutes
     from ..simulation import AOUP, ActiveBrownian, IsotropicOU, TwoTimeScales
@@ -81,17 +96,19 @@ def _model(
         name: minutes(value) if name == "P" else value for name, value in given.items() if value is not None
     }
     if set(given) == {"gamma", "k", "g", "q"}:
-        aoup = AOUP(**given, parallel_fraction=parallel_fraction)
+        aoup = AOUP(**given, parallel_fraction=parallel_fraction, forward_speed=forward_speed)
     elif set(given) - {"k"} == {"D", "P", "S"}:
-        aoup = AOUP.from_furth(**given, parallel_fraction=parallel_fraction)
+        aoup = AOUP.from_furth(**given, parallel_fraction=parallel_fraction, forward_speed=forward_speed)
     else:
         raise InputError(
             "Give either all of --gamma --k --g --q, or all of --D --P --S, as in --D 2 --P 30 --S 0.1.",
             code="missing_option",
         )
-    if (parallel_fraction and model != "aoup") or (fast_time is not None and model != "two-time-scales"):
+    if ((parallel_fraction or forward_speed) and model != "aoup") or (
+        fast_time is not None and model != "two-time-scales"
+    ):
         raise InputError(
-            "--parallel-fraction belongs to --model aoup, and --fast-time to --model two-time-scales.",
+            "--parallel-fraction and --forward-speed belong to --model aoup, and --fast-time to --model two-time-scales.",
             code="conflicting_options",
             option="model",
         )

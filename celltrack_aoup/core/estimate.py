@@ -32,7 +32,9 @@ QUANTITIES = {
     "q": ("q", 2, 0),
     "R": ("R", 0, 1),
     "q_from_coupling": ("q from Eq. 9", 2, 0),
-    "mean_parallel_velocity": ("mean parallel velocity", 1, -1),
+    "mean_parallel_velocity": ("forward speed", 1, -1),
+    "length_change_parallel": ("changes in size along the axis", 2, -1),
+    "length_change_perpendicular": ("changes in size across the axis", 2, -1),
     "angle_error": ("angle error (rad)", 0, 0),
 }
 

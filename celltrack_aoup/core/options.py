@@ -6,6 +6,7 @@ It imports nothing heavy, so that ``--help`` answers at once.
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from .messages import InputError, bad_value
 from .units import parse_duration, parse_length, time_factor
 
 ROLES = ("track", "frame", "time", "x", "y", "z")
+PATH_OPTIONS = ("edges", "nuclei")
+"""The reading options that name a further file."""
 
 
 def parse_columns(columns: str | Mapping[str, str] | None) -> dict[str, str]:
@@ -104,6 +107,16 @@ class ReadOptions(Options):
         metavar="FILE",
     )
 
+    polarization_axis: str | None = option(
+        "Which axis of their ellipse the cells travel along; the long one by default.",
+        choices=("long", "short"),
+    )
+    nuclei: str | os.PathLike[str] | None = option(
+        "With a label movie: a second one, of the nuclei. The nucleus is then the position, and the polarization "
+        "points from it to the cell's centroid.",
+        metavar="MOVIE",
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.polarization and self.polarization_point:
@@ -122,7 +135,7 @@ class ReadOptions(Options):
     def given(self) -> dict[str, Any]:
         """The options that were set, as results record them: without any folder's name."""
         given = {name: value for name, value in vars(self).items() if value}
-        return given | ({"edges": Path(self.edges).name} if self.edges else {})
+        return given | {name: Path(given[name]).name for name in PATH_OPTIONS if name in given}
 
 
 @dataclass(frozen=True)
@@ -191,8 +204,27 @@ class FitOptions(Seeded, Fitting):
     """The options of ``fit``."""
 
 
+def _memory(frames: float) -> None:
+    if isinstance(frames, bool) or not isinstance(frames, Real) or not (frames == 0 or 0.1 <= frames <= 100):
+        raise ValueError("it counts frames, and must be 0 or a number from 0.1 to 100.")
+
+
 @dataclass(frozen=True)
-class AnalysisOptions(FitOptions):
+class AxisOptions(Options):
+    """The options of the anisotropy test."""
+
+    wobble: float = option(
+        "The longest memory of centroid wobble, in frames, that the anisotropy test allows for. 0 suits a "
+        "nucleus or a rigid particle.",
+        2.0,
+        kind="number",
+        metavar="FRAMES",
+        check=_memory,
+    )
+
+
+@dataclass(frozen=True)
+class AnalysisOptions(AxisOptions, FitOptions):
     """The options of ``analyze``."""
 
     controls: int | None = option(
@@ -286,6 +318,12 @@ class SimulationOptions(Experiment):
     jitter_perpendicular: float | str = option(
         "Further position error across the true axis.", 0.0, kind="quantity", metavar="LENGTH"
     )
+    wobble_parallel: float | str = option(
+        "Further wobble along the true axis, with the same memory.", 0.0, kind="quantity", metavar="LENGTH"
+    )
+    wobble_perpendicular: float | str = option(
+        "Further wobble across the true axis, with the same memory.", 0.0, kind="quantity", metavar="LENGTH"
+    )
     exposure: float | str = option(
         "Positions are averaged over this time, which blurs the motion.", 0.0, kind="quantity", metavar="TIME"
     )
@@ -301,7 +339,7 @@ class SimulationOptions(Experiment):
 
 
 @dataclass(frozen=True)
-class PlanOptions(Experiment):
+class PlanOptions(AxisOptions, Experiment):
     """The options of ``plan``."""
 
     k: float | None = option(

@@ -74,6 +74,17 @@ class Polarization:
     """Derived from the displacements, and so unable to test anything about them."""
     round_spots: int = 0
     """Spots whose axis was left out because the cell was nearly round."""
+    axis: Literal["long", "short"] = "long"
+    """Which axis of the cell's outline a headless ``angle`` stands for."""
+    lengths: np.ndarray | None = None
+    """Per spot, the full size of the outline along and across ``angle``; NaN where it is not known."""
+    shares_error: bool = False
+    """Whether it was measured from the tracked point, so that an error in the position turns it."""
+
+    def of_spots(self, rows: np.ndarray) -> Polarization:
+        return replace(
+            self, angle=self.angle[rows], lengths=None if self.lengths is None else self.lengths[rows]
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,7 +212,7 @@ def keep_spots(tracks: Tracks, keep: np.ndarray, reason: str | None = None) -> T
         names=tracks.names[alive],
         movie=tracks.movie[alive],
         lineage=tracks.lineage[alive],
-        polarization=axis and replace(axis, angle=axis.angle[keep]),
+        polarization=axis and axis.of_spots(keep),
         source=replace(tracks.source, dropped=dropped),
     )
 

@@ -33,7 +33,7 @@ def warnings_of(fit: Fit) -> tuple[Notice, ...]:
         notices.append(Notice("few_cells", message))
     if fit.P_spread:
         message = (
-            "The cells differ in P by more than chance: the standard deviation of log P between them is "
+            "The cells differ in P by more than chance. The standard deviation of log P between them is "
             f"{fit.describe('P_spread')}. D and P describe the population as a whole, and S includes the cells "
             "of short persistence, whose motion looks like fast diffusion. Do not read S as a property of each cell."
         )

@@ -46,6 +46,18 @@ def calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:
     return "um"
 
 
+def in_units_of_the_positions(
+    lengths: np.ndarray, own: str, declared: str, options: ReadOptions
+) -> np.ndarray | None:
+    """Further lengths, calibrated as the positions were. None where their ``own`` unit cannot be related to those."""
+    if not own or own == declared:
+        return lengths * (
+            parse_length(options.pixel_size) if options.pixel_size else length_factor(declared) or 1
+        )
+    factor = length_factor(own)
+    return lengths * factor if factor and (options.pixel_size or length_factor(declared)) else None
+
+
 def time_unit(spots: Spots, declared: str | None, options: ReadOptions) -> float | None:
     """Minutes in one unit of the time column. ``declared`` is None without such a column."""
     own, given = time_factor(declared or ""), time_factor(options.time_unit or "")

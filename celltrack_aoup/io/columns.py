@@ -7,7 +7,7 @@ import numpy as np
 from ..core.messages import InputError
 from ..core.options import ReadOptions, parse_columns
 from .cells import combined, identities, numbers
-from .polarization import angle_unit, angles, polarization_columns
+from .polarization import angle_unit, angles, axis_lengths, check_angle_unit, polarization_columns
 from .roles import assign_roles
 from .spots import Spots
 from .table import Table
@@ -36,7 +36,8 @@ class Columns:
         self.values = {role: self._numbers(index, role in extras) for role, index in numeric.items()}
 
         self.angle_unit = angle_unit(table, self.polar, options)
-        self.angle = angles(self.values, self.angle_unit, options)
+        check_angle_unit(table, self.values, self.angle_unit, options)
+        self.angle = angles(table, self.values, self.angle_unit, options)
         self.links = table.links(self.values) if table.links else None
 
     def _present(self, keys: Sequence[str]) -> list[int]:
@@ -72,6 +73,7 @@ class Columns:
         clock = values["frame"] if "frame" in values else values["time"]
         identity = self.links.spot_ids if self.links else None
         spots = Spots(self.table.name, track, clock, values.get("time"), position, self.angle, identity)
+        spots.lengths = axis_lengths(self.table, self.polar, values)
         hidden = [values[flag] == bad for flag, bad in self.table.hidden_when.items() if flag in values]
         reasons = {
             "untracked": track < 0,

@@ -12,6 +12,7 @@ from zipfile import BadZipFile
 import pandas as pd
 
 from ..core.messages import InputError
+from ..core.options import ReadOptions
 from .headings import HeaderTest
 from .registry import FORMATS
 from .sources import File
@@ -33,11 +34,11 @@ _DAMAGE = (
 
 
 def open_table(
-    file: File, is_header: HeaderTest, sheet: str | None = None, parse: Parser = from_text
+    file: File, is_header: HeaderTest, options: ReadOptions | None = None, parse: Parser = from_text
 ) -> Table:
     """The table in a file. ``parse`` reads text, and the cells of a workbook as text."""
     try:
-        return replace(_table(file, is_header, sheet, parse), path=file.path)
+        return replace(_table(file, is_header, options or ReadOptions(), parse), path=file.path)
     except InputError:
         raise
     except _DAMAGE:
@@ -47,7 +48,8 @@ def open_table(
         ) from None
 
 
-def _table(file: File, is_header: HeaderTest, sheet: str | None, parse: Parser) -> Table:
+def _table(file: File, is_header: HeaderTest, options: ReadOptions, parse: Parser) -> Table:
+    sheet = options.sheet
     if file.magic.startswith(b"PK\3\4"):
         return _from_workbook(file, is_header, sheet, parse)
     if sheet:
@@ -60,7 +62,7 @@ def _table(file: File, is_header: HeaderTest, sheet: str | None, parse: Parser) 
         with file.raw() as stream:
             return replace(from_dataframe(pd.read_parquet(stream), file.name), format="Parquet")
     for each in FORMATS:
-        if each.opens and (table := each.opens(file)):
+        if each.opens and (table := each.opens(file, options)):
             return table
     if file.is_xml:
         raise InputError(

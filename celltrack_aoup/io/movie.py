@@ -6,11 +6,11 @@ import pandas as pd
 from ..core.messages import InputError
 from ..core.options import ReadOptions
 from ..core.tracks import InputFile, Source, Tracks, Units
-from .calibration import calibrate, time_unit
+from .calibration import calibrate, in_units_of_the_positions, time_unit
 from .columns import Columns
 from .grid import onto_grid
 from .identity import Identified, identify, into_segments
-from .polarization import is_vector, polarization_of, settle_angles
+from .polarization import doubt_convention, is_vector, polarization_of, settle_angles
 from .spots import Spots
 from .table import Table
 
@@ -23,6 +23,7 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     spots.notices += table.notices
     names, lineage = into_segments(found, columns, options)
     round_spots = settle_angles(spots, columns.angle_unit)
+    doubt_convention(spots, table, columns.polar, options)
     length = _in_space(spots, columns, options)
     interval, time = _in_time(spots, columns, options)
 
@@ -48,7 +49,12 @@ def _in_space(spots: Spots, columns: Columns, options: ReadOptions) -> str:
     """Drop a z that never changes, calibrate the positions, and return their unit."""
     if spots.position.shape[1] == 3 and np.ptp(spots.position[:, 2]) == 0:
         spots.position = spots.position[:, :2]
-    return calibrate(spots, columns.length_units(spots.position.shape[1]), options)
+    declared = columns.length_units(spots.position.shape[1])
+    unit = calibrate(spots, declared, options)
+    if spots.lengths is not None:
+        own = columns.table.units[columns.polar["major"]]
+        spots.lengths = in_units_of_the_positions(spots.lengths, own, declared[0], options)
+    return unit
 
 
 def _in_time(spots: Spots, columns: Columns, options: ReadOptions) -> tuple[float, str]:

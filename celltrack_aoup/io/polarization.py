@@ -1,6 +1,7 @@
 """Where a table keeps its polarization, and that as an angle in radians."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,7 +34,9 @@ def polarization_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     """``px`` and ``py``, or ``angle`` with any columns that tell the cell's shape, or nothing."""
     named = options.polarization_point or options.polarization
     option = "polarization_point" if options.polarization_point else "polarization"
-    if named is None:
+    if named is None and table.axis_point:
+        indices = [table.keys.index(each) for each in table.axis_point]
+    elif named is None:
         indices = [table.keys.index(table.axis_column)] if table.axis_column in table.keys else []
     elif named in ("none", "motion") and named not in table.headings:
         indices = []
@@ -66,19 +69,59 @@ def angle_unit(table: Table, columns: dict[str, int], options: ReadOptions) -> s
     return options.angle_unit or CONVENTIONS[options.angle_convention or "y-down"][2] or declared
 
 
-def angles(values: dict[str, np.ndarray], unit: str, options: ReadOptions) -> np.ndarray | None:
+def check_angle_unit(table: Table, values: dict[str, np.ndarray], unit: str, options: ReadOptions) -> None:
+    """Refuse angles that cannot be in the unit that their convention, their heading or the user gives them."""
+    known = values["angle"][np.isfinite(values["angle"])] if "angle" in values else np.empty(0)
+    if not len(known) or not unit:
+        return
+    largest = np.abs(known).max()
+    by_convention = CONVENTIONS[options.angle_convention or "y-down"][2] and not options.angle_unit
+    if by_convention and not _is_degrees(unit) and largest > 2 * np.pi + 0.01:
+        raise InputError(
+            f"{table.name}: the angles reach {largest:.3g}, but {options.angle_convention} gives radians within ±π/2, so "
+            "they look like degrees. Choose the right --angle-convention (cellprofiler4.2 and cellprofiler3 give "
+            "degrees), or add --angle-unit degrees.",
+            code="ambiguous_angle",
+            option="angle_convention",
+        )
+    if by_convention and _is_degrees(unit) and len(known) >= 20 and 1 < largest <= np.pi / 2 + 0.01:
+        raise InputError(
+            f"{table.name}: all angles lie within ±π/2, but {options.angle_convention} gives degrees, so they look like "
+            "radians. Choose the right --angle-convention (cellprofiler4.0 gives radians), or confirm them with "
+            "--angle-unit degrees.",
+            code="ambiguous_angle",
+            option="angle_convention",
+        )
+
+
+def _is_degrees(unit: str) -> bool:
+    return unit.lower().startswith(("deg", "°"))
+
+
+def _points_to_a_point(table: Table, options: ReadOptions) -> bool:
+    return bool(options.polarization_point or (table.axis_point and options.polarization is None))
+
+
+def axis_lengths(table: Table, columns: dict[str, int], values: dict[str, np.ndarray]) -> np.ndarray | None:
+    """Per row, the full long and short axis; NaN for a spot without an outline."""
+    if "major" not in values or "minor" not in values:
+        return None
+    factor = 2 if table.keys[columns["major"]] in table.semi_axes else 1
+    lengths = factor * np.column_stack([values["major"], values["minor"]])
+    return np.where((values["major"] > values["minor"])[:, None], lengths, np.nan)
+
+
+def angles(table: Table, values: dict[str, np.ndarray], unit: str, options: ReadOptions) -> np.ndarray | None:
     """NaN where a spot has no polarization, and infinity where it is too round to have an axis."""
     start, sense, _ = CONVENTIONS[options.angle_convention or "y-down"]
     if "px" in values:
         px, py = values["px"], values["py"] * sense
-        if options.polarization_point:
+        if _points_to_a_point(table, options):
             px, py = values["px"] - values["x"], values["py"] - values["y"]
         return np.where((px == 0) & (py == 0), np.nan, np.arctan2(py, px))
     if "angle" not in values:
         return None
-    angle = start + sense * (
-        np.radians(values["angle"]) if unit.lower().startswith(("deg", "°")) else values["angle"]
-    )
+    angle = start + sense * (np.radians(values["angle"]) if _is_degrees(unit) else values["angle"])
     aspect = _aspect_ratio(values)
     least = DEFAULT_MIN_ASPECT_RATIO if options.min_aspect_ratio is None else options.min_aspect_ratio
     # TrackMate gives a spot without an outline the angle 0 and the ratio 1.
@@ -106,21 +149,38 @@ def settle_angles(spots: Spots, unit: str) -> int:
             f"{too_round.mean():.0%} of the spots are too round to have an axis. --min-aspect-ratio sets the limit.",
             "min_aspect_ratio",
         )
-    if not unit and (np.abs(spots.angle) > 2 * np.pi + 0.01).any():
-        # Unwrapped radians creep beyond 2π; degrees jump.
-        turns = np.abs(np.diff(spots.angle))[spots.continues()]
-        if np.count_nonzero(turns > np.pi) > 0.1 * np.count_nonzero(np.isfinite(turns)):
-            raise InputError(
-                f"{spots.name}: the polarization angles look like degrees. Say which they are with --angle-unit degrees or radians.",
-                code="ambiguous_angle",
-                option="angle_unit",
-            )
+    if _is_degrees(unit) or not (np.abs(spots.angle) > 2 * np.pi + 0.01).any():
+        return int(too_round.sum())
+    # Unwrapped radians creep beyond 2π; degrees jump.
+    turns = np.abs(np.diff(spots.angle))[spots.continues()]
+    jumping = np.count_nonzero(turns > np.pi) > 0.1 * np.count_nonzero(np.isfinite(turns))
+    if jumping and not unit:
+        raise InputError(
+            f"{spots.name}: the polarization angles look like degrees. Say which they are with --angle-unit degrees or radians.",
+            code="ambiguous_angle",
+            option="angle_unit",
+        )
+    if jumping or not unit:
         spots.say(
             "angle_unit_assumed",
             "angles beyond 2π were read as radians. For degrees, add --angle-unit degrees.",
             "angle_unit",
         )
     return int(too_round.sum())
+
+
+def doubt_convention(spots: Spots, table: Table, columns: dict[str, int], options: ReadOptions) -> None:
+    """Warn of a column that has the name and the range of scikit-image's, where no convention was given."""
+    if options.angle_convention or "angle" not in columns or spots.angle is None:
+        return
+    if "orientation" in table.keys[columns["angle"]] and not (np.abs(spots.angle) > np.pi / 2 + 1e-3).any():
+        spots.say(
+            "angle_convention_assumed",
+            f"{table.headings[columns['angle']]} was read as an angle from x towards y. scikit-image writes such a "
+            "column, but measures it from the rows. If it comes from there, add --angle-convention scikit-image; "
+            "if not, confirm it with --angle-convention y-down.",
+            "angle_convention",
+        )
 
 
 def is_vector(columns: dict[str, int], options: ReadOptions) -> bool:
@@ -138,9 +198,15 @@ def polarization_of(
         )
     if spots.angle is not None and (round_spots or np.isfinite(spots.angle).any()):
         origin = ", ".join(table.headings[index] for role, index in columns.items() if role not in _SHAPES)
-        return Polarization(
-            spots.angle, "vector" if is_vector(columns, options) else "axis", origin, round_spots=round_spots
+        found = Polarization(
+            spots.angle,
+            "vector" if is_vector(columns, options) else "axis",
+            origin,
+            round_spots=round_spots,
+            lengths=spots.lengths if spots.lengths is not None and np.isfinite(spots.lengths).any() else None,
+            shares_error=_points_to_a_point(table, options),
         )
+        return _short_axis(found, table) if options.polarization_axis == "short" else found
     if columns and (named := options.polarization or options.polarization_point):
         raise InputError(
             f"{table.name}: '{named}' holds no polarization. Name another column.",
@@ -148,3 +214,14 @@ def polarization_of(
             option="polarization",
         )
     return None
+
+
+def _short_axis(long: Polarization, table: Table) -> Polarization:
+    if long.kind == "vector":
+        raise InputError(
+            f"{table.name}: its polarization has a head and a tail, and so no short axis. Leave out --polarization-axis.",
+            code="conflicting_options",
+            option="polarization_axis",
+        )
+    lengths = None if long.lengths is None else long.lengths[:, ::-1]
+    return replace(long, angle=long.angle + np.pi / 2, axis="short", lengths=lengths)

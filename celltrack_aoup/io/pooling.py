@@ -45,7 +45,13 @@ def pooled(movies: list[Tracks]) -> Tracks:
             each.polarization.angle if each.polarization else np.full(each.spots, np.nan) for each in movies
         ]
         round_spots = sum(each.polarization.round_spots for each in movies if each.polarization)
-        polarization = replace(polarization, angle=np.concatenate(angles), round_spots=round_spots)
+        polarization = replace(
+            polarization,
+            angle=np.concatenate(angles),
+            round_spots=round_spots,
+            lengths=_lengths(movies),
+            shares_error=any(each.polarization.shares_error for each in movies if each.polarization),
+        )
         for name in (movie.movies[0] for movie in movies if not movie.polarization):
             notices.append(
                 Notice("no_polarization", f"{name}: has no polarization, so the polarized MSD leaves it out.")
@@ -71,4 +77,16 @@ def pooled(movies: list[Tracks]) -> Tracks:
             dropped=dict(sum((Counter(movie.source.dropped) for movie in movies), Counter())),
             notices=tuple(notices),
         ),
+    )
+
+
+def _lengths(movies: list[Tracks]) -> np.ndarray | None:
+    own = [each.polarization.lengths if each.polarization else None for each in movies]
+    if all(each is None for each in own):
+        return None
+    return np.concatenate(
+        [
+            np.full((movie.spots, 2), np.nan) if each is None else each
+            for movie, each in zip(movies, own, strict=True)
+        ]
     )

@@ -45,8 +45,10 @@ def read_tracks(
     edges: str | os.PathLike[str] | None = None,
     resample: str | float | None = None,
     resample_method: str | None = None,
+    polarization_axis: str | None = None,
+    nuclei: str | os.PathLike[str] | None = None,
 ) -> Tracks:
-    """Read a TrackMate, trackpy or other tidy table. Several of them are pooled as movies of one condition.
+    """Read a TrackMate, trackpy or other table, or a tracked label movie. Several are pooled as movies of one condition.
 
     Parameters
     ----------
@@ -83,7 +85,7 @@ def _read(source: Any, number: int, options: ReadOptions) -> Tracks:
     if isinstance(source, pd.DataFrame):
         return read_movie(recognized(from_dataframe(source, f"DataFrame {number}"), options), options)
     if isinstance(source, str | os.PathLike):
-        return _read_file(file_at(Path(source)), Path(source), options)
+        return _read_file(file_at(Path(source), folders=True), Path(source), options)
     if hasattr(source, "read"):
         return _read_file(file_from(source, f"Stream {number}"), path_behind(source), options)
     raise InputError(
@@ -94,10 +96,10 @@ def _read(source: Any, number: int, options: ReadOptions) -> Tracks:
 
 def _read_file(file: File, path: Path | None, options: ReadOptions) -> Tracks:
     """The file's tracks, with its checksum, and with ``path`` among those that must not be overwritten."""
-    table = open_table(file, header_test(parse_columns(options.columns)), options.sheet)
+    table = open_table(file, header_test(parse_columns(options.columns)), options)
     with ThreadPoolExecutor(1) as pool:
         checksum = pool.submit(file.sha256)
         movie = read_movie(recognized(table, options), options)
     inputs = (replace(movie.source.inputs[0], sha256=checksum.result()),)
-    paths = (str(path.resolve()), *movie.source.paths) if path else movie.source.paths
+    paths = (*(str(each.resolve()) for each in [path, *file.members()] if each), *movie.source.paths)
     return replace(movie, source=replace(movie.source, inputs=inputs, paths=paths))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -19,8 +20,10 @@ class Format:
     name: str
     signature: str = ""
     """A heading that gives the tracker away."""
-    opens: Callable[[File], Table | None] | None = None
+    opens: Callable[[File, ReadOptions], Table | None] | None = None
     """Reads a kind of file that only this tracker writes, and returns None for any other."""
+    takes_folder: Callable[[Path], bool] | None = None
+    """Whether a folder is one that ``opens`` reads."""
     adapt: Callable[[Table, ReadOptions], Table] | None = None
     """Notes what the tracker's own columns mean. It sees every table, since users rename and merge columns."""
     preferred: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -37,6 +40,11 @@ FORMATS: list[Format] = []
 def register(*formats: Format) -> None:
     """Add formats. Where a table bears the signatures of several, the first gives it its name."""
     FORMATS.extend(formats)
+
+
+def holds_tracks(folder: Path) -> bool:
+    """Whether this is a folder that some format reads as one movie."""
+    return folder.is_dir() and any(each.takes_folder(folder) for each in FORMATS if each.takes_folder)
 
 
 def recognized(table: Table, options: ReadOptions) -> Table:

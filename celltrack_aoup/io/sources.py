@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from ..core.messages import InputError
+from .registry import holds_tracks
 
 _LARGEST_FILE = 30 * 10**9
 
@@ -23,6 +24,12 @@ class File:
     raw: Callable[[], IO[bytes]]
     """Opens the bytes as they are stored."""
     path: Path | None = None
+    folder: Path | None = None
+    """Set for a folder that holds one movie. It has no bytes of its own."""
+
+    def members(self) -> list[Path]:
+        """The files in such a folder."""
+        return sorted(each for each in self.folder.rglob("*") if each.is_file()) if self.folder else []
 
     @cached_property
     def magic(self) -> bytes:
@@ -44,15 +51,19 @@ class File:
 
     def sha256(self) -> str:
         digest = hashlib.sha256()
+        for member in self.members():
+            digest.update(file_at(member).sha256().encode())
         with self.raw() as stream:
             while block := stream.read(1 << 22):
                 digest.update(block)
         return digest.hexdigest()
 
 
-def file_at(path: Path) -> File:
-    """The file at ``path``, or a refusal that says why it cannot be read."""
+def file_at(path: Path, folders: bool = False) -> File:
+    """The file at ``path``, or a refusal that says why it cannot be read. ``folders`` admits one that holds a movie."""
     try:
+        if folders and holds_tracks(path):
+            return File(path.resolve().name, io.BytesIO, path, path)
         path.open("rb").close()
     except OSError as error:
         cause = "it is a folder" if path.is_dir() else error.strerror

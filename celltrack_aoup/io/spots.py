@@ -20,6 +20,8 @@ class Spots:
     angle: np.ndarray | None
     identity: np.ndarray | None
     """What links refer to: the spot's ID."""
+    lengths: np.ndarray | None = None
+    """The long and the short axis of the outline."""
     dropped: dict[str, int] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
 
@@ -29,6 +31,7 @@ class Spots:
         self.time = None if self.time is None else self.time[rows]
         self.identity = None if self.identity is None else self.identity[rows]
         self.angle = None if self.angle is None else self.angle[rows]
+        self.lengths = None if self.lengths is None else self.lengths[rows]
 
     def drop(self, unwanted: np.ndarray, reason: str) -> None:
         if unwanted.any():

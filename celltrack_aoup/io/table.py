@@ -65,8 +65,12 @@ class Table:
     """The columns that ``links`` needs."""
     axis_column: str = ""
     """An angle that is used without being asked for."""
+    axis_point: tuple[str, ...] = ()
+    """The x and y of a point that the polarization points to, used without being asked for."""
     shape_columns: Mapping[str, str] = field(default_factory=dict)
     """Columns that hold the ``aspect``, ``eccentricity``, ``major`` or ``minor`` of the outline."""
+    semi_axes: tuple[str, ...] = ()
+    """Those of them that hold half of the axis."""
     ambiguous_angles: Mapping[str, str] = field(default_factory=dict)
     """Angle columns that need a convention, each with what to say if none is given."""
 

@@ -1,5 +1,6 @@
 """Figures of the results of ``analyze`` and ``compare``. Each function takes ``ax`` and returns it."""
 
+from .anisotropy import plot_anisotropy
 from .comparison import plot_contrasts, plot_overlay, plot_superplot
 from .curves import (
     plot_msd,
@@ -13,6 +14,7 @@ from .curves import (
 from .sensitivity import plot_sensitivity
 
 __all__ = [
+    "plot_anisotropy",
     "plot_contrasts",
     "plot_msd",
     "plot_natural_units",

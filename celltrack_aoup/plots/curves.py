@@ -328,8 +328,9 @@ def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
         total, shared = fitted_msd(time, fit.curve, fit), axis.persistent * persistent + axis.jitter * jitter
         for label, style, excess in (("AOUP", "-", fit.curve.D_fast), ("isotropic fast diffusion", ":", 0.0)):
             difference = shared + axis.attenuation * excess * fast
-            ax.plot(time, (total + difference) / 2, style, color="black", lw=1, label=label)
-            ax.plot(time, (total - difference) / 2, style, color="black", lw=1)
+            ax.plot(time, (total + difference) / 2, style, color=BLUE, lw=1)
+            ax.plot(time, (total - difference) / 2, style, color=ORANGE, lw=1)
+            ax.plot([], [], style, color="black", lw=1, label=label)
     scale = "log" if (rows["parallel"] + rows["perpendicular"] > 0).any() else "linear"
     return finish(
         ax, xscale="log", yscale=scale, xlabel=time_label(results), ylabel=f"MSD ({results.units.label(2)})"

@@ -1,7 +1,7 @@
 """The test of the AOUP's prediction, that fast diffusion runs across the polarization axis.
 
-Comparing MSD∥ with MSD⊥ would say yes for any polarized mover. Instead their difference is fitted with
-three terms: persistent motion, D⊥ - D∥, and direction-dependent jitter of the centroid.
+Comparing MSD∥ with MSD⊥ would say yes for any polarized mover. Instead the steps along and across the axis are
+separated into persistent motion, diffusion, and the jitter and wobble of the centroid.
 """
 
 from dataclasses import fields, replace
@@ -11,28 +11,34 @@ import numpy as np
 
 from ..core.declaring import explains
 from ..core.estimate import Estimate
-from ..core.options import FitOptions
-from ..core.tracks import Polarization, Tracks, in_plane
+from ..core.messages import Notice
+from ..core.options import AxisOptions, FitOptions
+from ..core.tracks import Tracks, in_plane
 from ..curves.tables import polarization_of
 from ..fitting.fit import Fitted, fit_with
 from ..fitting.problem import curves_to_fit
 from ..fitting.settings import Settings, settings_for
 from . import conditions
 from .conditions import Condition
+from .drawn_curve import drawn_curve
 from .evidence import Evidence
+from .model_parameters import with_model_parameters
+from .outline import with_outline
 from .result import Anisotropy, Check
-from .verdict import CHECKS, concluded
+from .verdict import verdict_of
 
+_CHECKS = ("gamma_positive", "coupling", "mean_parallel_velocity")
 _ESTIMATES = [field.name for field in fields(Anisotropy) if field.type is Estimate]
 
 
-@explains(FitOptions)
+@explains(FitOptions, AxisOptions)
 def anisotropy(
     tracks: Tracks,
     *,
     localization_error: float | str = FitOptions.localization_error,
     exposure: float | str = FitOptions.exposure,
     seed: int = FitOptions.seed,
+    wobble: float = AxisOptions.wobble,
 ) -> Anisotropy:
     """Estimate fast diffusion along and across the polarization axis, in x and y, and give a verdict.
 
@@ -51,23 +57,24 @@ def anisotropy(
     >>> ct.anisotropy(tracks).verdict
     'perpendicular'
     """
-    return anisotropy_with(tracks, settings_for(tracks, FitOptions.pick(locals())))
+    return anisotropy_with(tracks, settings_for(tracks, FitOptions.pick(locals())), AxisOptions(wobble))
 
 
-def anisotropy_with(tracks: Tracks, settings: Settings, fitted: Fitted | None = None) -> Anisotropy:
-    """The test. It needs a curve fit in x and y from the first lag on, and uses ``fitted`` if that is one."""
+def anisotropy_with(
+    tracks: Tracks, settings: Settings, options: AxisOptions, fitted: Fitted | None = None
+) -> Anisotropy:
+    """The test. It needs a fit in x and y, and uses ``fitted`` if that is one."""
     polarization = polarization_of(tracks)
-    needed = replace(settings.by_curve(), min_lag=1)
     flat = in_plane(tracks)
-    if fitted is None or flat is not tracks or needed != settings:
-        fitted = fit_with(flat, needed, curves_to_fit(flat, needed))
-    found = Evidence(flat, polarization, fitted)
+    if fitted is None or flat is not tracks:
+        fitted = fit_with(flat, settings, curves_to_fit(flat, settings))
+    found = Evidence(flat, polarization, fitted, float(options.wobble))
 
-    result = _untested(tracks, polarization)
+    result = _untested(found)
     for group, add_what_follows in (
-        (conditions.OF_THE_AXIS, _with_turning),
-        (conditions.OF_THE_MOVIE, _with_difference),
-        (conditions.OF_THE_FIT, concluded),
+        (conditions.OF_THE_AXIS, _with_the_axis),
+        (conditions.OF_THE_MOVIE, _with_the_fit),
+        (conditions.OF_THE_FIT, _concluded),
     ):
         if failed := next((each for each in group if not each.holds(found)), None):
             return _inconclusive(result, failed, found)
@@ -75,46 +82,66 @@ def anisotropy_with(tracks: Tracks, settings: Settings, fitted: Fitted | None = 
     return result
 
 
-def _untested(tracks: Tracks, polarization: Polarization) -> Anisotropy:
+def _untested(found: Evidence) -> Anisotropy:
+    polarization = found.polarization
     untested = Check(None, "Not tested: the data cannot carry the test.")
     unknown: dict[str, Any] = dict.fromkeys(_ESTIMATES, Estimate())
     return Anisotropy(
-        units=tracks.units,
+        units=found.tracks.units,
         verdict="inconclusive",
         reason="",
         strong_form=untested,
-        checks=dict.fromkeys(CHECKS, untested),
+        checks=dict.fromkeys(_CHECKS, untested),
         goodness_of_fit=None,
         polarization=polarization.origin,
         polarization_kind=polarization.kind,
+        polarization_axis=polarization.axis if polarization.kind == "axis" else None,
         spots_with_axis=int(np.isfinite(polarization.angle).sum()),
         round_spots=polarization.round_spots,
+        wobble=found.wobble,
         lags=(),
         curve=None,
         **unknown,
     )
 
 
-def _with_turning(result: Anisotropy, found: Evidence) -> Anisotropy:
+def _with_the_axis(result: Anisotropy, found: Evidence) -> Anisotropy:
     assert found.turning is not None
-    angle_variance = np.maximum(-np.log(found.turning.attenuation) / 2, 0)
+    checker = found.checker
+    forward, check = checker.forward_speed()
     return replace(
         result,
-        k=found.checker.positive(found.turning.k / found.tracks.frame_interval),
-        angle_error=found.checker.positive(np.sqrt(angle_variance)),
+        k=checker.positive(*(each / found.tracks.frame_interval for each in found.turning.rates)),
+        angle_error=checker.positive(np.sqrt(-np.log(found.turning.attenuation) / 2)),
+        mean_parallel_velocity=forward,
+        checks={**result.checks, "mean_parallel_velocity": check},
+        travel_axis=found.travel_axis,
     )
 
 
-def _with_difference(result: Anisotropy, found: Evidence) -> Anisotropy:
-    difference = found.difference
-    assert difference is not None
-    return replace(result, goodness_of_fit=difference.goodness, lags=difference.lags, curve=difference.curve)
+def _with_the_fit(result: Anisotropy, found: Evidence) -> Anisotropy:
+    return replace(
+        result,
+        goodness_of_fit=found.readings.goodness,
+        lags=tuple(range(1, found.covariance.longest_lag + 1)),
+        curve=drawn_curve(found),
+        readings=found.readings.all(),
+    )
+
+
+def _concluded(result: Anisotropy, found: Evidence) -> Anisotropy:
+    result = replace(result, **vars(verdict_of(result.readings)))
+    return with_outline(with_model_parameters(result, found), found)
 
 
 def _inconclusive(result: Anisotropy, failed: Condition, found: Evidence) -> Anisotropy:
     """The result so far. The estimates that it still lacks get the reason too."""
-    reason = failed.reason.format(fit=found.fitted.fit)
+    reason = failed.reason.format(found=found)
     lacking = [name for name in _ESTIMATES if getattr(result, name) == Estimate()]
     unknown: dict[str, Any] = dict.fromkeys(lacking, Estimate(reason=reason))
-    warnings = (found.mirror,) if failed is conditions.MIRRORED and found.mirror else ()
-    return replace(result, reason=reason, reason_code=failed.code, warnings=warnings, **unknown)
+    warnings = [found.mirror] if failed is conditions.MIRRORED and found.mirror else []
+    if failed is conditions.ACROSS_THE_AXIS:
+        warnings.append(
+            Notice(failed.code, reason, "polarization_axis" if result.travel_axis else "angle_convention")
+        )
+    return replace(result, reason=reason, reason_code=failed.code, warnings=tuple(warnings), **unknown)

@@ -7,9 +7,14 @@ import numpy as np
 from ..core.messages import Notice
 from ..core.tracks import Tracks
 from ..curves import sums
+from ..curves.lags import ladder
 from ..curves.sums import PairSums
 from ..fitting.curve.weights import loosened, whitener
 from ..fitting.resampling import Resampling
+
+_FIRST_LAGS = 3
+_LONGEST_LAG = 32
+_LEG = 4
 
 
 def with_repeats(resampling: Resampling, totals: np.ndarray, pairs: np.ndarray) -> np.ndarray:
@@ -33,14 +38,19 @@ def spot_mean(tracks: Tracks, resampling: Resampling, values: np.ndarray) -> np.
 class Turning:
     """From <cos 2Δθ> = c²·exp(-4kt). The data are entry 0, and the resampled experiments follow."""
 
-    k: np.ndarray
-    """Per frame."""
+    rates: list[np.ndarray]
+    """k per frame over the first lags; then over the later ones, if the memory is clearly not one exponential."""
     attenuation: np.ndarray
 
+    @property
+    def k(self) -> np.ndarray:
+        return self.rates[0]
 
-def turning(tracks: Tracks, angle: np.ndarray, lags: np.ndarray, resampling: Resampling) -> Turning | None:
-    """None where the axis is forgotten within two lags, or never turns."""
-    found: PairSums = sums.products(tracks, np.column_stack([np.cos(2 * angle), np.sin(2 * angle)]), lags)
+
+def turning(tracks: Tracks, phase: np.ndarray, resampling: Resampling) -> Turning | None:
+    """How ``phase``, which is twice the angle of an axis, is forgotten. None if within two lags, or never."""
+    lags = ladder(_LONGEST_LAG)
+    found: PairSums = sums.products(tracks, np.column_stack([np.cos(phase), np.sin(phase)]), lags)
     pairs = found.dense(found.pairs)
     seen = pairs.sum(axis=0) > 0
     memory = with_repeats(resampling, found.dense(found.sums[0])[:, seen], pairs[:, seen])
@@ -50,16 +60,43 @@ def turning(tracks: Tracks, angle: np.ndarray, lags: np.ndarray, resampling: Res
     if count < 2:
         return None
     logs = np.log(np.maximum(memory[:, :count], 1e-3))
-    whiten = whitener(loosened(np.cov(logs[1:].T), 0.02))
-    design = np.column_stack([np.full(count, 2.0), -4.0 * lags[seen][:count]])
-    log_c, k = np.linalg.pinv(whiten @ design) @ whiten @ logs.T
-    return Turning(np.maximum(k, 0), np.exp(log_c))
+
+    def line(chosen: slice) -> np.ndarray:
+        whiten = whitener(loosened(np.cov(logs[1:, chosen].T), 0.02))
+        times = lags[seen][:count][chosen]
+        design = np.column_stack([np.full(len(times), 2.0), -4.0 * times])
+        return np.asarray(np.linalg.pinv(whiten @ design) @ whiten @ logs[:, chosen].T)
+
+    log_c, k = line(slice(_FIRST_LAGS))
+    rates = [k]
+    if count > _FIRST_LAGS + 1:
+        later = line(slice(_FIRST_LAGS, None))[1]
+        if abs(later[0] - k[0]) > max(3 * (later - k)[1:].std(), 0.1 * k[0]):
+            rates.append(later)
+    return Turning([np.maximum(each, 0) for each in rates], np.exp(np.minimum(log_c, 0)))
 
 
 def step_directions(tracks: Tracks, lag: int) -> np.ndarray:
     """Each spot's displacement over the next ``lag`` frames, as a complex number."""
     step = sums.ahead(tracks, tracks.position, lag) - tracks.position
     return step[:, 0] + 1j * step[:, 1]
+
+
+def kept_direction(
+    tracks: Tracks, angle: np.ndarray, resampling: Resampling
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """How far two displacements, with a pause between them, point the same way: in all, and along less across the axis.
+
+    The pause keeps the centroid's jitter and most of its wobble out. None where no track is long enough.
+    """
+    before = step_directions(tracks, _LEG)
+    after = sums.ahead(tracks, before, 2 * _LEG)
+    size = np.where(before * after != 0, np.abs(before * after), np.nan)
+    between = sums.ahead(tracks, angle, _LEG + _LEG // 2)
+    along = (before * after * np.exp(-2j * between)).real / size
+    kept = np.where(np.isfinite(along), (before * after.conj()).real / size, np.nan)
+    in_all, by_axis = (spot_mean(tracks, resampling, each) for each in (kept, along))
+    return None if in_all is None or by_axis is None else (in_all, by_axis)
 
 
 def copies_the_motion(tracks: Tracks, angle: np.ndarray) -> bool:

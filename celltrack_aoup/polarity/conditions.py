@@ -19,7 +19,7 @@ class Condition:
     code: str
     holds: Callable[[Evidence], bool]
     reason: str
-    """``{fit}`` stands for the fit of the MSD."""
+    """``{found}`` stands for the evidence."""
 
 
 def _measured_apart_from_the_motion(found: Evidence) -> bool:
@@ -42,15 +42,11 @@ def _fast_frames(found: Evidence) -> bool:
     return (found.fitted.fit.P.low or 0) >= _FEWEST_FRAMES_PER_P * found.tracks.frame_interval
 
 
-def _travels_along_the_axis(found: Evidence) -> bool:
-    return found.difference is not None and found.checker.sign(found.difference.persistent) > 0
-
-
-def _both_curves_fit(found: Evidence) -> bool:
-    models = found.fitted.fit.models
-    return found.difference is not None and found.difference.adequate and (models is None or models.adequate)
-
-
+ACROSS_THE_AXIS = Condition(
+    "travels_across_axis",
+    lambda found: found.travel >= 0,
+    "{found.if_turned}",
+)
 MIRRORED = Condition(
     "mirrored_axis",
     lambda found: found.mirror is None,
@@ -78,12 +74,19 @@ OF_THE_AXIS = (
         "clearer marker of polarity.",
     ),
 )
-# Once these hold too, MSD∥ - MSD⊥ has a fit.
+# Once these hold too, fast diffusion can be measured along and across the axis.
 OF_THE_MOVIE = (
     Condition(
-        "P_not_resolved",
-        lambda found: found.fitted.fit.P.resolved,
-        "The test needs P, which is not resolved. {fit.P.reason}",
+        "short_tracks",
+        lambda found: found.covariance.longest_lag >= found.fewest_lags,
+        "The tracks are too short for the test. Follow the cells without gaps for 20 frames or more, and for "
+        "ten times the memory that --wobble allows for.",
+    ),
+    ACROSS_THE_AXIS,
+    Condition(
+        "no_persistence",
+        lambda found: bool(found.fitted.fit.P.low),
+        "The test needs a lower limit on P, and there is none. {found.fitted.fit.P.reason}",
     ),
     Condition(
         "slow_frames",
@@ -91,22 +94,17 @@ OF_THE_MOVIE = (
         "The frames are too slow to show fast diffusion. Take frames at most a tenth of P apart.",
     ),
     Condition(
-        "short_tracks",
-        lambda found: found.difference is not None,
-        "The tracks are too short for the test. Follow the cells for at least 20 frames.",
+        "travel_not_along_axis",
+        lambda found: found.travel > 0,
+        "The axis is uninformative: the cells do not clearly travel along it. Film more cells, or measure a "
+        "marker of front and rear.",
     ),
 )
 OF_THE_FIT = (
     Condition(
-        "travel_not_along_axis",
-        _travels_along_the_axis,
-        "The axis is uninformative: the cells do not travel along it. Check that it is the front-to-rear axis, "
-        "and not turned by 90°.",
-    ),
-    Condition(
         "poor_fit",
-        _both_curves_fit,
-        "The fit is poor: the model's curves miss the measured ones by more than chance, so the estimate cannot "
-        "be trusted. Look at the warnings for a cause.",
+        lambda found: found.readings.adequate,
+        "The difference between the two directions follows no curve that the test knows, so its estimate cannot "
+        "be trusted. Mend the tracking errors that the warnings name, or try a longer --wobble.",
     ),
 )

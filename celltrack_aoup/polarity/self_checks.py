@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import exprel
 
 from ..core.estimate import Estimate
-from ..core.tracks import Tracks
+from ..core.tracks import Polarization, Tracks
 from ..curves.sums import ahead
 from ..fitting.resampling import Resampling
 from .axis import Turning, spot_mean, step_directions
+from .axis import turning as turning_of
 from .result import Check
 
 # Three checks are made at once, so each fails only beyond its 99% interval.
@@ -20,8 +22,7 @@ _LARGEST_TURN = {"axis": 0.6, "vector": 1.2}
 @dataclass(frozen=True, eq=False)
 class Checker:
     tracks: Tracks
-    angle: np.ndarray
-    kind: str
+    polarization: Polarization
     resampling: Resampling
 
     def estimate(self, *variants: np.ndarray) -> Estimate:
@@ -47,24 +48,25 @@ class Checker:
         low, high = self.resampling.limits(draws[1:], _LEVEL)
         return (low > 0) - (high < 0)
 
-    def gamma(self, gamma: np.ndarray) -> Check:
-        if self.sign(gamma) < 0:
-            return Check(False, "γ is negative: the axis turns faster than the cells' persistence allows.")
-        return (
-            Check(True, "γ is positive.") if self.sign(gamma) else Check(None, "γ cannot be told from zero.")
-        )
+    def forward_speed(self) -> tuple[Estimate, Check]:
+        """The mean velocity towards the head, corrected for angle error and for the turning within a step.
 
-    def mean_velocity(self) -> tuple[Estimate, Check]:
-        along = (step_directions(self.tracks, 1) * np.exp(-1j * self.angle)).real / self.tracks.frame_interval
-        mean = spot_mean(self.tracks, self.resampling, along) if self.kind == "vector" else None
+        Where position and polarization share their errors, a step is set against the frame before it.
+        """
+        angle = self.polarization.angle
+        delay = int(self.polarization.shares_error)
+        step = step_directions(self.tracks, 1)
+        along = ((ahead(self.tracks, step, delay) if delay else step) * np.exp(-1j * angle)).real
+        mean = spot_mean(self.tracks, self.resampling, along) if self.polarization.kind == "vector" else None
         if mean is None:
-            reason = "The mean parallel velocity needs a head and a tail (--polarization-kind vector)."
+            reason = "The forward speed needs a head and a tail (--polarization-kind vector)."
             return Estimate(reason=reason), Check(None, reason)
+        if head := turning_of(self.tracks, angle, self.resampling):
+            mean = mean / (head.attenuation * exprel(-4 * head.k) * np.exp(-4 * head.k * delay))
+        speed = self.estimate(mean / self.tracks.frame_interval)
         if self.sign(mean):
-            return self.estimate(mean), Check(
-                False, "The cells prefer one direction along their axis; the model's do not."
-            )
-        return self.estimate(mean), Check(True, "The mean parallel velocity is compatible with zero.")
+            return speed, Check(False, "The cells prefer one direction along their axis; the model's do not.")
+        return speed, Check(True, "The forward speed is compatible with zero.")
 
     def coupling(self, turning: Turning, q: np.ndarray) -> tuple[Estimate, Check]:
         """Eq. 9: the sideways step is √q times the turn.
@@ -73,24 +75,28 @@ class Checker:
         product with the turn has the mean √q·2kt·exp(-kt/4)·c^(1/8), whatever the angle error. For a headless
         axis the sign is arbitrary, so products two frames apart are multiplied, which gives the square.
         """
-        k, c = np.maximum(turning.k, 1e-12), np.minimum(turning.attenuation, 1)
-        period = np.pi if self.kind == "axis" else 2 * np.pi
-        turn = (ahead(self.tracks, self.angle, 1) - self.angle + period / 2) % period - period / 2
-        product = -(step_directions(self.tracks, 1) * np.exp(-1j * (self.angle + turn / 2))).imag * turn
-        if self.kind == "axis":
-            carried = self.angle + turn + ahead(self.tracks, turn, 1)
+        if self.polarization.shares_error:
+            reason = "Eq. 9 cannot be tested, since an error in the position also turns this polarization."
+            return Estimate(reason=reason), Check(None, reason)
+        angle = self.polarization.angle
+        kind = self.polarization.kind
+        k = np.maximum(turning.k, 1e-12)
+        c = turning.attenuation
+        period = np.pi if kind == "axis" else 2 * np.pi
+        turn = (ahead(self.tracks, angle, 1) - angle + period / 2) % period - period / 2
+        product = -(step_directions(self.tracks, 1) * np.exp(-1j * (angle + turn / 2))).imag * turn
+        if kind == "axis":
+            carried = angle + turn + ahead(self.tracks, turn, 1)
             product = (
                 product
                 * ahead(self.tracks, product, 2)
-                * np.sign(np.cos(carried - ahead(self.tracks, self.angle, 2)))
+                * np.sign(np.cos(carried - ahead(self.tracks, angle, 2)))
             )
         mean = spot_mean(self.tracks, self.resampling, product)
-        if mean is None or np.sqrt(2 * k[0] - np.log(c[0])) > _LARGEST_TURN[self.kind]:
+        if mean is None or np.sqrt(2 * k[0] - np.log(c[0])) > _LARGEST_TURN[kind]:
             reason = "The axis turns too far between frames to test Eq. 9. Faster frames would help."
             return Estimate(reason=reason), Check(None, reason)
-        implied = (mean if self.kind == "axis" else mean * np.abs(mean)) / (
-            2 * k * np.exp(-k / 4) * c**0.125
-        ) ** 2
+        implied = (mean if kind == "axis" else mean * np.abs(mean)) / (2 * k * np.exp(-k / 4) * c**0.125) ** 2
         if self.sign(implied - q):
             check = Check(
                 False,

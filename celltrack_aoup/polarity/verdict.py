@@ -1,150 +1,201 @@
-"""From the fitted difference to the verdict and the model's own parameters."""
+"""From the readings to a verdict. It holds only if every reading that the data allow agrees."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..core.estimate import Estimate
-from ..fitting.curve.surface import named
-from ..fitting.result import Fit
-from .evidence import Evidence
-from .result import Anisotropy, Check
-from .self_checks import Checker
+from .result import Check, Reading
 
-CHECKS = ("gamma_positive", "coupling", "mean_parallel_velocity")
+# A verdict needs this many times the half-width of the 95% interval, which is about the 99% interval.
+_MARGIN = 1.3
+_MOST_FACTOR = 200
+_AT_ZERO = "It cannot be told from zero. More cells would lower the limit."
+_DIRECTIONS = {
+    1: "across the polarization axis than along it",
+    -1: "along the polarization axis than across it",
+}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Verdict:
-    name: str
-    code: str
+    """The fields have the meanings of those of ``Anisotropy``."""
+
+    verdict: str
+    reason_code: str
     reason: str
+    strong_form: Check
+    excess_perpendicular_diffusion: Estimate
+    D_parallel: Estimate
+    D_perpendicular: Estimate
 
 
-def concluded(result: Anisotropy, found: Evidence) -> Anisotropy:
-    """The result with its verdict, the two diffusion constants, and the AOUP's own parameters."""
-    checker = found.checker
-    difference = found.difference
-    assert difference is not None
-    variants = [found.problem.scale.quantities(named(each)) for each in found.solutions]
-    along = [(each["D_fast"] - difference.excess) / 2 for each in variants]
-    across = [(each["D_fast"] + difference.excess) / 2 for each in variants]
-    excess = checker.estimate(difference.excess)
-    parallel = checker.positive(*along)
-    perpendicular = checker.positive(*across)
-    if verdict := _doubt(excess, checker.estimate(difference.flexible_excess), found.fitted.fit):
-        excess = parallel = perpendicular = Estimate(reason=verdict.reason)
-    else:
-        verdict = _verdict(excess, parallel, found.fitted.fit)
-    return replace(
-        _with_model(result, found, variants[0], across),
-        verdict=verdict.name,
-        reason=verdict.reason,
-        reason_code=verdict.code,
-        strong_form=_strong_form(verdict, parallel),
+def no_verdict(code: str, reason: str) -> Verdict:
+    """The verdict ``inconclusive``, without any estimate."""
+    unknown = Estimate(reason=reason)
+    return Verdict(
+        verdict="inconclusive",
+        reason_code=code,
+        reason=reason,
+        strong_form=Check(None, "Not tested: the data cannot carry the test."),
+        excess_perpendicular_diffusion=unknown,
+        D_parallel=unknown,
+        D_perpendicular=unknown,
+    )
+
+
+def side(estimate: Estimate | None, margin: float = _MARGIN) -> int:
+    """1 or -1 where the estimate is clearly above or below zero, and otherwise 0."""
+    if estimate is None or estimate.value is None or estimate.low is None or estimate.high is None:
+        return 0
+    value = estimate.value
+    return (value > margin * (value - estimate.low)) - (value < margin * (value - estimate.high))
+
+
+def verdict_of(readings: Sequence[Reading], margin: float = _MARGIN) -> Verdict:
+    """``readings`` start with the one that has no wobble."""
+    found = _Agreement(readings, margin)
+    if found.negative:
+        return no_verdict(
+            "exceeds_fast_diffusion",
+            "The difference between the directions exceeds all the fast diffusion that there is, so the steps are "
+            "smoother than any model here allows. Use tracks that were neither smoothed nor interpolated.",
+        )
+    name, code, reason = found.finding()
+    excess, parallel, perpendicular = found.estimates()
+    return Verdict(
+        verdict=name,
+        reason_code=code,
+        reason=reason,
+        strong_form=found.strong_form(),
         excess_perpendicular_diffusion=excess,
         D_parallel=parallel,
         D_perpendicular=perpendicular,
     )
 
 
-def _with_model(
-    result: Anisotropy, found: Evidence, furth: dict[str, np.ndarray], across: list[np.ndarray]
-) -> Anisotropy:
-    """Add γ, g, q and R, and the checks of the AOUP against itself."""
-    checker = found.checker
-    assert found.turning is not None
-    k = np.maximum(found.turning.k, 1e-12) / found.tracks.frame_interval
-    gamma = 1 / furth["P"] - 2 * k
-    gamma_estimate, gamma_check = _gamma(checker, gamma)
-    velocity, velocity_check = checker.mean_velocity()
-    coupled_q, coupling_check = checker.coupling(found.turning, across[0] / k)
-    g = R = Estimate(reason="γ is not clearly above -k, so the velocity would not relax.")
-    if checker.sign(gamma + k) > 0:
-        relaxation = np.maximum(gamma + k, 1e-12)
-        g = checker.estimate(2 * furth["D"] * relaxation / furth["P"])
-        R = checker.estimate(1 / relaxation)
-    return replace(
-        result,
-        gamma=gamma_estimate,
-        g=g,
-        R=R,
-        q=checker.positive(*(each / k for each in across)),
-        q_from_coupling=coupled_q,
-        mean_parallel_velocity=velocity,
-        checks=dict(zip(CHECKS, (gamma_check, coupling_check, velocity_check), strict=True)),
+def _ends(estimate: Estimate) -> tuple[float, float]:
+    return (
+        -np.inf if estimate.low is None else estimate.low,
+        np.inf if estimate.high is None else estimate.high,
     )
 
 
-def _gamma(checker: Checker, gamma: np.ndarray) -> tuple[Estimate, Check]:
-    check = checker.gamma(gamma)
-    if check.passed:
-        return checker.estimate(gamma), check
-    return Estimate(float(gamma[0]), None, checker.positive(gamma).high, False, check.message), check
+class _Agreement:
+    def __init__(self, readings: Sequence[Reading], margin: float) -> None:
+        self.side = partial(side, margin=margin)
+        self.plain, *with_wobble = readings
+        self.memory = readings[-1].memory
+        self.kept = [each for each in readings if not each.rejected]
+        least = [each.least_excess for each in with_wobble if each.least_excess]
+        self.bounds = [self.plain.excess, *least] if least and len(least) == len(with_wobble) else []
 
+        bounded_above_zero = bool(self.bounds) and all(self.side(each) > 0 for each in self.bounds)
+        self.direction = 1 if bounded_above_zero else self._side_of_all("excess")
+        self.along = self.direction < 0 or self._side_of_all("D_parallel") > 0
+        self.across = self.direction > 0 or self._side_of_all("D_perpendicular") > 0
+        self.negative = min(self.side(self.kept[0].D_parallel), self.side(self.kept[0].D_perpendicular)) < 0
 
-def _strong_form(verdict: Verdict, parallel: Estimate) -> Check:
-    if verdict.name == "inconclusive":
+    def _side_of_all(self, name: str) -> int:
+        sides = {self.side(getattr(each, name)) for each in self.kept}
+        return sides.pop() if len(sides) == 1 else 0
+
+    @property
+    def _wobble(self) -> str:
+        return f"centroid wobble with a memory of up to {self.memory:g} frame{'s' * (self.memory != 1)}"
+
+    @property
+    def _allowance(self) -> str:
+        if self.memory:
+            return f"This holds for {self._wobble}."
+        return "This assumes that the tracked point does not wobble (a memory of 0 frames)."
+
+    def _remedy(self, name: str) -> str:
+        """What would settle whether the apparent value of ``name`` is wobble."""
+        apparent = getattr(self.plain, name).value
+        routes = [[getattr(each, name) for each in self.kept]]
+        routes += [self.bounds] if name == "excess" and apparent > 0 and self.bounds else []
+        width = min(max(high - low for low, high in map(_ends, each)) for each in routes)
+        # Twice the margin gives a fair chance of clearing it.
+        factor = max((_MARGIN * width / apparent) ** 2, 2)
+        text = "Tracking the nucleus, with --wobble 0, would settle it"
+        if factor > _MOST_FACTOR:
+            return f"{text}. More cells would not, unless there were hundreds of times as many."
+        return f"{text}, and so could more cells: about {float(f'{factor:.1g}'):g} times as many."
+
+    def finding(self) -> tuple[str, str, str]:
+        """The verdict, its code and its reason."""
+        apparent = self.side(self.plain.excess)
+        if self.direction > 0:
+            text = f"Fast diffusion is stronger {_DIRECTIONS[1]}, as the AOUP predicts. {self._allowance}"
+            return "perpendicular", "stronger_across", text
+        if self.direction < 0:
+            text = f"Fast diffusion is stronger {_DIRECTIONS[-1]}, the opposite of the AOUP's prediction."
+            return "parallel", "stronger_along", f"{text} {self._allowance}"
+        if apparent and not (self.plain.rejected and self.along):
+            text = f"Short-time motion is clearly stronger {_DIRECTIONS[apparent]}, but {self._wobble} could explain that."
+            return "inconclusive", "wobble_could_explain", f"{text} {self._remedy('excess')}"
+        if self.along and self.across:
+            text = "Fast diffusion is alike along and across the axis: a difference as large as the AOUP predicts is excluded."
+            return "isotropic", "alike", f"{text} {self._allowance}"
+        if self.memory and self.side(self.plain.D_parallel) > 0 and self.side(self.plain.D_perpendicular) > 0:
+            text = f"Short-time motion is alike along and across the axis, but {self._wobble} could explain its part along the axis."
+            return "inconclusive", "alike_or_wobble", f"{text} {self._remedy('D_parallel')}"
+        if self.side(self.plain.D_parallel) <= 0 and self.side(self.plain.D_perpendicular) <= 0:
+            text = "No fast diffusion is detected, so its direction cannot be told."
+            return (
+                "inconclusive",
+                "no_fast_diffusion",
+                f"{text} Faster frames or a smaller position error could reveal some.",
+            )
+        text = "The data cannot tell the AOUP from isotropic diffusion."
+        return "inconclusive", "too_imprecise", f"{text} More cells would; the plan command says how many."
+
+    def strong_form(self) -> Check:
+        if self.along:
+            text = "There is fast diffusion along the axis, so the strong form of the prediction fails."
+            return Check(False, f"{text} {self._allowance}")
+        if self.side(self.plain.D_parallel) > 0:
+            text = f"There is short-time motion along the axis, but {self._wobble} could explain it"
+            return Check(None, f"{text}, so the strong form of the prediction is undecided.")
+        if self.direction > 0:
+            text = (
+                "No fast diffusion along the axis is detected, so the strong form of the prediction survives."
+            )
+            return Check(True, text)
         return Check(None, "These data cannot tell whether there is fast diffusion along the axis.")
-    if parallel.resolved or verdict.name == "parallel":
-        return Check(
-            False, "There is fast diffusion along the axis, so the strong form of the prediction fails."
+
+    def _range(self, name: str) -> tuple[float, float]:
+        lows, highs = zip(*(_ends(getattr(each, name)) for each in self.kept), strict=True)
+        return min(lows), max(highs)
+
+    def _most(self, name: str) -> float:
+        """Wobble only adds to what looks like diffusion, so the reading without it gives the upper limit."""
+        plain = _ends(getattr(self.plain, name))[1]
+        exceeded = any(_ends(getattr(each, name))[0] > plain for each in self.kept)
+        return max(self._range(name)[1] if exceeded else min(plain, self._range(name)[1]), 0.0)
+
+    def estimates(self) -> tuple[Estimate, Estimate, Estimate]:
+        """D⊥ - D∥, D∥ and D⊥, with intervals that hold for any wobble that is allowed."""
+        best = self.kept[0]
+        most_along = self._most("D_parallel")
+        most_across = self._most("D_perpendicular")
+        low, high = self._range("excess")
+        low = max(low, -most_along, min((_ends(each)[0] for each in self.bounds), default=-np.inf))
+        high = min(high, most_across)
+        low, high = sorted((low, high))
+        return (
+            Estimate(float(np.clip(best.excess.value or 0, low, high)), low, high, True),
+            _diffusion(best.D_parallel, max(self._range("D_parallel")[0], -high), most_along, self.along),
+            _diffusion(
+                best.D_perpendicular, max(self._range("D_perpendicular")[0], low), most_across, self.across
+            ),
         )
-    return Check(
-        True, "No fast diffusion along the axis is detected, so the strong form of the prediction survives."
-    )
 
 
-def _side(estimate: Estimate) -> int:
-    return ((estimate.low or 0) > 0) - ((estimate.high or 0) < 0)
-
-
-def _doubt(excess: Estimate, flexible: Estimate, fit: Fit) -> Verdict | None:
-    """Why a difference that seems significant should not be believed."""
-    if _side(excess) and _side(flexible) != _side(excess):
-        return Verdict(
-            "inconclusive",
-            "depends_on_shape",
-            "Fast diffusion seems to differ between the directions, but that depends on the shape assumed for "
-            "the persistent motion. More cells or faster frames would settle it.",
-        )
-    if _side(excess) and min(abs(excess.low or 0), abs(excess.high or 0)) > (fit.D_fast.high or 0):
-        return Verdict(
-            "inconclusive",
-            "exceeds_fast_diffusion",
-            "The fit is poor: the difference between the directions exceeds all the fast diffusion that the MSD "
-            "shows. Check the position error and the exposure.",
-        )
-    return None
-
-
-def _verdict(excess: Estimate, parallel: Estimate, fit: Fit) -> Verdict:
-    if _side(excess) > 0:
-        return Verdict(
-            "perpendicular",
-            "stronger_across",
-            "Fast diffusion is stronger across the polarization axis than along it, as the AOUP predicts.",
-        )
-    if _side(excess) < 0:
-        return Verdict(
-            "parallel",
-            "stronger_along",
-            "Fast diffusion is stronger along the polarization axis than across it, the opposite of the AOUP's prediction.",
-        )
-    if fit.D_fast.resolved and parallel.resolved:
-        return Verdict(
-            "isotropic",
-            "alike",
-            "Fast diffusion is alike along and across the axis: a difference as large as the AOUP predicts is excluded.",
-        )
-    if not fit.D_fast.resolved:
-        return Verdict(
-            "inconclusive",
-            "no_fast_diffusion",
-            "No fast diffusion is detected, so its direction cannot be told. Faster frames or a smaller position error could reveal some.",
-        )
-    return Verdict(
-        "inconclusive",
-        "too_imprecise",
-        "The data fit both the AOUP and isotropic diffusion. More cells would tell them apart; the plan command says how many.",
-    )
+def _diffusion(best: Estimate, low: float, high: float, established: bool) -> Estimate:
+    if established and 0 < low < high:
+        return Estimate(float(np.clip(best.value or 0, low, high)), low, high, True)
+    return Estimate(float(np.clip(best.value or 0, 0, high)), 0.0, high or None, False, _AT_ZERO)

@@ -11,6 +11,7 @@ from ..fitting.result import MODEL_NAMES
 from ..fitting.sensitivity import NAMES
 from ..fitting.wording import heading, terms_explained
 from ..plots.style import figure_files, new_figure
+from ..polarity.wording import findings
 from ..results.analysis import Results
 from .page import render
 
@@ -43,6 +44,12 @@ def report_files(results: Results) -> dict[str, bytes]:
             plots.plot_sensitivity(results, name, ax)
         files |= figure_files("sensitivity", figure)
         drawn.append("sensitivity")
+    test = results.anisotropy
+    if test and test.readings and test.excess_perpendicular_diffusion.resolved:
+        figure = new_figure(height=2.8)
+        plots.plot_anisotropy(results, figure.subplots())
+        files |= figure_files("anisotropy", figure)
+        drawn.append("anisotropy")
     images = {name: files[f"figures/{name}.png"] for name in drawn}
     page = render(
         "analysis.html",
@@ -53,5 +60,6 @@ def report_files(results: Results) -> dict[str, bytes]:
         models=MODEL_NAMES,
         terms=terms_explained(results.fit),
         heading=heading,
+        findings=findings(test) if test else [],
     )
     return {**files, "report.html": page}

@@ -20,7 +20,7 @@ class Design:
     resolved: dict[str, float]
     """The share of experiments that resolve each parameter."""
     anisotropy_power: float
-    """The share with the verdict ``perpendicular``, if the AOUP holds and the axis is measured."""
+    """The share with the verdict ``perpendicular``, if the AOUP holds and the axis is measured, with wobble allowed for."""
 
 
 @dataclass(frozen=True, repr=False)

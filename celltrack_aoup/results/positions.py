@@ -17,6 +17,8 @@ from ..core.tracks import Polarization, Source, Tracks
 from .analysis import Results
 from .folders import json_text, read_table
 
+_LENGTHS = ["size_along", "size_across"]
+
 
 @dataclass(frozen=True)
 class _Axis:
@@ -24,6 +26,8 @@ class _Axis:
     origin: str
     from_motion: bool
     round_spots: int
+    is_short: bool = False
+    shares_error: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,12 +40,21 @@ class _Record:
 
 
 def position_files(tracks: Tracks) -> dict[str, bytes]:
+    spots = tracks.to_dataframe()
+    axis = None
+    if found := tracks.polarization:
+        axis = _Axis(
+            is_vector=found.kind == "vector",
+            origin=found.origin,
+            from_motion=found.from_motion,
+            round_spots=found.round_spots,
+            is_short=found.axis == "short",
+            shares_error=found.shares_error,
+        )
+        if found.lengths is not None:
+            spots[_LENGTHS] = found.lengths
     table = io.BytesIO()
-    csv.write_csv(pa.Table.from_pandas(tracks.to_dataframe(), preserve_index=False), table)
-    found = tracks.polarization
-    axis = (
-        _Axis(found.kind == "vector", found.origin, found.from_motion, found.round_spots) if found else None
-    )
+    csv.write_csv(pa.Table.from_pandas(spots, preserve_index=False), table)
     record = to_plain(_Record(tracks.source.options, tracks.warnings, axis))
     return {"positions.csv": table.getvalue(), "positions.json": json_text(record).encode()}
 
@@ -56,9 +69,15 @@ def read_positions(folder: Path, results: Results) -> Tracks | None:
     axis = record.polarization
     polarization = None
     if axis:
-        angle = np.array(spots["theta"], float)
         polarization = Polarization(
-            angle, "vector" if axis.is_vector else "axis", axis.origin, axis.from_motion, axis.round_spots
+            angle=np.array(spots["theta"], float),
+            kind="vector" if axis.is_vector else "axis",
+            origin=axis.origin,
+            from_motion=axis.from_motion,
+            round_spots=axis.round_spots,
+            axis="short" if axis.is_short else "long",
+            lengths=np.array(spots[_LENGTHS], float) if _LENGTHS[0] in spots else None,
+            shares_error=axis.shares_error,
         )
     tracks = Tracks(
         offsets=np.append(0, np.cumsum(results.curves.counts)),

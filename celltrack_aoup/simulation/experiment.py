@@ -44,6 +44,8 @@ def simulate(
     wobble_time: float | str | None = None,
     P_spread: float = 0.0,
     drift_direction: float = 0.0,
+    wobble_parallel: float | str = 0.0,
+    wobble_perpendicular: float | str = 0.0,
 ) -> Tracks:
     """Simulate cells that start in their stationary state.
 
@@ -80,6 +82,8 @@ def simulate(
         "speed_spread": speed_spread,
         "drift_speed": drift_speed,
         "wobble_size": micrometres(wobble_size),
+        "wobble_parallel": micrometres(wobble_parallel),
+        "wobble_perpendicular": micrometres(wobble_perpendicular),
         "P_spread": P_spread,
     }
     for name, value in sizes.items():
@@ -119,10 +123,16 @@ def simulate(
     if sizes["localization_error"]:
         position += noise.normal(0, sizes["localization_error"], position.shape)
     if sizes["jitter_parallel"] or sizes["jitter_perpendicular"]:
-        position += _jitter(paths.angle, sizes["jitter_parallel"], sizes["jitter_perpendicular"], noise)
+        along = noise.normal(0, sizes["jitter_parallel"], len(position))
+        across = noise.normal(0, sizes["jitter_perpendicular"], len(position))
+        position += _turned(along + 1j * across, paths.angle, "jitter_parallel")
     polarization = _measured_axis(paths.angle, angle_error, polarization_kind, noise)
     if sizes["wobble_size"]:
         position += sizes["wobble_size"] * wobble(schedule, position.shape[1], memory, noise)
+    if sizes["wobble_parallel"] or sizes["wobble_perpendicular"]:
+        along, across = wobble(schedule, 2, memory, noise).T
+        offset = sizes["wobble_parallel"] * along + 1j * sizes["wobble_perpendicular"] * across
+        position += _turned(offset, paths.angle, "wobble_parallel")
 
     options = {"model": type(model).__name__, **asdict(model), **sizes, "seed": int(seed)}
     options.update(missing=missing, exposure=exposure, substeps=substeps)
@@ -181,10 +191,14 @@ def _starts(position: np.ndarray, tracks: int, field: float | None, rng: np.rand
     return reach * (4 + 3 * math.sqrt(tracks) * rng.random((tracks, position.shape[1])))
 
 
-def _jitter(angle: np.ndarray | None, along: float, across: float, rng: np.random.Generator) -> np.ndarray:
-    rule = "left out in three dimensions"
-    require(angle is not None, "Jitter along or across the axis", "given", rule, "jitter_parallel")
-    angle = np.asarray(angle)
-    local = rng.normal(0, along, len(angle)) + 1j * rng.normal(0, across, len(angle))
-    turned = local * np.exp(1j * angle)
+def _turned(offset: np.ndarray, angle: np.ndarray | None, option: str) -> np.ndarray:
+    """Offsets along (real) and across (imaginary) the axis, in x and y."""
+    require(
+        angle is not None,
+        "An error along or across the axis",
+        "given",
+        "left out in three dimensions",
+        option,
+    )
+    turned = offset * np.exp(1j * np.asarray(angle))
     return np.column_stack([turned.real, turned.imag])

@@ -65,6 +65,8 @@ class AOUP(Model):
     q : Squared sideways step per squared turn, in µm². Fast diffusion is q·k.
     parallel_fraction : The share of fast diffusion that runs along the axis. The paper's model has none;
         0.5 is isotropic.
+    forward_speed : A constant speed towards the head, in µm/min. The paper's model has none, and D, P and S
+        describe the motion without it.
     """
 
     gamma: float
@@ -72,6 +74,7 @@ class AOUP(Model):
     g: float
     q: float
     parallel_fraction: float = 0.0
+    forward_speed: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -81,7 +84,13 @@ class AOUP(Model):
 
     @classmethod
     def from_furth(
-        cls, D: float, P: float, S: float, k: float | None = None, parallel_fraction: float = 0.0
+        cls,
+        D: float,
+        P: float,
+        S: float,
+        k: float | None = None,
+        parallel_fraction: float = 0.0,
+        forward_speed: float = 0.0,
     ) -> "AOUP":
         """The AOUP with this D, P and S. They leave k free between 0 and 1/(2P); the default is 1/(3P).
 
@@ -97,6 +106,8 @@ class AOUP(Model):
             The rotational diffusion of the axis.
         parallel_fraction : float, default 0
             The share of fast diffusion that runs along the axis: 0 in the AOUP, 0.5 in its isotropic rivals.
+        forward_speed : float, default 0
+            A constant speed towards the head, on top of the motion that D, P and S describe.
 
         Returns
         -------
@@ -110,7 +121,7 @@ class AOUP(Model):
         """
         require_furth(D, P, S)
         require(k is None or 0 < k < 1 / (2 * P), "k", k, f"between 0 and 1/(2P) = {1 / (2 * P):.4g}")
-        return cls(*theory.from_furth(D, P, S, k), parallel_fraction)
+        return cls(*theory.from_furth(D, P, S, k), parallel_fraction, forward_speed)
 
     @property
     def D(self) -> float:
@@ -132,7 +143,11 @@ class AOUP(Model):
     def _motions(self) -> tuple[PolarizedMotion]:
         along = self.q * self.k * self.parallel_fraction
         across = self.q * self.k * (1 - self.parallel_fraction)
-        return (PolarizedMotion(self.gamma, self.k, self.D / self.P, 0.0, along, across, coupled=True),)
+        return (
+            PolarizedMotion(
+                self.gamma, self.k, self.D / self.P, self.forward_speed, along, across, coupled=True
+            ),
+        )
 
 
 @dataclass(frozen=True)

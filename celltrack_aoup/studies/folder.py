@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from ..io import tiff
 from ..results.storage import FILE_NAMES
 from .movie import PassedOver
 
@@ -13,6 +14,7 @@ FITS = ".replicate-fits"
 """Where ``compare`` keeps finished fits, to resume from."""
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".xml", ".xlsx", ".parquet", ".gz", ".h5", ".hdf5")
+_FEWEST_FRAMES = 10
 _OF_A_COMPARISON = {
     f"{name}.csv" for name in ("conditions", "replicates", "movies", "contrasts", "matched", "cells", "files")
 }
@@ -20,7 +22,19 @@ _OURS = {*FILE_NAMES, *_OF_A_COMPARISON, "report.html"}
 
 
 def scan_folder(folder: Path) -> tuple[list[dict[str, str]], list[PassedOver]]:
-    """The rows that a sheet would have, and the files that get none."""
+    """The rows that a sheet would have, and the files that get none.
+
+    Images beside tables are usually the microscope's, so TIFF files count as label movies only in a study without tables.
+    """
+    found = _scan(folder, _ENDINGS)
+    return found if found[0] else _scan(folder, tiff.ENDINGS)
+
+
+def _holds_frames(folder: Path) -> bool:
+    return len(tiff.frames_in(folder)) >= _FEWEST_FRAMES
+
+
+def _scan(folder: Path, endings: tuple[str, ...]) -> tuple[list[dict[str, str]], list[PassedOver]]:
     rows = []
     passed = []
     for parent, folders, files in os.walk(folder, followlinks=True):
@@ -33,9 +47,11 @@ def scan_folder(folder: Path) -> tuple[list[dict[str, str]], list[PassedOver]]:
         if {"results.json", "cell_curves.csv"} & set(files):
             folders[:] = [each for each in folders if each != "figures"]
             paths = [each for each in paths if each.name not in _OURS] + ([here] if here != folder else [])
+        if endings == tiff.ENDINGS and here != folder and _holds_frames(here):
+            paths = [here]
         for path in paths:
             parts = path.relative_to(folder).parts
-            if reason := _unsuited(path, len(parts)):
+            if reason := _unsuited(path, len(parts), endings):
                 passed.append(PassedOver("/".join(parts), reason))
             else:
                 rows.append(
@@ -53,14 +69,14 @@ def _loops(folder: Path) -> bool:
     return folder.is_symlink() and folder.resolve() in [each.resolve() for each in folder.absolute().parents]
 
 
-def _unsuited(path: Path, depth: int) -> str | None:
+def _unsuited(path: Path, depth: int, endings: tuple[str, ...]) -> str | None:
     if path.is_dir() and (path / "contrasts.csv").exists():
         return "It holds the results of an earlier comparison."
     if depth < 2:
         return "It is not inside a condition's folder."
     if path.is_dir():
         return None
-    if path.suffix.lower() not in _ENDINGS:
+    if path.suffix.lower() not in endings:
         return "Its ending is not that of a table of tracks."
     spots = re.sub(r"(edges|tracks)(?=\.\w+$)", "spots", path.name)
     if spots != path.name and path.with_name(spots).exists():

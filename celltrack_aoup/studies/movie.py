@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..io.registry import holds_tracks
 from ..results.analysis import Results
 
 
@@ -22,7 +23,7 @@ class Movie:
 
     @property
     def is_stored(self) -> bool:
-        return self.path.is_dir() or self.path.name == "results.json"
+        return (self.path.is_dir() and not holds_tracks(self.path)) or self.path.name == "results.json"
 
     def labels(self) -> dict[str, str]:
         return {"file": self.file, "condition": self.condition, "replicate": self.replicate, "lab": self.lab}

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ..core.options import FitOptions
+from ..fitting.result import Fit
 from ..io.pooling import same_interval
+from ..polarity.result import Anisotropy
 from ..results.analysis import Results
 from .movie import Reduced
 
@@ -30,6 +32,14 @@ def options_of(results: Results) -> FitOptions:
         min_lag=given["min_lag"],
         max_lag=given["max_lag"],
     )
+
+
+@dataclass(frozen=True)
+class PoolResult:
+    """What the pooled cells of some movies give."""
+
+    fit: Fit
+    anisotropy: Anisotropy | None = None
 
 
 @dataclass(frozen=True, eq=False)

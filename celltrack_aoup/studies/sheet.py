@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.declaring import Option
 from ..core.messages import InputError, Notice, bad_value
-from ..core.options import Corrections, Fitting, ReadOptions, StudyOptions
+from ..core.options import PATH_OPTIONS, AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
 from ..io.containers import open_table
 from ..io.files import Place, csv_bytes, write_file
 from ..io.headings import header_test, key
@@ -19,13 +19,18 @@ from ..io.typed import from_typed
 from .folder import scan_folder
 from .movie import Movie, PassedOver
 
-ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared()
+ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared() | AxisOptions.declared()
 _OPTIONS = ROW_OPTIONS | {name: StudyOptions.declared()[name] for name in ("match", "paired")}
 _FOR_ALL_ROWS = ("method", "terms", "match", "paired")
 _COLUMNS = {key(name): name for name in ("file", "condition", "replicate", "lab", *_OPTIONS)}
 _TAKE_A_UNIT = ("pixel_size", "frame_interval", "resample", "time_window", "localization_error", "exposure")
 # Each of the other options that counts something, with what a heading may call it.
-_COUNTS = {"min_lag": "frames?", "max_lag": "frames?", "min_track_length": "spots?|frames?"}
+_COUNTS = {
+    "min_lag": "frames?",
+    "max_lag": "frames?",
+    "wobble": "frames?",
+    "min_track_length": "spots?|frames?",
+}
 _NUMBER = r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?"
 
 
@@ -121,8 +126,9 @@ def _movie(row: dict[str, str], units: dict[str, str], base: Path, problems: lis
                 options[name] = option.parse(_with_unit(row[name], units.get(name, ""), option))
         except InputError as error:
             problems.append(str(error))
-    if options.get("edges", "none") != "none":
-        options["edges"] = str(base / options["edges"])
+    for name in PATH_OPTIONS:
+        if options.get(name, "none") != "none":
+            options[name] = str(base / options[name].replace("\\", "/"))
     path = (base / row["file"].replace("\\", "/")).resolve()
     return Movie(row["file"], path, row["condition"], row.get("replicate", ""), row.get("lab", ""), options)
 

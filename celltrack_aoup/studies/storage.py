@@ -14,6 +14,7 @@ from ..results.storage import read_results
 from .movie import Movie, PassedOver, Reduced
 from .statistics import EXTRAS, PARAMETERS, Contrast
 from .study import Row, Stored, Study
+from .verdicts import ConditionVerdict
 
 
 def study_files(study: Study) -> dict[str, bytes]:
@@ -40,6 +41,7 @@ def read_study_results(folder: Path) -> Study:
             terms=tuple(content.get("terms", ())),
             matched=tuple(_rows(content.get("matched", []))),
             passed_over=tuple(from_plain(PassedOver, each) for each in content.get("passed_over", ())),
+            anisotropy=tuple(from_plain(ConditionVerdict, each) for each in content.get("anisotropy", ())),
             stored=Stored(
                 movie_rows, read_table(folder / "cells.csv"), provenance["version"], content["format_version"]
             ),

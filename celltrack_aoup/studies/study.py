@@ -13,6 +13,7 @@ from ..core.tracks import Units
 from ..results.analysis import FORMAT_VERSION, Results
 from .movie import PassedOver, Reduced, folder_name
 from .statistics import EXTRAS, PARAMETERS, Contrast
+from .verdicts import ConditionVerdict
 
 Row = dict[str, Any]
 """Labels, counts, and an ``Estimate`` under the name of each parameter."""
@@ -47,6 +48,8 @@ class Study:
     matched: tuple[Row, ...] = ()
     """Both conditions of each matched contrast, with their common design and their estimates on it."""
     passed_over: tuple[PassedOver, ...] = ()
+    anisotropy: tuple[ConditionVerdict, ...] = ()
+    """The pooled test of each condition that has an axis."""
     stored: Stored | None = field(default=None, kw_only=True)
 
     @property

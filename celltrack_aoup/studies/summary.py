@@ -4,15 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 from ..core.estimate import Estimate
-from ..fitting.result import Fit
+from ..polarity.result import Anisotropy
 from . import statistics
 from .matching import Design, common_design, design_of_movie, differ
 from .model import CommonModel
-from .replicates import Replicate, grouped
+from .replicates import PoolResult, Replicate, grouped
 from .statistics import PARAMETERS, Contrast
 from .study import Row
+from .verdicts import ConditionVerdict, condition_verdict
 
-Fits = Mapping[tuple[Replicate, Design | None], Sequence[Fit]]
+Fits = Mapping[tuple[Replicate, Design | None], Sequence[PoolResult]]
 """The fits of a replicate's pools: as filmed under None, and on each common design that it takes part in."""
 
 _ANISOTROPY = "excess_perpendicular_diffusion"
@@ -63,13 +64,31 @@ class Summary:
         if any(each.has_axis for each in replicates):
             self._names.append(_ANISOTROPY)
 
+    def _tests(self, replicate: Replicate) -> list[Anisotropy]:
+        """The anisotropy test of each pool. Movies that were saved without their tracks keep their own."""
+        return [
+            test
+            for pool, members in zip(self._fits[replicate, None], replicate.pools(), strict=True)
+            for test in (
+                [pool.anisotropy] if pool.anisotropy else [results.anisotropy for _, results in members]
+            )
+            if test
+        ]
+
+    def verdicts(self) -> tuple[ConditionVerdict, ...]:
+        return tuple(
+            condition_verdict(name, {each.key: self._tests(each) for each in replicates if each.has_axis})
+            for name, replicates in self._by_condition.items()
+            if any(each.has_axis for each in replicates)
+        )
+
     def _estimate(self, replicate: Replicate, name: str, design: Design | None = None) -> Estimate:
         if name == _ANISOTROPY:
-            found = [
-                getattr(results.anisotropy, name) for _, results in replicate.members if results.anisotropy
-            ]
+            found = [getattr(each, name) for each in self._tests(replicate)]
         else:
-            found = [getattr(each, name) for each in self._fits[replicate, design] if getattr(each, name)]
+            found = [
+                getattr(each.fit, name) for each in self._fits[replicate, design] if getattr(each.fit, name)
+            ]
         return (
             statistics.by_precision(name, found)
             if found
@@ -91,7 +110,7 @@ class Summary:
         }
 
     def _cells(self, replicate: Replicate) -> int:
-        return sum(each.cells for each in self._fits[replicate, None])
+        return sum(each.fit.cells for each in self._fits[replicate, None])
 
     def replicates(self) -> list[Row]:
         return [
@@ -101,7 +120,9 @@ class Summary:
                 "lab": each.lab,
                 "movies": len(each.members),
                 "cells": self._cells(each),
-                "poor_fit": any(fit.models and not fit.models.adequate for fit in self._fits[each, None]),
+                "poor_fit": any(
+                    one.fit.models and not one.fit.models.adequate for one in self._fits[each, None]
+                ),
                 **{
                     name: self._estimate(each, name)
                     for name in self._names
@@ -112,9 +133,15 @@ class Summary:
         ]
 
     def conditions(self) -> list[Row]:
+        pooled = {
+            each.condition: {_ANISOTROPY: each.excess_perpendicular_diffusion}
+            for each in self.verdicts()
+            if each.reason_code != "not_pooled"
+        }
         return [
             {"condition": name, "replicates": len(each), "cells": sum(map(self._cells, each))}
             | self._means(each, None, self._names)
+            | pooled.get(name, {})
             for name, each in self._by_condition.items()
         ]
 

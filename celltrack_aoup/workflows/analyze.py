@@ -68,6 +68,7 @@ def analyze(
     per_track: bool = False,
     seed: int = AnalysisOptions.seed,
     terms: str | None = None,
+    wobble: float = AnalysisOptions.wobble,
 ) -> Analysis:
     """Measure the curves, fit them, and run the checks and controls.
 
@@ -101,7 +102,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     as_in_the_paper = replace(settings, localization_error=0.0, terms="none")
     papers = fitted if settings == as_in_the_paper else fit_with(tracks, as_in_the_paper, to_fit)
 
-    anisotropy = anisotropy_with(tracks, settings, fitted) if tracks.polarization else None
+    anisotropy = anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
     controls, envelopes = run_controls(fitted, options.controls, tables["psi"])
     quality = check_quality(tracks)
     sensitivity = refits(fitted, quality) if refitting else ()
@@ -177,6 +178,7 @@ def _provenance(tracks: Tracks, settings: Settings, options: AnalysisOptions) ->
         "controls": options.controls,
         "deltas": options.deltas,
         "overlap": options.overlap,
+        **({"wobble": options.wobble} if tracks.polarization else {}),
     }
     if settings.localization_error is None:
         recorded["localization_error"] = "fit"

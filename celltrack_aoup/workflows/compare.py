@@ -11,7 +11,6 @@ from ..core.declaring import explains
 from ..core.messages import InputError, bad_value
 from ..core.options import StudyOptions
 from ..core.seeds import seed_sequence
-from ..fitting.result import Fit
 from ..io.files import Place, check_folder, write_folder
 from ..results.analysis import Results
 from ..studies.duplicates import without_duplicates
@@ -20,7 +19,7 @@ from ..studies.matching import Design
 from ..studies.model import CommonModel, common_model
 from ..studies.movie import Movie
 from ..studies.outcomes import sorted_out
-from ..studies.replicates import Replicate, replicates_of
+from ..studies.replicates import PoolResult, Replicate, replicates_of
 from ..studies.sheet import ROW_OPTIONS, Listing, read_study
 from ..studies.storage import study_files
 from ..studies.study import Study
@@ -141,6 +140,7 @@ def _compared(
         method=model.method,
         terms=model.terms,
         matched=summary.matched(),
+        anisotropy=summary.verdicts(),
         passed_over=(*duplicates, *not_spots, *listing.passed_over),
     )
     return replace(comparison, warnings=[*comparison.warnings, *study_warnings(comparison)])
@@ -190,7 +190,7 @@ def _fits(
         for replicate, design in dict.fromkeys(wanted)
         for members in replicate.pools()
     ]
-    fits: dict[tuple[Replicate, Design | None], list[Fit]] = {}
+    fits: dict[tuple[Replicate, Design | None], list[PoolResult]] = {}
     for (key, _), fit in zip(
         jobs, _each(running, Pool.fit, [pool for _, pool in jobs], "Replicates"), strict=True
     ):

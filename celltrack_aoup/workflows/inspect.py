@@ -36,6 +36,8 @@ def inspect(
     edges: str | os.PathLike[str] | None = None,
     resample: str | float | None = None,
     resample_method: str | None = None,
+    polarization_axis: str | None = None,
+    nuclei: str | os.PathLike[str] | None = None,
     time_window: str | None = None,
     split_jumps: bool = False,
     subtract_drift: bool = False,

@@ -11,12 +11,13 @@ from typing import Any
 from .._version import __version__
 from ..core import progress
 from ..core.messages import InputError, Notice
-from ..core.options import AnalysisOptions, Corrections, FitOptions, Fitting
+from ..core.options import AnalysisOptions, AxisOptions, Corrections, FitOptions, Fitting
 from ..core.tracks import Tracks
 from ..fitting.fit import fit_curves
 from ..fitting.fitted_curves import fit_tables
 from ..io.files import write_folder
 from ..io.formats.trackmate import edges_beside
+from ..io.registry import holds_tracks
 from ..io.sources import file_at
 from ..results.analysis import Results
 from ..results.folders import folder_of
@@ -49,9 +50,9 @@ def fingerprint(movie: Movie) -> str:
     """It changes with the movie's files and with its options."""
     files = [folder_of(movie.path) / name for name in sorted(FILE_NAMES)] if movie.is_stored else [movie.path]
     edges = Path(movie.options["edges"]) if "edges" in movie.options else edges_beside(movie.path)
-    return digest(
-        movie.options, [file_at(each).sha256() for each in (*files, edges) if each and each.is_file()]
-    )
+    files += [each for each in (edges, movie.options.get("nuclei")) if each]
+    readable = [each for each in map(Path, files) if each.is_file() or holds_tracks(each)]
+    return digest(movie.options, [file_at(each, folders=True).sha256() for each in readable])
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ class Reducer:
 
     def _analyze(self, movie: Movie) -> Results:
         fitting = Fitting.among(movie.options)
+        axis = AxisOptions.among(movie.options)
         source: Tracks | Path = movie.path
         if movie.is_stored:
             saved = _whole(read_results(movie.path), movie.path)
@@ -97,7 +99,8 @@ class Reducer:
             if saved.tracks is None:
                 return _from_curves(saved, movie, FitOptions(seed=self.seed, **fitting))
             source = saved.tracks
-        options = AnalysisOptions(controls=0, seed=self.seed, **fitting)
+            axis = AxisOptions.among(saved.provenance.options) | axis
+        options = AnalysisOptions(controls=0, seed=self.seed, **fitting, **axis)
         return run_analysis(read_and_correct(source, movie.options), options, refitting=False)
 
 

@@ -10,11 +10,13 @@ from ..core import progress
 from ..core.declaring import explains
 from ..core.estimate import Estimate
 from ..core.messages import require
-from ..core.options import PlanOptions
+from ..core.options import AxisOptions, FitOptions, PlanOptions
 from ..core.seeds import seed_sequence
 from ..core.units import micrometres, minutes
-from ..fitting.fit import fit
-from ..polarity.anisotropy import anisotropy
+from ..fitting.fit import fit_with
+from ..fitting.problem import curves_to_fit
+from ..fitting.settings import settings_for
+from ..polarity.anisotropy import anisotropy_with
 from ..results.plan import Design, Plan
 from ..simulation.experiment import simulate
 from ..simulation.models import AOUP
@@ -45,6 +47,7 @@ def plan(
     wobble_size: float | str = 0.0,
     wobble_time: float | str | None = None,
     P_spread: float = 0.0,
+    wobble: float = PlanOptions.wobble,
 ) -> Plan:
     """The precision of a design and, given a wanted ``precision`` such as 0.2 for ±20%, a design that reaches it.
 
@@ -90,9 +93,9 @@ def plan(
         "wobble_time": 2 * interval if wobble_time is None else minutes(wobble_time),
         "P_spread": P_spread,
     }
-    trial = _Trial(model, filming, runs, seed)
+    trial = _Trial(model, filming, runs, seed, AxisOptions(wobble))
     design = trial.run(tracks, frames, interval)
-    expected = {"D": D, "P": model.P, "S": S, "k": model.k, **filming}
+    expected = {"D": D, "P": model.P, "S": S, "k": model.k, **filming, "wobble": wobble}
     return Plan(expected, runs, design, precision, trial.reach(design, precision) if precision else None)
 
 
@@ -103,6 +106,7 @@ class _Trial:
     """Options of ``simulate``."""
     runs: int
     seed: int
+    axis: AxisOptions
 
     def run(self, tracks: int, frames: int, interval: float) -> Design:
         simulated = min(tracks, max(_MOST_SPOTS // frames, _FEWEST_CELLS))
@@ -111,9 +115,13 @@ class _Trial:
         for seed in progress.steps(seeds, f"Simulating {tracks} cells", self.runs):
             with progress.listening():
                 cells = simulate(self.model, simulated, frames, interval, seed=seed, **self.filming)
-                result = fit(cells)
+                settings = settings_for(cells, FitOptions())
+                fitted = fit_with(cells, settings, curves_to_fit(cells, settings))
+                result = fitted.fit
                 widths.append([_width(getattr(result, name), getattr(self.model, name)) for name in "DPS"])
-                verdicts.append(anisotropy(cells).verdict == "perpendicular")
+                verdicts.append(
+                    anisotropy_with(cells, settings, self.axis, fitted).verdict == "perpendicular"
+                )
         typical = np.median(widths, axis=0) * math.sqrt(simulated / tracks)
         precision = {
             name: width if width < math.inf else None

@@ -5,6 +5,7 @@ from . import (
     btrack,
     cellprofiler,
     imaris,
+    label_movie,
     manual_tracking,
     mtrackj,
     trackmate,
@@ -23,4 +24,5 @@ register(
     cellprofiler.FORMAT,
     btrack.FORMAT,
     ultrack.FORMAT,
+    label_movie.FORMAT,
 )

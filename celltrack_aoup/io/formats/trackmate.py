@@ -17,14 +17,23 @@ from ..table import Links, Table
 
 _SOURCE = "spotsourceid"
 _TARGET = "spottargetid"
+_SHAPES = {"aspect": "ellipseaspectratio", "major": "ellipsemajor", "minor": "ellipseminor"}
 # The tables that users pass by mistake, by a heading of each.
 _OTHER_TABLES = {"numberspots": "tracks", _SOURCE: "edges"}
 
 
 def adapt(table: Table, options: ReadOptions) -> Table:
-    table = replace(table, hidden_when={**table.hidden_when, "visibility": 0}, axis_column="ellipsetheta")
-    if "ellipseaspectratio" in table.keys:
-        table = replace(table, shape_columns={**table.shape_columns, "aspect": "ellipseaspectratio"})
+    table = replace(
+        table,
+        hidden_when={**table.hidden_when, "visibility": 0},
+        axis_column=table.axis_column or "ellipsetheta",
+    )
+    shapes = {role: key for role, key in _SHAPES.items() if key in table.keys}
+    table = replace(
+        table,
+        shape_columns={**table.shape_columns, **shapes},
+        semi_axes=(*table.semi_axes, *_SHAPES.values()),
+    )
     if "positionx" in table.keys:  # ID then names the spot, and a track is a whole family.
         table = replace(table, may_branch=True, stand_ins={**table.stand_ins, "id": ""})
     for heading, kind in _OTHER_TABLES.items():
@@ -34,7 +43,9 @@ def adapt(table: Table, options: ReadOptions) -> Table:
             )
             table = replace(table, why_no_positions=advice)
     if edges := _edges_for(table, options):
-        table = replace(with_edges(table, _read_edges(edges)), companions={"edges": edges})
+        table = replace(
+            with_edges(table, _read_edges(edges)), companions={**table.companions, "edges": edges}
+        )
     return table
 
 

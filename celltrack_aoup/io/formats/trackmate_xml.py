@@ -9,6 +9,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from ...core.messages import InputError, Notice
+from ...core.options import ReadOptions
 from ..registry import Format
 from ..sources import File
 from ..table import Table, from_dataframe
@@ -23,10 +24,12 @@ _SPOT = (
     "POSITION_Z",
     "ELLIPSE_THETA",
     "ELLIPSE_ASPECTRATIO",
+    "ELLIPSE_MAJOR",
+    "ELLIPSE_MINOR",
 )
 
 
-def opens(file: File) -> Table | None:
+def opens(file: File, options: ReadOptions) -> Table | None:
     if not file.is_xml:
         return None
     with file.open() as stream:
@@ -70,7 +73,8 @@ def _project(name: str, found: dict[str, list[dict[str, str]]]) -> Table:
         spots["TRACK_VISIBLE"] = (
             spots["TRACK_ID"].isin([each["TRACK_ID"] for each in found["TrackID"]]).astype(float)
         )
-    declared = {f"POSITION_{axis}": model.get("spatialunits", "") for axis in "XYZ"}
+    lengths = ("POSITION_X", "POSITION_Y", "POSITION_Z", "ELLIPSE_MAJOR", "ELLIPSE_MINOR")
+    declared = dict.fromkeys(lengths, model.get("spatialunits", ""))
     declared |= {"POSITION_T": model.get("timeunits", ""), "ELLIPSE_THETA": "radians"}
     links = np.array([[float(edge[end]) for end in ends] for edge in found["Edge"]]).reshape(-1, 2)
     return replace(

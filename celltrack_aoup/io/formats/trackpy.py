@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ...core.messages import InputError
+from ...core.options import ReadOptions
 from ..registry import Format
 from ..sources import File
 from ..table import Table, from_dataframe
 
 
-def opens(file: File) -> Table | None:
+def opens(file: File, options: ReadOptions) -> Table | None:
     if file.magic != b"\x89HDF\r\n\x1a\n":
         return None
     return replace(from_dataframe(_from_hdf5(file), file.name), format="trackpy HDF5")

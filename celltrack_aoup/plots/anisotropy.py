@@ -1,0 +1,68 @@
+"""Fast diffusion along and across the axis."""
+
+from matplotlib.axes import Axes
+
+from ..core.estimate import Estimate
+from ..core.messages import InputError
+from ..results.analysis import Results
+from .style import BLUE, GREY, ORANGE, axes, finish
+
+
+def plot_anisotropy(results: Results, ax: Axes | None = None) -> Axes:
+    """D∥ and D⊥ as they appear, with wobble allowed for, and as changes in the cells' size could imitate them.
+
+    Parameters
+    ----------
+    results : Analysis
+        From ``analyze`` or ``load_results``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.plots.plot_anisotropy(ct.analyze(tracks, controls=0)).get_xlabel()
+    'Fast diffusion (µm²/min)'
+    """
+    test = results.anisotropy
+    if not (test and test.readings and test.excess_perpendicular_diffusion.resolved):
+        raise InputError(
+            "These results hold no estimate of the diffusion along and across the axis. See the anisotropy test's reason.",
+            code="nothing_to_draw",
+        )
+    plain = test.readings[0]
+    rows: dict[str, tuple[Estimate, Estimate]] = {
+        "if there is no wobble": (plain.D_parallel, plain.D_perpendicular)
+    }
+    if test.wobble:
+        rows[f"wobble allowed for,\nup to {test.wobble:g} frames"] = test.D_parallel, test.D_perpendicular
+    if test.length_change_parallel and test.length_change_perpendicular:
+        rows["what changes in size\ncould imitate"] = (
+            test.length_change_parallel,
+            test.length_change_perpendicular,
+        )
+    ax = axes(ax)
+    ax.axvline(0, color=GREY, lw=0.8)
+    styles = (("along the axis", BLUE, -0.13), ("across the axis", ORANGE, 0.13))
+    for label, colour, _ in styles:
+        ax.plot([], [], color=colour, lw=2, label=label)
+    for place, pair in enumerate(rows.values()):
+        for each, (_, colour, shift) in zip(pair, styles, strict=True):
+            ends = [each.low or 0, each.high or 0]
+            ax.plot(
+                ends,
+                [place + shift] * 2,
+                "-" if ends[0] > 0 else ":",
+                color=colour,
+                lw=2,
+            )
+            if ends[0] > 0:
+                ax.plot(each.value or 0, place + shift, "o", ms=5, color=colour)
+    ax.set_yticks(range(len(rows)), list(rows))
+    finish(ax, ylim=(len(rows) - 0.5, -0.5), xlabel=f"Fast diffusion ({results.units.label(2, -1)})")
+    ax.legend(frameon=False, fontsize=8, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    return ax

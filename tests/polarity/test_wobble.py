@@ -1,0 +1,184 @@
+"""The verdict survives what real cells do. Each artefact is first shown to fool a test that does not allow for it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from designs import LENGTH, REFERENCE, assert_recovers, reference
+from real_data import DATA, needs_real_data
+from scipy.signal import lfilter
+
+import celltrack_aoup as ct
+from celltrack_aoup.curves.cell_curves import cell_curves
+from celltrack_aoup.fitting.resampling import resample
+from celltrack_aoup.polarity import separation
+from celltrack_aoup.polarity.step_covariance import about_the_axis
+
+EVEN = replace(REFERENCE, parallel_fraction=0.5)
+EXCESS = REFERENCE.q * REFERENCE.k
+SPEED = np.sqrt(REFERENCE.D / REFERENCE.P)
+
+
+def with_polarization(tracks, **changes):
+    return replace(tracks, polarization=replace(tracks.polarization, **changes))
+
+
+def remembered(rng, size, memory):
+    kept = np.exp(-1 / memory)
+    return lfilter([np.sqrt(1 - kept**2)], [1, -kept], rng.normal(size=size))
+
+
+def test_the_covariance_of_steps_equals_a_plain_sum_over_pairs():
+    tracks = reference(tracks=4, frames=30, missing=0.1, drift_speed=1.0)
+    angle = np.where(np.arange(tracks.spots) % 7, tracks.polarization.angle, np.nan)
+    found = about_the_axis(tracks, angle, 5, resample(cell_curves(tracks), np.random.default_rng(0)))
+    place = {key: n for n, key in enumerate(zip(tracks.track_of_spot, tracks.frame, strict=True))}
+    ends = {
+        (track, t): [n, place[track, t + 1]] for (track, t), n in place.items() if (track, t + 1) in place
+    }
+    steps = {key: np.diff(tracks.position[rows], axis=0)[0] for key, rows in ends.items()}
+    drift = np.mean(list(steps.values()), axis=0)
+
+    def projected(key, one, other):
+        """Along less across, as a mean over both ends of the step ``key``."""
+        known = angle[ends[key]][np.isfinite(angle[ends[key]])]
+        along = np.array([np.cos(known), np.sin(known)])
+        across = np.array([np.sin(known), -np.cos(known)])
+        return (
+            np.array(
+                [np.sum((one @ along) * (other @ along) - (one @ across) * (other @ across)), len(known)]
+            )
+            / 2
+        )
+
+    squares, weight = sum(projected(key, step - drift, step - drift) for key, step in steps.items())
+    pairs = [(key, later) for key in steps if (later := (key[0], key[1] + 3)) in steps]
+    change, weights = sum(
+        projected(a, steps[a] - drift, steps[a] - steps[b])
+        + projected(b, steps[b] - drift, steps[b] - steps[a])
+        for a, b in pairs
+    )
+    np.testing.assert_allclose(
+        found.difference[0, [0, 3]], [squares / weight, squares / weight - change / weights]
+    )
+
+
+def test_the_shapes_are_second_differences_of_their_msd():
+    lags = np.arange(9)
+    curves = {
+        separation.persistent(7): lambda t: ct.theory.msd(t, 7, 7),
+        separation.wobble(2): lambda t: 2 * (1 - np.exp(-np.abs(t) / 2)),
+    }
+    for shape, msd in curves.items():
+        np.testing.assert_allclose(shape.at(8), (msd(lags + 1) + msd(lags - 1)) / 2 - msd(lags))
+
+
+@pytest.mark.parametrize(
+    ("option", "fooled"), [("wobble_parallel", "parallel"), ("wobble_perpendicular", "perpendicular")]
+)
+@pytest.mark.parametrize("memory", [0.7, 2])
+def test_wobble_of_isotropic_cells_gives_no_direction(option, fooled, memory):
+    wobbling = {"wobble_time": memory * EVEN.P / 10, option: 0.08 * LENGTH}
+    experiments = [reference(EVEN, seed=seed, **wobbling) for seed in range(4)]
+    assert ct.anisotropy(experiments[0], wobble=0).verdict == fooled
+    results = [ct.anisotropy(each) for each in experiments]
+    # At the nominal 1%, two false verdicts in four have a chance of 0.06%.
+    assert sum(each.verdict == fooled for each in results) < 2
+    assert sum("up to 2 frames" in each.reason for each in results) > 2
+
+
+def test_wobble_along_the_axis_does_not_refute_the_aoup():
+    tracks = reference(tracks=100, wobble_parallel=0.15 * LENGTH)
+    fooled = ct.anisotropy(tracks, wobble=0)
+    assert (fooled.verdict, fooled.strong_form.passed) == ("parallel", False)
+    result = ct.anisotropy(tracks)
+    assert (result.reason_code, result.strong_form.passed) == ("wobble_could_explain", None)
+    assert "stronger along" in result.reason and "nucleus" in result.reason and "cells" in result.reason
+    assert result.excess_perpendicular_diffusion.high > 0.9 * EXCESS
+
+
+def test_the_aoup_is_still_found_under_sideways_wobble():
+    result = ct.anisotropy(reference(tracks=150, wobble_perpendicular=0.08 * LENGTH))
+    assert result.verdict == "perpendicular" and result.excess_perpendicular_diffusion.low < EXCESS
+
+
+@pytest.mark.parametrize("options", [{"P_spread": 0.5}, {"drift_speed": 0.5 * SPEED}], ids=str)
+def test_unlike_and_drifting_cells_keep_their_verdict(options):
+    result = ct.anisotropy(reference(tracks=300, **options), wobble=0)
+    assert (result.verdict, result.strong_form.passed) == ("perpendicular", True)
+    assert ct.anisotropy(reference(EVEN, tracks=300, **options), wobble=0).verdict == "isotropic"
+
+
+def test_a_forward_bias_is_measured_despite_angle_error():
+    result = ct.anisotropy(reference(replace(REFERENCE, forward_speed=SPEED), tracks=200, angle_error=0.4))
+    assert result.verdict == "perpendicular" and result.checks["mean_parallel_velocity"].passed is False
+    assert_recovers(result.mean_parallel_velocity, SPEED)
+
+
+def test_an_angle_error_that_lasts_does_not_fail_the_strong_form():
+    tracks = reference(tracks=400)
+    error = 0.4 * remembered(np.random.default_rng(0), tracks.spots, 6)
+    result = ct.anisotropy(with_polarization(tracks, angle=tracks.polarization.angle + error), wobble=0)
+    assert (result.verdict, result.strong_form.passed) == ("perpendicular", True)
+    assert result.k.high > 1.2 * result.k.low  # It covers the early and the late rate of turning.
+
+
+def test_an_error_shared_by_position_and_vector_fakes_nothing():
+    tracks = reference(EVEN, tracks=300)
+    error = np.random.default_rng(0).normal(0, 0.06 * LENGTH, (tracks.spots, 2))
+    centroid = tracks.position @ [1, 1j] + 0.1 * LENGTH * np.exp(1j * tracks.polarization.angle)
+    table = tracks.to_dataframe().assign(x2=centroid.real, y2=centroid.imag)
+    table[["x", "y"]] += error
+    result = ct.anisotropy(ct.read_tracks(table, polarization_point="x2,y2"), wobble=0)
+    assert result.verdict == "isotropic"
+    assert [result.checks[name].passed for name in ("coupling", "mean_parallel_velocity")] == [None, True]
+
+
+def test_short_tracks_need_only_a_lower_limit_on_P():
+    tracks = reference(tracks=150, frames=14, frame_interval=REFERENCE.P / 15)
+    assert not ct.fit(tracks).P.resolved
+    assert ct.anisotropy(tracks, wobble=0).verdict == "perpendicular"
+
+
+def test_cells_that_travel_along_their_short_axis_are_named_and_never_switched():
+    table = reference().to_dataframe().assign(long=lambda rows: rows["theta"] + np.pi / 2)
+    found = ct.anisotropy(ct.read_tracks(table, polarization="long"))
+    assert (found.verdict, found.travel_axis, found.warnings[0].option) == (
+        "inconclusive",
+        "short",
+        "polarization_axis",
+    )
+    found = ct.anisotropy(ct.read_tracks(table, polarization="long", polarization_axis="short"))
+    assert (found.verdict, found.travel_axis, found.polarization_axis) == ("perpendicular", "short", "short")
+    with pytest.raises(ct.InputError, match="no short axis"):
+        ct.read_tracks(table, polarization="long", polarization_kind="vector", polarization_axis="short")
+
+
+def test_changes_in_length_are_set_beside_the_diffusion_that_they_explain(tmp_path):
+    tracks = reference(tracks=150)
+    stretch = 0.15 * LENGTH * remembered(np.random.default_rng(0), tracks.spots, 5)
+    table = tracks.to_dataframe().assign(ELLIPSE_MAJOR=4 + stretch, ELLIPSE_MINOR=2.0)
+    table[["x", "y"]] += stretch[:, None] * np.column_stack([np.cos(table["theta"]), np.sin(table["theta"])])
+    analysis = ct.analyze(ct.read_tracks(table, polarization="theta", pixel_size="2um"), controls=0)
+    result = analysis.anisotropy
+    assert result.length_change_parallel.value == pytest.approx(result.readings[0].D_parallel.value, rel=0.2)
+    assert not result.length_change_perpendicular.resolved and analysis.warns("shape_changes")
+    analysis.save(tmp_path, report=False)
+    saved = ct.load_results(tmp_path)
+    assert saved.anisotropy == result == ct.anisotropy(saved.tracks)
+
+
+@pytest.mark.parametrize("wobble", [-1, float("nan"), 1e30, "2"])
+def test_an_impossible_memory_is_refused(wobble):
+    with pytest.raises(ct.InputError, match="--wobble"):
+        ct.anisotropy(reference(tracks=3, frames=9), wobble=wobble)
+
+
+@needs_real_data
+def test_real_outlines_get_no_direction_that_wobble_could_explain():
+    bacteria = ct.anisotropy(ct.read_tracks(DATA / "twitching/wild_type_spots.csv"))
+    assert (bacteria.reason_code, bacteria.travel_axis) == ("wobble_could_explain", "long")
+    glioma = ct.read_tracks(
+        DATA / "regionprops/t98g_tracks.csv", polarization="angle", angle_convention="y-up"
+    )
+    assert ct.anisotropy(glioma).travel_axis == "short"
