@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..core.messages import CAUTIONS
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
 from .flags import as_json, flags, no_report
 from .terminal import dropped_lines, paragraph, warning_lines
@@ -67,7 +68,7 @@ def summary(results: Results) -> list[str]:
             "",
         ]
     for each in results.warnings:
-        if each.code == "depends_on_design":
+        if each.code in CAUTIONS:
             lines += [paragraph(each.message, "Caution: "), ""]
     lines += [
         f"  {QUANTITIES[name][0]:<18}{fit.describe(name)}"

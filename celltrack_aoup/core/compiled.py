@@ -4,8 +4,10 @@ Kernels release the GIL and are spread over plain Python threads. Unlike numba's
 these are safe inside any executor and after a fork, on every platform.
 """
 
+import pickle
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
@@ -26,12 +28,25 @@ def kernel(function: F) -> F:
     """Compile ``function`` on first use.
 
     numba caches it beside the source or, from a read-only install, in the user's cache folder. Where
-    neither can be written, it is compiled again in each process.
+    neither can be written, or the cache is damaged, it is compiled again in each process.
     """
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+    except (RuntimeError, OSError):
         return cast(F, numba.njit(**_OPTIONS)(function))
+    if cache := getattr(compiled, "_cache", None):
+        cache.load_overload = _forgiving(cache.load_overload)
+        cache.save_overload = _forgiving(cache.save_overload)
+    return cast(F, compiled)
+
+
+def _forgiving(use_cache: Callable[..., Any]) -> Callable[..., Any]:
+    def attempt(*arguments: Any) -> Any:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            return use_cache(*arguments)
+        return None
+
+    return attempt
 
 
 def over_tracks(work: Callable[[int, int], object], cumulative_cost: np.ndarray) -> None:

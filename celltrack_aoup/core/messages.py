@@ -4,12 +4,26 @@ Both carry a sentence for people, a stable ``code`` for scripts, and the ``optio
 matter. A front end can so offer the remedy in its own way: as a flag, a sheet's column or a form's field.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 NOTICEABLE = 0.02
 """A smaller relative change of an estimate is not worth a reader's attention."""
+CAUTIONS = ("unrelated_spots", "depends_on_design")
+"""The warnings that stand above the numbers."""
+_CAUSES = (
+    "spots_lost_in_export",
+    "ambiguous_spots",
+    "branches_cut",
+    "columns_guessed",
+    "encoding_guessed",
+    "edges_unused",
+    "ids_repeat",
+    "no_nucleus",
+    "resampled",
+    "sheets_passed_over",
+)
 
 
 class InputError(ValueError):
@@ -21,6 +35,8 @@ class InputError(ValueError):
         The kind of fault, such as ``"units_declared"``.
     option : str or None
         The Python name of the option that would mend it, or None if the input itself must change.
+    choices : tuple of str
+        Values of that option that are worth trying, where the input shows some.
 
     Examples
     --------
@@ -31,8 +47,15 @@ class InputError(ValueError):
     bad_value exposure
     """
 
-    def __init__(self, *message: object, code: str = "bad_input", option: str | None = None) -> None:
+    def __init__(
+        self,
+        *message: object,
+        code: str = "bad_input",
+        option: str | None = None,
+        choices: tuple[str, ...] = (),
+    ) -> None:
         super().__init__(*message)
+        self.choices = choices
         self.code = code
         self.option = option
 
@@ -69,6 +92,17 @@ def blaming(option: str) -> Iterator[None]:
         yield
     except InputError as error:
         error.option = error.option or option
+        raise
+
+
+@contextmanager
+def explained_by(notices: Sequence[Notice]) -> Iterator[None]:
+    """Add to any refusal of the enclosed work those of the warnings so far that may be its cause."""
+    try:
+        yield
+    except InputError as error:
+        causes = [each.message for each in notices if each.code in _CAUSES and each.message not in str(error)]
+        error.args = ("\n".join([str(error), *(f"Also: {each}" for each in causes)]),)
         raise
 
 

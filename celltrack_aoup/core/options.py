@@ -71,7 +71,8 @@ class ReadOptions(Options):
         "The unit of a time column that declares none, such as h.", metavar="UNIT", check=_unit_of_time
     )
     columns: str | Mapping[str, str] | None = option(
-        "Headings by role, such as track=position+cell,frame=t. The roles are track, frame, time, x, y and z.",
+        "Headings by role, such as track=position+cell,frame=t. The roles are track, frame, time, x, y and z. "
+        "A number counts the columns from 1, unless a heading has that name.",
         metavar="ROLE=HEADING,...",
         check=parse_columns,
     )
@@ -101,9 +102,11 @@ class ReadOptions(Options):
     min_aspect_ratio: float | None = option(
         "Rounder cells have no axis; 1.2 by default.", kind="number", check=_aspect_ratio
     )
-    sheet: str | None = option("The sheet of an xlsx workbook.", metavar="NAME")
+    sheet: str | None = option(
+        "The sheet of a workbook. By default, all sheets of tracks are pooled as movies.", metavar="NAME"
+    )
     edges: str | os.PathLike[str] | None = option(
-        "TrackMate's edges table, to follow divisions, or none. By default it is looked for beside the spots.",
+        "The table of links, such as TrackMate's edges, or none. By default it is looked for beside the spots.",
         metavar="FILE",
     )
 
@@ -115,6 +118,9 @@ class ReadOptions(Options):
         "With a label movie: a second one, of the nuclei. The nucleus is then the position, and the polarization "
         "points from it to the cell's centroid.",
         metavar="MOVIE",
+    )
+    decimal_mark: str | None = option(
+        "Needed only where a number such as 1,003 could be read in two ways.", choices=("point", "comma")
     )
 
     def __post_init__(self) -> None:

@@ -112,6 +112,8 @@ class Tracks:
     units: Units
     polarization: Polarization | None = None
     source: Source = field(default_factory=Source)
+    starts: tuple[float, ...] = ()
+    """Per movie, the time of frame 0 where resampling has numbered the frames anew; empty otherwise."""
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -194,6 +196,18 @@ def after_long_gap(tracks: Tracks) -> np.ndarray:
 def followed_spans(tracks: Tracks) -> np.ndarray:
     """Each track's span without its long gaps: the frames for which the cell was really followed."""
     return np.add.reduceat(gaps(tracks) * ~after_long_gap(tracks), tracks.offsets[:-1])
+
+
+def with_long_gaps_shortened(tracks: Tracks) -> Tracks:
+    """Gaps that no lag of a fit reaches across are made just that long, so that a mistyped frame costs no time."""
+    reach = 4 * max(int(followed_spans(tracks).max(initial=0)), _LONGEST_USUAL_GAP)
+    excess = np.maximum(gaps(tracks) - reach, 0) * after_long_gap(tracks)
+    if not excess.any():
+        return tracks
+    removed = np.cumsum(excess)
+    return replace(
+        tracks, frame=tracks.frame - removed + np.repeat(removed[tracks.offsets[:-1]], tracks.counts)
+    )
 
 
 def keep_spots(tracks: Tracks, keep: np.ndarray, reason: str | None = None) -> Tracks:

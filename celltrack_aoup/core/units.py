@@ -21,6 +21,8 @@ _TIMES = {
     60.0: "h hr hour",
     1440.0: "d day",
 }
+# µ in any code page, read in any other, is one to six characters beyond ASCII. Big5's second byte is a g.
+_MANGLED_MICROMETRE = re.compile(r"(?:[^\x00-\x7f]|\?){1,6}m|£gm|&(?:micro|mu|#181|#956);m")
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*")
 
 
@@ -36,7 +38,7 @@ def _factor(table: dict[float, str], unit: str) -> float | None:
 
 def length_factor(unit: str) -> float | None:
     """Micrometres in one ``unit``, or None if it is not a physical length."""
-    return _factor(_LENGTHS, unit)
+    return _factor(_LENGTHS, unit) or (1.0 if _MANGLED_MICROMETRE.fullmatch(unit.strip(" .()[]")) else None)
 
 
 def time_factor(unit: str) -> float | None:

@@ -8,6 +8,8 @@ from ..core.compiled import kernel
 
 SQUARES, DISTANCES, PRODUCTS, PROJECTIONS = range(4)
 QUANTITIES = (1, 1, 1, 4)
+# A track with more frames than this for each of its spots is not laid on a grid.
+_SPARSEST = 50
 
 
 @kernel
@@ -27,54 +29,83 @@ def pair_sums(
         if counts[track] == 0:
             continue
         first, last = offsets[track], offsets[track + 1]
-        length = frame[last - 1] - frame[first] + 1
-        # Rows 0 to 3 take the series; row 4 marks the spots, and row 5 those whose values are all known.
-        grid = np.zeros((6, length))
-        for spot in range(first, last):
-            at = frame[spot] - frame[first]
-            grid[4, at] = grid[5, at] = 1.0
-            for column in range(series.shape[1]):
-                if math.isnan(series[spot, column]):
-                    grid[5, at] = 0.0
-                else:
-                    grid[column, at] = series[spot, column]
+        own = frame[first:last] - frame[first]
+        sparse = own[-1] > _SPARSEST * len(own)
+        grid = _on_a_grid(series[first:last], np.arange(len(own)) if sparse else own)
         for index in range(counts[track]):
-            lag, entry = lags[index], starts[track] + index
-            n = length - lag
-            x0, y0, z0, known0 = grid[0, :n], grid[1, :n], grid[2, :n], grid[5, :n]
-            x1, y1, z1, known1 = grid[0, lag:], grid[1, lag:], grid[2, lag:], grid[5, lag:]
-            count = total = 0.0
-            if kind == SQUARES:
-                for t in range(n):
-                    both = known0[t] * known1[t]
-                    count += both
-                    total += both * ((x1[t] - x0[t]) ** 2 + (y1[t] - y0[t]) ** 2 + (z1[t] - z0[t]) ** 2)
-            elif kind == DISTANCES:
-                for t in range(n):
-                    both = known0[t] * known1[t]
-                    count += both
-                    total += both * math.sqrt(
-                        (x1[t] - x0[t]) ** 2 + (y1[t] - y0[t]) ** 2 + (z1[t] - z0[t]) ** 2
-                    )
-            elif kind == PRODUCTS:
-                for t in range(n):
-                    both = known0[t] * known1[t]
-                    count += both
-                    total += both * (x0[t] * x1[t] + y0[t] * y1[t] + z0[t] * z1[t])
+            entry = starts[track] + index
+            if sparse:
+                ends = _pairs_side_by_side(grid, own, lags[index])
+                pairs[entry] = _add_up(kind, ends, ends.shape[1] // 2, sums[:, entry])
             else:
-                cos, sin, present1 = z0, grid[3, :n], grid[4, lag:]
-                across_squared = along_size = across_size = 0.0
-                for t in range(n):
-                    both = known0[t] * present1[t]
-                    dx, dy = both * (x1[t] - x0[t]), both * (y1[t] - y0[t])
-                    along, across = dx * cos[t] + dy * sin[t], dx * sin[t] - dy * cos[t]
-                    count += both
-                    total += along * along
-                    across_squared += across * across
-                    along_size += abs(along)
-                    across_size += abs(across)
-                sums[1, entry], sums[2, entry], sums[3, entry] = across_squared, along_size, across_size
-            pairs[entry], sums[0, entry] = count, total
+                pairs[entry] = _add_up(kind, grid, lags[index], sums[:, entry])
+
+
+@kernel
+def _on_a_grid(series: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Rows 0 to 3 take the series; row 4 marks the spots, and row 5 those whose values are all known."""
+    grid = np.zeros((6, places[-1] + 1))
+    for spot in range(len(places)):
+        at = places[spot]
+        grid[4, at] = grid[5, at] = 1.0
+        for column in range(series.shape[1]):
+            if math.isnan(series[spot, column]):
+                grid[5, at] = 0.0
+            else:
+                grid[column, at] = series[spot, column]
+    return grid
+
+
+@kernel
+def _pairs_side_by_side(spots: np.ndarray, frame: np.ndarray, lag: int) -> np.ndarray:
+    """A grid with the first spot of each pair in its first half, and the second in its second."""
+    later = later_spot(np.array([0, len(frame)]), frame, lag)
+    earlier = np.flatnonzero(later >= 0)
+    grid = np.empty((6, 2 * len(earlier)))
+    for pair, spot in enumerate(earlier):
+        for row in range(6):
+            grid[row, pair] = spots[row, spot]
+            grid[row, len(earlier) + pair] = spots[row, later[spot]]
+    return grid
+
+
+@kernel
+def _add_up(kind: int, grid: np.ndarray, lag: int, sums: np.ndarray) -> float:
+    """Fill in the sums over the pairs that lie ``lag`` apart, and return their number."""
+    n = grid.shape[1] - lag
+    x0, y0, z0, known0 = grid[0, :n], grid[1, :n], grid[2, :n], grid[5, :n]
+    x1, y1, z1, known1 = grid[0, lag:], grid[1, lag:], grid[2, lag:], grid[5, lag:]
+    count = total = 0.0
+    if kind == SQUARES:
+        for t in range(n):
+            both = known0[t] * known1[t]
+            count += both
+            total += both * ((x1[t] - x0[t]) ** 2 + (y1[t] - y0[t]) ** 2 + (z1[t] - z0[t]) ** 2)
+    elif kind == DISTANCES:
+        for t in range(n):
+            both = known0[t] * known1[t]
+            count += both
+            total += both * math.sqrt((x1[t] - x0[t]) ** 2 + (y1[t] - y0[t]) ** 2 + (z1[t] - z0[t]) ** 2)
+    elif kind == PRODUCTS:
+        for t in range(n):
+            both = known0[t] * known1[t]
+            count += both
+            total += both * (x0[t] * x1[t] + y0[t] * y1[t] + z0[t] * z1[t])
+    else:
+        cos, sin, present1 = z0, grid[3, :n], grid[4, lag:]
+        across_squared = along_size = across_size = 0.0
+        for t in range(n):
+            both = known0[t] * present1[t]
+            dx, dy = both * (x1[t] - x0[t]), both * (y1[t] - y0[t])
+            along, across = dx * cos[t] + dy * sin[t], dx * sin[t] - dy * cos[t]
+            count += both
+            total += along * along
+            across_squared += across * across
+            along_size += abs(along)
+            across_size += abs(across)
+        sums[1], sums[2], sums[3] = across_squared, along_size, across_size
+    sums[0] = total
+    return count
 
 
 @kernel

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.declaring import explains
 from ..core.estimate import Estimate
-from ..core.messages import Notice
+from ..core.messages import Notice, explained_by
 from ..core.options import FitOptions
-from ..core.tracks import Tracks, followed_spans
+from ..core.tracks import Tracks, followed_spans, with_long_gaps_shortened
 from ..curves.cell_curves import CellCurves, design_of
 from . import resolution
 from .curve.method import fit_the_curve
@@ -17,6 +17,7 @@ from .curve.weights import automatic_max_lag
 from .intervals import Found, Outcome, with_unseen_fast_cells
 from .likelihood.method import LikelihoodFit
 from .likelihood.solver import Maximum
+from .pieces import in_pieces
 from .problem import Problem, curves_to_fit
 from .result import Fit
 from .settings import FEWEST_LAGS, Settings, settings_for
@@ -62,7 +63,8 @@ def fit(
     True
     """
     settings = settings_for(tracks, FitOptions.pick(locals()))
-    return fit_with(tracks, settings, curves_to_fit(tracks, settings)).fit
+    with explained_by(tracks.warnings):
+        return fit_with(tracks, settings, curves_to_fit(tracks, settings)).fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +96,21 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
     if reason:
         return Fitted(blank)
 
-    problem = Problem.of(tracks, curves, settings)
+    problem = Problem.of(with_long_gaps_shortened(tracks), curves, settings)
+    pieces = in_pieces(problem) if tracks.position.any() else None
+    problem = pieces or problem
     likelihood = LikelihoodFit(problem) if settings.method == "likelihood" else None
     outcome = likelihood.outcome() if likelihood else fit_the_curve(problem)
     estimates: dict[str, Any] = _judged(outcome, problem, blank.cells)
-    intervals = "simulation" if isinstance(outcome.sources[0], BySimulation) else "cells"
+    intervals = (
+        "simulation" if isinstance(outcome.sources[0], BySimulation) else "pieces" if pieces else "cells"
+    )
+    blank = replace(blank, lags=tuple(problem.curves.lags.tolist()))
     result = replace(blank, intervals=intervals, curve=outcome.curve, models=outcome.models, **estimates)
     if likelihood:
         result = likelihood.with_terms(result)
+    if pieces:  # Pieces that differ show a change in time, not a spread between cells.
+        result = replace(result, P_spread=None)
     result = replace(result, warnings=warnings_of(result))
     return Fitted(result, problem, likelihood.choice.chosen if likelihood else None)
 

@@ -58,6 +58,8 @@ def _fits(tracks: Tracks, fitted: Fitted) -> dict[str, np.ndarray]:
     problem = fitted.problem
     if problem is None or not fit.P.resolved or fit.curve is None:
         return {**values, "fit_note": np.full(len(tracks), "P is not resolved for the pooled cells", object)}
+    if fit.intervals == "pieces":
+        return {**values, "fit_note": np.full(len(tracks), "the tracks were fitted in pieces", object)}
     curves = problem.curves
     if fitted.maximum and fitted.maximum.drifting:
         curves = cell_curves(fitted.maximum.about_the_drift(), curves.lags)

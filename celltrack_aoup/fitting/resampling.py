@@ -13,6 +13,11 @@ FEWEST_CELLS = 10
 _MOST_GROUPS = 400
 
 
+def enough_cells(cells: float, effective_cells: float) -> bool:
+    """Whether their spread alone can give intervals."""
+    return bool(cells >= FEWEST_CELLS and effective_cells >= FEWEST_CELLS / 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Resampling:
     """Experiments made by drawing whole cells with replacement. A lineage is drawn as one cell."""
@@ -24,6 +29,10 @@ class Resampling:
     cells: int
     effective_cells: float
     """Fewer than ``cells`` where a few long tracks hold most of the data."""
+
+    @property
+    def has_enough_cells(self) -> bool:
+        return enough_cells(self.cells, self.effective_cells)
 
     def grouped(self, per_track: np.ndarray) -> np.ndarray:
         """For each group, the sum of its tracks' rows, flattened."""

@@ -9,7 +9,7 @@ from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks
 from ..curves.cell_curves import CellCurves, cell_curves
 from .imitation import imitate
-from .resampling import FEWEST_CELLS, Resampling, resample
+from .resampling import Resampling, resample
 from .result import Curve
 
 _SIMULATIONS = 400
@@ -76,7 +76,7 @@ def spreads(tracks: Tracks, curves: CellCurves, curve: Curve, exposure: float, s
     Simulation cannot know how cells differ, so from three cells on their own spread is still consulted.
     """
     by_cells = ByCells(curves, resample(curves, np.random.default_rng(seed_sequence(seed, 0))))
-    if by_cells.resampling.cells >= FEWEST_CELLS and by_cells.resampling.effective_cells >= FEWEST_CELLS / 2:
+    if by_cells.resampling.has_enough_cells:
         return [by_cells]
     simulated = BySimulation(tracks, curves.lags, curve, exposure, seed)
     return [simulated, by_cells] if by_cells.resampling.cells >= 3 else [simulated]

@@ -24,10 +24,15 @@ def warnings_of(fit: Fit) -> tuple[Notice, ...]:
             "Look at the residuals; drift, confinement, motion blur and tracking errors are common causes."
         )
         notices.append(Notice("poor_fit", message))
-    if fit.intervals == "simulation":
+    if fit.intervals in ("simulation", "pieces"):
+        source = (
+            "simulations of the fitted model"
+            if fit.intervals == "simulation"
+            else "long pieces of the tracks"
+        )
         message = (
             f"There are too few independent cells of comparable track length ({fit.cells} in all) to judge their "
-            "spread, so the intervals come from simulations of the fitted model. They describe these cells, "
+            f"spread, so the intervals come from {source}. They describe these cells, "
             "not their population. Track at least 10 cells, and 30 or more if you can."
         )
         notices.append(Notice("few_cells", message))

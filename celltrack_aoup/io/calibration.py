@@ -1,5 +1,7 @@
 """The units that a file declares, against those that the user gives."""
 
+import re
+
 import numpy as np
 
 from ..core.messages import InputError
@@ -7,10 +9,40 @@ from ..core.options import ReadOptions
 from ..core.units import length_factor, parse_length, time_factor
 from .spots import Spots
 
+CLOCK = "clock"
+"""Stands for the unit of times that were written with hours and minutes, and have been turned into minutes."""
+_PIXELS = r"(?i)|(pix|pxl|px|pixel|voxel|vox|unit|a\.?u\.?|none|na|-)s?"
+_INCHES = r'(?i)in|inch|inches|"|zoll|pouces?'
+
+
+def _foreign_unit(spots: Spots, unit: str, options: ReadOptions) -> None:
+    """Refuse to scale positions whose declared unit is neither a metric length nor the pixel, or warn of it."""
+    inches = re.fullmatch(_INCHES, unit)
+    problem = f"the positions are said to be in {unit}, " + (
+        "which in Fiji usually means that the calibration was lost, and a printer's resolution took its place."
+        if inches
+        else "which is no unit of length that is known here."
+    )
+    remedy = f"Calibrate the movie and export it again, or give the true length of one {unit} with --pixel-size and --override-units."
+    if options.pixel_size and options.override_units:
+        spots.say(
+            "units_overridden", f"the file's unit was ignored; one {unit} is taken as {options.pixel_size}."
+        )
+    elif options.pixel_size and (inches or len(unit) <= 3 or not unit.isascii()):
+        raise InputError(
+            f"{spots.name}: {problem} They are not pixels, so --pixel-size does not apply. {remedy}",
+            code="units_declared",
+            option="override_units",
+        )
+    else:
+        spots.say("unknown_unit", f"{problem} They were treated as pixels. {remedy}", "pixel_size")
+
 
 def calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:
     """Scale the positions to µm if their unit is known, and return the unit."""
     factors = [length_factor(unit) for unit in declared]
+    if not any(factors) and not re.fullmatch(_PIXELS, declared[0]):
+        _foreign_unit(spots, declared[0], options)
     if options.pixel_size:
         if any(factors) and not options.override_units:
             raise InputError(
@@ -60,6 +92,8 @@ def in_units_of_the_positions(
 
 def time_unit(spots: Spots, declared: str | None, options: ReadOptions) -> float | None:
     """Minutes in one unit of the time column. ``declared`` is None without such a column."""
+    if declared == CLOCK:
+        return 1.0
     own, given = time_factor(declared or ""), time_factor(options.time_unit or "")
     if given and declared is None:
         raise InputError(

@@ -1,70 +1,133 @@
 """Columns of text or numbers -> numbers and identities."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from ..core.messages import InputError
 
-_MISSING = {
-    "",
-    "nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "<na>",
-    "none",
-    "null",
-    "ø",
-    "inf",
-    "-inf",
-    "infinity",
-    "-infinity",
-}
+_NO_VALUE = "nan -nan na n/a <na> <nan> nat none null ø inf -inf infinity -infinity"
+_SPREADSHEET_ERRORS = "#n/a #num! #div/0! #value! #ref! #name? #null! #nv #zahl! #wert!"
+_MISSING = frozenset(["", *_NO_VALUE.split(), *_SPREADSHEET_ERRORS.split()])
+_NUMBER = r"nan|[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
+_MARKS = {"point": ".", "comma": ","}
+_SAMPLE = 1000
 
 
 def is_value(cell: str) -> bool:
     return bool(re.fullmatch(r"\s*[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*", cell))
 
 
-def numbers(column: pd.Series, where: str, decimal_comma: bool, flags: bool = False) -> np.ndarray:
+def as_text(column: pd.Series) -> pd.Series:
+    """The cells without spaces around them, and with ``nan`` for each that is marked as missing."""
+    text = column.astype("string[pyarrow]").fillna("").str.strip().str.replace("−", "-", regex=False)
+    return text.mask(text.str.lower().isin(_MISSING), "nan")
+
+
+def numbers(
+    column: pd.Series, where: str, decimal_mark: str | None = None, flags: bool = False
+) -> np.ndarray:
     """Floats, with NaN for what is marked as missing. Any other text is refused."""
     if column.dtype.kind in "mM":
         raise InputError(
-            f"{where} holds dates or durations. Convert it to plain numbers, such as seconds.",
-            code="not_a_number",
+            f"{where} holds dates or durations. Convert it to plain numbers.", code="not_a_number"
         )
-    try:
-        quick = column.astype("float64[pyarrow]") if isinstance(column.dtype, pd.ArrowDtype) else column
-        values = quick.to_numpy(float, na_value=np.nan)
-    except (ValueError, TypeError):
-        text = column.astype("string[pyarrow]").fillna("").str.strip().str.replace("−", "-", regex=False)
-        if decimal_comma and not text.str.contains(".", regex=False).any():
-            text = text.str.replace(",", ".", regex=False)
-        text = text.mask(text.str.lower().isin(_MISSING), "nan")
+    values = None
+    if decimal_mark != "comma" or column.dtype.kind in "iufb":
+        with suppress(ValueError, TypeError):
+            quick = column.astype("float64[pyarrow]") if isinstance(column.dtype, pd.ArrowDtype) else column
+            values = quick.to_numpy(float, na_value=np.nan)
+    if values is None:
+        written = as_text(column)
+        text = _with_decimal_point(written, decimal_mark)
         if flags:
             text = text.str.lower().replace({"true": "1", "false": "0"})
-        bad = np.flatnonzero(~text.str.fullmatch(r"nan|[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?").to_numpy(bool))
-        if len(bad):
+        if len(bad := np.flatnonzero(~text.str.fullmatch(_NUMBER).to_numpy(bool))):
             raise InputError(
-                f"{where} holds '{text.iloc[bad[0]][:40]}' in data row {bad[0] + 1}, which is not a plain number. "
-                "Correct or empty that cell; write numbers without units or thousands separators.",
+                f"{where} holds '{written.iloc[bad[0]][:40]}' in data row {bad[0] + 1}, which is not a plain number. "
+                "Correct or empty that cell, and write numbers without units.",
                 code="not_a_number",
-            ) from None
+            )
         values = text.astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def identities(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
-    """A code per row (-1 where there is no ID) and the names. 7 and 7.0 are one ID; codes follow the names' order."""
+def _with_decimal_point(text: pd.Series, decimal_mark: str | None) -> pd.Series:
+    """The numbers without marks for thousands, where a column shows which mark that is."""
+
+    def groups(mark: str) -> pd.Series:
+        other = re.escape({".": ",", ",": "."}[mark])
+        return text.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+({other}\d+)?")
+
+    spaced = text.str.fullmatch(r"[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?")
+    text = text.mask(spaced, text[spaced].str.replace(r"[^-+\d.,]", "", regex=True))
+    has = {mark: text.str.contains(mark, regex=False) for mark in ".,"}
+    if decimal_mark:
+        decimal = _MARKS[decimal_mark]
+    elif has["."].any() and has[","].any():
+        decimal = "." if groups(",")[has[","]].all() or not groups(".")[has["."]].all() else ","
+    else:
+        mark = "," if has[","].any() else "."
+        several = text.str.count(re.escape(mark)).max() > 1
+        decimal = {".": ",", ",": "."}[mark] if several else mark
+    thousands = "," if decimal == "." else "."
+    grouped = groups(thousands)
+    text = text.mask(grouped, text[grouped].str.replace(thousands, "", regex=False))
+    if decimal == ".":
+        return text
+    return text.str.replace(".", "?", regex=False).str.replace(",", ".", regex=False)
+
+
+def require_clear_marks(columns: Sequence[pd.Series], where: str, point_is_decimal: bool) -> None:
+    """Refuse columns in which every number with a mark, such as 1,003, could as well be a thousand times larger."""
+    columns = [each for each in columns if each.dtype.kind not in "iufbmM"]
+    for name, mark in _MARKS.items():
+        if not columns or (mark == "." and point_is_decimal):
+            continue
+        pattern = rf"[-+]?[1-9]\d{{0,2}}{re.escape(mark)}\d{{3}}"
+        for size in (_SAMPLE, None):  # The first rows settle nearly every table.
+            cells = pd.concat([each.iloc[:size].astype("string[pyarrow]") for each in columns]).dropna()
+            marked = cells[cells.str.contains(mark, regex=False)].str.strip()
+            if not marked.str.fullmatch(pattern).all():
+                break
+        else:
+            if not len(marked):
+                continue
+            among_hundreds = cells.str.fullmatch(r"\s*[-+]?\d{3}([.,]\d{1,2}|[.,]\d{4,})?\s*").any()
+            if among_hundreds or (mark == "," and marked.str.fullmatch(r"[-+]?\d,\d{3}").all()):
+                raise InputError(
+                    f"{where}: the {name} in {marked.iloc[0]} could mark thousands or decimals. Say which mark stands "
+                    "before the decimals, with --decimal-mark point or --decimal-mark comma.",
+                    code="ambiguous_number",
+                    option="decimal_mark",
+                )
+
+
+def identities(column: pd.Series, none: str = "") -> tuple[np.ndarray, np.ndarray]:
+    """A code per row and the names, whose order the codes follow. A row without an ID, or with ``none``, gets -1."""
     codes, distinct = pd.factorize(column)
-    texts = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", str(each).strip()) for each in distinct.tolist()]
+    written = [str(each).strip() for each in distinct.tolist()]
+    as_written = set(written)
+    texts = [_plain_id(text, as_written) for text in written]
     names = sorted(
-        {text for text in texts if text.lower() not in _MISSING}, key=lambda text: (len(text), text)
+        {text for text in texts if text.lower() not in _MISSING} - {none}, key=lambda text: (len(text), text)
     )
     rank = {text: index for index, text in enumerate(names)}
     return np.array([*(rank.get(text, -1) for text in texts), -1])[codes], np.array(names, object)
+
+
+def _plain_id(text: str, others: set[str]) -> str:
+    """7, 7.0 and 7.000e+00 are one ID. Beside a 1, however, 1,000 is a thousand."""
+    if text.isdigit():
+        return text
+    if whole := re.fullmatch(r"(-?\d+)[.,](0+)", text):
+        return text if len(whole[2]) == 3 and whole[1] in others else whole[1]
+    if re.fullmatch(r"-?\d\.\d{6,}[eE]\+\d\d", text) and float(text).is_integer():
+        return str(int(float(text)))
+    return text
 
 
 def combined(parts: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:

@@ -3,65 +3,120 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
-from ..core.messages import InputError
+from ..core.messages import InputError, Notice
 from ..core.options import ReadOptions, parse_columns
-from .cells import combined, identities, numbers
+from ..core.units import length_factor
+from .calibration import CLOCK
+from .cells import combined, identities, numbers, require_clear_marks
+from .clock import clock_minutes
+from .headings import words
+from .lineages import linked_tracks
 from .polarization import angle_unit, angles, axis_lengths, check_angle_unit, polarization_columns
 from .roles import assign_roles
 from .spots import Spots
-from .table import Table
+from .table import LINKED, PART, Table
+from .words import names_a_movie
 
-_MOVIE_HEADINGS = ("position", "movie", "sourceimage", "image", "file", "filename", "well", "fov")
+_NOT_TRACKED = "-1"
 
 
 class Columns:
     """The columns that have a role, read in one pass over the table."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        given = parse_columns(options.columns)
+        assignment = assign_roles(table, parse_columns(options.columns))
         self.table = table
-        self.roles = assign_roles(table, given)
+        self.options = options
+        self.roles = assignment.roles
+        self.notices = assignment.notices
         self.axes = [axis for axis in ("xy" if options.xy else "xyz") if axis in self.roles]
         self.polar = polarization_columns(table, options)
-        self.movies = [] if "track" in given else self._present([*_MOVIE_HEADINGS, *table.movie_columns])
         self._unit = self._present([table.unit_column])
+        self.family = self._present([table.family_column])
 
         extras = table.extras
-        numeric = {role: self.roles[role][0] for role in ("frame", "time", *self.axes) if role in self.roles}
+        numeric = {role: self.roles[role][0] for role in ("frame", *self.axes) if role in self.roles}
         numeric |= self.polar | extras
-        used = {*numeric.values(), *self.roles["track"]}
-        self.unused = [index for index, key in enumerate(table.keys) if key and index not in used]
-        self._loaded = table.load(sorted({*used, *self.movies, *self._unit}))
-        self.values = {role: self._numbers(index, role in extras) for role, index in numeric.items()}
+        used = {*numeric.values(), *(index for columns in self.roles.values() for index in columns)}
+        own = {index for columns in self.roles.values() for index in columns}
+        self.unused = [
+            index for index, heading in enumerate(table.headings) if heading.strip() and index not in used
+        ]
+        self.movies = [
+            n for n, each in enumerate(table.headings) if n not in own and names_a_movie(words(each))
+        ]
+        self.groups = self._present(table.movie_columns)
+        self._loaded = table.load(
+            sorted({*used, *self.movies, *self.groups, *self._unit, *self.family} - {LINKED})
+        )
+        self.groups += [PART] if PART in self._loaded else []
 
+        self._require_clear_marks()
+        self.values = {role: self._numbers(index, role in extras) for role, index in numeric.items()}
+        self.time_unit = self._read_time()
+        """The unit that the time column declares; None without such a column."""
         self.angle_unit = angle_unit(table, self.polar, options)
         check_angle_unit(table, self.values, self.angle_unit, options)
         self.angle = angles(table, self.values, self.angle_unit, options)
         self.links = table.links(self.values) if table.links else None
+        if self.roles["track"] == [LINKED]:
+            self._loaded[LINKED] = pd.Series(linked_tracks(table.name, self.links))
 
     def _present(self, keys: Sequence[str]) -> list[int]:
         return [self.table.keys.index(key) for key in keys if key and key in self.table.keys]
 
-    def _numbers(self, index: int, flags: bool) -> np.ndarray:
-        where = f"{self.table.name}: the column {self.table.headings[index]}"
-        return numbers(self._loaded[index], where, self.table.decimal_comma, flags)
+    def _where(self, index: int) -> str:
+        return f"{self.table.name}: the column {self.table.title(index)}"
+
+    def _numbers(self, index: int, flags: bool = False) -> np.ndarray:
+        return numbers(self._loaded[index], self._where(index), self.options.decimal_mark, flags)
+
+    def _require_clear_marks(self) -> None:
+        for together in () if self.options.decimal_mark else (("x", "y"), ("frame",), ("time",)):
+            columns = [self._loaded[self.roles[role][0]] for role in together if role in self.roles]
+            require_clear_marks(columns, self.table.name, not self.table.decimal_comma)
+
+    def _read_time(self) -> str | None:
+        if "time" not in self.roles:
+            return None
+        index = self.roles["time"][0]
+        declared = self.table.units[index]
+        try:
+            minutes = clock_minutes(
+                self._loaded[index], self._where(index), self.options.time_unit or declared
+            )
+        except InputError as error:
+            if not ("frame" in self.roles and self.options.frame_interval):
+                raise
+            self.notices.append(Notice("times_unused", f"{error} The frames and --frame-interval were used."))
+            del self.roles["time"]
+            return None
+        self.values["time"] = self._numbers(index) if minutes is None else minutes
+        return declared if minutes is None else CLOCK
+
+    def load(self, columns: Sequence[int]) -> None:
+        """Read these further columns, all in one pass."""
+        if absent := [index for index in columns if index not in self._loaded]:
+            self._loaded.update(self.table.load(absent))
 
     def identities(self, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """A code per row and the names, for the identity that these columns make together."""
-        if absent := [index for index in columns if index not in self._loaded]:
-            self._loaded.update(self.table.load(absent))
-        return combined([identities(self._loaded[index]) for index in columns])
+        self.load(columns)
+        track = self.roles["track"][-1]
+        return combined([identities(self._loaded[each], _NOT_TRACKED * (each == track)) for each in columns])
 
     def length_units(self, dimensions: int) -> list[str]:
         """The unit that the table declares for each axis; empty where it declares none."""
         in_rows = self.identities(self._unit)[1] if self._unit else np.empty(0)
-        shared = str(in_rows[0]) if len(in_rows) == 1 else ""
-        return [self.table.units[self.roles[axis][0]] or shared for axis in self.axes[:dimensions]]
-
-    def time_unit(self) -> str | None:
-        """The unit that the time column declares; None without such a column."""
-        return self.table.units[self.roles["time"][0]] if "time" in self.roles else None
+        own = [self.table.units[self.roles[axis][0]] for axis in self.axes[:dimensions]]
+        if len({length_factor(str(each)) for each in in_rows}) > 1 and not all(own):
+            raise InputError(
+                f"{self.table.name}: its rows are in different units, {in_rows[0]} and {in_rows[1]}. Give each movie as a file of its own.",
+                code="mixed_units",
+            )
+        return [each or (str(in_rows[0]) if len(in_rows) else "") for each in own]
 
     def spots(self, track: np.ndarray) -> Spots:
         """The sorted spots. Each row that is left out is counted under the first reason that applies."""
@@ -70,16 +125,23 @@ class Columns:
         position = np.column_stack(
             [np.zeros(len(track)) if flat and axis == "z" else values[axis] for axis in self.axes]
         )
-        clock = values["frame"] if "frame" in values else values["time"]
-        identity = self.links.spot_ids if self.links else None
-        spots = Spots(self.table.name, track, clock, values.get("time"), position, self.angle, identity)
-        spots.lengths = axis_lengths(self.table, self.polar, values)
+        spots = Spots(
+            name=self.table.name,
+            row=np.arange(len(track)),
+            track=track,
+            clock=values["frame"] if "frame" in values else values["time"],
+            time=values.get("time"),
+            position=position,
+            angle=self.angle,
+            identity=self.links.spot_ids if self.links else None,
+            lengths=axis_lengths(self.table, self.polar, values),
+        )
         hidden = [values[flag] == bad for flag, bad in self.table.hidden_when.items() if flag in values]
         reasons = {
             "untracked": track < 0,
             "hidden_by_tracker": np.any(hidden, axis=0),
             "missing_position": np.isnan(sum(position.T)),
-            "missing_time": np.isnan(clock),
+            "missing_time": np.isnan(spots.clock),
         }
         left = np.ones(len(track), bool)
         for reason, rows in reasons.items():

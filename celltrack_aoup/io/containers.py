@@ -1,44 +1,66 @@
 """Open a file by what it holds, not by its name."""
 
-import csv
-import io
+import lzma
 import pickle
 import zlib
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import IO
-from zipfile import BadZipFile
+from pathlib import PurePosixPath
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
 from ..core.messages import InputError
 from ..core.options import ReadOptions
+from .foreign import refuse_foreign_archive, refuse_foreign_file
 from .headings import HeaderTest
 from .registry import FORMATS
 from .sources import File
 from .table import Table, from_dataframe
 from .text import from_text
-
-Parser = Callable[[str, Callable[[], IO[bytes]], HeaderTest], Table]
+from .workbooks import OLD_WORKBOOK, Parser, from_workbook, is_workbook
 
 _DAMAGE = (
     OSError,
     EOFError,
     ValueError,
-    KeyError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    RuntimeError,
     SyntaxError,
     BadZipFile,
     zlib.error,
+    lzma.LZMAError,
     pickle.UnpicklingError,
 )
 
 
-def open_table(
+def open_tables(
     file: File, is_header: HeaderTest, options: ReadOptions | None = None, parse: Parser = from_text
-) -> Table:
-    """The table in a file. ``parse`` reads text, and the cells of a workbook as text."""
+) -> list[Table]:
+    """The table in a file, or one for each sheet of a workbook. ``parse`` reads text, and a sheet's cells as text."""
+    with _unless_damaged(file):
+        tables = _tables(file.unpacked(), is_header, options or ReadOptions(), parse)
+    return [replace(each, path=file.path) for each in tables]
+
+
+def open_table(file: File, is_header: HeaderTest, parse: Parser = from_text) -> Table:
+    """The one table in a file."""
+    first, *others = open_tables(file, is_header, None, parse)
+    if others:
+        raise InputError(
+            f"{file.name}: several of its sheets have the same headings. Save the right one in a file of its own.",
+            code="ambiguous_sheet",
+        )
+    return first
+
+
+@contextmanager
+def _unless_damaged(file: File) -> Iterator[None]:
     try:
-        return replace(_table(file, is_header, options or ReadOptions(), parse), path=file.path)
+        yield
     except InputError:
         raise
     except _DAMAGE:
@@ -48,16 +70,24 @@ def open_table(
         ) from None
 
 
-def _table(file: File, is_header: HeaderTest, options: ReadOptions, parse: Parser) -> Table:
-    sheet = options.sheet
-    if file.magic.startswith(b"PK\3\4"):
-        return _from_workbook(file, is_header, sheet, parse)
-    if sheet:
+def _tables(file: File, is_header: HeaderTest, options: ReadOptions, parse: Parser) -> list[Table]:
+    members = _members(file)
+    if members and not is_workbook(members):
+        file = _only_member(file, members)
+        members = _members(file)
+    if is_workbook(members) or file.magic.startswith(OLD_WORKBOOK):
+        return from_workbook(file, is_header, options.sheet, parse)
+    if options.sheet:
         raise InputError(
-            f"{file.name}: --sheet applies only to xlsx workbooks. Leave it out.",
+            f"{file.name}: --sheet applies only to workbooks. Leave it out.",
             code="not_a_workbook",
             option="sheet",
         )
+    return [_table(file, is_header, options, parse)]
+
+
+def _table(file: File, is_header: HeaderTest, options: ReadOptions, parse: Parser) -> Table:
+    refuse_foreign_file(file)
     if file.magic.startswith(b"PAR1"):
         with file.raw() as stream:
             return replace(from_dataframe(pd.read_parquet(stream), file.name), format="Parquet")
@@ -66,33 +96,28 @@ def _table(file: File, is_header: HeaderTest, options: ReadOptions, parse: Parse
             return table
     if file.is_xml:
         raise InputError(
-            f"{file.name}: this XML holds no TrackMate spots. Save the TrackMate project, or export its Spots table as CSV.",
+            f"{file.name}: this XML holds no tracks of TrackMate, MaMuT, Icy or the ISBI challenge. Save the "
+            "tracker's project, or export its table of spots as CSV.",
             code="unknown_format",
         )
     return parse(file.name, file.open, is_header)
 
 
-def _from_workbook(file: File, is_header: HeaderTest, sheet: str | None, parse: Parser) -> Table:
-    """The chosen sheet, or the only one that holds positions, through the text loader."""
-    import openpyxl
+def _members(file: File) -> list[str]:
+    """The files in a zip archive, without those that an operating system adds; none for any other file."""
+    if not file.magic.startswith(b"PK\3\4"):
+        return []
+    with file.raw() as stream, ZipFile(stream) as archive:
+        names = [each.filename for each in archive.infolist() if not each.is_dir()]
+    return [each for each in names if "__MACOSX" not in each and not PurePosixPath(each).name.startswith(".")]
 
-    with file.raw() as stream:
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        names = [sheet] if sheet else [each.title for each in book.worksheets]
-        if not sheet and len(names) > 1:
-            heads = {name: book[name].iter_rows(max_row=60, values_only=True) for name in names}
-            names = [
-                name for name in names if any(is_header([str(cell) for cell in row]) for row in heads[name])
-            ]
-        if len(names) != 1 or names[0] not in book.sheetnames:
-            raise InputError(
-                f"{file.name}: choose the sheet with the spots, with --sheet. There are: {', '.join(book.sheetnames)}.",
-                code="ambiguous_sheet",
-                option="sheet",
-            )
-        rows = list(book[names[0]].iter_rows(values_only=True))
-    text = io.StringIO()
-    width = max(map(len, rows), default=0)
-    csv.writer(text, delimiter="\t").writerows([*row, *[None] * (width - len(row))] for row in rows)
-    data = text.getvalue().encode()
-    return parse(file.name, lambda: io.BytesIO(data), is_header)
+
+def _only_member(file: File, members: list[str]) -> File:
+    refuse_foreign_archive(file.name, members)
+    if len(members) > 1:
+        raise InputError(
+            f"{file.name}: this zip archive holds {len(members):,} files, such as {members[0]} and {members[1]}. "
+            "Unpack it, and give the tables of spots.",
+            code="unknown_format",
+        )
+    return File(file.name, lambda: ZipFile(file.path or file.raw()).open(members[0])).unpacked()

@@ -2,7 +2,8 @@
 
 import json
 import shutil
-import tempfile
+import time
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from os import PathLike
@@ -14,6 +15,9 @@ from ..core.messages import InputError
 
 Place = str | PathLike
 MANIFEST = ".celltrack-aoup-files.json"
+_STAGING = ".writing-"
+_PLAN = "plan.json"
+_ABANDONED_AFTER = 3600
 # A spreadsheet runs text that starts like this. An apostrophe in front keeps it text.
 _FORMULA = r"^([=+\-@\t\r'])"
 
@@ -32,9 +36,10 @@ def check_folder(
     folder: Place, protected: Iterable[Place] = (), names: Iterable[str] = ("results.json",)
 ) -> None:
     """Refuse a folder in which writing ``names`` would fail or destroy something."""
-    folder = Path(folder)
-    with _explained(folder):
-        existing = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+    with _explained(Path(folder)):
+        folder = Path(folder).resolve()
+        finish_interrupted_save(folder)
+        existing = next(each for each in (folder, *folder.parents) if each.exists())
         if not existing.is_dir():
             raise InputError(
                 f"{existing} is a file, so results cannot go in it. Name a folder with --out.",
@@ -60,54 +65,98 @@ def check_folder(
 
 def write_folder(folder: Place, files: Mapping[str, bytes], protected: Iterable[Place] = ()) -> None:
     """Write ``files``, by relative name. They replace this package's earlier output there; all else stays."""
-    folder = Path(folder)
     check_folder(folder, protected, files)
+    folder = Path(folder).resolve()
     files = {**files, MANIFEST: json.dumps(sorted(files)).encode()}
     with _explained(folder):
-        earlier, is_new = [*_written_before(folder), MANIFEST], not folder.exists()
-        folder.mkdir(parents=True, exist_ok=True)
-        staging, moved = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder)), []
+        earlier = [name for name in (*_written_before(folder), MANIFEST) if (folder / name).exists()]
+        is_new = not folder.exists()
+        staging = _new_staging(folder)
+        moved = []
         try:
-            moves = [
-                (folder / name, staging / f"old{n}")
-                for n, name in enumerate(earlier)
-                if (folder / name).exists()
-            ]
-            for n, (name, content) in enumerate(files.items()):
+            for n, content in enumerate(files.values()):
                 (staging / f"new{n}").write_bytes(content)
-                moves.append((staging / f"new{n}", folder / name))
-            for source, target in moves:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                source.replace(target)
+            (staging / "draft").write_text(json.dumps([earlier, list(files)]))
+            (staging / "draft").replace(staging / _PLAN)
+            for source, target in _moves(staging):
+                _move(source, target)
                 moved.append((source, target))
         except BaseException:
             for source, target in reversed(moved):
                 target.replace(source)
-            shutil.rmtree(folder if is_new else staging, ignore_errors=True)
+            _discard(staging)
+            if is_new:
+                shutil.rmtree(folder, ignore_errors=True)
             raise
-        shutil.rmtree(staging, ignore_errors=True)
+        _discard(staging)
+
+
+def finish_interrupted_save(folder: Path) -> None:
+    """Complete a save that was killed while it renamed its files. One that was killed earlier has changed nothing."""
+    for staging in sorted(folder.glob(f"{_STAGING}*")):
+        with suppress(OSError, ValueError, TypeError):
+            if (staging / _PLAN).exists():
+                for source, target in _moves(staging):
+                    _move(source, target)
+                _discard(staging)
+            elif time.time() - staging.stat().st_mtime > _ABANDONED_AFTER:
+                _discard(staging)
+
+
+def _new_staging(folder: Path) -> Path:
+    """A folder with the user's ordinary permissions, which its files inherit on some systems."""
+    staging = folder / f"{_STAGING}{uuid.uuid4().hex[:12]}"
+    staging.mkdir(parents=True)
+    return staging
+
+
+def _moves(staging: Path) -> list[tuple[Path, Path]]:
+    """The renames that are still to do: the earlier files out of the way, and then the new ones into place."""
+    folder = staging.parent
+    earlier, new = json.loads((staging / _PLAN).read_bytes())
+    if not all(_is_inside(folder, name) for name in (*earlier, *new)):
+        raise ValueError("the plan leads out of its folder")
+    away = [(folder / name, staging / f"old{n}") for n, name in enumerate(earlier)]
+    into_place = [(staging / f"new{n}", folder / name) for n, name in enumerate(new)]
+    return [each for each in away if not each[1].exists()] + [each for each in into_place if each[0].exists()]
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)
+
+
+def _discard(staging: Path) -> None:
+    (staging / _PLAN).unlink(missing_ok=True)
+    shutil.rmtree(staging, ignore_errors=True)
 
 
 def write_file(path: Place, data: bytes, overwrite: bool = False) -> None:
-    path = Path(path)
-    with _explained(path):
-        if path.exists() and not overwrite:
+    with _explained(Path(path)):
+        target = Path(path).parent.resolve() / Path(path).name
+        if target.exists() and not overwrite:
             raise InputError(
                 f"{path} already exists. Choose another name, or delete it first.",
                 code="would_overwrite",
                 option="overwrite",
             )
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as staging:
-            (Path(staging) / "new").write_bytes(data)
-            (Path(staging) / "new").replace(path)
+        staging = _new_staging(target.parent)
+        try:
+            (staging / "new").write_bytes(data)
+            (staging / "new").replace(target)
+        finally:
+            _discard(staging)
+
+
+def _is_inside(folder: Path, name: str) -> bool:
+    return folder.resolve() in (folder / name).resolve().parents
 
 
 def _written_before(folder: Path) -> list[str]:
     """The manifest's names, less any that lead out of the folder."""
     with suppress(FileNotFoundError, NotADirectoryError, ValueError, TypeError):
         names = json.loads((folder / MANIFEST).read_bytes())
-        return [name for name in names if folder.resolve() in (folder / name).resolve().parents]
+        return [name for name in names if _is_inside(folder, name)]
     return []
 
 

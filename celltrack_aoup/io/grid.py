@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.messages import InputError
+from ..core.messages import InputError, bad_value
 from ..core.options import ReadOptions
 from ..core.units import in_units, parse_duration
 from .spots import Spots
@@ -76,6 +76,13 @@ def onto_grid(
             "--resample must be above 0. Give the new frame interval, such as --resample 2min.",
             code="bad_value",
             option="resample",
+        )
+    spots.start = float(frame.min()) * interval
+    if not 1e-3 < wanted / interval < _LONGEST_SPAN:
+        raise bad_value(
+            f"{spots.name}: --resample {options.resample} is far from the frame interval, {interval:.6g} {unit}. "
+            "Give a small multiple of that.",
+            "resample",
         )
     if interpolating:
         exact = spots.time / own if irregular and spots.time is not None else frame

@@ -5,8 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ..core.units import length_factor, time_factor
 from .registry import FORMATS
+from .words import Words, point_families, words_of
 
-HeaderTest = Callable[[Sequence[str]], bool]
+HeaderTest = Callable[[Sequence[str]], int]
+"""How clearly a row is the header; 0 if it is not."""
+_LONGEST_HEADING = 300
 
 # The keys that many programs and people use, the most specific first. A tracker's own are in its format.
 _COMMON = {
@@ -23,6 +26,11 @@ def key(heading: str) -> str:
     for each in FORMATS:
         plain = each.shorten(plain) if each.shorten else plain
     return plain
+
+
+def words(heading: str) -> Words:
+    """The words of a heading, without its unit."""
+    return words_of(split_unit(heading)[0])
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -43,11 +51,15 @@ def known_keys(role: str) -> list[str]:
 
 
 def header_test(given: Mapping[str, str]) -> HeaderTest:
-    """The test of whether a row is the header: it names x and y, as ``given`` or as they are known."""
-    wanted = [{key(given[axis])} if axis in given else set(known_keys(axis)) for axis in "xy"]
+    """A header names x and y: as ``given`` or as they are known, or less clearly by its words."""
+    named = {axis: given[axis] for axis in "xy" if axis in given and not given[axis].isdigit()}
+    wanted = [{key(named[axis]) or named[axis]} if axis in named else set(known_keys(axis)) for axis in "xy"]
 
-    def is_header(cells: Sequence[str]) -> bool:
-        keys = {key(cell) for cell in cells}
-        return all(keys & each for each in wanted)
+    def is_header(cells: Sequence[str]) -> int:
+        cells = [cell for cell in cells if len(cell) < _LONGEST_HEADING]
+        keys = {key(cell) or cell.strip() for cell in cells}
+        if all(keys & each for each in wanted):
+            return 2
+        return int(bool(point_families([words(cell) for cell in cells])))
 
     return is_header

@@ -15,7 +15,7 @@ def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.n
     if not index.is_unique:
         return None
     ends = index.get_indexer(links.pairs.ravel()).reshape(-1, 2)
-    ends = ends[(ends >= 0).all(axis=1)]
+    ends = ends[(ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])]
     early, late = np.where(
         (spots.clock[ends[:, 0]] > spots.clock[ends[:, 1]])[:, None], ends[:, ::-1], ends
     ).T
@@ -39,12 +39,40 @@ def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.n
     return _numbered(names, owner), np.unique(family[first], return_inverse=True)[1]
 
 
+def linked_tracks(name: str, links: Links | None) -> np.ndarray:
+    """For each row, a number that all spots which are linked to it share; NaN for a spot without any link."""
+    index = pd.Index([] if links is None or links.spot_ids is None else links.spot_ids)
+    if links is None or not len(index) or not index.is_unique:
+        raise InputError(
+            f"{name}: only links define its tracks, but the spots that they refer to have no IDs of their own. Export "
+            "a column of track IDs too, or give each movie as a file of its own.",
+            code="no_track_column",
+            option="columns",
+        )
+    ends = index.get_indexer(links.pairs.ravel()).reshape(-1, 2)
+    ends = ends[(ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])]
+    linked = np.bincount(ends.ravel(), minlength=len(index)) > 0
+    tracks = np.full(len(index), np.nan)
+    tracks[linked] = pd.factorize(_components(ends[:, 0], ends[:, 1], len(index))[linked])[0] + 1
+    return tracks
+
+
+def share_families(lineage: np.ndarray, track: np.ndarray, family: np.ndarray) -> np.ndarray:
+    """The lineages, joined wherever their rows have the same ``family``."""
+    known = (track >= 0) & (family >= 0)
+    count = len(lineage)
+    return _components(lineage[track[known]], count + family[known], count + family.max() + 1)[lineage]
+
+
 def join_families(track: np.ndarray, names: np.ndarray, parent: np.ndarray) -> np.ndarray:
     """The lineage of each track, from each spot's parent track. No parent is -1, 0, blank or the track itself."""
-    number = pd.Index(pd.to_numeric(pd.Series(names), errors="coerce"))
-    if not number.is_unique:
+    movie, _, own = pd.Series(names, dtype=object).str.rpartition("/").to_numpy().T
+    tracks = pd.MultiIndex.from_arrays([movie, pd.to_numeric(own, errors="coerce").astype(float)])
+    if not tracks.is_unique:
         return np.arange(len(names))
-    mother = np.where(np.isnan(parent), -1, number.get_indexer(parent))
+    mother = np.where(
+        np.isnan(parent), -1, tracks.get_indexer(pd.MultiIndex.from_arrays([movie[track], parent]))
+    )
     if not (parent < 0).any() and not np.isnan(parent).any():
         mother[parent == 0] = -1
     linked = (mother >= 0) & (track >= 0)
@@ -52,7 +80,7 @@ def join_families(track: np.ndarray, names: np.ndarray, parent: np.ndarray) -> n
 
 
 def cut_at_repeats(
-    spots: Spots, names: np.ndarray, lineage: np.ndarray, may_branch: bool
+    spots: Spots, names: np.ndarray, lineage: np.ndarray, may_branch: bool, why: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """Without links: leave out the frames in which a track has several spots, and cut it there."""
     repeated = spots.repeated()
@@ -61,20 +89,24 @@ def cut_at_repeats(
     first = np.argmax(repeated)
     example = f"track {names[spots.track[first]]} has several spots at frame or time {spots.clock[first]:g}"
     if repeated.all() or (not may_branch and repeated.mean() > 0.2):
+        remedy = (
+            why
+            or "If the file holds several movies, add the column that separates them, as in --columns track=MOVIE+CELL."
+        )
         raise InputError(
-            f"{spots.name}: {example}, and {repeated.mean():.0%} of the spots are in such frames. If the file "
-            "holds several movies, add the column that separates them, as in --columns track=MOVIE+CELL.",
+            f"{spots.name}: {example}, and {repeated.mean():.0%} of the spots are in such frames. {remedy}",
             code="ids_repeat",
             option="columns",
         )
     starts = np.append(True, ~spots.continues() | repeated[:-1]) & ~repeated
     owner, spots.track = spots.track[starts], np.cumsum(starts) - 1
     spots.drop(repeated, "same_track_and_frame")
+    remedy = why or "To keep them, give TrackMate's edges table with --edges, or its saved project."
     spots.say(
         "ambiguous_spots",
         f"{example}, as after a division or a merge. All {repeated.sum():,} such spots were left out, and their "
-        "tracks were cut there. To keep them, give TrackMate's edges table with --edges, or its saved project.",
-        "edges",
+        f"tracks were cut there. {remedy}",
+        None if why else "edges",
     )
     return _numbered(names, owner), lineage[owner]
 

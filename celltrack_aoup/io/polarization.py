@@ -60,7 +60,7 @@ def polarization_columns(table: Table, options: ReadOptions) -> dict[str, int]:
 
 def _shape_columns(table: Table) -> dict[str, int]:
     common = {role: name for role, names in _SHAPES.items() for name in names.split() if name in table.keys}
-    return {role: table.keys.index(name) for role, name in {**common, **table.shape_columns}.items()}
+    return {role: table.column(name) for role, name in {**common, **table.shape_columns}.items()}
 
 
 def angle_unit(table: Table, columns: dict[str, int], options: ReadOptions) -> str:

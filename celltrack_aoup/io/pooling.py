@@ -71,6 +71,7 @@ def pooled(movies: list[Tracks]) -> Tracks:
         ),
         movies=tuple(name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)),
         polarization=polarization,
+        starts=tuple(start for each in movies for start in each.starts or (0.0,) * len(each.movies)),
         source=Source(
             inputs=inputs,
             paths=tuple(path for movie in movies for path in movie.source.paths),

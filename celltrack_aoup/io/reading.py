@@ -14,13 +14,14 @@ from ..core.declaring import explains
 from ..core.messages import InputError
 from ..core.options import ReadOptions, parse_columns
 from ..core.tracks import Tracks, recorded
-from .containers import open_table
+from .containers import open_tables
 from .headings import header_test
+from .layouts import one_row_per_spot
 from .movie import read_movie
 from .pooling import pooled
 from .registry import recognized
 from .sources import File, file_at, file_from, path_behind
-from .table import from_dataframe
+from .table import Table, from_dataframe
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame | IO[Any]
 
@@ -47,6 +48,7 @@ def read_tracks(
     resample_method: str | None = None,
     polarization_axis: str | None = None,
     nuclei: str | os.PathLike[str] | None = None,
+    decimal_mark: str | None = None,
 ) -> Tracks:
     """Read a TrackMate, trackpy or other table, or a tracked label movie. Several are pooled as movies of one condition.
 
@@ -83,7 +85,7 @@ def _listed(source: Any) -> list[Any]:
 
 def _read(source: Any, number: int, options: ReadOptions) -> Tracks:
     if isinstance(source, pd.DataFrame):
-        return read_movie(recognized(from_dataframe(source, f"DataFrame {number}"), options), options)
+        return _movie(from_dataframe(source, f"DataFrame {number}"), options)
     if isinstance(source, str | os.PathLike):
         return _read_file(file_at(Path(source), folders=True), Path(source), options)
     if hasattr(source, "read"):
@@ -94,12 +96,18 @@ def _read(source: Any, number: int, options: ReadOptions) -> Tracks:
     )
 
 
+def _movie(table: Table, options: ReadOptions) -> Tracks:
+    return read_movie(one_row_per_spot(recognized(table, options), options), options)
+
+
 def _read_file(file: File, path: Path | None, options: ReadOptions) -> Tracks:
     """The file's tracks, with its checksum, and with ``path`` among those that must not be overwritten."""
-    table = open_table(file, header_test(parse_columns(options.columns)), options)
+    tables = open_tables(file, header_test(parse_columns(options.columns)), options)
     with ThreadPoolExecutor(1) as pool:
         checksum = pool.submit(file.sha256)
-        movie = read_movie(recognized(table, options), options)
-    inputs = (replace(movie.source.inputs[0], sha256=checksum.result()),)
+        sheets = [_movie(each, options) for each in tables]
+    movie = sheets[0] if len(sheets) == 1 else pooled(sheets)
+    rows = sum(each.rows for each in movie.source.inputs)
+    inputs = (replace(movie.source.inputs[0], name=file.name, rows=rows, sha256=checksum.result()),)
     paths = (*(str(each.resolve()) for each in [path, *file.members()] if each), *movie.source.paths)
     return replace(movie, source=replace(movie.source, inputs=inputs, paths=paths))

@@ -30,6 +30,8 @@ class Format:
     """Per role, headings that go before the common ones."""
     fallbacks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Per role, headings that count if no common one is there."""
+    unnamed_columns_after: str = ""
+    """A last heading after which the rows may go on without any."""
     shorten: Callable[[str], str] | None = None
     """Strips what the tracker adds to a heading's key, and returns any other key unchanged."""
 

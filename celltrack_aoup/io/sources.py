@@ -1,8 +1,10 @@
 """Where bytes come from: a path or an open stream, compressed or not."""
 
+import bz2
 import gzip
 import hashlib
 import io
+import lzma
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +16,11 @@ from ..core.messages import InputError
 from .registry import holds_tracks
 
 _LARGEST_FILE = 30 * 10**9
+_COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ\0": lzma.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
+}
 
 
 @dataclass(frozen=True)
@@ -39,9 +46,14 @@ class File:
 
     def open(self) -> IO[bytes]:
         """The content, without any compression."""
-        if self.magic.startswith(b"\x1f\x8b"):
-            return cast(IO[bytes], gzip.open(self.path or self.raw()))
+        for magic, unpack in _COMPRESSIONS.items():
+            if self.magic.startswith(magic):
+                return cast(IO[bytes], unpack(self.path or self.raw()))
         return self.raw()
+
+    def unpacked(self) -> "File":
+        """The content as a file of its own; this very file if it is not compressed."""
+        return File(self.name, self.open) if self.magic.startswith(tuple(_COMPRESSIONS)) else self
 
     @cached_property
     def is_xml(self) -> bool:

@@ -12,6 +12,8 @@ class Spots:
     """Arrays with one row per spot, and the record of what happened to them."""
 
     name: str
+    row: np.ndarray
+    """Each spot's place in the table."""
     track: np.ndarray
     clock: np.ndarray
     """The frame column or, without one, the time column. After gridding, the frame."""
@@ -22,11 +24,15 @@ class Spots:
     """What links refer to: the spot's ID."""
     lengths: np.ndarray | None = None
     """The long and the short axis of the outline."""
+    start: float = 0.0
+    """The time of frame 0, where resampling has numbered the frames anew."""
     dropped: dict[str, int] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
 
     def take(self, rows: np.ndarray) -> None:
-        self.track, self.clock = self.track[rows], self.clock[rows]
+        self.row = self.row[rows]
+        self.track = self.track[rows]
+        self.clock = self.clock[rows]
         self.position = np.take(self.position, rows, axis=0)
         self.time = None if self.time is None else self.time[rows]
         self.identity = None if self.identity is None else self.identity[rows]

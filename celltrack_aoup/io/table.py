@@ -1,6 +1,6 @@
 """The common table: what every container and every tracker's format yields."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,11 @@ from .headings import key, split_unit
 
 Values = Mapping[str, np.ndarray]
 """A table's numbers: by role, such as ``frame``, and by the keys of its ``extras``."""
+PART = -1
+"""The index of a column that ``load`` may add, which numbers the files that were joined in one."""
+LINKED = -2
+"""The index that stands for tracks which only the links define."""
+_FIRST_ROWS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,16 @@ class Table:
     units: list[str]
     load: Callable[[Sequence[int]], dict[int, pd.Series]]
     decimal_comma: bool = False
+    """Whether the file may use one, so that a point could mark thousands."""
+    first_rows: Sequence[Sequence[str]] = ()
+    above: Sequence[str] = ()
+    """The row above the header."""
+    has_header: bool = True
+    """Without one, the headings number the columns."""
+    rows: Callable[[], Iterator[list[str]]] | None = None
+    """Every row of a text table, for layouts in which titles and blank rows have a meaning."""
+    hint: str = ""
+    """What to add when a heading is not found."""
     path: Path | None = None
 
     format: str = ""
@@ -48,6 +63,10 @@ class Table:
     """Further files that were read, by their role."""
     stand_ins: Mapping[str, str] = field(default_factory=dict)
     """Headings that only seem to have a role, each with the one that has it; empty if none does."""
+    ignored: frozenset[int] = frozenset()
+    """Columns that have a role only if the user names them."""
+    why_repeats: str = ""
+    """What to say if tracks have several spots in one frame."""
     why_no_positions: str = ""
     """What to say if the table has no x and y."""
     unit_column: str = ""
@@ -60,6 +79,8 @@ class Table:
     """Whether one track ID covers a whole family, and so can have several spots in a frame."""
     parent_tracks: tuple[str, ...] = ()
     """Columns with the ID of the mother's track."""
+    family_column: str = ""
+    """A column whose value relatives share."""
     links: Callable[[Values], Links | None] | None = None
     link_columns: tuple[str, ...] = ()
     """The columns that ``links`` needs."""
@@ -79,11 +100,28 @@ class Table:
         """The headings without case, punctuation and unit."""
         return [key(heading) for heading in self.headings]
 
+    def is_unique(self, index: int) -> bool:
+        """Whether every row has a value of its own in this column, as in one of spot IDs."""
+        first = [row[index] for row in self.first_rows if index < len(row)]
+        return len(set(first)) == len(first) and bool(self.load([index])[index].is_unique)
+
+    def title(self, index: int) -> str:
+        """What to call a column in a message."""
+        return (
+            {PART: "part of the file", LINKED: "links"}.get(index)
+            or self.headings[index]
+            or f"number {index + 1}"
+        )
+
     @property
     def extras(self) -> dict[str, int]:
         """The columns of flags and IDs that the format asks for, by key."""
         wanted = (*self.hidden_when, *self.link_columns, *self.parent_tracks)
-        return {name: self.keys.index(name) for name in wanted if name in self.keys}
+        return {name: self.column(name) for name in wanted if name in self.keys}
+
+    def column(self, key: str) -> int:
+        """The first column with this key that is not ignored, if there is one."""
+        return min((index in self.ignored, index) for index, each in enumerate(self.keys) if each == key)[1]
 
     def with_parent_tracks(self, column: str) -> "Table":
         """Note a column of mothers' tracks. Where one ID covers a whole family, no track has a mother."""
@@ -96,4 +134,11 @@ def from_dataframe(frame: pd.DataFrame, name: str) -> Table:
     flat = frame.reset_index(level=levels) if levels else frame
     headings = [str(heading) for heading in flat.columns]
     units = [split_unit(heading)[1] for heading in headings]
-    return Table(name, headings, units, lambda wanted: {index: flat.iloc[:, index] for index in wanted})
+    first_rows = [[str(cell) for cell in row] for row in flat.head(_FIRST_ROWS).to_numpy(object)]
+    return Table(
+        name,
+        headings,
+        units,
+        lambda wanted: {index: flat.iloc[:, index] for index in wanted},
+        first_rows=first_rows,
+    )

@@ -86,7 +86,9 @@ def _within(tracks: Tracks, window: str) -> np.ndarray:
         else default
         for text, default in zip(ends, (-np.inf, np.inf), strict=True)
     )
-    return (tracks.frame >= start - 1e-6) & (tracks.frame <= end + 1e-6)
+    first = np.array(tracks.starts)[tracks.movie[tracks.track_of_spot]] if tracks.starts else 0.0
+    frame = tracks.frame + first / tracks.frame_interval
+    return (frame >= start - 1e-6) & (frame <= end + 1e-6)
 
 
 def _split(tracks: Tracks) -> Tracks:

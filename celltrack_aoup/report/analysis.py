@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from .. import plots
 from ..core import progress
 from ..core.estimate import QUANTITIES
+from ..core.messages import CAUTIONS
 from ..fitting.result import MODEL_NAMES
 from ..fitting.sensitivity import NAMES
 from ..fitting.wording import heading, terms_explained
@@ -60,6 +61,7 @@ def report_files(results: Results) -> dict[str, bytes]:
         models=MODEL_NAMES,
         terms=terms_explained(results.fit),
         heading=heading,
+        cautions=CAUTIONS,
         findings=findings(test) if test else [],
     )
     return {**files, "report.html": page}

@@ -11,7 +11,7 @@ import pandas as pd
 from pyarrow import csv
 
 from ..core.messages import InputError
-from ..io.files import Place
+from ..io.files import Place, finish_interrupted_save
 from .analysis import FORMAT_VERSION
 
 _TEXT_COLUMNS = (
@@ -41,6 +41,7 @@ def folder_of(place: Place) -> Path:
 def opened(folder: Path) -> Iterator[dict[str, Any]]:
     """The content of results.json. Any damage that shows while it is used becomes one clear refusal."""
     try:
+        finish_interrupted_save(folder)
         content = json.loads((folder / "results.json").read_bytes())
         if content["format_version"] not in range(1, FORMAT_VERSION + 1):
             raise InputError(

@@ -37,6 +37,7 @@ class _Record:
     options: dict[str, Any]
     warnings: tuple[Notice, ...]
     polarization: _Axis | None
+    starts: tuple[float, ...] = ()
 
 
 def position_files(tracks: Tracks) -> dict[str, bytes]:
@@ -55,7 +56,7 @@ def position_files(tracks: Tracks) -> dict[str, bytes]:
             spots[_LENGTHS] = found.lengths
     table = io.BytesIO()
     csv.write_csv(pa.Table.from_pandas(spots, preserve_index=False), table)
-    record = to_plain(_Record(tracks.source.options, tracks.warnings, axis))
+    record = to_plain(_Record(tracks.source.options, tracks.warnings, axis, tracks.starts))
     return {"positions.csv": table.getvalue(), "positions.json": json_text(record).encode()}
 
 
@@ -91,6 +92,7 @@ def read_positions(folder: Path, results: Results) -> Tracks | None:
         units=results.units,
         polarization=polarization,
         source=Source(results.provenance.inputs, (), record.options, results.data.dropped, record.warnings),
+        starts=record.starts,
     )
     whole = np.array_equal(spots["particle"], tracks.track_of_spot) and len(cells) == len(tracks)
     rising = whole and (np.diff(tracks.frame)[np.diff(tracks.track_of_spot) == 0] > 0).all()

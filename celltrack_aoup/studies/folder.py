@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ..io import tiff
+from ..io.formats import geff
 from ..results.storage import FILE_NAMES
 from .movie import PassedOver
 
@@ -13,7 +14,8 @@ STAMP = "fingerprint.txt"
 FITS = ".replicate-fits"
 """Where ``compare`` keeps finished fits, to resume from."""
 
-_ENDINGS = (".csv", ".tsv", ".txt", ".xml", ".xlsx", ".parquet", ".gz", ".h5", ".hdf5")
+_TABLES = (".csv", ".tsv", ".txt", ".xml", ".mdf", ".xlsx", ".xls", ".ods", ".parquet", ".h5", ".hdf5")
+_ENDINGS = (*_TABLES, ".gz", ".xz", ".bz2")
 _FEWEST_FRAMES = 10
 _OF_A_COMPARISON = {
     f"{name}.csv" for name in ("conditions", "replicates", "movies", "contrasts", "matched", "cells", "files")
@@ -47,6 +49,9 @@ def _scan(folder: Path, endings: tuple[str, ...]) -> tuple[list[dict[str, str]],
         if {"results.json", "cell_curves.csv"} & set(files):
             folders[:] = [each for each in folders if each != "figures"]
             paths = [each for each in paths if each.name not in _OURS] + ([here] if here != folder else [])
+        if here != folder and geff.is_store(here):
+            folders.clear()
+            paths = [here]
         if endings == tiff.ENDINGS and here != folder and _holds_frames(here):
             paths = [here]
         for path in paths:
@@ -76,9 +81,13 @@ def _unsuited(path: Path, depth: int, endings: tuple[str, ...]) -> str | None:
         return "It is not inside a condition's folder."
     if path.is_dir():
         return None
-    if path.suffix.lower() not in endings:
+    zipped = path.suffix.lower() == ".zip" and Path(path.stem).suffix.lower() in endings
+    if path.suffix.lower() not in endings and not zipped:
         return "Its ending is not that of a table of tracks."
     spots = re.sub(r"(edges|tracks)(?=\.\w+$)", "spots", path.name)
     if spots != path.name and path.with_name(spots).exists():
         return f"It is another of TrackMate's tables for {spots}."
+    objects = path.name.replace("links", "objects")
+    if objects != path.name and path.with_name(objects).exists():
+        return f"It holds the links of {objects}."
     return None

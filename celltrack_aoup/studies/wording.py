@@ -14,6 +14,7 @@ IN_THE_HEADLINE = (
     "lab_confounded",
     "movie_in_two_conditions",
     "method_fallback",
+    "unrelated_spots",
 )
 
 

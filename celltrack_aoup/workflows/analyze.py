@@ -9,7 +9,7 @@ from .. import curves
 from .._version import __version__
 from ..core import progress
 from ..core.declaring import explains
-from ..core.messages import Notice
+from ..core.messages import Notice, explained_by
 from ..core.options import AnalysisOptions, FitOptions
 from ..core.plain import to_plain
 from ..core.tracks import Tracks
@@ -94,7 +94,8 @@ def analyze(
 def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = True) -> Results:
     """The whole analysis. Without ``refitting``, it tries no other design and no remedy."""
     settings = settings_for(tracks, options)
-    to_fit = curves_to_fit(tracks, settings)
+    with explained_by(tracks.warnings):
+        to_fit = curves_to_fit(tracks, settings)
     progress.status("Measuring and fitting the curves")
     tables = _curve_tables(tracks, options)
 

@@ -38,6 +38,7 @@ def inspect(
     resample_method: str | None = None,
     polarization_axis: str | None = None,
     nuclei: str | os.PathLike[str] | None = None,
+    decimal_mark: str | None = None,
     time_window: str | None = None,
     split_jumps: bool = False,
     subtract_drift: bool = False,

@@ -1,15 +1,22 @@
 """Where a study's jobs run: in this process, in several, on any executor, or on a Dask cluster."""
 
 import multiprocessing
+import os
+import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from ..core.messages import InputError
 
+# Windows can wait for no more processes at once.
+_MOST_JOBS = 61
+
 
 @contextmanager
 def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
+    if getattr(multiprocessing.current_process(), "_inheriting", False):
+        os._exit(1)  # A new worker is running the user's unguarded script. Its parent will say so.
     if scheduler:
         try:
             from distributed import Client
@@ -30,8 +37,11 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
         with client:
             yield client.get_executor(pure=False)
     elif executor is None and jobs > 1:
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
+        pool = ProcessPoolExecutor(
+            min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), _end_with_parent
+        )
         try:
+            _require_main_guard(pool)
             yield pool
         except BrokenExecutor:
             raise InputError(
@@ -43,3 +53,24 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
             pool.shutdown(cancel_futures=True)
     else:
         yield executor
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _require_main_guard(pool: Executor) -> None:
+    try:
+        pool.submit(int).result()
+    except BrokenExecutor:
+        raise InputError(
+            "The worker processes could not start. With jobs above 1, each of them runs your script again, so save "
+            'it as a file and put its work under the line if __name__ == "__main__":. Or give jobs=1.',
+            code="no_main_guard",
+            option="jobs",
+        ) from None

@@ -143,7 +143,7 @@ def test_a_project_gives_only_its_kept_tracks_and_entities_are_refused(tmp_path)
 @needs_real_data
 def test_real_workbook_and_cellprofiler_table():
     assert ct.read_tracks(DATA / "mtrackj/points.xlsx").spots == len(
-        pd.read_excel(DATA / "mtrackj/points.xlsx")
+        pd.read_excel(DATA / "mtrackj/points.xlsx", engine="openpyxl")
     )
     with pytest.raises(ct.InputError, match="Location_Center_X"):
         ct.read_tracks(DATA / "cellprofiler/no_positions.csv")

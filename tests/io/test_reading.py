@@ -166,8 +166,8 @@ def test_ids_that_repeat_across_movies():
     assert codes(ct.read_tracks(table)) == ["ids_repeat"]
     table = table.rename(columns={"well": "dish"})
     assert ct.read_tracks(table, columns="track=dish+track").names.tolist() == ["A/1", "B/1"]
-    with pytest.raises(ct.InputError, match=r"several spots.*track=dish"):
-        ct.read_tracks(table)
+    with pytest.raises(ct.InputError, match=r"several spots.*track=MOVIE"):
+        ct.read_tracks(table.drop(columns="dish"))
 
 
 def test_movies_in_one_file_are_kept_apart_even_if_their_frames_differ():

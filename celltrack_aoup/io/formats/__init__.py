@@ -2,8 +2,11 @@
 
 from ..registry import register
 from . import (
+    biotracks,
     btrack,
     cellprofiler,
+    geff,
+    icy,
     imaris,
     label_movie,
     manual_tracking,
@@ -15,14 +18,17 @@ from . import (
 )
 
 register(
+    biotracks.FORMAT,
     trackmate.FORMAT,
     trackmate_xml.FORMAT,
+    btrack.FORMAT,
     trackpy.FORMAT,
     manual_tracking.FORMAT,
     mtrackj.FORMAT,
     imaris.FORMAT,
     cellprofiler.FORMAT,
-    btrack.FORMAT,
     ultrack.FORMAT,
+    icy.FORMAT,
+    geff.FORMAT,
     label_movie.FORMAT,
 )

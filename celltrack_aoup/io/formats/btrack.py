@@ -1,10 +1,55 @@
-"""btrack's CSV export. It fills gaps with dummy spots, and names each track's parent."""
+"""btrack's CSV export and its HDF5 file. It fills gaps with dummy spots, and names each track's parent."""
 
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from ...core.messages import InputError
 from ...core.options import ReadOptions
+from ..hdf5 import is_hdf5, opened_hdf5
 from ..registry import Format
-from ..table import Table
+from ..sources import File
+from ..table import Table, from_dataframe
+
+
+def opens(file: File, options: ReadOptions) -> Table | None:
+    if not is_hdf5(file):
+        return None
+    with opened_hdf5(file) as store:
+        kinds = [each for each in store.get("objects", ()) if str(each).startswith("obj_type_")]
+        if not kinds:
+            return None
+        tracked = {kind: _spots(store, kind) for kind in kinds if f"tracks/{kind}" in store}
+    if not tracked:
+        raise InputError(
+            f"{file.name}: this btrack file holds objects but no tracks. Run the tracker, and export again.",
+            code="no_track_column",
+        )
+    spots = pd.concat(each.assign(kind=kind) for kind, each in tracked.items())
+    return replace(from_dataframe(spots, file.name), format="btrack HDF5", movie_columns=("kind",))
+
+
+def _spots(store: Any, kind: str) -> pd.DataFrame:
+    """Each track lists its objects by their row. A negative row is a dummy."""
+    objects = store[f"objects/{kind}"]
+    tracks = store[f"tracks/{kind}"]
+    ends = tracks["map"][:].astype(np.int64)
+    owner = np.repeat(np.arange(len(ends)), ends[:, 1] - ends[:, 0])
+    rows = tracks["tracks"][:][np.concatenate([np.arange(*each) for each in ends])]
+    coordinates = objects["coords"][:]
+    columns = dict(zip(("frame", "x", "y", "z"), coordinates.T, strict=False))
+    columns |= {
+        name: each[:]
+        for name, each in objects.get("properties", {}).items()
+        if each.shape == (len(coordinates),)
+    }
+    spots = pd.DataFrame(columns).iloc[np.maximum(rows, 0)]
+    if "LBEPR" not in tracks:
+        return spots.assign(track=owner + 1, dummy=rows < 0)
+    label, _, _, parent, *_ = tracks["LBEPR"][:].T
+    return spots.assign(track=label[owner], parent=parent[owner], dummy=rows < 0)
 
 
 def adapt(table: Table, options: ReadOptions) -> Table:
@@ -12,4 +57,4 @@ def adapt(table: Table, options: ReadOptions) -> Table:
     return table.with_parent_tracks("parent")
 
 
-FORMAT = Format("btrack", signature="generation", adapt=adapt)
+FORMAT = Format("btrack", signature="generation", opens=opens, adapt=adapt, unnamed_columns_after="dummy")

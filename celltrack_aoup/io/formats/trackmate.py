@@ -64,9 +64,16 @@ def edges_beside(path: Path) -> Path | None:
 
 
 def _edges_for(table: Table, options: ReadOptions) -> Path | None:
+    if "edges" in table.companions:  # Another format has read its own kind of links.
+        return None
     if options.edges is not None:
         return Path(options.edges) if options.edges and str(options.edges) != "none" else None
-    if table.path and table.links is None and {"id", "trackid"} <= set(table.keys):
+    if (
+        table.path
+        and table.links is None
+        and "id" in table.keys
+        and {"trackid", "positionx"} & set(table.keys)
+    ):
         return edges_beside(table.path)
     return None
 
@@ -80,10 +87,9 @@ def _read_edges(path: Path) -> np.ndarray:
                 f"{path.name}: this has no SPOT_SOURCE_ID and SPOT_TARGET_ID. Export TrackMate's Edges table.",
                 code="not_edges",
             )
-        ends = table.load([table.keys.index(_SOURCE), table.keys.index(_TARGET)]).values()
-        return np.column_stack(
-            [numbers(each, f"{path.name}: a spot ID", table.decimal_comma) for each in ends]
-        )
+        ends = [table.keys.index(_SOURCE), table.keys.index(_TARGET)]
+        loaded = table.load(ends)
+        return np.column_stack([numbers(loaded[index], f"{path.name}: a spot ID") for index in ends])
     except InputError as error:
         raise InputError(
             f"{error} Or go without it, with --edges none.", code=error.code, option="edges"

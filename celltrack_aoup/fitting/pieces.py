@@ -1,0 +1,54 @@
+"""A few very long tracks, whose repeats would take hours to simulate, are resampled in pieces instead."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.messages import InputError
+from ..core.refilming import cut_into
+from ..core.tracks import Tracks
+from .curve.surface import LOG_P
+from .problem import Problem, curves_to_fit
+from .resampling import enough_cells
+
+_MOST_SIMULATED_SPOTS = 30_000
+_MOST_SPOTS_WITHOUT_PIECES = 100_000
+_SHORTEST_PIECE = 1000
+# Pieces that last this many times P are as good as independent.
+_PERSISTENCE_TIMES = 50
+_FEWEST_PIECES = 20
+
+
+def in_pieces(problem: Problem) -> Problem | None:
+    """The problem with each piece as a cell of its own; None where that is not needed."""
+    tracks = problem.tracks
+    if tracks.spots <= _MOST_SIMULATED_SPOTS or _has_enough_cells(problem):
+        return None
+    P = np.exp(problem.weights.scan(problem.msd, problem.terms)[0, LOG_P])
+    pieces = _cut(tracks, _SHORTEST_PIECE)
+    # Over lags of a third of such a track, the MSD is too noisy to show P.
+    short = Problem.of(pieces, curves_to_fit(pieces, problem.settings), problem.settings)
+    P = min(P, np.exp(short.weights.scan(short.msd, short.terms)[0, LOG_P]))
+    if _PERSISTENCE_TIMES * P <= _SHORTEST_PIECE:
+        return short
+    if tracks.spots >= _FEWEST_PIECES * _PERSISTENCE_TIMES * P:
+        pieces = _cut(tracks, int(_PERSISTENCE_TIMES * P))
+        return Problem.of(pieces, curves_to_fit(pieces, problem.settings), problem.settings)
+    if tracks.spots <= _MOST_SPOTS_WITHOUT_PIECES:
+        return None
+    raise InputError(
+        f"{', '.join(tracks.movies)}: a few tracks hold {tracks.spots:,} spots, and P lasts about {P:,.0f} frames. "
+        f"Such fast frames add little, and would take hours to fit. Keep one in {P // 20:,.0f} with --resample.",
+        code="too_large",
+        option="resample",
+    )
+
+
+def _has_enough_cells(problem: Problem) -> bool:
+    sizes = np.bincount(problem.tracks.lineage, problem.tracks.counts - 1)
+    return enough_cells(int(np.count_nonzero(sizes)), sizes.sum() ** 2 / np.sum(sizes**2))
+
+
+def _cut(tracks: Tracks, spots: int) -> Tracks:
+    pieces = cut_into(tracks, np.maximum(tracks.counts // spots, 1))
+    return replace(pieces, lineage=np.arange(len(pieces)))

@@ -1,0 +1,108 @@
+"""The CMSO biotracks package: a table of objects, and beside it a table that lists the objects of each link."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...core.messages import InputError, blaming
+from ...core.options import ReadOptions
+from ..cells import numbers
+from ..containers import open_table
+from ..headings import header_test
+from ..lineages import share_families
+from ..registry import Format
+from ..sources import file_at
+from ..table import Table
+
+_OBJECT = "cmsoobjectid"
+_LINK = "cmsolinkid"
+
+
+def adapt(table: Table, options: ReadOptions) -> Table:
+    if _OBJECT not in table.keys:
+        return table
+    if _LINK in table.keys:  # The user may also have joined the two tables.
+        advice = "this is the table of links. Give the table of objects, with this one beside it."
+        return replace(table, why_no_positions=advice)
+    beside = table.path and table.path.with_name(table.path.name.replace("objects", "links"))
+    path = Path(options.edges) if options.edges else beside
+    if not path or path == table.path or not path.is_file():
+        raise InputError(
+            f"{table.name}: its tracks are defined in a table of links, which was not found beside it. Give it with --edges.",
+            code="no_track_column",
+            option="edges",
+        )
+    with blaming("edges"):
+        members = _members(path)
+    return replace(_joined(table, members), companions={"edges": path})
+
+
+def _members(path: Path) -> pd.DataFrame:
+    table = open_table(file_at(path), header_test({"x": _LINK, "y": _OBJECT}))
+    if not {_LINK, _OBJECT} <= set(table.keys):
+        raise InputError(
+            f"{path.name}: this has no cmso_link_id and cmso_object_id. Give the table of links.",
+            code="not_edges",
+        )
+    columns = {name: table.keys.index(name) for name in (_LINK, _OBJECT)}
+    loaded = table.load(list(columns.values()))
+    return pd.DataFrame(
+        {name: numbers(loaded[index], f"{path.name}: an ID") for name, index in columns.items()}
+    )
+
+
+def _joined(table: Table, members: pd.DataFrame) -> Table:
+    """A row for each object in each link. Links that share an object are relatives."""
+    frame = next(
+        (table.column(each) for each in ("cmsoframeid", "frame") if each in table.keys), table.column(_OBJECT)
+    )
+    loaded = table.load([table.column(_OBJECT), frame])
+    objects = pd.DataFrame(
+        {
+            name: numbers(loaded[index], f"{table.name}: an ID")
+            for name, index in ((_OBJECT, table.column(_OBJECT)), ("frame", frame))
+        }
+    )
+    rows = (
+        objects.reset_index(names="row")
+        .merge(members, "left")
+        .sort_values([_LINK, "frame"], ignore_index=True)
+    )
+    # Where several links go on from one object, the step to a daughter is not a displacement.
+    goes_on = rows.duplicated(_LINK, keep="last")
+    divides = goes_on.groupby(rows[_OBJECT]).transform("sum") > 1
+    link = rows[_LINK].mask(divides & ~rows.duplicated(_LINK))
+    shared = rows.groupby(_OBJECT)[_LINK].transform("first")
+    codes, _ = pd.factorize(pd.concat([rows[_LINK], shared]))
+    own, first = codes.reshape(2, -1)
+    family = share_families(np.arange(codes.max() + 1), np.append(own, own), np.append(own, first))[own]
+    added = {len(table.headings): link, len(table.headings) + 1: pd.Series(family)}
+
+    def load(wanted: Sequence[int]) -> dict[int, pd.Series]:
+        stored = table.load([index for index in wanted if index not in added] or [frame])
+        return {
+            n: added[n] if n in added else stored[n].iloc[rows["row"]].reset_index(drop=True) for n in wanted
+        }
+
+    return replace(
+        table,
+        headings=[*table.headings, "cmso_link_id", "lineage_id"],
+        units=[*table.units, "", ""],
+        load=load,
+        first_rows=(),
+    )
+
+
+FORMAT = Format(
+    "biotracks",
+    signature=_OBJECT,
+    adapt=adapt,
+    fallbacks={
+        "track": (_LINK,),
+        "frame": ("cmsoframeid",),
+        **{axis: (f"cmso{axis}coord",) for axis in "xyz"},
+    },
+)

@@ -1,0 +1,103 @@
+"""GEFF, the graph exchange format for tracks, through its reference library. Its edges define the tracks."""
+
+import json
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.messages import InputError
+from ...core.options import ReadOptions
+from ...core.units import time_factor
+from ..registry import Format
+from ..sources import File
+from ..table import Links, Table, from_dataframe
+
+
+def _is_graph(folder: Path) -> bool:
+    for name in (".zattrs", "zarr.json"):
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            attributes = json.loads((folder / name).read_bytes())
+            return "geff" in attributes.get("attributes", attributes)
+    return False
+
+
+def _graphs(folder: Path) -> list[Path]:
+    """The folder itself if it is a graph, or else those in a Zarr store."""
+    if _is_graph(folder):
+        return [folder]
+    is_store = (folder / ".zgroup").exists() or (folder / "zarr.json").exists()
+    return sorted(each for each in folder.iterdir() if _is_graph(each)) if is_store else []
+
+
+def is_store(folder: Path) -> bool:
+    return bool(_graphs(folder))
+
+
+def opens(file: File, options: ReadOptions) -> Table | None:
+    graphs = _graphs(file.folder) if file.folder else []
+    if not graphs:
+        return None
+    if len(graphs) > 1:
+        raise InputError(
+            f"{file.name}: it holds several graphs. Name the folder of one: {', '.join(each.name for each in graphs)}.",
+            code="unknown_format",
+        )
+    graph = _read(file.name, graphs[0])
+    columns = {
+        name: _values(each) for name, each in graph["node_props"].items() if np.ndim(each["values"]) == 1
+    }
+    units = _name_the_axes(columns, graph["metadata"].axes or ())
+    ids = pd.Index(graph["node_ids"])
+    links = Links(
+        np.arange(len(ids), dtype=float),
+        ids.get_indexer(graph["edge_ids"].ravel()).reshape(-1, 2),
+        complete=False,
+    )
+    table = from_dataframe(pd.DataFrame(columns), file.name)
+    return replace(
+        table, units=[units.get(each, "") for each in columns], format="GEFF", links=lambda values: links
+    )
+
+
+def _read(name: str, path: Path) -> Any:
+    try:
+        from geff.core_io import read_to_memory
+    except ImportError:
+        raise InputError(
+            f"{name}: reading GEFF needs one more package. Install it with: python -m pip install geff",
+            code="missing_package",
+        ) from None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return read_to_memory(str(path), edge_props=[])
+
+
+def _values(stored: dict[str, Any]) -> pd.Series:
+    values = pd.Series(stored["values"])
+    return values if stored.get("missing") is None else values.mask(stored["missing"])
+
+
+def _name_the_axes(columns: dict[str, pd.Series], axes: Any) -> dict[str, str]:
+    """Give the axes their roles' names and their scale, and return their units."""
+    spatial = [each.name for each in axes if each.type == "space"]
+    names = dict(zip(reversed(spatial), "xyz", strict=False)) if not set(spatial) <= set("xyz") else {}
+    names |= {each: each[-1].lower() for each in spatial if all(one[-1] in "xyzXYZ" for one in spatial)}
+    units = {}
+    for axis in (each for each in axes if each.type in ("space", "time")):
+        values = columns.pop(axis.name)
+        scaled = bool(axis.scale and axis.scaled_unit) or (axis.type == "space" and bool(axis.scale))
+        unit = (axis.scaled_unit if scaled else axis.unit) or ""
+        role = names.get(axis.name, axis.name) if axis.type == "space" else "time"
+        if axis.type == "time" and not time_factor(unit) and (values % 1 == 0).all():
+            role = "frame"
+        columns[role] = values * axis.scale if scaled else values
+        units[role] = unit
+    return units
+
+
+FORMAT = Format("GEFF", opens=opens, takes_folder=is_store)
