@@ -6,10 +6,12 @@ which needs 5 GB of disk. Peak memory is read on Linux.
 
 import math
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numba
@@ -22,6 +24,7 @@ from pyarrow import csv
 import celltrack_aoup as ct
 
 MODEL = ct.AOUP(1, 0.965, 10, 0.1)
+SAMPLES = Path(__file__).parent.parent / "sample_data"
 PEER = """
 import sys, pandas, trackpy
 names = {"TRACK_ID": "particle", "FRAME": "frame", "POSITION_X": "x", "POSITION_Y": "y"}
@@ -104,6 +107,25 @@ def analyze(path, **environment):
     return time.perf_counter() - start, f", {peak:.2f} GB"
 
 
+def whole_commands(folder):
+    """The commands on the samples, against a process that only imports the libraries."""
+
+    def run(*arguments):
+        shutil.rmtree(folder / "out", ignore_errors=True)
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+    imports = seconds(lambda: run("-c", "import pandas, numba, lmfit, matplotlib.pyplot"), 3)
+    print("\n| Command, with all defaults | Ours | The imports | Ours / imports |\n|---|---|---|---|")
+    for command, name in (("analyze", "trackmate_spots.csv"), ("compare", "study/sheet.csv")):
+        ours = seconds(
+            partial(run, "-m", "celltrack_aoup", command, SAMPLES / name, "--out", folder / "out"), 3
+        )
+        print(
+            f"| `{command}` on the sample | {ours:.3g} s | {imports:.3g} s | {ours / imports:.3g} |",
+            flush=True,
+        )
+
+
 def main():
     print("| Work | Ours | Peer | Peer / ours |\n|---|---|---|---|")
     table = (
@@ -113,11 +135,10 @@ def main():
         .sort_values(["frame", "particle"])
     )
     ours = seconds(lambda: ct.msd(ct.read_tracks(table), 50), 4)
-    row(
-        "DataFrame to MSD, 5,000 × 200, 50 lags; `trackpy.emsd`",
-        ours,
-        seconds(lambda: trackpy.emsd(table, 1, 1, 50)),
-    )
+    peer = seconds(lambda: trackpy.emsd(table, 1, 1, 50))
+    row("DataFrame to MSD, 5,000 × 200, 50 lags; `trackpy.emsd`", ours, peer)
+    tracks = ct.read_tracks(table)
+    row("`ct.fit` with its intervals, on the same; `trackpy.emsd`", seconds(lambda: ct.fit(tracks), 3), peer)
 
     long, gappy = (ct.simulate(MODEL, 100, 10_000, 0.03, missing=share) for share in (0, 0.2))
     peer = seconds(lambda: [tidynamics.msd(each) for each in long.position.reshape(100, -1, 2)], 2)
@@ -142,6 +163,7 @@ def main():
             write_spots(path, 10)
             huge, memory = analyze(path, NUMBA_CACHE_DIR=folder)
             row("The same with 10^7 spots; our own time at 10^6", huge, warm, memory)
+        whole_commands(Path(folder))
 
 
 if __name__ == "__main__":

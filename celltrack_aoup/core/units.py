@@ -1,10 +1,13 @@
 """Lengths and times as people and programs spell them."""
 
-import math
 import re
 import unicodedata
 
 from .messages import InputError, bad_value, blaming
+
+# No length or time in an experiment lies outside these, in µm and minutes.
+SMALLEST = 1e-12
+LARGEST = 1e12
 
 _LENGTHS = {
     1e-3: "nm nanometer nanometre",
@@ -58,9 +61,10 @@ def _parse(text: str, table: dict[float, str], what: str, example: str) -> float
             f"The comma in '{text}' could mark decimals or thousands. Use a decimal point.", code="bad_value"
         )
     value = float(match[1].replace(",", ".")) * factor
-    if not 0 <= value < math.inf:
+    if value and not SMALLEST <= value <= LARGEST:
         raise InputError(
-            f"'{text}' is not a possible {what}. Write a positive one, such as {example}.", code="bad_value"
+            f"'{text}' is not a possible {what}. Write a positive one of a sensible size, such as {example}.",
+            code="bad_value",
         )
     return value
 
@@ -91,8 +95,11 @@ def in_units(value: float | str, unit: str, what: str, option: str) -> float:
             f"{unit}s, or calibrate the tracks with --pixel-size and --frame-interval.",
             option,
         ) from None
-    if not 0 <= number < math.inf:
-        raise bad_value(f"The {what} must be 0 or more, but it is {value}. Give another value.", option)
+    if number and not SMALLEST <= number <= LARGEST:
+        raise bad_value(
+            f"The {what} must be 0 or a positive number of a sensible size, but it is {value}. Give another value.",
+            option,
+        )
     return number
 
 

@@ -12,8 +12,8 @@ _EVERY_LAG_UP_TO = 100
 
 def whole_frames(name: str, value: object) -> int:
     """``value`` as a count of frames, or a refusal."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-        message = f"{name} counts frames, so it must be a whole number, 1 or more, not {value!r}."
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= 10**9:
+        message = f"{name} counts frames, so it must be a whole number from 1 to a billion, not {value!r}."
         raise bad_value(message, option_named(name))
     return int(value)
 
@@ -28,13 +28,13 @@ def every_lag(tracks: Tracks, max_lag: int | None) -> np.ndarray:
     return np.arange(1, longest_lag(tracks, max_lag) + 1)
 
 
-def thinned_lags(tracks: Tracks, max_lag: int | None) -> np.ndarray:
-    """Every lag up to ``max_lag``. Without one, every lag up to 100 and then steps of 5%."""
+def thinned_lags(tracks: Tracks, max_lag: int | None, dense: int = _EVERY_LAG_UP_TO) -> np.ndarray:
+    """Every lag up to ``max_lag``. Without one, every lag up to ``dense`` and then steps of 5%."""
     longest = longest_lag(tracks, max_lag)
-    if max_lag is not None or longest <= _EVERY_LAG_UP_TO:
+    if max_lag is not None or longest <= dense:
         return np.arange(1, longest + 1)
-    steps = np.arange(np.log(longest / _EVERY_LAG_UP_TO) // np.log(1.05) + 1)
-    return np.union1d(np.arange(1, _EVERY_LAG_UP_TO), (_EVERY_LAG_UP_TO * 1.05**steps).astype(np.int64))
+    steps = np.arange(np.log(longest / dense) // np.log(1.05) + 1)
+    return np.union1d(np.arange(1, dense), (dense * 1.05**steps).astype(np.int64))
 
 
 def ladder(longest: int) -> np.ndarray:

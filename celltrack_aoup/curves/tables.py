@@ -42,6 +42,13 @@ def msd(tracks: Tracks, max_lag: int | None = None) -> pd.DataFrame:
     return _pooled(tracks, sums.squared_displacements(tracks, every_lag(tracks, max_lag)), {"msd": "sem"})
 
 
+def saved_msd(tracks: Tracks) -> pd.DataFrame:
+    """The MSD as results hold it: at every lag up to 5,000 frames, and then in steps of 5%."""
+    return _pooled(
+        tracks, sums.squared_displacements(tracks, thinned_lags(tracks, None, 5000)), {"msd": "sem"}
+    )
+
+
 def msd_per_track(tracks: Tracks, max_lag: int | None = None) -> pd.DataFrame:
     """Each track's mean squared displacement.
 

@@ -27,6 +27,7 @@ from .terms import FAST_DIFFUSION, POSITION_ERROR, SECOND_MOTION
 
 _DEFAULT_RUNS = 100
 _FEWEST_RUNS = 20
+_MOST_RUNS = 100_000
 # A control simulates a random sample of the tracks, of about this many frames in all.
 _MOST_FRAMES = 20_000
 _FEWEST_TRACKS = 20
@@ -38,10 +39,10 @@ def run_controls(
 ) -> tuple[Controls | None, dict[str, pd.DataFrame]]:
     """The summary, and the envelopes of the MSD and of ψ at the lags of ``psi``."""
     require(
-        runs is None or runs == 0 or runs >= _FEWEST_RUNS,
+        runs is None or runs == 0 or _FEWEST_RUNS <= runs <= _MOST_RUNS,
         "--controls",
         runs,
-        f"0, or at least {_FEWEST_RUNS}",
+        f"0, or at least {_FEWEST_RUNS} and at most {_MOST_RUNS:,}",
     )
     fit = fitted.fit
     problem = fitted.problem

@@ -6,7 +6,7 @@ import pandas as pd
 from ..core.messages import InputError, explained_by
 from ..core.options import ReadOptions
 from ..core.tracks import InputFile, Source, Tracks, Units
-from ..core.units import length_factor
+from ..core.units import LARGEST, length_factor
 from .calibration import calibrate, in_units_of_the_positions, time_unit
 from .columns import Columns
 from .grid import onto_grid
@@ -68,6 +68,12 @@ def _in_space(spots: Spots, columns: Columns, options: ReadOptions) -> str:
         spots.position = spots.position[:, :2]
     declared = columns.length_units(spots.position.shape[1])
     unit = calibrate(spots, declared, options)
+    if np.abs(spots.position).max() > LARGEST:
+        raise InputError(
+            f"{spots.name}: a position is {np.abs(spots.position).max():.3g}, which no microscope gives. If that "
+            "marks a missing spot, empty those cells.",
+            code="not_a_number",
+        )
     if spots.lengths is not None:
         own = columns.table.units[columns.polar["major"]]
         spots.lengths = in_units_of_the_positions(spots.lengths, own, declared[0], options)

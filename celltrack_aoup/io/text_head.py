@@ -53,8 +53,8 @@ class Head:
 
     @cached_property
     def splits_numbers(self) -> bool:
-        """Whether this delimiter gives any row several numbers."""
-        return any(sum(map(is_value, row[:200])) >= 3 for row in self.rows)
+        """Whether this delimiter makes any row mostly numbers."""
+        return any(map(_mostly_numbers, self.rows))
 
     def lines_before(self, row: int) -> int:
         return self._records[row - 1][1] if row else 0

@@ -14,7 +14,7 @@ from ..core.options import SimulationOptions
 from ..core.refilming import through_fields
 from ..core.seeds import seed_sequence
 from ..core.tracks import Polarization, Source, Tracks, Units
-from ..core.units import micrometres, minutes
+from ..core.units import LARGEST, micrometres, minutes
 from .models import Model
 from .motion import Schedule, true_paths, unlike_paths, wobble
 
@@ -87,7 +87,7 @@ def simulate(
         "P_spread": P_spread,
     }
     for name, value in sizes.items():
-        require(0 <= value < math.inf, name, value, "a finite number, 0 or more")
+        require(0 <= value <= LARGEST, name, value, "a finite number, 0 or more")
     require(0 < interval < math.inf, "The frame interval", frame_interval, "above 0", "frame_interval")
     require(
         0 <= exposure <= interval, "The exposure", exposure, "between 0 and the frame interval", "exposure"
@@ -95,6 +95,7 @@ def simulate(
     require(0 <= missing < 1, "missing", missing, "a share from 0 to below 1, such as 0.2")
     require(substeps is None or substeps >= 1, "substeps", substeps, "1 or more")
     require(polarization_kind in ("axis", "vector"), "polarization_kind", polarization_kind, "axis or vector")
+    require(speed_spread <= 5, "speed_spread", speed_spread, "at most 5")
     require(P_spread <= 2, "P_spread", P_spread, "at most 2")
     require(math.isfinite(drift_direction), "drift_direction", drift_direction, "a finite number")
     memory = 2 * interval if wobble_time is None else minutes(wobble_time)

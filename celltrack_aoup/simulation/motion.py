@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import theory
 from ..core.compiled import over_tracks
+from ..core.messages import require
 from .kernels import add_memory, isotropic_walk, polarized_walk
 from .models import IsotropicMotion, Model, PolarizedMotion
 
@@ -15,6 +16,7 @@ from .models import IsotropicMotion, Model, PolarizedMotion
 # depends on the design alone, so the threads never affect the result.
 _BLOCK_STEPS = 100_000
 _NANOSECONDS_PER_STEP = 15
+_MOST_SUBSTEPS = 10**7
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,16 @@ def true_paths(
     position = np.zeros((len(schedule.frame), first.dimensions if isinstance(first, IsotropicMotion) else 2))
     results = []
     for motion in motions:
-        blur = _blur(schedule, substeps or _default_substeps(motion, schedule))
+        count = substeps or _default_substeps(motion, schedule)
+        rule = f"at most {_MOST_SUBSTEPS:,}, which needs frames that are not thousands of times P apart"
+        require(
+            count <= _MOST_SUBSTEPS,
+            "The number of substeps per frame",
+            f"{count:.3g}",
+            rule,
+            "frame_interval",
+        )
+        blur = _blur(schedule, count)
         if isinstance(motion, PolarizedMotion):
             results.append(_polarized(motion, schedule, blur, seed, position, initial_velocity))
         else:

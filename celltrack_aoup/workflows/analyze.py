@@ -14,6 +14,7 @@ from ..core.options import AnalysisOptions, FitOptions
 from ..core.plain import to_plain
 from ..core.tracks import Tracks
 from ..curves.cell_curves import cell_curves
+from ..curves.tables import saved_msd
 from ..fitting.controls import run_controls
 from ..fitting.fit import fit_with
 from ..fitting.fitted_curves import fit_tables, with_lost_cells
@@ -142,7 +143,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
 def _curve_tables(tracks: Tracks, options: AnalysisOptions) -> dict[str, pd.DataFrame]:
     polarized = tracks.polarization is not None
     tables = {
-        "msd": curves.msd(tracks),
+        "msd": saved_msd(tracks),
         "psi": curves.velocity_autocorrelation(tracks, options.deltas, overlap=options.overlap),
         "speed": curves.mean_speed(tracks),
     }

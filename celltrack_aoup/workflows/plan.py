@@ -74,12 +74,12 @@ def plan(
     require(0 < interval < math.inf, "The frame interval", interval, "above 0", "frame_interval")
     require(frames is None or duration is None, "--duration", duration, "left out when --frames is given")
     require(
-        precision is None or 0 < precision < 1,
+        precision is None or 0.001 <= precision < 1,
         "--precision",
         precision,
-        "a share between 0 and 1, such as 0.2",
+        "a share between 0.001 and 1, such as 0.2",
     )
-    require(runs >= 10, "--runs", runs, "at least 10")
+    require(10 <= runs <= 100_000, "--runs", runs, "at least 10 and at most 100,000")
     if frames is None:
         require(duration is None or 0 < minutes(duration) < math.inf, "--duration", duration, "above 0")
         frames = 200 if duration is None else round(minutes(duration) / interval) + 1
