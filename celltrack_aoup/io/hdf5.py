@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..core.messages import InputError
 from .sources import File
 
 
@@ -16,4 +17,20 @@ def opened_hdf5(file: File) -> Iterator[Any]:
     import h5py
 
     with file.raw() as stream, h5py.File(stream, "r") as store:
+        for name in _links_in(store):
+            if isinstance(store.get(name, getlink=True), h5py.ExternalLink) or _is_elsewhere(store.get(name)):
+                raise InputError(
+                    f"{file.name}: its part '{name}' points to another place, which is not followed. Save the tracks in one file.",
+                    code="unknown_format",
+                )
         yield store
+
+
+def _links_in(store: Any) -> list[str]:
+    names: list[str] = []
+    store.visit_links(names.append)
+    return names
+
+
+def _is_elsewhere(item: Any) -> bool:
+    return bool(getattr(item, "external", None) or getattr(item, "is_virtual", False))

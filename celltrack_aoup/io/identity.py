@@ -56,6 +56,13 @@ def identify(columns: Columns) -> Identified:
             if _separates(columns, found, index, False, strict=True):
                 found = _identified(columns, [*_extra(columns, found), index])
     if extra := _extra(columns, found):
+        movie, names = columns.identities(extra)
+        sizes = np.bincount(movie[found.spots.row], minlength=len(names))
+        if len(tiny := names[(sizes > 0) & (sizes <= 2)]):
+            found.spots.say(
+                "tiny_movie",
+                f"the movie '{tiny[0]}' has only one or two spots. If that is a misspelling, correct it.",
+            )
         _say_so(found, [columns.table.title(index) for index in extra], len(found.names) > len(plain.names))
     return found
 

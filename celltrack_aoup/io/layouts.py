@@ -112,35 +112,41 @@ def _from_column_pairs(table: Table, given: dict[str, str]) -> Table | None:
     )
 
 
+def _is_a_spot(row: list[str], clock: int) -> bool:
+    return sum(map(is_value, row)) >= 3 - (":" in row[clock]) and bool(re.search(r"\d", row[clock]))
+
+
 def _from_blocks(table: Table, given: dict[str, str]) -> Table | None:
-    """A title, a repeated header or a blank row ends a block. Within one, no frame may come twice."""
+    """A title or a repeated header ends a block, and where there are none a blank row does. Within one, no frame may come twice."""
     _, clocks = _clocks(table, given)
     if table.rows is None or len(clocks) != 1:
         return None
     clock = clocks[0]
     width = len(table.headings)
+    try:
+        lines = list(table.rows())
+    except csv.Error:
+        return None
+    is_data = [clock < len(row) and _is_a_spot(row, clock) for row in lines]
+    inner = (
+        [row for row, data in zip(lines, is_data, strict=True) if not data][is_data.index(True) :]
+        if any(is_data)
+        else []
+    )
+    titled = any(cell.strip() for row in inner for cell in row)
     rows = []
     blocks = []
     titles: list[str] = []
-    title = ""
-    in_block = False
-    try:
-        for row in table.rows():
-            is_data = (
-                clock < len(row)
-                and sum(map(is_value, row)) >= 3 - (":" in row[clock])
-                and bool(re.search(r"\d", row[clock]))
-            )
-            if is_data:
-                titles += [] if in_block else [title]
-                title = ""
-                rows.append([*row, *[""] * width][:width])
-                blocks.append(len(titles) - 1)
-            elif number := re.search(r"\d+", " ".join(row)):
-                title = title or number[0]
-            in_block = is_data
-    except csv.Error:
-        return None
+    title: str | None = ""
+    for row, data in zip(lines, is_data, strict=True):
+        if data:
+            titles += [] if title is None else [title]
+            title = None
+            rows.append([*row, *[""] * width][:width])
+            blocks.append(len(titles) - 1)
+        elif "".join(row).strip() or not titled:
+            number = re.search(r"\d+", " ".join(row))
+            title = title or (number[0] if number else "")
     tidy = pd.DataFrame(rows, columns=table.headings, dtype=object)
     if (
         len(titles) < 2

@@ -41,7 +41,10 @@ def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.n
 
 def linked_tracks(name: str, links: Links | None) -> np.ndarray:
     """For each row, a number that all spots which are linked to it share; NaN for a spot without any link."""
-    index = pd.Index([] if links is None or links.spot_ids is None else links.spot_ids)
+    ids = np.empty(0) if links is None or links.spot_ids is None else links.spot_ids
+    index = pd.Index(
+        np.where(np.isnan(ids), -0.5 - np.arange(len(ids)), ids)
+    )  # Blank rows get IDs that no link has.
     if links is None or not len(index) or not index.is_unique:
         raise InputError(
             f"{name}: only links define its tracks, but the spots that they refer to have no IDs of their own. Export "

@@ -227,10 +227,11 @@ class _Body:
 def _rows_with(column: pd.Series, heading: str) -> np.ndarray:
     """Where this column of numbers holds its own heading."""
     return np.flatnonzero(
-        column.str.contains(heading, regex=False).to_numpy(bool, na_value=False) & (not is_value(heading))
+        column.str.contains(heading, case=False, regex=False).to_numpy(bool, na_value=False)
+        & (not is_value(heading))
     )
 
 
 def _letters(text: object) -> str:
     """The letters alone, in which the titles and headers of joined tables agree."""
-    return re.sub(r"[^A-Za-zµμ]", "", str(text))
+    return re.sub(r"[^A-Za-zµμ]", "", str(text)).lower()

@@ -77,7 +77,7 @@ class Head:
 
 def without_alignment(text: str) -> str:
     """Single spaces between the columns, and none at the ends of a line."""
-    return re.sub(r"(?m)^ | (?=\r?$)", "", re.sub(r"[ \t]+", " ", text))
+    return re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", re.sub(r"\r\n?", "\n", text)))
 
 
 def _is_comment(row: list[str]) -> bool:

@@ -80,10 +80,11 @@ class TiffMovie:
 
 @contextmanager
 def _opened(file: File) -> Iterator[Any]:
+    """Other files that its metadata name are never opened."""
     import tifffile
 
     try:
-        with file.raw() as stream, tifffile.TiffFile(stream) as tiff:
+        with file.raw() as stream, tifffile.TiffFile(stream, _multifile=False) as tiff:
             _require_whole(tiff)
             yield tiff
     except InputError:

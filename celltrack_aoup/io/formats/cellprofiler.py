@@ -62,7 +62,9 @@ def _of_the_tracked_object(table: Table) -> Table:
 
     The kind stands in a row above the header, or in front of each heading.
     """
-    two_rows = len(table.above) == len(table.headings) and all(table.above)
+    two_rows = len(table.above) == len(table.headings) and all(
+        kind or not each for kind, each in zip(table.above, table.headings, strict=False)
+    )
     prefixes = [re.split(r"_?(?:TrackObjects|Location|AreaShape|Number)_", each) for each in table.headings]
     kinds = list(table.above) if two_rows else [each[0] if len(each) > 1 else "" for each in prefixes]
     tracked = {kind for kind, key in zip(kinds, table.keys, strict=True) if key.startswith("trackobjects")}
