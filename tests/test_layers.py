@@ -21,6 +21,7 @@ ORDER = [
     "report",
     "workflows",
     "__init__",
+    "web",
     "cli",
     "__main__",
 ]

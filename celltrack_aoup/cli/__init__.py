@@ -10,6 +10,7 @@ from .._version import __version__
 from ..core import progress
 from ..core.messages import InputError
 from .analyze import analyze
+from .app import app
 from .compare import compare
 from .inspect import inspect
 from .paper import paper
@@ -34,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, compare, inspect, paper, plan, simulate],
+    commands=[analyze, app, compare, inspect, paper, plan, simulate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)

@@ -3,6 +3,7 @@
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
@@ -63,9 +64,16 @@ class Option:
                 value = _ANSWERS[text.lower()]
             elif self.kind in ("integer", "number"):
                 number = float(text.replace(",", "."))
-                value = int(number) if number.is_integer() else number
+                value = (
+                    int(number) if number.is_integer() else int(text) if self.kind == "integer" else number
+                )
+            elif self.kind == "integers":
+                value = tuple(int(each) for each in text.replace(",", " ").split())
+            elif self.kind == "quantity":
+                with suppress(ValueError):  # Otherwise it carries its unit.
+                    value = float(text.replace(",", "."))
         except (KeyError, ValueError):
-            wanted = "yes or no" if self.kind == "flag" else "a number"
+            wanted = {"flag": "yes or no", "number": "a number"}.get(self.kind, "a whole number")
             raise bad_value(f"{self.name} is '{text}', but must be {wanted}", self.name) from None
         self.validate(value)
         return value

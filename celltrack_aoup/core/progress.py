@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -15,6 +15,9 @@ class Listener:
         return items
 
     def status(self, message: str) -> None:
+        pass
+
+    def found(self, result: Any) -> None:
         pass
 
 
@@ -40,3 +43,8 @@ def steps(items: Iterable[T], label: str, total: int) -> Iterable[T]:
 def status(message: str) -> None:
     """Say what is being done, where the work has no countable steps."""
     _listener.get().status(message)
+
+
+def found(result: Any) -> None:
+    """Pass on a part of the results as soon as it is known."""
+    _listener.get().found(result)

@@ -5,10 +5,11 @@ import datetime
 import io
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import IO, Any
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 from ..core.messages import InputError, Notice
 from .headings import HeaderTest
@@ -52,6 +53,17 @@ def from_workbook(file: File, is_header: HeaderTest, wanted: str | None, parse: 
         for name, text in texts.items()
     }
     return _alike(file.name, tables, texts)
+
+
+def sheet_names(file: File) -> list[str]:
+    """Those of a workbook; none for any other file."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    with suppress(CalamineError, InputError, BadZipFile), file.raw() as stream:
+        if file.magic.startswith((OLD_WORKBOOK, b"PK")):
+            _refuse_stray_cells(file)
+            return list(CalamineWorkbook.from_filelike(stream).sheet_names)
+    return []
 
 
 def _which_sheet(file: File, names: Sequence[str]) -> InputError:

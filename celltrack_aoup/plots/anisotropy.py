@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from ..core.estimate import Estimate
 from ..core.messages import InputError
 from ..results.analysis import Results
-from .style import BLUE, GREY, ORANGE, axes, finish
+from .style import BLUE, GREY, ORANGE, axes, finish, legend_above
 
 
 def plot_anisotropy(results: Results, ax: Axes | None = None) -> Axes:
@@ -63,6 +63,6 @@ def plot_anisotropy(results: Results, ax: Axes | None = None) -> Axes:
             if ends[0] > 0:
                 ax.plot(each.value or 0, place + shift, "o", ms=5, color=colour)
     ax.set_yticks(range(len(rows)), list(rows))
-    finish(ax, ylim=(len(rows) - 0.5, -0.5), xlabel=f"Fast diffusion ({results.units.label(2, -1)})")
-    ax.legend(frameon=False, fontsize=8, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    finish(ax, None, ylim=(len(rows) - 0.5, -0.5), xlabel=f"Fast diffusion ({results.units.label(2, -1)})")
+    legend_above(ax, 2)
     return ax

@@ -13,7 +13,7 @@ from ..studies.replicates import grouped
 from ..studies.statistics import LINEAR, label_of
 from ..studies.study import Study
 from .curves import shown
-from .style import BLUE, COLOURS, GREY, axes, finish
+from .style import BLUE, COLOURS, GREY, axes, finish, legend_above
 
 
 def literal(text: str) -> str:
@@ -145,8 +145,13 @@ def plot_superplot(study: Study, parameter: str = "D", ax: Axes | None = None) -
     ax.set_xticks(range(len(labels)), labels, rotation=90 if len(labels) > 4 else 0)
     unit = study.units.label(*QUANTITIES[parameter][1:])
     scale = "log" if parameter != "S" and ax.lines else "linear"
+    if len(colours) <= len(COLOURS):
+        for name, colour in colours.items():
+            ax.plot([], [], "o", ms=6, mec="black", color=colour, label=literal(name))
+        legend_above(ax, len(colours), "Replicate")
     return finish(
         ax,
+        None,
         xlim=(-0.5, len(labels) - 0.4),
         yscale=scale,
         ylabel=f"{parameter} ({unit})" if unit else parameter,

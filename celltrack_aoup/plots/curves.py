@@ -33,9 +33,13 @@ def shown(results: Results, rows: pd.DataFrame, times: float = 2) -> pd.DataFram
 def points(
     ax: Axes, rows: pd.DataFrame, column: str, sem: str, colour: str, label: str | None, x: str = "time"
 ) -> None:
-    ax.errorbar(
-        rows[x], rows[column], rows[sem].fillna(0), fmt="o", ms=3.5, lw=0.8, color=colour, label=label
-    )
+    """Dots with their standard errors."""
+    place, value, error = (rows[each].to_numpy(float) for each in (x, column, sem))
+    error = np.nan_to_num(error)
+    gaps = np.full(len(rows), np.nan)
+    bars = np.column_stack([value - error, value + error, gaps]).ravel()
+    ax.plot(np.repeat(place, 3), bars, lw=0.8, color=colour)
+    ax.plot(place, value, "o", ms=3.5, color=colour, label=label)
 
 
 def time_label(results: Results, name: str = "Time lag") -> str:
@@ -68,11 +72,14 @@ def plot_tracks(results: Results, ax: Axes | None = None) -> Axes:
             code="nothing_to_draw",
         )
     ax = axes(ax)
-    for n, track in enumerate(np.unique(np.linspace(0, len(tracks) - 1, _MOST_TRACKS).astype(int))):
+    paths = []
+    for track in np.unique(np.linspace(0, len(tracks) - 1, _MOST_TRACKS).astype(int)):
         rows = slice(tracks.offsets[track], tracks.offsets[track + 1])
         path = tracks.position[rows, :2] - tracks.position[rows.start, :2]
-        path = np.insert(path, np.flatnonzero(np.diff(tracks.frame[rows]) > 1) + 1, np.nan, axis=0)
-        ax.plot(*path.T, lw=0.6, color=COLOURS[n % len(COLOURS)], rasterized=tracks.spots > 50_000)
+        paths.append(np.insert(path, np.flatnonzero(np.diff(tracks.frame[rows]) > 1) + 1, np.nan, axis=0))
+    for n, colour in enumerate(COLOURS[: len(paths)]):
+        joined = np.vstack([part for path in paths[n :: len(COLOURS)] for part in (path, [[np.nan, np.nan]])])
+        ax.plot(*joined.T, lw=0.6, color=colour, rasterized=sum(map(len, paths)) > 50_000)
     ax.set_aspect("equal", "datalim")
     ax.invert_yaxis()
     return finish(ax, xlabel=f"x ({results.units.label(1)})", ylabel=f"y ({results.units.label(1)})")
@@ -139,12 +146,19 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
             )
     scale = "log" if (rows["msd"] > 0).any() else "linear"
     return finish(
-        ax, xscale="log", yscale=scale, xlabel=time_label(results), ylabel=f"MSD ({results.units.label(2)})"
+        ax,
+        "upper left",
+        xscale="log",
+        yscale=scale,
+        xlabel=time_label(results),
+        ylabel=f"MSD ({results.units.label(2)})",
     )
 
 
 def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
     """The MSD's departure from the fit, in percent. Where cells were lost, it is that of the MSD with them.
+
+    Grey points lie outside the fitted range.
 
     Parameters
     ----------
@@ -170,7 +184,7 @@ def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
     )
     ax.axhline(0, color="black", lw=0.8)
     points(ax, rows[rows["in_range"]], "percent", "error", GREEN if ending else BLUE, None)
-    points(ax, rows[~rows["in_range"]], "percent", "error", GREY, "outside the fitted range")
+    points(ax, rows[~rows["in_range"]], "percent", "error", GREY, None)
     return finish(ax, xscale="log", xlabel=time_label(results), ylabel="Residual (%)")
 
 
@@ -201,12 +215,13 @@ def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
     tau = np.geomspace(min(0.01, rows["tau"].min()), max(10, rows["tau"].max()), 100)
     for S in (0.0, 0.03, 0.1, 0.3):
         ax.plot(tau, theory.natural_msd(tau, S), color=GREY, lw=0.6)
-        ax.annotate(
+        ax.text(
+            tau[0] / 1.1,
+            float(theory.natural_msd(tau[0], S)),
             f"S = {S:g}",
-            (tau[0], float(theory.natural_msd(tau[0], S))),
-            (2, -9),
-            textcoords="offset points",
-            fontsize=7,
+            ha="right",
+            va="center",
+            size=8,
             color=GREY,
         )
     points(
@@ -221,7 +236,11 @@ def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
         "tau",
     )
     ax.plot(rows["tau"], rows["theory"], color="black", lw=1.2, label="fit")
-    return finish(ax, xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²")
+    finish(
+        ax, "lower right", xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²"
+    )
+    ax.set_xlim(left=tau[0] / (tau[-1] / tau[0]) ** 0.17)
+    return ax
 
 
 def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
@@ -261,7 +280,7 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
                 color=colour,
                 lw=1,
             )
-    return finish(ax, xlabel=time_label(results), ylabel=f"ψ ({results.units.label(2, -2)})")
+    return finish(ax, "upper right", xlabel=time_label(results), ylabel=f"ψ ({results.units.label(2, -2)})")
 
 
 def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
@@ -290,9 +309,10 @@ def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
     if "parallel" in rows:
         points(ax, rows, "parallel", "parallel_sem", BLUE, "along the axis")
         points(ax, rows, "perpendicular", "perpendicular_sem", ORANGE, "across the axis")
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, 1.15 * ax.get_ylim()[1])
     return finish(
         ax,
+        "upper right",
         xscale="log",
         xlabel=time_label(results, "Interval δ"),
         ylabel=f"Speed ({results.units.label(1, -1)})",
@@ -333,5 +353,10 @@ def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
             ax.plot([], [], style, color="black", lw=1, label=label)
     scale = "log" if (rows["parallel"] + rows["perpendicular"] > 0).any() else "linear"
     return finish(
-        ax, xscale="log", yscale=scale, xlabel=time_label(results), ylabel=f"MSD ({results.units.label(2)})"
+        ax,
+        "upper left",
+        xscale="log",
+        yscale=scale,
+        xlabel=time_label(results),
+        ylabel=f"MSD ({results.units.label(2)})",
     )

@@ -1,15 +1,55 @@
 """Fill a template. Everything is escaped, so users' text stays text."""
 
 from base64 import b64encode
+from functools import cache
 from typing import Any
 
 import jinja2
 
 from .._version import __version__
-from ..core.estimate import number
+from ..core.estimate import QUANTITIES, Estimate, number
+
+# Each quantity in words, where its symbol is not enough.
+_WORDS = {
+    "D": "Diffusion coefficient, D",
+    "P": "Persistence time, P",
+    "S": "Share of fast diffusion, S",
+    "speed": "Speed at any frame rate",
+    "D_fast": "Fast diffusion",
+    "D_slow": "Long-time diffusion",
+    "D_conventional": "Long-time diffusion per coordinate",
+    "excess_perpendicular_diffusion": "Fast diffusion across less along the axis",
+    "D_parallel": "Fast diffusion along the axis",
+    "D_perpendicular": "Fast diffusion across the axis",
+    "k": "Turning rate of the axis, k",
+    "gamma": "Dissipation, γ",
+    "g": "Strength of the velocity's noise, g",
+    "q": "Squared sideways step per squared turn, q",
+    "R": "Relaxation time of the velocity, R",
+    "q_from_coupling": "The same q, from Eq. 9",
+}
 
 
-def render(template: str, **context: Any) -> bytes:
+def in_words(name: str) -> str:
+    label = QUANTITIES[name][0]
+    return _WORDS.get(name, label[0].upper() + label[1:])
+
+
+def limits(estimate: Estimate) -> str:
+    """The interval of an estimate, or whatever limits an unresolved one has."""
+    if estimate.resolved:
+        return (
+            "fixed" if estimate.low == estimate.high else f"{number(estimate.low)} to {number(estimate.high)}"
+        )
+    if estimate.low and estimate.high is not None:
+        return f"between {number(estimate.low)} and {number(estimate.high)}"
+    if estimate.low:
+        return f"at least {number(estimate.low)}"
+    return "" if estimate.high is None else f"at most {number(estimate.high)}"
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -17,10 +57,20 @@ def render(template: str, **context: Any) -> bytes:
         trim_blocks=True,
     )
     environment.filters.update(
-        png_uri=lambda data: f"data:image/png;base64,{b64encode(data).decode()}",
+        base64=lambda data: b64encode(data).decode(),
         number=number,
         count=lambda value: f"{value:,}",
+        in_words=in_words,
+        limits=limits,
+        unit=lambda name, units: units.label(*QUANTITIES[name][1:]),
     )
+    return environment
+
+
+def render(template: str, **context: Any) -> bytes:
     return (
-        environment.get_template(template).render(version=__version__, **context).encode("utf-8", "replace")
+        _environment()
+        .get_template(template)
+        .render(version=__version__, **context)
+        .encode("utf-8", "replace")
     )

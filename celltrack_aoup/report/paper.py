@@ -12,8 +12,7 @@ def paper_files(result: Recomputed) -> dict[str, bytes]:
     files = {"simulated_vs_exact.csv": csv_bytes(result.points), "agreement.csv": csv_bytes(agreement)}
     for number, figure in figures.items():
         files |= figure_files(f"figure{number}", figure)
-    images = {number: files[f"figures/figure{number}.png"] for number in figures}
     return {
         **files,
-        "report.html": render("paper.html", result=result, images=images, rows=agreement.to_dict("records")),
+        "report.html": render("paper.html", result=result, files=files, rows=agreement.to_dict("records")),
     }

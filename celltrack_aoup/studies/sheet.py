@@ -22,7 +22,8 @@ from .movie import Movie, PassedOver
 ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared() | AxisOptions.declared()
 _OPTIONS = ROW_OPTIONS | {name: StudyOptions.declared()[name] for name in ("match", "paired")}
 _FOR_ALL_ROWS = ("method", "terms", "match", "paired")
-_COLUMNS = {key(name): name for name in ("file", "condition", "replicate", "lab", *_OPTIONS)}
+SHEET_COLUMNS = ("file", "condition", "replicate", "lab", *_OPTIONS)
+_COLUMNS = {key(name): name for name in SHEET_COLUMNS}
 _TAKE_A_UNIT = ("pixel_size", "frame_interval", "resample", "time_window", "localization_error", "exposure")
 # Each of the other options that counts something, with what a heading may call it.
 _COUNTS = {
@@ -100,6 +101,19 @@ def read_study(source: Place, defaults: dict[str, Any]) -> Listing:
             if name in ROW_OPTIONS and not (movie.is_stored and name in ReadOptions.declared()):
                 movie.options.setdefault(name, value)
     return Listing(movies, shared, rows.passed_over, rows.warnings, source.is_dir())
+
+
+def sheet_cells(path: Path) -> tuple[list[dict[str, str]], list[Notice]]:
+    """A sheet's rows as text, each cell with its heading's unit. No file that it names is looked at."""
+    rows = _sheet_rows(path)
+
+    def with_unit(name: str, text: str) -> str:
+        return _with_unit(text, rows.units[name], _OPTIONS[name]) if text and name in _OPTIONS else text
+
+    cells = [
+        {name: with_unit(name, text) for name, text in row.items()} for row in rows.cells if any(row.values())
+    ]
+    return cells, rows.warnings
 
 
 def write_starter_sheet(folder: Place, sheet: Place) -> None:

@@ -101,6 +101,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     tables = _curve_tables(tracks, options)
 
     fitted = fit_with(tracks, settings, to_fit)
+    progress.found(fitted.fit)
     as_in_the_paper = replace(settings, localization_error=0.0, terms="none")
     papers = fitted if settings == as_in_the_paper else fit_with(tracks, as_in_the_paper, to_fit)
 

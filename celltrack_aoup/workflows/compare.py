@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -40,12 +41,18 @@ class Comparison(Study):
 
     def save(self, folder: Place, report: bool = True) -> None:
         """Write the results folder. Without ``report``, it holds only the JSON and CSV files."""
-        files = study_files(self)
-        if report:
-            from ..report.comparison import comparison_files
+        _save(self, folder, report, None)
 
-            files |= comparison_files(self, Path(folder))
-        write_folder(folder, files, _inputs([movie for movie, _ in self.movies]))
+
+def _save(study: Study, folder: Place, report: bool, running: Executor | None) -> None:
+    files = study_files(study)
+    if report:
+        from ..report.comparison import FIGURES, comparison_figure, comparison_page
+
+        for figure in _each(running, partial(comparison_figure, study), FIGURES, "Figures"):
+            files |= figure
+        files["report.html"] = comparison_page(study, Path(folder), files)
+    write_folder(folder, files, _inputs([movie for movie, _ in study.movies]))
 
 
 @explains(StudyOptions)
@@ -106,8 +113,8 @@ def compare(
         reducer = Reducer(folder, seed, _pages(report and out is not None, len(listing.movies)))
         outcomes = _each(running, reducer, listing.movies, "Movies")
         comparison = _compared(listing, outcomes, reference, seed, running, folder)
-    if out is not None:
-        comparison.save(out, report)
+        if out is not None:
+            _save(comparison, out, report, None if scheduler or executor else running)
     return comparison
 
 

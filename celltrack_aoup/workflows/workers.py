@@ -11,6 +11,13 @@ from ..core.messages import InputError
 
 # Windows can wait for no more processes at once.
 _MOST_JOBS = 61
+_MOST_USUAL_JOBS = 4
+
+
+def usual_jobs() -> int:
+    """One for each core, as far as a laptop's memory allows."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_USUAL_JOBS)
 
 
 @contextmanager
@@ -38,7 +45,7 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
             yield client.get_executor(pure=False)
     elif executor is None and jobs > 1:
         pool = ProcessPoolExecutor(
-            min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), _end_with_parent
+            min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), end_with_parent
         )
         try:
             _require_main_guard(pool)
@@ -55,7 +62,9 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
         yield executor
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
+    """Let this process end when the one that started it does."""
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

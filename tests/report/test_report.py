@@ -2,6 +2,7 @@ import os
 import re
 import shutil
 import subprocess
+from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -21,14 +22,28 @@ def folder(tmp_path_factory):
 
 
 def test_every_figure_is_written_and_embedded(folder):
-    names = {"tracks", "msd", "natural_units", "psi", "speed", "polarized_msd", "sensitivity"}
+    names = {
+        "summary",
+        "anisotropy",
+        "tracks",
+        "msd",
+        "natural_units",
+        "psi",
+        "speed",
+        "polarized_msd",
+        "sensitivity",
+    }
     assert {each.name for each in (folder / "figures").iterdir()} == {
         f"{name}.{kind}" for name in names for kind in ("png", "svg")
     }
     page = (folder / "report.html").read_text("utf-8")
-    assert re.findall(r'(?:src|href)="(.{14})', page) == ["data:image/png"] * len(names)
+    assert Counter(re.findall(r'(?:src|href)="(.{14})', page)) == {
+        "data:image/png": len(names),
+        "data:image/svg": len(names),
+    }
     assert ">Time lag (min)</text>" in (folder / "figures/msd.svg").read_text("utf-8")
     assert "<script" not in page
+    assert "×" not in (folder / "figures/msd.svg").read_text("utf-8")  # Ticks read 0.3, not 3×10⁻¹.
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
@@ -51,9 +66,9 @@ def test_an_unresolved_value_appears_nowhere(tmp_path):
         reference(ct.IsotropicOU(1234, 56, 0.001), frames=30, frame_interval=REFERENCE.P), controls=0
     )
     analysis.save(tmp_path)
-    text = re.sub(r'src="[^"]*"', "", (tmp_path / "report.html").read_text("utf-8"))
-    assert not analysis.fit.P.resolved and f"{number(analysis.fit.P.value)} min (" not in text
-    assert "<b>P</b> is <b>not resolved (at least" in text
+    text = re.sub(r'(src|href)="[^"]*"', "", (tmp_path / "report.html").read_text("utf-8"))
+    assert not analysis.fit.P.resolved and f">{number(analysis.fit.P.value)}<" not in text
+    assert 'P</th><td class="value unresolved">not resolved</td><td>at least' in text
 
 
 def test_tracks_that_cannot_be_fitted_still_get_a_report(tmp_path):

@@ -1,0 +1,64 @@
+"""The figures of an analysis, each as files."""
+
+from collections.abc import Callable
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..fitting.sensitivity import NAMES
+from ..plots.style import figure_files, new_figure
+from ..plots.summary import analysis_summary
+from ..results.analysis import Results
+
+_PLOTS: dict[str, Callable[[Results, Axes], Axes]] = {
+    "tracks": plots.plot_tracks,
+    "natural_units": plots.plot_natural_units,
+    "speed": plots.plot_speed,
+    "polarized_msd": plots.plot_polarized_msd,
+    "anisotropy": plots.plot_anisotropy,
+    "msd": plots.plot_msd,
+    "psi": plots.plot_psi,
+}
+WITH_CONTROLS = ("msd", "psi")
+"""These show the synthetic controls, and so must wait for them."""
+
+
+def figure_names(results: Results) -> list[str]:
+    """The figures that these results allow."""
+    test = results.anisotropy
+    possible = {
+        "summary": True,
+        "tracks": results.tracks is not None,
+        "natural_units": "natural_units" in results.tables,
+        "speed": True,
+        "polarized_msd": len(results.tables.get("polarized_msd", ())) > 0,
+        "anisotropy": test and test.readings and test.excess_perpendicular_diffusion.resolved,
+        "sensitivity": results.sensitivity,
+        "msd": True,
+        "psi": not results.tables["psi"].empty,
+    }
+    return [name for name, can in possible.items() if can]
+
+
+def drawn(results: Results, name: str) -> dict[str, bytes]:
+    """One figure as PNG and SVG. The summary has a journal's resolution."""
+    return figure_files(name, _figure(results, name), 300 if name == "summary" else 150)
+
+
+def _figure(results: Results, name: str) -> Figure:
+    if name == "summary":
+        return analysis_summary(results)
+    if name == "sensitivity":
+        figure = new_figure(8.0, 0.9 + 0.27 * (len(results.sensitivity) + 1))
+        for parameter, ax in zip(NAMES, figure.subplots(1, len(NAMES), sharey=True), strict=True):
+            plots.plot_sensitivity(results, parameter, ax)
+    elif name == "msd" and "fitted_msd" in results.tables:
+        figure = new_figure(height=5.4)
+        above, below = figure.subplots(2, sharex=True, height_ratios=[3, 1])
+        plots.plot_msd(results, above).set_xlabel("")
+        plots.plot_residuals(results, below)
+    else:
+        figure = new_figure(height=2.8 if name == "anisotropy" else 4.2)
+        _PLOTS[name](results, figure.subplots())
+    return figure

@@ -1,0 +1,112 @@
+"""The declared options as the fields of a form, and a filled form as options and as a command."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..core.declaring import Option, Options
+from ..core.messages import InputError
+from ..core.options import (
+    PATH_OPTIONS,
+    AnalysisOptions,
+    AxisOptions,
+    Corrections,
+    Fitting,
+    PlanOptions,
+    ReadOptions,
+    StudyOptions,
+)
+from .uploads import inside
+
+GROUPS: dict[str, Sequence[type[Options]]] = {
+    "analyze": (ReadOptions, Corrections, AnalysisOptions),
+    "compare": (ReadOptions, Corrections, Fitting, AxisOptions, StudyOptions),
+    "plan": (PlanOptions,),
+}
+# The page neither reaches another computer nor chooses how many processes run.
+_NOT_OFFERED = ("scheduler", "jobs")
+_LABELS = {
+    "xy": "Project onto x and y",
+    "edges": "Table of links",
+    "nuclei": "Movie of nuclei",
+    "localization_error": "Position error",
+    "polarization": "Polarization from",
+    "polarization_axis": "Axis of travel",
+    "min_aspect_ratio": "Least aspect ratio",
+    "min_track_length": "Least track length",
+    "min_lag": "First lag",
+    "max_lag": "Last lag",
+    "deltas": "Velocity windows",
+    "overlap": "Overlapping windows",
+    "per_track": "Curves of each track",
+    "wobble": "Wobble memory",
+    "tracks": "Cells",
+    "P_spread": "Spread of P",
+    "k": "Turning rate",
+    "runs": "Simulations",
+    "match": "Match designs",
+}
+
+
+def _declared(task: str) -> dict[str, Option]:
+    return {
+        name: each
+        for group in GROUPS[task]
+        for name, each in group.declared().items()
+        if name not in _NOT_OFFERED
+    }
+
+
+def declared_fields() -> dict[str, list[dict[str, Any]]]:
+    """For each task, all that the page needs to offer its options."""
+    return {task: [_field(each, task) for each in _declared(task).values()] for task in GROUPS}
+
+
+def _field(option: Option, task: str) -> dict[str, Any]:
+    group = next(each for each in GROUPS[task] if option.name in each.declared())
+    default = ", ".join(map(str, option.default)) if option.kind == "integers" else option.default
+    return {
+        "name": option.name,
+        "label": _LABELS.get(option.name) or option.name.replace("_", " ").capitalize(),
+        "help": option.help,
+        "kind": "file" if option.name in PATH_OPTIONS else option.kind,
+        "choices": option.choices,
+        "flags": option.flags,
+        "default": default or "",
+        "group": {ReadOptions: "Reading", Corrections: "Corrections"}.get(group, "Analysis"),
+    }
+
+
+def parsed(task: str, cells: Mapping[str, Any], tray: Path) -> dict[str, Any]:
+    """The options that were filled in. One that names a file must name an upload."""
+    declared = _declared(task)
+    if unknown := set(cells) - set(declared):
+        raise InputError(f"The page has no option {min(unknown)}. Reload it.", code="unknown_option")
+    options = {
+        name: declared[name].parse(text) for name, cell in cells.items() if (text := str(cell).strip())
+    }
+    for name in PATH_OPTIONS:
+        if name in options and options[name] != "none":
+            options[name] = inside(tray, options[name], name)
+    return options
+
+
+def command(task: str, arguments: Sequence[str], cells: Mapping[str, Any]) -> str:
+    """The command that gives the same result, as this computer's terminal takes it."""
+    words = ["celltrack-aoup", task, *(f"./{each}" if each.startswith("-") else each for each in arguments)]
+    for name, option in _declared(task).items():
+        if text := str(cells.get(name, "")).strip():
+            value = option.parse(text)
+            if option.kind == "flag":
+                words += [option.flags[0]] * value
+            else:
+                words += [
+                    word
+                    for each in (value if option.kind == "integers" else [value])
+                    for word in (option.flags[0], str(each))
+                ]
+    words += [] if task == "plan" else ["--out", "results"]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,0 +1,135 @@
+"""Work runs in processes of its own, so that it can be cancelled, and so that its failure leaves the server standing."""
+
+import multiprocessing
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from ..core import progress
+from ..core.messages import InputError
+from ..workflows.workers import end_with_parent
+
+T = TypeVar("T")
+
+_MOST_IDLE = 2
+_LOST = "The work ended early, perhaps because the computer ran out of memory. Your files are still here; try fewer at a time."
+
+
+def refusal(error: InputError) -> dict[str, Any]:
+    """A refusal as the page takes it."""
+    return {"message": str(error), "code": error.code, "option": error.option, "choices": error.choices}
+
+
+class _Worker:
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, other = context.Pipe()
+        self.process = context.Process(target=_work, args=[other])
+        self.process.start()
+        other.close()
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+
+
+@dataclass
+class Job:
+    """``state`` is what the page polls: ``running``, ``done``, ``failed`` or ``cancelled``, with what belongs to that."""
+
+    worker: _Worker
+    state: dict[str, Any] = field(default_factory=lambda: {"status": "running", "label": "Starting"})
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def cancel(self) -> None:
+        with self.lock:
+            if self.state["status"] == "running":
+                self.state = {"status": "cancelled"}
+                self.worker.end()
+
+
+class Workers:
+    """One worker always waits with its libraries loaded."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle = [_Worker()]
+        self._jobs: list[Job] = []
+
+    def start(self, task: str, arguments: dict[str, Any]) -> Job:
+        with self._lock:
+            self._idle = [each for each in self._idle if each.process.is_alive()]
+            job = Job(self._idle.pop() if self._idle else _Worker())
+            self._idle = self._idle or [_Worker()]
+            self._jobs = [*(each for each in self._jobs if each.state["status"] == "running"), job]
+        threading.Thread(target=self._follow, args=[job, task, arguments], daemon=True).start()
+        return job
+
+    def _follow(self, job: Job, task: str, arguments: dict[str, Any]) -> None:
+        with suppress(EOFError, OSError):
+            job.worker.pipe.send((task, arguments))
+            while job.state["status"] == "running":
+                news = job.worker.pipe.recv()
+                with job.lock:
+                    if job.state["status"] == "running":
+                        job.state = {**job.state, **news}
+        with job.lock:
+            if job.state["status"] == "running":
+                job.state = {"status": "failed", "error": {"message": _LOST, "code": "worker_lost"}}
+                job.worker.end()
+        with self._lock:
+            if job.worker.process.is_alive() and len(self._idle) < _MOST_IDLE:
+                self._idle.append(job.worker)
+            else:
+                job.worker.end()
+
+    def close(self) -> None:
+        for job in self._jobs:
+            job.cancel()
+        with self._lock:
+            for worker in self._idle:
+                worker.end()
+
+
+class _Reporter(progress.Listener):
+    def __init__(self, pipe: Any) -> None:
+        self._pipe = pipe
+
+    def steps(self, items: Iterable[T], label: str, total: int) -> Iterator[T]:
+        told = 0.0
+        for done, item in enumerate(items):
+            if time.monotonic() - told > 0.1:
+                told = time.monotonic()
+                self._pipe.send({"label": label, "share": done / total if total > 1 else None})
+            yield item
+
+    def status(self, message: str) -> None:
+        self._pipe.send({"label": message, "share": None})
+
+    def found(self, result: Any) -> None:
+        if hasattr(result, "describe"):
+            self._pipe.send({"early": [f"{name} = {result.describe(name)}" for name in "DPS"]})
+
+
+def _work(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    end_with_parent()
+    from .tasks import TASKS
+
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            task, arguments = pipe.recv()
+            try:
+                with progress.listening(_Reporter(pipe)):
+                    pipe.send({"status": "done", "result": TASKS[task](**arguments)})
+            except InputError as error:
+                pipe.send({"status": "failed", "error": refusal(error)})
+            except MemoryError:
+                pipe.send({"status": "failed", "error": {"message": _LOST, "code": "worker_lost"}})
+            except Exception as error:  # The page must hear of any failure, and the worker can go on.
+                message = f"This failed in a way that it should not ({type(error).__name__}: {error}). Please report it."
+                pipe.send({"status": "failed", "error": {"message": message, "code": "internal"}})

@@ -1,0 +1,76 @@
+"""What each of the dropped files is."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..core.messages import InputError
+from ..io.containers import open_tables
+from ..io.formats import geff
+from ..io.headings import header_test
+from ..io.sources import file_at
+from ..io.tiff import ENDINGS, frames_in
+from ..io.typed import from_typed
+
+_FEWEST_FRAMES = 10
+_LARGEST_SHEET = 10**6
+_LINEAGES = ("res_track.txt", "man_track.txt")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    """Its path within the tray."""
+    kind: str
+    """``tracks``, ``links``, ``summary``, ``sheet`` or ``results``."""
+
+
+def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
+    """The files, with each folder that is one movie or one set of results in place of its own."""
+    found = []
+    for path in sorted((folder or tray).iterdir()):
+        name = path.relative_to(tray).as_posix()
+        if path.is_file() and not path.name.startswith((".", "~$")):
+            found.append(Source(name, _kind(path)))
+        elif (path / "results.json").is_file():
+            found.append(Source(name, "results"))
+        elif path.is_dir():
+            is_movie = geff.is_store(path) or len(frames_in(path)) >= _FEWEST_FRAMES
+            found += [Source(name, "tracks")] if is_movie else sources_in(tray, path)
+    return found
+
+
+def _kind(path: Path) -> str:
+    if path.name in _LINEAGES:
+        return "links"
+    if path.suffix.lower() in (*ENDINGS, ".xml", ".h5", ".hdf5", ".parquet"):
+        return "tracks"
+    small = path.stat().st_size < _LARGEST_SHEET
+    keys = (
+        _keys(path, "SPOT_SOURCE_ID", "SPOT_TARGET_ID") if small or path.suffix.lower() == ".csv" else set()
+    )
+    if "positionx" not in keys and (
+        "spotsourceid" in keys or ("cmsolinkid" in keys and "cmsoxcoord" not in keys)
+    ):
+        return "links"
+    if "numberspots" in keys and "positionx" not in keys:
+        return "summary"
+    with suppress(InputError):
+        if small:
+            table = open_tables(
+                file_at(path), header_test({"x": "file", "y": "condition"}), None, from_typed
+            )[0]
+            return (
+                "sheet"
+                if {"file", "condition"} <= set(table.keys) and not header_test({})(table.headings)
+                else "tracks"
+            )
+    return "tracks"
+
+
+def _keys(path: Path, *wanted: str) -> set[str]:
+    """The keys of the header. A workbook with a sheet of spots counts as that."""
+    for given in ({}, dict(zip("xy", wanted, strict=True))):
+        with suppress(InputError):
+            return set(open_tables(file_at(path), header_test(given))[0].keys)
+    return set()

@@ -1,0 +1,31 @@
+// Elements are built from nodes and text only, so that users' text can never become markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function el(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.startsWith("aria-") || name === "role") element.setAttribute(name, value);
+    else element[name] = value;
+  }
+  fill(element, ...children);
+  return element;
+}
+
+/** Replace the children. Arrays are spread, and whatever is false or missing is left out. */
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
+}
+
+export const button = (text, onclick, className = "") => el("button", { type: "button", onclick, className }, text);
+export const hint = (text) => el("p", { className: "hint" }, text);
+export const count = (number) => number.toLocaleString("en-US");
+export const rounded = (number, digits = 3) => String(Number(number.toPrecision(digits)));
+
+/** Open whatever is folded around an element, and bring it into view. */
+export function reveal(element) {
+  for (let parent = element; parent; parent = parent.parentElement) {
+    if (parent.tagName === "DETAILS") parent.open = true;
+  }
+  element.scrollIntoView({ block: "nearest" });
+}

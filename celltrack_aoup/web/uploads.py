@@ -1,0 +1,121 @@
+"""Each tab's own files, in a private folder. No name that a browser or an archive gives can lead out of it."""
+
+import re
+import shutil
+import zlib
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+from ..core.messages import InputError
+
+LIMIT = 5 * 10**9
+"""How many bytes one tray may hold."""
+_MOST_FILES = 20_000
+_LONGEST_NAME = 120
+_DEEPEST = 12
+
+
+def safe_path(name: str) -> Path:
+    """The name as a relative path that every system can store."""
+    parts = [re.sub(r'[<>:"|?*\x00-\x1f]', "_", each).rstrip(" .") for each in re.split(r"[/\\]", name)]
+    parts = [re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", each) for each in parts if each]
+    shortened = [
+        each.encode("utf-8", "ignore")[-2 * _LONGEST_NAME :].decode("utf-8", "ignore") for each in parts
+    ]
+    return Path(*filter(None, shortened[-_DEEPEST:]) if any(shortened) else ["file"])
+
+
+@dataclass
+class Tray:
+    """The files that were dropped for one task."""
+
+    folder: Path
+    used: int = 0
+
+    async def receive(self, name: str, content: AsyncIterator[bytes], announced: int) -> Path:
+        """Write the bytes as they come. A file that fails or breaks the limit leaves nothing behind."""
+        self._make_room(name, announced)
+        self.used -= announced
+        path = self._free_place(safe_path(name))
+        try:
+            with path.open("xb") as stream:
+                async for block in content:
+                    self._make_room(name, len(block))
+                    stream.write(block)
+        except BaseException:
+            self.remove(path)
+            raise
+        return path
+
+    def unpack(self, path: Path) -> None:
+        """Replace a zip archive of several files, such as saved results, by a folder."""
+        if path.suffix.lower() != ".zip":
+            return
+        folder = self._free_place(safe_path(path.relative_to(self.folder).with_suffix("").as_posix()))
+        try:
+            with ZipFile(path) as archive:
+                members = [
+                    each
+                    for each in archive.infolist()
+                    if not each.is_dir() and "__MACOSX" not in each.filename
+                ]
+                if len(members) < 2:
+                    return
+                self._make_room(
+                    path.name, sum(each.file_size for each in members) + LIMIT * (len(members) > _MOST_FILES)
+                )
+                for member in members:
+                    target = folder / safe_path(member.filename)
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    with archive.open(member) as source, target.open("wb") as stream:
+                        shutil.copyfileobj(source, stream)
+        except (BadZipFile, RuntimeError, EOFError, OSError, zlib.error):
+            self.remove(folder)
+            self.remove(path)
+            raise InputError(
+                f"{path.name}: the archive is damaged or locked. Unpack it, and drop its files.",
+                code="damaged_file",
+            ) from None
+        except InputError:
+            self.remove(path)
+            raise
+        self.remove(path)
+
+    def remove(self, path: Path) -> None:
+        if path.is_dir():
+            shutil.rmtree(path, ignore_errors=True)
+        else:
+            path.unlink(missing_ok=True)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.used = sum(each.stat().st_size for each in self.folder.rglob("*") if each.is_file())
+
+    def _make_room(self, name: str, size: int) -> None:
+        if self.used + size > LIMIT:
+            raise InputError(
+                f"{name}: the page takes at most {LIMIT / 10**9:g} GB and {_MOST_FILES:,} files at a time. Remove some "
+                "files, or use the command, which has no such limit.",
+                code="too_large",
+            )
+        self.used += size
+
+    def _free_place(self, relative: Path) -> Path:
+        """A second file of the same name goes into a numbered folder, where its companions will join it."""
+        places = (self.folder / ("" if n == 1 else f"({n})") / relative for n in count(1))
+        path = next(each for each in places if not each.exists() and not any(map(Path.is_file, each.parents)))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+
+def inside(folder: Path, name: str, option: str | None = None) -> Path:
+    """The file or folder with this name among the uploads, or a refusal."""
+    path = folder / safe_path(name)
+    if path.relative_to(folder).as_posix() != name or not path.exists():
+        raise InputError(
+            f"{name} is not among the files on this page. Drop it here first.",
+            code="not_uploaded",
+            option=option,
+        )
+    return path

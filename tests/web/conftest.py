@@ -1,0 +1,74 @@
+"""The real command as a server on a port of its own, and a real browser."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+
+@dataclass
+class App:
+    address: str
+    process: subprocess.Popen
+    temporary: Path
+
+
+@contextmanager
+def running(temporary):
+    line = [sys.executable, "-m", "celltrack_aoup", "app", "--no-browser"]
+    environment = {**os.environ, **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(temporary))}
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=environment) as process:
+        try:
+            yield App(process.stdout.readline().strip(), process, temporary)
+        finally:
+            process.terminate()
+
+
+@pytest.fixture(scope="session")
+def app(tmp_path_factory):
+    with running(tmp_path_factory.mktemp("app")) as found:
+        yield found
+
+
+@pytest.fixture
+def own_app(tmp_path):
+    with running(tmp_path) as found:
+        yield found
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("Chromium is not installed")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        flags = [
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+            "--disable-quic",
+        ]
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)
+
+
+@pytest.fixture
+def page(browser, app):
+    """Any error in the page's scripts, and any request to another host, fails the test."""
+    context = browser.new_context(viewport={"width": 1280, "height": 800})
+    context.set_default_timeout(120_000)
+    faults = []
+    context.on("weberror", lambda error: faults.append(error.error))
+    context.on(
+        "request",
+        lambda request: request.url.startswith((app.address, "data:")) or faults.append(request.url),
+    )
+    page = context.new_page()
+    page.goto(app.address)
+    page.wait_for_selector("body[data-ready]")
+    yield page
+    context.close()
+    assert faults == []
