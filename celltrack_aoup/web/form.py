@@ -21,6 +21,9 @@ from ..core.options import (
 )
 from .uploads import inside
 
+Form = dict[str, Any]
+"""What the page sends and gets, as JSON."""
+
 GROUPS: dict[str, Sequence[type[Options]]] = {
     "analyze": (ReadOptions, Corrections, AnalysisOptions),
     "compare": (ReadOptions, Corrections, Fitting, AxisOptions, StudyOptions),
@@ -96,7 +99,7 @@ def parsed(task: str, cells: Mapping[str, Any], tray: Path) -> dict[str, Any]:
 
 def command(task: str, arguments: Sequence[str], cells: Mapping[str, Any]) -> str:
     """The command that gives the same result, as this computer's terminal takes it."""
-    words = ["celltrack-aoup", task, *(f"./{each}" if each.startswith("-") else each for each in arguments)]
+    words = ["celltrack-aoup", task, *arguments]
     for name, option in _declared(task).items():
         if text := str(cells.get(name, "")).strip():
             value = option.parse(text)

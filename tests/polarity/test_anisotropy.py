@@ -106,8 +106,10 @@ def test_pooled_movies_give_the_verdict_of_their_cells_together(cells):
 
 
 def test_the_active_brownian_particle_fails_the_self_checks():
-    checks = ct.anisotropy(reference(ct.ActiveBrownian(*FURTH))).checks
-    assert [check.passed for check in checks.values()] == [False, False, False]
+    cells = reference(ct.ActiveBrownian(*FURTH))
+    assert [check.passed for check in ct.anisotropy(cells, wobble=0).checks.values()] == [False, False, False]
+    # Its fast diffusion could be wobble, and then Eq. 9 has nothing to be set against.
+    assert [check.passed for check in ct.anisotropy(cells).checks.values()] == [False, None, False]
 
 
 def test_unusable_axes_are_inconclusive_with_the_reason(cells):

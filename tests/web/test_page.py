@@ -191,3 +191,20 @@ def test_a_plan(page, S):
     else:
         page.wait_for_function("() => document.querySelector('#plan-results img')?.naturalWidth > 0")
         assert "±" in page.locator("#plan-results").inner_text()
+
+
+def test_the_keyboard_alone_leads_from_the_example_to_its_report(page):
+    def press(name):
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if page.evaluate("document.activeElement.textContent") == name:
+                return page.keyboard.press("Enter")
+        pytest.fail(f"Tab never reaches {name}")
+
+    press("Try a simulated example")
+    page.wait_for_selector("#one-facts dd")
+    press("Analyze")
+    page.wait_for_selector("#one-results .answer")
+    with page.expect_download() as download:
+        press("Download the report")
+    assert download.value.suggested_filename == "report.html"

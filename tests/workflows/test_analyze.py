@@ -81,7 +81,7 @@ def test_extra_terms_are_explained_stored_and_imitated_by_the_controls(tmp_path)
     tracks = reference(tracks=100, drift_speed=0.8, drift_direction=90, wobble_size=0.1 * LENGTH)
     analysis = ct.analyze(tracks, controls=40)
     analysis.save(tmp_path)
-    answer, _, rest = (tmp_path / "report.html").read_text("utf-8").partition("</div>")
+    answer, _, rest = (tmp_path / "report.html").read_text("utf-8").partition("<details>")
     assert "about this drift" in answer and "centroid wobbles" in answer
     assert "constant drift velocity" in rest and "added for a wobbling centroid" in rest
     assert ct.load_results(tmp_path).fit == analysis.fit
@@ -105,7 +105,7 @@ def test_the_anisotropy_test_reuses_the_fit_and_gives_what_it_gives_alone(monkey
     tracks = reference()
     alone = ct.anisotropy(tracks)
     monkeypatch.setattr("celltrack_aoup.polarity.anisotropy.fit_with", None)
-    assert ct.analyze(tracks, "curve", controls=0).anisotropy == alone
+    assert ct.analyze(tracks, controls=0).anisotropy == alone
 
 
 def test_cell_table_of_a_known_path():

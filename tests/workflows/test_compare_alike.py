@@ -84,8 +84,8 @@ def test_a_drift_in_one_condition_is_fitted_in_all_and_contrasted():
     assert study.conditions[0]["P"] == ct.fit(ct.read_tracks("off.csv"), terms="drift").P
     drift = contrast(study, "drift_speed")
     assert drift.p < 0.001 and drift.low < 0.15 < drift.high
-    across = ct.anisotropy(ct.read_tracks("off.csv")).excess_perpendicular_diffusion
-    assert study.conditions[0]["excess_perpendicular_diffusion"] == across
+    alone = ct.analyze(ct.read_tracks("off.csv"), terms="drift", controls=0).anisotropy
+    assert study.conditions[0]["excess_perpendicular_diffusion"] == alone.excess_perpendicular_diffusion
 
     loaded = ct.load_results("out")
     assert loaded.to_dict() == study.to_dict() == json.loads(Path("out/results.json").read_text())

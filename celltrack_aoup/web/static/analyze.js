@@ -55,7 +55,7 @@ function showFacts() {
   const facts = {
     Format: [...new Set(found.inputs.map(({ format }) => format))].join(", "),
     Tracks: `${count(data.tracks)}, with ${count(data.spots)} spots in ${data.dimensions}D`,
-    Columns: ["track", "frame", "time", "x", "y", "z"].filter((role) => columns[role]).map((role) => `${role} = ${columns[role]}`).join(", "),
+    Columns: ["track", "frame", "time", "x", "y", "z"].filter((role) => columns[role]).map((role) => `${role}\u00a0=\u00a0${columns[role]}`).join(", "),
     Lengths: units.length === "um" ? "in µm" : "in pixels",
     Frames: units.time === "min" ? `${rounded(found.frame_interval, 4)} min apart` : "no interval is known",
     Axis: polarization ? `from ${polarization.origin}, in ${count(polarization.spots)} spots` : "none",
@@ -157,9 +157,7 @@ function analyze() {
     await reading;
     await preview();
     if (shown.error) return;
-    const working = tray.run("analyze", { options: form.values, without_positions: withoutPositions.checked }, byId("one-progress"));
-    byId("one-progress").scrollIntoView({ block: "nearest" });
-    const result = await working;
+    const result = await tray.run("analyze", { options: form.values, without_positions: withoutPositions.checked }, byId("one-progress"));
     if (result) await showResults(byId("one-results"), result, form, analyze);
   }, byId("one-progress"));
 }

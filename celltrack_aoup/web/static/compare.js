@@ -116,9 +116,7 @@ const sheet = () => ({ rows: rows.map(({ cells }) => cells), options: form.value
 function compare() {
   return guarded(async () => {
     fill(byId("many-results"));
-    const working = tray.run("compare", sheet(), byId("many-progress"));
-    byId("many-progress").scrollIntoView({ block: "nearest" });
-    const result = await working;
+    const result = await tray.run("compare", sheet(), byId("many-progress"));
     if (result) await showResults(byId("many-results"), result, form, compare, "Save the table as a sheet beside your files first.");
   }, byId("many-progress"));
 }

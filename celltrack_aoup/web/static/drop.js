@@ -19,7 +19,7 @@ export function acceptFiles(zone, onFiles, onExample) {
   const view = zone.closest("section");
   const chooser = zone.querySelector("input");
   zone.querySelector(".limit").textContent =
-    `Your files stay on this computer, and the copies are deleted when you quit. The page takes up to ${session.limit / 1e9} GB.`;
+    `Your files stay on this computer, and the copies are deleted when you quit. The limit is ${session.limit / 1e9}\u00a0GB.`;
   zone.querySelector(".example").onclick = onExample;
   chooser.onchange = () => {
     const files = named(chooser.files);

@@ -9,8 +9,8 @@ const MARKS = {
   immobile: { colour: "#1c2430", sign: "□", words: "never moves" },
   doubled: { colour: "#b0407f", sign: "○", words: "is doubled" },
 };
-const AXIS_LENGTH = 9;
-const AXES_APART = 22;
+const AXIS_LENGTH = 8;
+const AXES_APART = 28;
 
 export function showField(place, drawing) {
   const canvas = el("canvas", { tabIndex: 0, role: "img", "aria-label": "The tracks. Zoom with plus and minus, and move with the arrow keys." });
@@ -159,9 +159,9 @@ class View {
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.lineJoin = "round";
     const place = { x: (x) => (x - this.centre.x) * this.scale + width / 2, y: (y) => (y - this.centre.y) * this.scale + height / 2 };
-    this.tracks.forEach((track, n) => drawPath(pen, place, track, COLOURS[n % COLOURS.length], 1));
-    if (this.chosen) drawPath(pen, place, this.chosen, "#1c2430", 2.2);
     if (this.axes && this.drawing.axis) this.drawAxes(pen, place, width, height);
+    this.tracks.forEach((track, n) => drawPath(pen, place, track, COLOURS[n % COLOURS.length], 1.2));
+    if (this.chosen) drawPath(pen, place, this.chosen, "#1c2430", 2.2);
     for (const mark of this.marks) {
       Object.assign(pen, { fillStyle: MARKS[mark.kind].colour, font: "bold 20px sans-serif", textAlign: "center", textBaseline: "middle" });
       pen.fillText(MARKS[mark.kind].sign, place.x(mark.x), place.y(mark.y));
@@ -175,7 +175,7 @@ class View {
   /** At most one axis in each square of the screen, so that they can be told apart at any zoom. */
   drawAxes(pen, place, width, height) {
     const taken = new Set();
-    Object.assign(pen, { strokeStyle: "#E69F00", fillStyle: "#E69F00", lineWidth: 1.6 });
+    Object.assign(pen, { strokeStyle: "#E69F00", fillStyle: "#E69F00", lineWidth: 1.3 });
     pen.beginPath();
     for (const track of this.tracks) {
       track.angle.forEach((angle, n) => {
