@@ -1,6 +1,7 @@
 """The command ``celltrack-aoup``. Its modules import the numerical stack only when a command runs."""
 
 import io
+import os
 import sys
 from typing import Any
 
@@ -9,6 +10,7 @@ import click
 from .._version import __version__
 from ..core import progress
 from ..core.messages import InputError
+from ..workflows.workers import collect_garbage_rarely
 from .analyze import analyze
 from .app import app
 from .compare import compare
@@ -44,6 +46,9 @@ def commands() -> None:
 
 
 def main() -> None:
+    collect_garbage_rarely()
+    # Our matrices are small, and the linear algebra's waiting threads would take the cores from ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A Windows code page may lack ψ or ⊥.

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..core import progress
 from ..core.messages import CAUTIONS
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
+from ..workflows.helper import ALONE, helper
 from .flags import as_json, flags, no_report
-from .terminal import dropped_lines, paragraph, warning_lines
+from .terminal import TerminalProgress, dropped_lines, paragraph, warning_lines
 
 if TYPE_CHECKING:
     from ..results.analysis import Results
 
 
+_LARGE = range(50 * 10**6, 10**9)
 _HOLDS_THE_TRACKS = "The folder holds your tracks too, in positions.csv. To share it without them, run again with --no-positions."
 
 
@@ -33,21 +37,38 @@ def analyze(
     files: tuple[str, ...], out: str, no_report: bool, no_positions: bool, as_json: bool, **options: Any
 ) -> None:
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
-    from ..io.files import check_folder
-    from ..results.folders import json_text
-    from ..workflows.analyze import analyze
-    from ..workflows.inspect import read_and_correct
+    large = _is_large_table(files)
+    with (
+        helper("workflows.inspect" if large else None if no_report else "report.figures") as other,
+        progress.listening(TerminalProgress(None if as_json else summary)),
+    ):
+        from ..io.files import check_folder
+        from ..workflows.inspect import read_and_correct
 
-    check_folder(out, files)
-    results = analyze(read_and_correct(files, options), **AnalysisOptions.among(options))
-    results.save(out, report=not no_report, positions=not no_positions)
+        check_folder(out, files)
+        tracks = (other if large else ALONE).start(read_and_correct, files, options)
+
+        from ..core.compiled import warm_up
+        from ..results.folders import json_text
+        from ..workflows.analyze import analyze, save
+
+        warm_up()
+        results = analyze(tracks(), **AnalysisOptions.among(options))
+        save(results, out, not no_report, not no_positions, ALONE if large else other)
     if as_json:
         click.echo(json_text(results.to_dict()), nl=False)
     else:
-        where = f"Results are in {out}" + ("" if no_report else ": open report.html")
-        click.echo("\n".join([*summary(results), "", where]))
+        click.echo(f"Results are in {out}" + ("" if no_report else ": open report.html"))
     if not no_positions:
         click.echo(_HOLDS_THE_TRACKS, err=as_json)
+
+
+def _is_large_table(files: tuple[str, ...]) -> bool:
+    """Whether reading takes about as long as loading the libraries, so that it pays to do both at once."""
+    try:
+        return Path(files[0]).suffix == ".csv" and sum(Path(each).stat().st_size for each in files) in _LARGE
+    except OSError:
+        return False
 
 
 def summary(results: Results) -> list[str]:

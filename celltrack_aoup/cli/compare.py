@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..core import progress
 from ..core.options import AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
+from ..workflows.workers import usual_jobs
 from .flags import as_json, flags, no_report
-from .terminal import paragraph, warning_lines
+from .terminal import TerminalProgress, paragraph, warning_lines
 
 if TYPE_CHECKING:
     from ..studies.study import Study
@@ -16,7 +18,10 @@ if TYPE_CHECKING:
 _MOST_LISTED = 8
 
 
-@click.command(short_help="Compare conditions, replicates and labs.")
+@click.command(
+    short_help="Compare conditions, replicates and labs.",
+    context_settings={"default_map": {"jobs": usual_jobs()}},
+)
 @click.argument("study", metavar="SHEET")
 @click.option("--out", metavar="DIR", help="Folder for the results. A second run resumes.")
 @click.option("--write-sheet", metavar="FILE", help="Only write a starter sheet for the folder SHEET.")
@@ -49,10 +54,9 @@ def compare(
             option="sheet",
         )
     require(options["jobs"] >= 1, "--jobs", options["jobs"], "1 or more")
-    result = compare(study, out=out, report=not no_report, **options)
-    click.echo(
-        json_text(result.to_dict()) if as_json else "\n".join([*summary(result), "", f"Results are in {out}"])
-    )
+    with progress.listening(TerminalProgress(None if as_json else summary)):
+        result = compare(study, out=out, report=not no_report, **options)
+    click.echo(json_text(result.to_dict()) if as_json else f"Results are in {out}")
     if result.failed:
         raise SystemExit(1)
 

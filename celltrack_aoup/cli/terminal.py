@@ -1,8 +1,8 @@
 """Progress and paragraphs on the terminal."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 import click
 
@@ -13,15 +13,23 @@ T = TypeVar("T")
 
 
 class TerminalProgress(Listener):
-    """Writes to standard error. A bar appears only once the work has taken a second."""
+    """Writes to standard error. A bar appears only on a terminal, once the work has taken a second.
 
-    def __init__(self) -> None:
+    ``summary`` turns the results into lines for standard output, as soon as their numbers are known.
+    """
+
+    def __init__(self, summary: Callable[[Any], list[str]] | None = None) -> None:
         self._said: set[str] = set()
+        self._summary = summary
+
+    def found(self, result: Any) -> None:
+        if self._summary:
+            click.echo("\n".join([*self._summary(result), ""]))
 
     def steps(self, items: Iterable[T], label: str, total: int) -> Iterable[T]:
         from tqdm import tqdm
 
-        return tqdm(items, label, total, leave=False, delay=1, mininterval=0.5)
+        return tqdm(items, label, total, leave=False, delay=1, mininterval=0.5, disable=None)
 
     def status(self, message: str) -> None:
         if message not in self._said:

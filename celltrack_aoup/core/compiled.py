@@ -5,9 +5,10 @@ these are safe inside any executor and after a fork, on every platform.
 """
 
 import pickle
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
@@ -18,10 +19,15 @@ from numba.core import event
 from . import progress
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+R = TypeVar("R")
 
 # Sums may be reordered so that they vectorize; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 _WORK_PER_THREAD = 2_000_000
+# Beyond this many, jobs that are part Python only wait for each other.
+_MOST_JOB_THREADS = 4
+_this_thread = threading.local()
 
 
 def kernel(function: F) -> F:
@@ -49,6 +55,11 @@ def _forgiving(use_cache: Callable[..., Any]) -> Callable[..., Any]:
     return attempt
 
 
+@kernel
+def warm_up() -> None:
+    """The first call of any kernel starts numba, which takes a moment. This one can use a wait for that."""
+
+
 def over_tracks(work: Callable[[int, int], object], cumulative_cost: np.ndarray) -> None:
     """Call ``work(first, last)`` on runs of tracks that together cover them all, in parallel if it pays.
 
@@ -56,7 +67,7 @@ def over_tracks(work: Callable[[int, int], object], cumulative_cost: np.ndarray)
     nanosecond. ``NUMBA_NUM_THREADS`` limits the threads.
     """
     count, total = len(cumulative_cost) - 1, float(cumulative_cost[-1])
-    threads = int(min(getattr(numba.config, "NUMBA_NUM_THREADS", 1), total // _WORK_PER_THREAD, count))
+    threads = int(min(_free_threads(), total // _WORK_PER_THREAD, count))
     if threads < 2:
         work(0, count)
         return
@@ -68,6 +79,39 @@ def over_tracks(work: Callable[[int, int], object], cumulative_cost: np.ndarray)
         shown = progress.steps(futures, "Working through the tracks", len(runs)) if total > 4e9 else futures
         for future in shown:
             future.result()
+
+
+def on_threads(job: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Like ``map``, for many small jobs that spend most of their time in kernels.
+
+    The first runs here, so that any compiling is announced. The others report no progress.
+    """
+    yield from map(job, items[:1])
+    pool = ThreadPoolExecutor(min(_free_threads(), _MOST_JOB_THREADS), initializer=_mark_as_shared)
+    try:
+        yield from pool.map(job, items[1:])
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def second_thread() -> Iterator[Executor]:
+    """For work that can go on beside this thread's. It runs in the order given, and reports no progress."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _mark_as_shared() -> None:
+    _this_thread.shares_the_cores = True
+
+
+def _free_threads() -> int:
+    if getattr(_this_thread, "shares_the_cores", False):
+        return 1
+    return int(getattr(numba.config, "NUMBA_NUM_THREADS", 1))
 
 
 class _CompileAnnouncer(event.Listener):

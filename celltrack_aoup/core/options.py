@@ -263,7 +263,11 @@ class StudyOptions(Seeded):
         "Whether replicates are paired by name. By default they are if both conditions have just the same ones.",
         choices=("auto", "yes", "no"),
     )
-    jobs: int = option("How many movies to analyze at once.", 1, kind="integer")
+    jobs: int = option(
+        "How many movies to analyze at once. The command takes one for each core, up to four.",
+        1,
+        kind="integer",
+    )
     scheduler: str | None = option("Run the movies on the Dask cluster at this address.", metavar="ADDRESS")
 
 

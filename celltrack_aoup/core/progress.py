@@ -46,5 +46,5 @@ def status(message: str) -> None:
 
 
 def found(result: Any) -> None:
-    """Pass on a part of the results as soon as it is known."""
+    """Pass on the results as soon as their numbers are known, before the controls and the figures."""
     _listener.get().found(result)

@@ -25,6 +25,27 @@ def only_tracks(tracks: Tracks, chosen: np.ndarray) -> Tracks:
     return keep_spots(tracks, np.repeat(np.isin(np.arange(len(tracks)), chosen), tracks.counts))
 
 
+def spots_of(tracks: Tracks, chosen: np.ndarray) -> np.ndarray:
+    """The rows of these tracks, in this order."""
+    counts = tracks.counts[chosen]
+    return np.arange(counts.sum()) + np.repeat(tracks.offsets[chosen] - (np.cumsum(counts) - counts), counts)
+
+
+def taken(tracks: Tracks, chosen: np.ndarray) -> Tracks:
+    """These tracks in this order, without polarization. Those of a movie must stay together."""
+    rows = spots_of(tracks, chosen)
+    return replace(
+        tracks,
+        offsets=np.append(0, np.cumsum(tracks.counts[chosen])),
+        frame=tracks.frame[rows],
+        position=tracks.position[rows],
+        names=tracks.names[chosen],
+        movie=tracks.movie[chosen],
+        lineage=tracks.lineage[chosen],
+        polarization=None,
+    )
+
+
 def repeated(tracks: Tracks, count: int) -> Tracks:
     """So many copies of the tracks in a row, without polarization: a template for simulating repeats at once."""
     return replace(

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..core import progress
+from ..core.compiled import on_threads
 from ..core.messages import require
+from ..core.refilming import taken
 from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks, followed_spans
 from ..curves.cell_curves import CellCurves, cell_curves
@@ -34,16 +36,19 @@ _FEWEST_TRACKS = 20
 _POINTS = (0.025, 0.5, 0.975)
 
 
-def run_controls(
-    fitted: Fitted, runs: int | None, psi: pd.DataFrame
-) -> tuple[Controls | None, dict[str, pd.DataFrame]]:
-    """The summary, and the envelopes of the MSD and of ψ at the lags of ``psi``."""
+def check_runs(runs: int | None) -> None:
     require(
         runs is None or runs == 0 or _FEWEST_RUNS <= runs <= _MOST_RUNS,
         "--controls",
         runs,
         f"0, or at least {_FEWEST_RUNS} and at most {_MOST_RUNS:,}",
     )
+
+
+def run_controls(
+    fitted: Fitted, runs: int | None, psi: pd.DataFrame
+) -> tuple[Controls | None, dict[str, pd.DataFrame]]:
+    """The summary, and the envelopes of the MSD and of ψ at the lags of ``psi``."""
     fit = fitted.fit
     problem = fitted.problem
     if runs == 0 or problem is None or fit.curve is None or fit.models is None:
@@ -69,17 +74,18 @@ def run_controls(
     persistent = fit.models.preferred != "diffusion"
     curve = fit.curve if persistent else fit.models.curves["diffusion"]
     null = lab.without_fast_diffusion()
-    measured, fits, null_fits = [], [], []
-    for seed in progress.steps(
-        seed_sequence(problem.settings.seed, 2).spawn(runs), "Synthetic controls", runs
-    ):
-        control = lab.film(curve, seed)
-        measured.append([(each.mean(), each.total(each.pairs)) for each in measure(control)])
-        if persistent:
-            fits.append(lab.fit(control))
-            null_fits.append(lab.fit(lab.film(null, seed)))
 
-    by_curve = zip(measure(tracks), zip(*measured, strict=True), strict=True)
+    def run(seed: np.random.SeedSequence) -> _Run:
+        control = lab.film(curve, seed)
+        curves = [(each.mean(), each.total(each.pairs)) for each in measure(control)]
+        if not persistent:
+            return _Run(curves, {}, {})
+        return _Run(curves, lab.fit(control), lab.fit(lab.film(null, seed)))
+
+    seeds = seed_sequence(problem.settings.seed, 2).spawn(runs)
+    done = list(progress.steps(on_threads(run, seeds), "Synthetic controls", runs))
+
+    by_curve = zip(measure(tracks), zip(*(each.curves for each in done), strict=True), strict=True)
     envelopes = [_envelope(whole, controls, tracks.frame_interval) for whole, controls in by_curve]
     tables = {"controls_msd": envelopes[0]}
     if psi_lags:
@@ -90,17 +96,26 @@ def run_controls(
     if persistent:
         shrink = np.sqrt((sample.counts - 1).sum() / (template.counts - 1).sum())
         truth = {"D": curve.D, "P": curve.P, "S": curve.D_fast / (curve.D + curve.D_fast)}
-        points = pd.DataFrame(fits).quantile(_POINTS)
+        points = pd.DataFrame([each.fit for each in done]).quantile(_POINTS)
         recovered = {
             name: tuple(value + shrink * (points[name] - value))
             for name, value in truth.items()
             if getattr(fit, name).resolved
         }
-        null_S = np.array([each["S"] for each in null_fits])
+        null_S = np.array([each.null_fit["S"] for each in done])
         null_S = np.median(null_S) + shrink * (null_S - np.median(null_S))
         chance = (1 + np.count_nonzero(null_S >= truth["S"])) / (1 + runs)
         summary = replace(summary, recovered=recovered, p_S_from_position_error=chance)
     return summary, tables
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    curves: list[tuple[np.ndarray, np.ndarray]]
+    """The means and the numbers of pairs, of the MSD and of each ψ."""
+    fit: dict[str, float]
+    null_fit: dict[str, float]
+    """Of cells without fast diffusion."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,18 +170,7 @@ def _sample(tracks: Tracks, curves: CellCurves, seed: int) -> Tracks:
     order = order[
         : max(_FEWEST_TRACKS, int(np.searchsorted(np.cumsum(tracks.spans[order]), _MOST_FRAMES)) + 1)
     ]
-    order = order[np.argsort(tracks.movie[order], kind="stable")]
-    rows = np.concatenate([np.arange(tracks.offsets[each], tracks.offsets[each + 1]) for each in order])
-    per_track = {name: getattr(tracks, name)[order] for name in ("names", "movie", "lineage")}
-    offsets = np.append(0, np.cumsum(tracks.counts[order]))
-    return replace(
-        tracks,
-        offsets=offsets,
-        frame=tracks.frame[rows],
-        position=tracks.position[rows],
-        polarization=None,
-        **per_track,
-    )
+    return taken(tracks, order[np.argsort(tracks.movie[order], kind="stable")])
 
 
 def _envelope(

@@ -96,9 +96,9 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
     if reason:
         return Fitted(blank)
 
-    problem = Problem.of(with_long_gaps_shortened(tracks), curves, settings)
-    pieces = in_pieces(problem) if tracks.position.any() else None
-    problem = pieces or problem
+    tracks = with_long_gaps_shortened(tracks)
+    pieces = in_pieces(tracks, curves, settings) if tracks.position.any() else None
+    problem = pieces or Problem.of(tracks, curves, settings)
     likelihood = LikelihoodFit(problem) if settings.method == "likelihood" else None
     outcome = likelihood.outcome() if likelihood else fit_the_curve(problem)
     estimates: dict[str, Any] = _judged(outcome, problem, blank.cells)

@@ -7,9 +7,11 @@ import numpy as np
 from ..core.messages import InputError
 from ..core.refilming import cut_into
 from ..core.tracks import Tracks
+from ..curves.cell_curves import CellCurves
 from .curve.surface import LOG_P
 from .problem import Problem, curves_to_fit
 from .resampling import enough_cells
+from .settings import Settings
 
 _MOST_SIMULATED_SPOTS = 30_000
 _MOST_SPOTS_WITHOUT_PIECES = 100_000
@@ -19,21 +21,21 @@ _PERSISTENCE_TIMES = 50
 _FEWEST_PIECES = 20
 
 
-def in_pieces(problem: Problem) -> Problem | None:
+def in_pieces(tracks: Tracks, curves: CellCurves, settings: Settings) -> Problem | None:
     """The problem with each piece as a cell of its own; None where that is not needed."""
-    tracks = problem.tracks
-    if tracks.spots <= _MOST_SIMULATED_SPOTS or _has_enough_cells(problem):
+    if tracks.spots <= _MOST_SIMULATED_SPOTS or _has_enough_cells(tracks):
         return None
-    P = np.exp(problem.weights.scan(problem.msd, problem.terms)[0, LOG_P])
     pieces = _cut(tracks, _SHORTEST_PIECE)
-    # Over lags of a third of such a track, the MSD is too noisy to show P.
-    short = Problem.of(pieces, curves_to_fit(pieces, problem.settings), problem.settings)
-    P = min(P, np.exp(short.weights.scan(short.msd, short.terms)[0, LOG_P]))
+    short = Problem.of(pieces, curves_to_fit(pieces, settings), settings)
+    P = _rough_P(short)
+    if _PERSISTENCE_TIMES * P > _SHORTEST_PIECE:
+        # The whole tracks are asked only now, since their MSD is slow to weigh and noisy.
+        P = min(P, _rough_P(Problem.of(tracks, curves, settings)))
     if _PERSISTENCE_TIMES * P <= _SHORTEST_PIECE:
         return short
     if tracks.spots >= _FEWEST_PIECES * _PERSISTENCE_TIMES * P:
         pieces = _cut(tracks, int(_PERSISTENCE_TIMES * P))
-        return Problem.of(pieces, curves_to_fit(pieces, problem.settings), problem.settings)
+        return Problem.of(pieces, curves_to_fit(pieces, settings), settings)
     if tracks.spots <= _MOST_SPOTS_WITHOUT_PIECES:
         return None
     raise InputError(
@@ -44,8 +46,13 @@ def in_pieces(problem: Problem) -> Problem | None:
     )
 
 
-def _has_enough_cells(problem: Problem) -> bool:
-    sizes = np.bincount(problem.tracks.lineage, problem.tracks.counts - 1)
+def _rough_P(problem: Problem) -> float:
+    """In frames."""
+    return float(np.exp(problem.weights.scan(problem.msd, problem.terms)[0, LOG_P]))
+
+
+def _has_enough_cells(tracks: Tracks) -> bool:
+    sizes = np.bincount(tracks.lineage, tracks.counts - 1)
     return enough_cells(int(np.count_nonzero(sizes)), sizes.sum() ** 2 / np.sum(sizes**2))
 
 

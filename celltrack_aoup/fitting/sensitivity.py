@@ -24,7 +24,7 @@ _DESIGNS = {
     Change("cutting each track in three", lambda tracks: cut_into(tracks, 3)): "shorter_tracks",
 }
 # Beyond this many spots, other designs are tried on evenly picked tracks.
-_MOST_SPOTS = 100_000
+_MOST_SPOTS = 50_000
 _FEWEST_TRACKS = 100
 
 

@@ -75,8 +75,12 @@ def spreads(tracks: Tracks, curves: CellCurves, curve: Curve, exposure: float, s
 
     Simulation cannot know how cells differ, so from three cells on their own spread is still consulted.
     """
-    by_cells = ByCells(curves, resample(curves, np.random.default_rng(seed_sequence(seed, 0))))
-    if by_cells.resampling.has_enough_cells:
-        return [by_cells]
+    resampled = by_cells(curves, seed)
+    if resampled.resampling.has_enough_cells:
+        return [resampled]
     simulated = BySimulation(tracks, curves.lags, curve, exposure, seed)
-    return [simulated, by_cells] if by_cells.resampling.cells >= 3 else [simulated]
+    return [simulated, resampled] if resampled.resampling.cells >= 3 else [simulated]
+
+
+def by_cells(curves: CellCurves, seed: int) -> ByCells:
+    return ByCells(curves, resample(curves, np.random.default_rng(seed_sequence(seed, 0))))

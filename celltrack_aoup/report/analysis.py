@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from ..core import progress
 from ..core.messages import CAUTIONS
 from ..fitting.result import MODEL_NAMES
 from ..fitting.wording import heading, terms_explained
@@ -15,11 +14,7 @@ def report_files(results: Results) -> dict[str, bytes]:
     """report.html, and every figure as PNG and SVG."""
     from .figures import drawn, figure_names
 
-    names = figure_names(results)
-    files: dict[str, bytes] = {}
-    for name in progress.steps(names, "Figures", len(names)):
-        files |= drawn(results, name)
-    return with_page(results, files)
+    return with_page(results, drawn(results, figure_names(results)))
 
 
 def with_page(results: Results, figures: Mapping[str, bytes]) -> dict[str, bytes]:

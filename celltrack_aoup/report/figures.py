@@ -1,11 +1,12 @@
 """The figures of an analysis, each as files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
+from ..core import progress
 from ..fitting.sensitivity import NAMES
 from ..plots.style import figure_files, new_figure
 from ..plots.summary import analysis_summary
@@ -20,8 +21,7 @@ _PLOTS: dict[str, Callable[[Results, Axes], Axes]] = {
     "msd": plots.plot_msd,
     "psi": plots.plot_psi,
 }
-WITH_CONTROLS = ("msd", "psi")
-"""These show the synthetic controls, and so must wait for them."""
+NEED_THE_TRACKS = ("summary", "tracks")
 
 
 def figure_names(results: Results) -> list[str]:
@@ -41,9 +41,12 @@ def figure_names(results: Results) -> list[str]:
     return [name for name, can in possible.items() if can]
 
 
-def drawn(results: Results, name: str) -> dict[str, bytes]:
-    """One figure as PNG and SVG. The summary has a journal's resolution."""
-    return figure_files(name, _figure(results, name), 300 if name == "summary" else 150)
+def drawn(results: Results, names: Sequence[str]) -> dict[str, bytes]:
+    """These figures as PNG and SVG. The summary has a journal's resolution."""
+    files: dict[str, bytes] = {}
+    for name in progress.steps(names, "Figures", len(names)):
+        files |= figure_files(name, _figure(results, name), 300 if name == "summary" else 150)
+    return files
 
 
 def _figure(results: Results, name: str) -> Figure:

@@ -1,6 +1,5 @@
 """The tracks in a results folder, exactly as they were analyzed, so that ``compare`` can fit them again."""
 
-import io
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +10,14 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from ..core.compiled import on_threads
 from ..core.messages import Notice
 from ..core.plain import from_plain, to_plain
 from ..core.tracks import Polarization, Source, Tracks
 from .analysis import Results
 from .folders import json_text, read_table
 
+_BLOCK = 50_000
 _LENGTHS = ["size_along", "size_across"]
 
 
@@ -54,10 +55,20 @@ def position_files(tracks: Tracks) -> dict[str, bytes]:
         )
         if found.lengths is not None:
             spots[_LENGTHS] = found.lengths
-    table = io.BytesIO()
-    csv.write_csv(pa.Table.from_pandas(spots, preserve_index=False), table)
     record = to_plain(_Record(tracks.source.options, tracks.warnings, axis, tracks.starts))
-    return {"positions.csv": table.getvalue(), "positions.json": json_text(record).encode()}
+    return {"positions.csv": _as_csv(spots), "positions.json": json_text(record).encode()}
+
+
+def _as_csv(spots: pd.DataFrame) -> bytes:
+    """Turning numbers into text is slow, so blocks of rows are written side by side."""
+    table = pa.Table.from_pandas(spots, preserve_index=False)
+
+    def block(first: int) -> pa.Buffer:
+        stream = pa.BufferOutputStream()
+        csv.write_csv(table.slice(first, _BLOCK), stream, csv.WriteOptions(include_header=first == 0))
+        return stream.getvalue()
+
+    return b"".join(on_threads(block, range(0, len(table), _BLOCK)))
 
 
 def read_positions(folder: Path, results: Results) -> Tracks | None:

@@ -6,6 +6,7 @@ from typing import Any, get_type_hints
 import numpy as np
 import pandas as pd
 
+from ..core.compiled import second_thread
 from ..core.plain import from_plain
 from ..curves.cell_curves import CellCurves
 from ..io.files import Place, csv_bytes
@@ -54,9 +55,10 @@ def result_files(results: Results, positions: bool) -> dict[str, bytes]:
             f"sum_{lag}": curves.sums[:, index],
         }
     tables = {**results.tables, "cell_curves": pd.DataFrame(columns)}
-    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
-    if positions and results.tracks is not None:
-        files |= position_files(results.tracks)
+    with second_thread() as beside:
+        spots = beside.submit(position_files, results.tracks) if positions and results.tracks else None
+        files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
+        files |= spots.result() if spots else {}
     return {**files, "results.json": json_text(results.to_dict()).encode()}
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from ..core import progress
 from ..core.messages import InputError
-from ..workflows.workers import end_with_parent
+from ..workflows.workers import start_worker
 
 T = TypeVar("T")
 
@@ -111,13 +111,13 @@ class _Reporter(progress.Listener):
         self._pipe.send({"label": message, "share": None})
 
     def found(self, result: Any) -> None:
-        if hasattr(result, "describe"):
-            self._pipe.send({"early": [f"{name} = {result.describe(name)}" for name in "DPS"]})
+        if fit := getattr(result, "fit", None):
+            self._pipe.send({"early": [f"{name} = {fit.describe(name)}" for name in "DPS"]})
 
 
 def _work(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    end_with_parent()
+    start_worker()
     from .tasks import TASKS
 
     with suppress(EOFError, BrokenPipeError):

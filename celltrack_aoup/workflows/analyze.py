@@ -8,6 +8,7 @@ import pandas as pd
 from .. import curves
 from .._version import __version__
 from ..core import progress
+from ..core.compiled import second_thread
 from ..core.declaring import explains
 from ..core.messages import Notice, explained_by
 from ..core.options import AnalysisOptions, FitOptions
@@ -15,7 +16,7 @@ from ..core.plain import to_plain
 from ..core.tracks import Tracks
 from ..curves.cell_curves import cell_curves
 from ..curves.tables import saved_msd
-from ..fitting.controls import run_controls
+from ..fitting.controls import check_runs, run_controls
 from ..fitting.fit import fit_with
 from ..fitting.fitted_curves import fit_tables, with_lost_cells
 from ..fitting.per_cell import cell_table
@@ -27,6 +28,7 @@ from ..polarity.anisotropy import anisotropy_with
 from ..quality import check_quality
 from ..results.analysis import Data, Provenance, Results
 from ..results.storage import result_files
+from .helper import ALONE, Helper
 
 _OVERLAP = Notice(
     "overlapping_windows",
@@ -46,12 +48,22 @@ class Analysis(Results):
         positions.csv, so that ``compare`` can fit them again. To share results without the tracks, leave out
         the ``positions``.
         """
-        files = result_files(self, positions)
-        if report:
-            from ..report.analysis import report_files
+        save(self, folder, report, positions)
 
-            files |= report_files(self)
-        write_folder(folder, files, self.tracks.source.paths if self.tracks else ())
+
+def save(results: Results, folder: Place, report: bool, positions: bool, helper: Helper = ALONE) -> None:
+    """As ``Analysis.save``. The ``helper`` draws about half of the figures."""
+    files = result_files(results, positions)
+    if report:
+        from ..report.analysis import with_page
+        from ..report.figures import NEED_THE_TRACKS, drawn, figure_names
+
+        names = figure_names(results)
+        given = [each for each in names if each not in NEED_THE_TRACKS][1:]
+        others = helper.start(drawn, replace(results, tracks=None), given)
+        figures = drawn(results, [each for each in names if each not in given])
+        files |= with_page(results, figures | others())
+    write_folder(folder, files, results.tracks.source.paths if results.tracks else ())
 
 
 @explains(AnalysisOptions)
@@ -95,36 +107,38 @@ def analyze(
 def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = True) -> Results:
     """The whole analysis. Without ``refitting``, it tries no other design and no remedy."""
     settings = settings_for(tracks, options)
+    check_runs(options.controls)
     with explained_by(tracks.warnings):
         to_fit = curves_to_fit(tracks, settings)
     progress.status("Measuring and fitting the curves")
-    tables = _curve_tables(tracks, options)
+    with second_thread() as beside:
+        measuring = beside.submit(_curve_tables, tracks, options)
+        checking = beside.submit(check_quality, tracks)
+        as_in_the_paper = replace(settings, localization_error=0.0, terms="none")
+        as_paper = settings != as_in_the_paper and beside.submit(fit_with, tracks, as_in_the_paper, to_fit)
 
-    fitted = fit_with(tracks, settings, to_fit)
-    progress.found(fitted.fit)
-    as_in_the_paper = replace(settings, localization_error=0.0, terms="none")
-    papers = fitted if settings == as_in_the_paper else fit_with(tracks, as_in_the_paper, to_fit)
+        fitted = fit_with(tracks, settings, to_fit)
+        tables = measuring.result()
+        anisotropy = anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
+        quality = checking.result()
+        sensitivity = refits(fitted, quality) if refitting else ()
+        papers = as_paper.result() if as_paper else fitted
 
-    anisotropy = anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
-    controls, envelopes = run_controls(fitted, options.controls, tables["psi"])
-    quality = check_quality(tracks)
-    sensitivity = refits(fitted, quality) if refitting else ()
     if sensitivity:
         tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
     tables |= fit_tables(tables["msd"], fitted.fit, papers.fit, with_lost_cells(tables["msd"], fitted))
-    tables |= envelopes
     tables["cells"] = cell_table(tracks, fitted)
 
-    return Results(
+    results = Results(
         units=tracks.units,
         frame_interval=tracks.frame_interval,
         data=_data(tracks, tables["speed"]),
         fit=fitted.fit,
         three_parameter_fit=papers.fit,
         anisotropy=anisotropy,
-        controls=controls,
+        controls=None,
         warnings=(
             *design_warnings(fitted.fit, sensitivity),
             *tracks.warnings,
@@ -139,6 +153,9 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
         sensitivity=sensitivity,
         tracks=tracks,
     )
+    progress.found(results)
+    controls, envelopes = run_controls(fitted, options.controls, tables["psi"])
+    return replace(results, controls=controls, tables=tables | envelopes)
 
 
 def _curve_tables(tracks: Tracks, options: AnalysisOptions) -> dict[str, pd.DataFrame]:

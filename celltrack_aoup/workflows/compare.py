@@ -26,7 +26,7 @@ from ..studies.storage import study_files
 from ..studies.study import Study
 from ..studies.summary import Fits, Pair, Summary, pairs_with
 from ..studies.wording import pair_warnings, study_warnings
-from .movies import Reducer
+from .movies import Reducer, add_report
 from .pools import Pool
 from .workers import workers
 
@@ -110,9 +110,11 @@ def compare(
         check_folder(out, [sheet, *_inputs(listing.movies)])
     folder = None if out is None else Path(out).resolve()
     with workers(executor, jobs, scheduler) as running:
-        reducer = Reducer(folder, seed, _pages(report and out is not None, len(listing.movies)))
-        outcomes = _each(running, reducer, listing.movies, "Movies")
+        outcomes = _each(running, Reducer(folder, seed), listing.movies, "Movies")
         comparison = _compared(listing, outcomes, reference, seed, running, folder)
+        progress.found(comparison)
+        if folder and report and len(listing.movies) <= _MOST_MOVIE_REPORTS:
+            _each(running, partial(add_report, folder), [each for each, _ in comparison.movies], "Reports")
         if out is not None:
             _save(comparison, out, report, None if scheduler or executor else running)
     return comparison
@@ -165,14 +167,6 @@ def _reference(listing: Listing, reference: str | None, sheet: Place) -> str:
             "reference",
         )
     return reference or conditions[0]
-
-
-def _pages(wanted: bool, movies: int) -> Callable[[Results], dict[str, bytes]] | None:
-    if not wanted or movies > _MOST_MOVIE_REPORTS:
-        return None
-    from ..report.analysis import report_files
-
-    return report_files
 
 
 def _each(running: Executor | None, job: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:

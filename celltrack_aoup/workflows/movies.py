@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -61,7 +60,6 @@ class Reducer:
 
     out: Path | None
     seed: int
-    report: Callable[[Results], dict[str, bytes]] | None
 
     def __call__(self, movie: Movie) -> Results | InputError:
         try:
@@ -79,13 +77,12 @@ class Reducer:
         if self.out is None:
             return self._analyze(movie)
         folder = self.out / "movies" / folder_name(movie)
-        stamp = digest(fingerprint(movie), self.seed, bool(self.report)).encode()
+        stamp = digest(fingerprint(movie), self.seed).encode()
         with suppress(OSError, InputError):
             if (folder / STAMP).read_bytes() == stamp:
                 return _whole(read_results(folder), folder)
         results = self._analyze(movie)
-        pages = self.report(results) if self.report else {}
-        files = {**result_files(results, positions=False), **pages, STAMP: stamp}
+        files = {**result_files(results, positions=False), STAMP: stamp}
         write_folder(folder, files, [movie.path, movie.path / "results.json"])
         return results
 
@@ -102,6 +99,22 @@ class Reducer:
             axis = AxisOptions.among(saved.provenance.options) | axis
         options = AnalysisOptions(controls=0, seed=self.seed, **fitting, **axis)
         return run_analysis(read_and_correct(source, movie.options), options, refitting=False)
+
+
+def add_report(out: Path, movie: Movie) -> None:
+    """Give a finished movie's folder its page and its figures, unless it has them."""
+    from ..report.analysis import report_files
+
+    folder = out / "movies" / folder_name(movie)
+    if (folder / "report.html").exists():
+        return
+    with progress.listening():
+        results = read_results(folder)
+        pages = report_files(
+            replace(results, tracks=None if results.warns("no_positions") else tracks_of(movie))
+        )
+    kept = {name: (folder / name).read_bytes() for name in (*FILE_NAMES, STAMP) if (folder / name).exists()}
+    write_folder(folder, kept | pages)
 
 
 def _measured(saved: Results) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Where a study's jobs run: in this process, in several, on any executor, or on a Dask cluster."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import threading
@@ -22,8 +24,7 @@ def usual_jobs() -> int:
 
 @contextmanager
 def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
-    if getattr(multiprocessing.current_process(), "_inheriting", False):
-        os._exit(1)  # A new worker is running the user's unguarded script. Its parent will say so.
+    leave_unguarded_script()
     if scheduler:
         try:
             from distributed import Client
@@ -44,9 +45,7 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
         with client:
             yield client.get_executor(pure=False)
     elif executor is None and jobs > 1:
-        pool = ProcessPoolExecutor(
-            min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), end_with_parent
-        )
+        pool = ProcessPoolExecutor(min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), start_worker)
         try:
             _require_main_guard(pool)
             yield pool
@@ -62,8 +61,21 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
         yield executor
 
 
-def end_with_parent() -> None:
-    """Let this process end when the one that started it does."""
+def leave_unguarded_script() -> None:
+    """End a new worker that finds itself running the user's script again. Its parent will notice."""
+    if getattr(multiprocessing.current_process(), "_inheriting", False):
+        os._exit(1)
+
+
+def collect_garbage_rarely() -> None:
+    """The libraries load a great many objects that stay. Searching them for garbage takes a fifth of the start."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
+def start_worker() -> None:
+    """Set up a process of ours, and let it end when the one that started it does."""
+    collect_garbage_rarely()
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():

@@ -1,12 +1,15 @@
 """Nothing hangs, and nothing ends in a traceback, when processes or the compile cache fail."""
 
+import os
+import signal
 import subprocess
 import sys
 
 import pytest
 
 from celltrack_aoup.core.compiled import kernel
-from celltrack_aoup.workflows.workers import workers
+from celltrack_aoup.workflows.helper import helper
+from celltrack_aoup.workflows.workers import usual_jobs, workers
 
 START = """
 import os, time
@@ -53,3 +56,14 @@ def test_a_cache_that_fails_only_costs_time(monkeypatch, step):
     monkeypatch.setattr("numba.core.caching.Cache._load_overload", lambda *arguments: None)
     monkeypatch.setattr(f"numba.core.caching.Cache.{step}", fail)
     assert kernel(double)(21) == 42
+
+
+@pytest.mark.skipif(usual_jobs() < 2, reason="one core gets no helper")
+def test_a_helper_that_fails_or_dies_loses_no_work():
+    with helper("core.messages") as other:
+        worker = other.start(os.getpid)()
+        assert worker != os.getpid()
+        with pytest.raises(ValueError, match="invalid literal"):
+            other.start(int, "x")()
+        os.kill(worker, signal.SIGTERM)
+        assert other.start(sum, [1, 2])() == 3

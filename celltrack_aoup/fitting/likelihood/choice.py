@@ -35,7 +35,9 @@ def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Ch
     automatic = wanted == ["auto"]
     model = modified_furth(problem.terms.offset)
     rough = named(problem.weights.scan(problem.msd, problem.terms))
-    plain = maximize(likelihood, model, likelihood.expand(rough.parts(), likelihood.no_drift), False)
+    plain = Maximum(likelihood, model, likelihood.expand(rough.parts(), likelihood.no_drift), False)
+    if not plain.is_near:
+        plain = maximize(likelihood, model, plain.expansion, False)
 
     p_values = {"drift": p_of_no_drift(plain) if automatic else float("drift" not in wanted)}
     if p_values["drift"] < USED_BELOW:

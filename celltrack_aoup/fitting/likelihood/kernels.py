@@ -220,15 +220,31 @@ def filter_runs(
 def _add_squares(rows: np.ndarray, weights: np.ndarray, total: np.ndarray) -> None:
     """Add the weighted outer product of each row with itself. A library's threads would fight with ours."""
     count, size = rows.shape
-    columns = np.empty((size, count))
-    for row in range(count):
-        root = math.sqrt(weights[row])
-        for i in range(size):
-            columns[i, row] = root * rows[row, i]
+    padded = (size + 2) // 3 * 3
+    columns = np.zeros((padded, count))
+    roots = np.sqrt(weights[:count])
     for i in range(size):
-        for j in range(i + 1):
-            product = 0.0
-            for row in range(count):
-                product += columns[i, row] * columns[j, row]
-            total[i, j] += product
-            total[j, i] += product * (j < i)
+        for row in range(count):
+            columns[i, row] = roots[row] * rows[row, i]
+    products = np.empty((padded, padded))
+    for i in range(0, padded, 3):
+        for j in range(0, i + 1, 3):
+            _nine_products(columns, i, j, products)
+    for i in range(size):
+        for j in range(size):
+            total[i, j] += products[max(i, j), min(i, j)]
+
+
+@kernel
+def _nine_products(columns: np.ndarray, i: int, j: int, out: np.ndarray) -> None:
+    """The dot products of three columns from ``i`` with three from ``j``. Taken together, they need fewer loads."""
+    a, b, c = columns[i], columns[i + 1], columns[i + 2]
+    x, y, z = columns[j], columns[j + 1], columns[j + 2]
+    ax = ay = az = bx = by = bz = cx = cy = cz = 0.0
+    for n in range(len(a)):
+        ax, ay, az = ax + a[n] * x[n], ay + a[n] * y[n], az + a[n] * z[n]
+        bx, by, bz = bx + b[n] * x[n], by + b[n] * y[n], bz + b[n] * z[n]
+        cx, cy, cz = cx + c[n] * x[n], cy + c[n] * y[n], cz + c[n] * z[n]
+    out[i, j], out[i, j + 1], out[i, j + 2] = ax, ay, az
+    out[i + 1, j], out[i + 1, j + 1], out[i + 1, j + 2] = bx, by, bz
+    out[i + 2, j], out[i + 2, j + 1], out[i + 2, j + 2] = cx, cy, cz

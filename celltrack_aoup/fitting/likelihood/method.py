@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ...core.estimate import Estimate
+from ...curves.cell_curves import cell_curves
 from ..curve.surface import named
 from ..intervals import Found, Outcome, across_the_bound, covering, estimate, estimates, with_persistent_cells
 from ..problem import Problem
 from ..resolution import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, by_width, compared
 from ..result import Curve, Fit
-from ..spread import spreads
+from ..spread import ByCells, by_cells, spreads
 from ..terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 from .choice import UNDECIDED_BELOW, choose_terms
 from .completion import Completed, completed_curves
@@ -22,6 +23,15 @@ from .shapes import Shapes
 from .solver import Maximum, maximize
 from .steps import Likelihood, trusted_spots
 from .unlike_cells import spread_of_P
+
+_RULED_OUT = 0.003
+
+
+@dataclass(frozen=True, eq=False)
+class _Simpler:
+    maximum: Maximum
+    p: float
+    """How often chance alone would let the chosen model gain as much over it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +60,9 @@ class LikelihoodFit:
     def _resampled(self, maximum: Maximum) -> _Resampled:
         if maximum not in self._known:
             completed = completed_curves(maximum, self.problem.curves.lags)
-            repeats = [repeats_of(self.problem, each, maximum, completed.curves) for each in self.sources]
+            whole = maximum.likelihood is self.choice.chosen.likelihood
+            sources = self.sources if whole else [self._sample_source]
+            repeats = [repeats_of(self.problem, each, maximum, completed.curves) for each in sources]
             refits = [maximum.refit_repeats(each.slopes, maximum.model) for each in repeats]
             self._known[maximum] = _Resampled(completed, repeats, refits)
         return self._known[maximum]
@@ -60,18 +72,19 @@ class LikelihoodFit:
         best = chosen.polished()
         found = covering(self._estimates(chosen, best), *map(self._estimates, self.choice.rivals.values()))
 
-        diffusion = self._fitted_as(chosen.model - PERSISTENT - SECOND_MOTION)
-        furth = self._fitted_as(chosen.model - FAST_DIFFUSION - SECOND_MOTION)
-        maxima = {"diffusion": diffusion, "furth": furth, "modified_furth": chosen}
+        diffusion = self._simpler(
+            chosen.model - PERSISTENT - SECOND_MOTION, PERSISTENCE_LEVEL, UNDECIDED_BELOW
+        )
+        furth = self._simpler(chosen.model - FAST_DIFFUSION - SECOND_MOTION, FAST_DIFFUSION_LEVEL)
+        maxima = {"diffusion": diffusion.maximum, "furth": furth.maximum, "modified_furth": chosen}
         goodness = {name: self._goodness(each) for name, each in maxima.items()}
         curves = {
             name: self._curve(each, best if each is chosen else each.solution)
             for name, each in maxima.items()
         }
-        leading = self.sources[0]
         models = compared(
-            p_against(self.problem, leading, diffusion, chosen.model, (PERSISTENCE_LEVEL, UNDECIDED_BELOW)),
-            p_against(self.problem, leading, furth, chosen.model, (FAST_DIFFUSION_LEVEL,)),
+            diffusion.p,
+            furth.p,
             {name: each.p for name, each in goodness.items()},
             {name: each.deviation for name, each in goodness.items()},
             curves,
@@ -81,10 +94,11 @@ class LikelihoodFit:
             doubted = models.p_persistence < UNDECIDED_BELOW or "transient" in self.choice.rivals
             others = [found] if doubted else []
             if "drift" in self.choice.rivals:
-                others.append(
-                    self._estimates(maximize(chosen.likelihood, diffusion.model, diffusion.expansion, True))
+                drifting = maximize(
+                    chosen.likelihood, diffusion.maximum.model, diffusion.maximum.expansion, True
                 )
-            without_persistence = covering(self._estimates(diffusion), *others)
+                others.append(self._estimates(drifting))
+            without_persistence = covering(self._estimates(diffusion.maximum), *others)
         elif self._spread_of_P and self._spread_of_P.low and "transient" not in self.choice.terms:
             found = with_persistent_cells(found, self._spread_of_P.value or 0.0)
         return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence)
@@ -121,11 +135,28 @@ class LikelihoodFit:
         kind = "wobble" if (size.low or 0) > 0 else "second_time_scale" if (size.high or 0) < 0 else "unclear"
         return replace(fit, transient_time=time, transient_kind=kind)
 
-    def _fitted_as(self, model: Model) -> Maximum:
+    def _simpler(self, model: Model, *levels: float) -> _Simpler:
+        """Fit and test a model that lacks some of the chosen terms. ``levels`` are the p-values that matter.
+
+        Most of a large experiment's time would go into models that a sample of its cells already rules out.
+        """
         chosen = self.choice.chosen
-        return maximize(
-            chosen.likelihood, model, chosen.expansion, chosen.drifting, ceiling=chosen.expansion.value
-        )
+        start = chosen.expansion
+        sample = chosen.likelihood.sample
+        if sample and self._sample_source.resampling.has_enough_cells:
+            on_sample = sample.expand(start.parts, start.velocity)
+            rough = maximize(sample, model, on_sample, chosen.drifting, ceiling=on_sample.value)
+            p = p_against(self.problem, self._sample_source, rough, chosen.model, ())
+            if max(p, self._goodness(rough).p) < _RULED_OUT:
+                return _Simpler(rough, p)
+        maximum = maximize(chosen.likelihood, model, start, chosen.drifting, ceiling=start.value)
+        return _Simpler(maximum, p_against(self.problem, self.sources[0], maximum, chosen.model, levels))
+
+    @cached_property
+    def _sample_source(self) -> ByCells:
+        sample = self.choice.chosen.likelihood.sample
+        assert sample is not None
+        return by_cells(cell_curves(sample.tracks, self.problem.curves.lags), FIXED_SEED)
 
     def _estimates(self, maximum: Maximum, best: Solutions | None = None) -> Found:
         resampled = self._resampled(maximum)

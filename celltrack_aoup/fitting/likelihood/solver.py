@@ -22,6 +22,8 @@ _TOLERANCE = 0.05
 _SHARE_OF_THE_GAP = 0.01
 _WIDEST_SPACING = 0.4
 _GROWTH = 0.3
+_MANY_STEPS = 500_000
+_TWO_ERRORS = 4.0
 
 
 def grid_around(likelihood: Likelihood, times: Mapping[str, float]) -> Grid:
@@ -107,6 +109,12 @@ class Maximum:
     def solution(self) -> Solutions:
         """The fit to the data."""
         return self.refit(self.expansion.slope)
+
+    @property
+    def is_near(self) -> bool:
+        """Whether a large experiment's expansion lies so near the solution that another pass would tell nothing."""
+        steps = len(self.likelihood.step)
+        return bool(steps > _MANY_STEPS and -self.solution.objective[0] < _TWO_ERRORS)
 
     def refit_repeats(self, slopes: np.ndarray, model: Model) -> Solutions:
         """As ``refit``, but this maximum's persistent motion may not turn into the transient of a slower one.

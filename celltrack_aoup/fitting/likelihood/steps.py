@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.compiled import over_tracks
+from ...core.refilming import spots_of, taken
 from ...core.tracks import Tracks, after_long_gap, gaps
 from ...quality.field import Field
 from ..terms import Part
@@ -15,6 +16,9 @@ from .shapes import Exponentials, Shapes
 
 _NANOSECONDS_PER_STEP = 200
 _LONGEST_RUN = 4096
+_SAMPLED_STEPS = 30_000
+_FEWEST_SAMPLED_TRACKS = 30
+_SMALLEST_STRIDE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +87,18 @@ class Likelihood:
         self.track_of_run = self.track[self.offsets[:-1]]
         self.movie_of_run = tracks.movie[self.track_of_run]
         self.no_drift = np.zeros((len(tracks.movies), tracks.dimensions))
+
+    def of_tracks(self, chosen: np.ndarray) -> "Likelihood":
+        """The likelihood of these tracks alone."""
+        trusted = self.trusted[spots_of(self.tracks, chosen)]
+        return Likelihood(taken(self.tracks, chosen), self.squared_length, self.shapes, trusted)
+
+    @cached_property
+    def sample(self) -> "Likelihood | None":
+        """Of a large experiment, evenly picked tracks, which can rule out a model at little cost."""
+        moving = np.flatnonzero(self.steps_per_track)
+        stride = min(len(self.step) // _SAMPLED_STEPS, len(moving) // _FEWEST_SAMPLED_TRACKS)
+        return self.of_tracks(moving[::stride]) if stride >= _SMALLEST_STRIDE else None
 
     def expand(
         self, parts: Sequence[Part], velocity: np.ndarray, unit: np.ndarray | None = None

@@ -14,6 +14,9 @@ _CLEAR = 2.3
 _SMALLEST_SPREAD = 0.2
 _SHORTEST_P = 0.5
 _BLOCKS = 12
+_MOST_SKIPPED = 4
+_MANY_CELLS = 150
+_TESTED_STEPS = 150_000
 _FEWEST_CELLS = 10
 _FEWEST_STEPS = 10
 _MOST_CELLS = 1000
@@ -34,23 +37,28 @@ def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
     typical = np.sum(steps**2) / steps.sum()
     cells = np.flatnonzero(steps >= max(_FEWEST_STEPS, typical / 2))
     measurable = _SHORTEST_P <= plain.solution.times["P"][0] <= typical / 2
-    if (
-        len(cells) < _FEWEST_CELLS
-        or not measurable
-        or _evidence_of_difference(richest, int(max(typical // _BLOCKS, 2))) < _CLEAR
-    ):
+    if len(cells) < _FEWEST_CELLS or not measurable:
+        return None
+    block_length = int(max(typical // _BLOCKS, 2))
+    in_half_of_P = int(np.ceil(plain.solution.times["P"][0] / 2 / block_length))
+    skipped = min(in_half_of_P, _MOST_SKIPPED) if len(cells) > _MANY_CELLS else 0
+    if _evidence_of_difference(richest, block_length, skipped) < _CLEAR:
         return None
     found = _fitted_spread(plain, cells[:: 1 + len(cells) // _MOST_CELLS])
     return found if (found.value or 0) >= _SMALLEST_SPREAD else None
 
 
-def _evidence_of_difference(maximum: Maximum, block_length: int) -> float:
+def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -> float:
     """How clearly each cell keeps pulling P its own way, from one block of its track to the next, as a z score.
 
     If all cells have the same P, a block's pull cannot be foretold from those before it. That holds whatever
-    their speeds, and however they are lost.
+    their speeds, and however they are lost. Steps that are not Gaussian leave a faint likeness for half of P,
+    which very many cells would reveal. So the nearest blocks can be ``skipped``.
     """
     likelihood = maximum.likelihood
+    moving = np.flatnonzero(likelihood.steps_per_track)
+    if (stride := min(len(likelihood.step) // _TESTED_STEPS, len(moving) // _MANY_CELLS)) > 1:
+        likelihood = likelihood.of_tracks(moving[::stride])
     place = np.arange(len(likelihood.track)) - np.searchsorted(likelihood.track, likelihood.track)
     starts = place % block_length == 0
     block = np.cumsum(starts) - 1
@@ -60,13 +68,14 @@ def _evidence_of_difference(maximum: Maximum, block_length: int) -> float:
     vigour = steps - expansion.slopes @ expansion.centre / likelihood.tracks.dimensions
     pull = expansion.sums.prediction_slope @ _only_P(maximum, expansion)
 
-    def earlier(values: np.ndarray) -> np.ndarray:
+    def earlier(values: np.ndarray, gap: int = 0) -> np.ndarray:
         before = np.cumsum(values) - values
-        return before - before[np.searchsorted(track, track)]
+        first = np.searchsorted(track, track)
+        return before[np.maximum(np.arange(len(track)) - gap, first)] - before[first]
 
     level = (earlier(vigour) + block_length / 4) / (earlier(steps) + block_length / 4)
     pull -= steps * level * pull.sum() / np.sum(steps * level)
-    agreement = pull * earlier(pull) / level**2
+    agreement = pull * earlier(pull, skipped) / level**2
     return float(agreement.sum() / max(np.linalg.norm(agreement), 1e-300))
 
 
@@ -89,17 +98,16 @@ def _only_P(maximum: Maximum, expansion: Expansion) -> np.ndarray:
 
 def _halves(plain: Maximum, cells: np.ndarray) -> np.ndarray:
     """By cell, half of its track and offset: the likelihood of that P, given the half's own speed, S and error."""
-    likelihood = plain.likelihood
+    likelihood = plain.likelihood.of_tracks(cells)
+    expansion = plain.expansion
     counted_so_far = np.cumsum(likelihood.counted)
     place = (
         counted_so_far
         - (np.cumsum(likelihood.steps_per_track) - likelihood.steps_per_track)[likelihood.track]
     )
     half = 2 * likelihood.track + (2 * place > likelihood.steps_per_track[likelihood.track])
-    expansion = likelihood.expand(plain.expansion.parts, plain.expansion.velocity, half)
-    rows = (2 * cells[:, None] + [0, 1]).ravel()
-    share = np.bincount(half, likelihood.counted)[rows] / likelihood.steps_per_track.sum()
-    slopes = expansion.slopes[rows] / share[:, None]
+    share = np.bincount(half, likelihood.counted) / plain.likelihood.steps_per_track.sum()
+    slopes = likelihood.expand(expansion.parts, expansion.velocity, half).slopes / share[:, None]
     log_P = np.clip(np.log(plain.solution.times["P"]) + _OFFSETS, *likelihood.shapes.log_range)
     model = modified_furth(None)
     profiles = np.column_stack(

@@ -90,6 +90,23 @@ def test_cells_that_differ_in_P_are_told_from_cells_that_differ_in_speed():
     assert sum(bool(ct.fit(reference(speed_spread=0.5, seed=seed)).P_spread) for seed in range(6)) < 2
 
 
+def test_very_many_alike_cells_with_short_tracks_do_not_differ():
+    assert ct.fit(ct.simulate(ct.AOUP.from_furth(2, 11, 0.1), 7000, 40)).P_spread is None
+
+
+def test_a_large_experiment_rules_out_the_simpler_models_as_the_full_climb_does(monkeypatch):
+    tracks = reference(tracks=600)
+    quick = ct.fit(tracks)
+    monkeypatch.setattr("celltrack_aoup.fitting.likelihood.method._RULED_OUT", 0)
+    full = ct.fit(tracks)
+    assert (quick.D, quick.P, quick.S) == (full.D, full.P, full.S)
+    assert quick.models.preferred == full.models.preferred
+    assert quick.models.curves["diffusion"] != full.models.curves["diffusion"]
+    assert quick.models.curves["diffusion"].D_fast == pytest.approx(
+        full.models.curves["diffusion"].D_fast, rel=0.05
+    )
+
+
 def test_steps_that_are_not_gaussian_are_no_spread_in_P():
     """With much sideways diffusion and fast frames, alike cells' own P scatter most. Nominal 5% misses."""
     model = ct.AOUP(1, 1.7425, 10, 0.1)

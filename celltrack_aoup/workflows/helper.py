@@ -1,0 +1,68 @@
+"""A second process for a command, which loads its libraries while the command loads its own, and then shares the work."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import Any
+
+from .workers import leave_unguarded_script, start_worker, usual_jobs
+
+
+class Helper:
+    """Takes one job at a time. Without a process, or if that fails, the job is done here."""
+
+    def __init__(self, pipe: Any = None) -> None:
+        self._pipe = pipe
+
+    def start(self, job: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        """Begin ``job(*arguments)``. Returns a function that waits for its result."""
+        sent = False
+        with suppress(OSError):
+            if self._pipe:
+                self._pipe.send((job, arguments))
+                sent = True
+
+        def result() -> Any:
+            with suppress(OSError, EOFError):
+                if sent and (answer := self._pipe.recv()):
+                    return answer[0]
+            return job(*arguments)
+
+        return result
+
+
+ALONE = Helper()
+
+
+@contextmanager
+def helper(module: str | None) -> Iterator[Helper]:
+    """A helper that begins by importing this module of the package. With None, or on one core, it has no process."""
+    leave_unguarded_script()
+    if module is None or usual_jobs() < 2:
+        yield ALONE
+        return
+    context = multiprocessing.get_context("spawn")
+    pipe, other = context.Pipe()
+    process = context.Process(target=_serve, args=[other, module], daemon=True)
+    process.start()
+    other.close()
+    try:
+        yield Helper(pipe)
+    finally:
+        process.kill()
+
+
+def _serve(pipe: Any, module: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    start_worker()
+    import_module(f"..{module}", __package__)
+    with suppress(OSError, EOFError):
+        while True:
+            job, arguments = pipe.recv()
+            try:
+                answer = [job(*arguments)]
+            except Exception:  # The command repeats the job, and so meets the failure itself.
+                answer = []
+            pipe.send(answer)
