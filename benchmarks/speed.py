@@ -87,7 +87,7 @@ def write_spots(path, millions):
 
 
 def analyze(path, **environment):
-    """The wall time and the peak memory of a whole process."""
+    """The wall time and the peak memory of the command's own process. Its helper, which only reads, needs less."""
     code = "import atexit; from celltrack_aoup.cli import main; atexit.register(lambda: print(open('/proc/self/status').read())); main()"
     line = [
         sys.executable,
@@ -156,7 +156,7 @@ def main():
             lambda: subprocess.run([sys.executable, "-c", PEER, path], check=True, capture_output=True)
         )
         cold, _ = analyze(path, NUMBA_CACHE_DIR=folder)
-        warm, memory = min(analyze(path, NUMBA_CACHE_DIR=folder) for _ in range(2))
+        warm, memory = min(analyze(path, NUMBA_CACHE_DIR=folder) for _ in range(3))
         row("`analyze --no-report --controls 0`, 10^6 spots; `read_csv` and `emsd`", warm, peer, memory)
         row("The same on the very first run, which compiles", cold, peer)
         if "--huge" in sys.argv:

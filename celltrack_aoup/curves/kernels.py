@@ -59,13 +59,19 @@ def _on_a_grid(series: np.ndarray, places: np.ndarray) -> np.ndarray:
 @kernel
 def _pairs_side_by_side(spots: np.ndarray, frame: np.ndarray, lag: int) -> np.ndarray:
     """A grid with the first spot of each pair in its first half, and the second in its second."""
-    later = later_spot(np.array([0, len(frame)]), frame, lag)
-    earlier = np.flatnonzero(later >= 0)
-    grid = np.empty((6, 2 * len(earlier)))
-    for pair, spot in enumerate(earlier):
+    ends = np.zeros((2, len(frame)), np.int64)
+    count = later = 0
+    for spot in range(len(frame)):
+        while later < len(frame) - 1 and frame[later] < frame[spot] + lag:
+            later += 1
+        ends[0, count] = spot
+        ends[1, count] = later
+        count += frame[later] == frame[spot] + lag
+    grid = np.zeros((6, 2 * count))
+    for pair in range(count):
         for row in range(6):
-            grid[row, pair] = spots[row, spot]
-            grid[row, len(earlier) + pair] = spots[row, later[spot]]
+            grid[row, pair] = spots[row, ends[0, pair]]
+            grid[row, count + pair] = spots[row, ends[1, pair]]
     return grid
 
 

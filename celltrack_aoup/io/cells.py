@@ -117,7 +117,7 @@ def _whole_numbers(column: pd.Series) -> bool:
 
 def identities(column: pd.Series, none: str = "") -> tuple[np.ndarray, np.ndarray]:
     """A code per row and the names, whose order the codes follow. A row without an ID, or with ``none``, gets -1."""
-    codes, distinct = pd.factorize(column)
+    codes, distinct = _factorized(column)
     written = [str(each).strip() for each in distinct.tolist()]
     as_written = set(written)
     texts = [_plain_id(text, as_written) for text in written]
@@ -126,6 +126,14 @@ def identities(column: pd.Series, none: str = "") -> tuple[np.ndarray, np.ndarra
     )
     rank = {text: index for index, text in enumerate(names)}
     return np.array([*(rank.get(text, -1) for text in texts), -1])[codes], np.array(names, object)
+
+
+def _factorized(column: pd.Series) -> tuple[np.ndarray, np.ndarray | pd.Index]:
+    """As ``pandas.factorize``. Small whole numbers need no hashing."""
+    if column.dtype == np.int64 and len(column) and 0 <= column.min() <= column.max() <= len(column):
+        present = np.bincount(column) > 0
+        return (np.cumsum(present) - 1)[column.to_numpy()], np.flatnonzero(present)
+    return pd.factorize(column)
 
 
 def _plain_id(text: str, others: set[str]) -> str:

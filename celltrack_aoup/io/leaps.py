@@ -12,7 +12,8 @@ _FEWEST_STEPS = 20
 
 def step_lengths(spots: Spots) -> np.ndarray:
     """From each spot to the next row, in x and y."""
-    return np.hypot(np.diff(spots.position[:, 0]), np.diff(spots.position[:, 1]))
+    with np.errstate(over="ignore"):  # Absurd positions are refused later.
+        return np.sqrt(np.diff(spots.position[:, 0]) ** 2 + np.diff(spots.position[:, 1]) ** 2)
 
 
 def usual_step(lengths: np.ndarray) -> float:
@@ -35,7 +36,7 @@ def warn_of_unrelated_spots(spots: Spots, column: str) -> None:
     lengths = step_lengths(spots)
     field = np.sqrt(2 * (spots.position[:, 0].var() + spots.position[:, 1].var()))
     far = leaps(spots, lengths) & inside & (lengths > _SHARE_OF_THE_FIELD * field)
-    squares = np.sum(lengths[inside] ** 2)
+    squares = np.sum(lengths**2, where=inside)
     mixed = far.sum() >= _FEWEST_LEAPS and np.sum(lengths[far] ** 2) > 0.3 * squares
     shuffled = (
         inside.sum() >= _FEWEST_STEPS

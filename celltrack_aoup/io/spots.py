@@ -50,8 +50,12 @@ class Spots:
     def sort(self) -> None:
         """By track, then by clock."""
         track_step = np.diff(self.track)
-        if not ((track_step > 0) | ((track_step == 0) & (np.diff(self.clock) >= 0))).all():
-            self.take(np.lexsort((self.clock, self.track.astype(np.min_scalar_type(self.track.max())))))
+        clock_step = np.diff(self.clock)
+        if ((track_step > 0) | ((track_step == 0) & (clock_step >= 0))).all():
+            return
+        track = self.track.astype(np.min_scalar_type(self.track.max()))
+        by_frame = (clock_step >= 0).all()
+        self.take(np.argsort(track, kind="stable") if by_frame else np.lexsort((self.clock, track)))
 
     def continues(self) -> np.ndarray:
         """For each spot but the first, whether the spot before it is of the same track."""

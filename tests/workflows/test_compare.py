@@ -54,6 +54,7 @@ def test_a_second_run_redoes_only_what_changed_and_a_bad_file_sinks_nothing(shee
         str(tmp_path / "out"),
         "--no-report",
         "--json",
+        "--jobs=1",
         "--match",
         "never",
     ]
