@@ -135,24 +135,35 @@ def contradicts(fits):
     return False
 
 
-def in_frames(estimate, interval):
-    if not estimate.resolved:
-        return "-"
-    value, low, high = (
-        number(float(f"{each / interval:.2g}")) for each in (estimate.value, estimate.low, estimate.high)
-    )
-    return f"{value} ({low}-{high})"
+def cells_of(fits, interval):
+    """P as filmed with its limits, P in each other filming, and the part that all the intervals share."""
+    filmed, *others = (each.P if each.P.resolved else ct.Estimate() for each in fits)
+    resolved = [each.P for each in fits if each.P.resolved]
+    shared = [max(each.low for each in resolved), min(each.high for each in resolved)]
+    values = [filmed.value, filmed.low, filmed.high, *(each.value for each in others), *shared]
+    return ["-" if each is None else number(float(f"{each / interval:.2g}")) for each in values]
 
 
 def main(folder):
     sets = real_sets(Path(folder))
     with ProcessPoolExecutor() as pool:
         found = dict(zip(sets, pool.map(refilm, sets.values()), strict=True))
-    print(f"| Cells | {' | '.join(FILMINGS)} | Terms as filmed |\n{'|---' * (len(FILMINGS) + 2)}|")
+    filmed, *others = FILMINGS
+    headings = [
+        "Cells",
+        filmed,
+        "Lower limit",
+        "Upper limit",
+        *others,
+        "Shared from",
+        "Shared to",
+        "Terms as filmed",
+    ]
+    print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
     for name, by_method in found.items():
         fits = by_method["likelihood"]
         if any(each.P.resolved for each in fits):
-            cells = [in_frames(each.P, sets[name].frame_interval) for each in fits]
+            cells = cells_of(fits, sets[name].frame_interval)
             print(f"| {name} | {' | '.join(cells)} | {', '.join(fits[0].terms) or 'none'} |")
     print(
         "\nP is never resolved in:",

@@ -41,8 +41,8 @@ def seconds(call, repeats=1):
     return min(times)
 
 
-def row(work, ours, peer, note=""):
-    print(f"| {work} | {ours:.3g} s{note} | {peer:.3g} s | {peer / ours:.3g} |", flush=True)
+def row(work, ours, peer):
+    print(f"| {work} | {ours:.3g} | {peer:.3g} | {peer / ours:.3g} |", flush=True)
 
 
 @numba.njit
@@ -104,7 +104,7 @@ def analyze(path, **environment):
     start = time.perf_counter()
     output = subprocess.run(line, env=os.environ | environment, capture_output=True, check=True).stdout
     peak = int(output.split(b"VmHWM:")[1].split()[0]) / 1e6 if b"VmHWM:" in output else math.nan
-    return time.perf_counter() - start, f", {peak:.2f} GB"
+    return time.perf_counter() - start, peak
 
 
 def whole_commands(folder):
@@ -115,19 +115,19 @@ def whole_commands(folder):
         subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
     imports = seconds(lambda: run("-c", "import pandas, numba, lmfit, matplotlib.pyplot"), 3)
-    print("\n| Command, with all defaults | Ours | The imports | Ours / imports |\n|---|---|---|---|")
+    print("\n| Command, with all defaults | Ours (s) | The imports (s) | Ours / imports |\n|---|---|---|---|")
     for command, name in (("analyze", "trackmate_spots.csv"), ("compare", "study/sheet.csv")):
         ours = seconds(
             partial(run, "-m", "celltrack_aoup", command, SAMPLES / name, "--out", folder / "out"), 3
         )
         print(
-            f"| `{command}` on the sample | {ours:.3g} s | {imports:.3g} s | {ours / imports:.3g} |",
+            f"| `{command}` on the sample | {ours:.3g} | {imports:.3g} | {ours / imports:.3g} |",
             flush=True,
         )
 
 
 def main():
-    print("| Work | Ours | Peer | Peer / ours |\n|---|---|---|---|")
+    print("| Work | Ours (s) | Peer (s) | Peer / ours |\n|---|---|---|---|")
     table = (
         ct.simulate(MODEL, 5000, 200, 0.03)
         .to_dataframe()
@@ -157,12 +157,13 @@ def main():
         )
         cold, _ = analyze(path, NUMBA_CACHE_DIR=folder)
         warm, memory = min(analyze(path, NUMBA_CACHE_DIR=folder) for _ in range(3))
-        row("`analyze --no-report --controls 0`, 10^6 spots; `read_csv` and `emsd`", warm, peer, memory)
+        row("`analyze --no-report --controls 0`, 10^6 spots; `read_csv` and `emsd`", warm, peer)
         row("The same on the very first run, which compiles", cold, peer)
+        print(f"\n10^6 spots peak at {memory:.2f} GB.")
         if "--huge" in sys.argv:
             write_spots(path, 10)
             huge, memory = analyze(path, NUMBA_CACHE_DIR=folder)
-            row("The same with 10^7 spots; our own time at 10^6", huge, warm, memory)
+            print(f"10^7 spots take {huge / warm:.1f} times as long, and peak at {memory:.2f} GB.")
         whole_commands(Path(folder))
 
 

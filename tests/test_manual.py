@@ -1,8 +1,10 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import io
 import re
 import shlex
 import shutil
+from contextlib import redirect_stdout
 
 import matplotlib
 import pandas as pd
@@ -16,7 +18,7 @@ PAGES = [ROOT / "README.md", ROOT / "sample_data/README.md", *sorted((ROOT / "do
 
 
 def blocks(page):
-    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    return re.findall(r"^```(sh|python|output)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
 def run_page(page, folder, monkeypatch):
@@ -24,15 +26,23 @@ def run_page(page, folder, monkeypatch):
     shutil.copytree(ROOT / "sample_data", folder / "sample_data")
     monkeypatch.chdir(folder)
     variables = {}
+    printed = ""
     for language, code in blocks(page):
+        if language == "output":
+            assert set(code.splitlines()) <= {"", *printed.splitlines()}, printed
+            continue
+        printed = ""
         if language == "python":
-            exec(code, variables)
+            with redirect_stdout(io.StringIO()) as stream:
+                exec(code, variables)
+            printed = stream.getvalue()
             continue
         for program, *arguments in filter(
             None, (shlex.split(line, True) for line in code.replace("\\\n", " ").splitlines())
         ):
             result = CliRunner().invoke(commands, arguments, catch_exceptions=False)
             assert (program, result.exit_code) == ("celltrack-aoup", 0), result.output
+            printed += result.output
 
 
 @pytest.mark.parametrize(
@@ -58,3 +68,19 @@ def test_links_lead_somewhere():
         for link in re.findall(r"\]\((?!https?:)([\w./-]+\.\w+)[)#]", page.read_text("utf-8"))
     ]
     assert links and [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_links_to_a_section_find_its_heading():
+    for page in PAGES:
+        for name, section in re.findall(r"\]\(([\w./-]+\.md)#([\w-]+)\)", page.read_text("utf-8")):
+            headings = re.findall(r"^#+ (.*)", (page.parent / name).read_text("utf-8"), re.M)
+            assert section in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], (
+                page
+            )
+
+
+def test_every_refusal_has_its_remedy_in_the_manual():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "celltrack_aoup").rglob("*.py"))
+    codes = set(re.findall(r'(?<!\w)code="(\w+)"', source))
+    explained = set(re.findall(r"`(\w+)`", (ROOT / "docs/troubleshooting.md").read_text("utf-8")))
+    assert len(codes) > 50 and codes - explained == set()

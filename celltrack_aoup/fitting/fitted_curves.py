@@ -10,7 +10,7 @@ from .fit import Fitted
 from .likelihood.completion import completed_msd
 from .result import Curve, Fit
 
-# The MSD with lost cells is shown where it differs from the measured one by more than this share.
+# The MSD with lost cells is shown where it differs from the measured one, and pairs were lost, by more than this share.
 _VISIBLE = 0.02
 
 
@@ -36,7 +36,9 @@ def with_lost_cells(msd: pd.DataFrame, fitted: Fitted) -> pd.DataFrame | None:
     completed = completed_msd(fitted.maximum, drawn_lags(2 * fitted.fit.lags[-1])).set_index("lag")
     completed = completed.reindex(msd["lag"]).reset_index(drop=True)
     change = np.abs(ratio(completed["msd"].to_numpy(), msd["msd"].to_numpy()) - 1)
-    return completed if (change[msd["lag"] <= fitted.fit.lags[-1]] > _VISIBLE).any() else None
+    in_range = msd["lag"].to_numpy() <= fitted.fit.lags[-1]
+    visible = (change > _VISIBLE) & (completed["filled_in"].to_numpy() > _VISIBLE)
+    return completed if (visible & in_range).any() else None
 
 
 def fit_tables(

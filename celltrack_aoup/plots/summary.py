@@ -53,7 +53,7 @@ def keep_one_key(ax: Axes, keep: bool) -> None:
 def _lettered(figure: Figure) -> list[Axes]:
     panels = list(figure.subplots(1, 3))
     for letter, ax in zip("abc", panels, strict=True):
-        ax.annotate(letter, (0, 1), (-30, 0), "axes fraction", "offset points", weight="bold", size=10)
+        ax.annotate(letter, (0, 1), (-34, 3), "axes fraction", "offset points", weight="bold", size=10)
         ax.tick_params(labelsize=PRINT_STYLE["font.size"])
     return panels
 

@@ -144,11 +144,11 @@ class _Agreement:
             text = f"Short-time motion is alike along and across the axis, but {self._wobble} could explain its part along the axis."
             return "inconclusive", "alike_or_wobble", f"{text} {self._remedy('D_parallel')}"
         if self.side(self.plain.D_parallel) <= 0 and self.side(self.plain.D_perpendicular) <= 0:
-            text = "No fast diffusion is detected, so its direction cannot be told."
+            text = "No fast diffusion is established along the axis or across it, so its direction cannot be told."
             return (
                 "inconclusive",
                 "no_fast_diffusion",
-                f"{text} Faster frames or a smaller position error could reveal some.",
+                f"{text} More cells, faster frames or a smaller position error could reveal some.",
             )
         text = "The data cannot tell the AOUP from isotropic diffusion."
         return "inconclusive", "too_imprecise", f"{text} More cells would; the plan command says how many."

@@ -85,6 +85,7 @@ def test_extra_terms_are_explained_stored_and_imitated_by_the_controls(tmp_path)
     assert "about this drift" in answer and "centroid wobbles" in answer
     assert "constant drift velocity" in rest and "added for a wobbling centroid" in rest
     assert ct.load_results(tmp_path).fit == analysis.fit
+    assert "msd_with_lost_cells" not in analysis.tables["fitted_msd"]
     rows = analysis.tables["controls_msd"].merge(analysis.tables["fitted_msd"], on="lag").query("in_range")
     assert rows["median"].tolist() == pytest.approx(rows["fit"].tolist(), rel=0.03)
     cells = analysis.tables["cells"]

@@ -70,12 +70,15 @@ def completed_curves(maximum: Maximum, lags: np.ndarray) -> Completed:
 
 
 def completed_msd(maximum: Maximum, lags: np.ndarray) -> pd.DataFrame:
-    """The columns ``lag``, ``msd`` and ``sem`` of the completed MSD. Like the measured one, it includes the drift."""
-    curves = completed_curves(maximum, lags).curves
+    """The columns ``lag``, ``msd``, ``sem`` and ``filled_in``. Like the measured MSD, this one includes the drift."""
+    completed = completed_curves(maximum, lags)
+    curves = completed.curves
     squared_speed = np.sum(maximum.velocity**2, axis=1)[maximum.likelihood.tracks.movie]
     sums = curves.sums + curves.pairs * np.outer(squared_speed, lags**2)
     found = PairSums(lags, len(lags) * np.arange(len(sums) + 1), curves.pairs.ravel(), sums.reshape(1, -1))
-    return pd.DataFrame({"lag": lags, "msd": found.mean(), "sem": found.sem(curves.lineage)})
+    return pd.DataFrame(
+        {"lag": lags, "msd": found.mean(), "sem": found.sem(curves.lineage), "filled_in": completed.filled_in}
+    )
 
 
 @kernel
