@@ -54,9 +54,10 @@ def plot_sensitivity(results: Results, parameter: str = "P", ax: Axes | None = N
     if not any(each.low or each.high for each in rows.values()):
         ax.set_xticks([])
     unit = results.units.label(*QUANTITIES[parameter][1:])
+    name = "Long-time D" if parameter == "D_slow" else parameter
     return finish(
         ax,
         xlim=(0, right),
         ylim=(len(rows) - 0.5, -0.5),
-        xlabel=f"{parameter} ({unit})" if unit else parameter,
+        xlabel=f"{name} ({unit})" if unit else name,
     )
