@@ -82,7 +82,8 @@ def outputs():
             printed = (
                 CliRunner().invoke(commands, [*map(str, line), *out, "--json"], catch_exceptions=False).stdout
             )
-            found[f"{name} --json"] = sorted(keys(json.loads(printed[printed.index("{") :])))
+            content, _ = json.JSONDecoder().raw_decode(printed, printed.index("{"))
+            found[f"{name} --json"] = sorted(keys(content))
             for table in sorted(Path(folder).glob("*.csv")):
                 found[f"{name} {table.name}"] = table.read_text("utf-8-sig").splitlines()[0].split(",")
     return found

@@ -13,6 +13,8 @@ from real_data import DATA, ROOT, needs_real_data
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
 
+playwright = pytest.importorskip("playwright.sync_api")
+
 SAMPLES = ROOT / "sample_data"
 MARKUP = "<img src=x onerror=alert(1)> & <b>"
 
@@ -164,7 +166,7 @@ def test_a_comparison_with_markup_in_a_label_a_sheet_and_saved_results(page, tmp
 
     page.get_by_label("Condition of ctrl_day1").fill("mistake")
     drop(page, as_file("sheet.csv", sheet), view="many")
-    page.wait_for_function("() => !document.querySelector('#many-table input').value.includes('mistake')")
+    playwright.expect(page.get_by_label("Condition of ctrl_day1")).to_have_value("ctrl", timeout=60_000)
     page.get_by_role("button", name="Run the comparison").click()
     assert MARKUP in page.locator("#many-results .report").inner_text()
     assert page.locator('img[src="x"]').count() == 0
@@ -189,7 +191,9 @@ def test_a_plan(page, S):
     if S == "2":
         assert "below 1" in page.locator("#plan-expected .error").inner_text()
     else:
-        page.wait_for_function("() => document.querySelector('#plan-results img')?.naturalWidth > 0")
+        assert page.locator("#plan-results img").evaluate(
+            "image => image.decode().then(() => image.naturalWidth)"
+        )
         assert "±" in page.locator("#plan-results").inner_text()
 
 
