@@ -109,6 +109,15 @@ def test_a_refusal_stands_beside_the_field_that_mends_it(page):
     field.wait_for(state="detached")
 
 
+def test_times_that_are_headed_as_frames_are_mended_by_two_menus(page):
+    table = reference(tracks=5, frames=20).to_dataframe()
+    drop(page, as_file("hours.csv", table.assign(frame=table["frame"] / 4).to_csv(index=False)))
+    assert "the menu “Time”" in page.locator("#one-asked .error").inner_text()
+    page.locator("#one-asked").get_by_label("Time", exact=True).select_option(label="frame")
+    page.locator("#one-asked").get_by_label("Time unit").select_option("h")
+    page.get_by_text("15 min apart").wait_for()
+
+
 def test_a_jump_is_marked_and_its_remedy_runs_again(page):
     table = reference(tracks=20, frames=60).to_dataframe()
     table.loc[(table["particle"] == 3) & (table["frame"] >= 30), "x"] += 3

@@ -35,6 +35,7 @@ const asked = {
   calibration: section("Calibration", fields(
     form.field("pixel_size", (value, set) => quantity(LENGTHS, "Pixel size", value, set), "The length of one unit of x and y."),
     form.field("frame_interval", (value, set) => quantity(TIMES, "Frame interval", value, set), "The time between frames."),
+    form.field("time_unit", (value, set) => menu([["", "as in the file"], ...Object.entries(TIMES)], value, set), "For a time column that names none."),
     form.field("override_units", undefined, "Only if the file's own units are wrong."))),
   axis: section("The cells' axis", fields(
     form.field("polarization", (value, set) => menu(

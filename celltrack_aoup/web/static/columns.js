@@ -1,9 +1,7 @@
 // The menus that say which column has which role. Together they make the value of the option `columns`.
 
 import { el } from "./dom.js";
-import { labelled, menu } from "./form.js";
-
-const ROLES = { track: "Track", frame: "Frame", time: "Time", x: "x", y: "y", z: "z", movie: "Movie" };
+import { ROLES, labelled, menu } from "./form.js";
 
 export function parseRoles(text) {
   const roles = Object.fromEntries(text.split(",").filter(Boolean).map((pair) => pair.split("=")));

@@ -4,6 +4,7 @@ import { button, el, fill, hint, reveal } from "./dom.js";
 import { session } from "./server.js";
 
 export const LENGTHS = { um: "µm", nm: "nm", mm: "mm" };
+export const ROLES = { track: "Track", frame: "Frame", time: "Time", x: "x", y: "y", z: "z", movie: "Movie" };
 export const TIMES = { min: "min", s: "s", h: "h", ms: "ms" };
 
 let fieldsMade = 0;
@@ -81,6 +82,7 @@ export class Form {
     const labels = new Map([...this.declared.values()].flatMap((field) => field.flags.map((flag) => [flag, field.label])));
     return message
       .replace(/\n?(By their values, this is likely:|Name them with) --columns .*/, "")
+      .replace(/--columns (\w+)=(?:HEADING|NAME)( or track=MOVIE\+CELL)?/g, (_, role, movie) => `the menu “${ROLES[role] ?? role}”${movie ? " or “Movie”" : ""}`)
       .replace(/--[a-zA-Z][a-zA-Z-]*/g, (flag) => (labels.has(flag) ? `“${labels.get(flag)}”` : flag));
   }
 
