@@ -1,7 +1,6 @@
 """Work runs in processes of its own, so that it can be cancelled, and so that its failure leaves the server standing."""
 
 import multiprocessing
-import signal
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -116,7 +115,6 @@ class _Reporter(progress.Listener):
 
 
 def _work(pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     start_worker()
     from .tasks import TASKS
 

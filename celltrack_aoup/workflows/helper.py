@@ -1,7 +1,6 @@
 """A second process for a command, which loads its libraries while the command loads its own, and then shares the work."""
 
 import multiprocessing
-import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -55,7 +54,6 @@ def helper(module: str | None) -> Iterator[Helper]:
 
 
 def _serve(pipe: Any, module: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     start_worker()
     import_module(f"..{module}", __package__)
     with suppress(OSError, EOFError):

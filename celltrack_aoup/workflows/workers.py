@@ -4,6 +4,7 @@ import atexit
 import gc
 import multiprocessing
 import os
+import signal
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
@@ -76,6 +77,8 @@ def collect_garbage_rarely() -> None:
 def start_worker() -> None:
     """Set up a process of ours, and let it end when the one that started it does."""
     collect_garbage_rarely()
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C ends it without a traceback.
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
