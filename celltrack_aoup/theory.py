@@ -111,7 +111,8 @@ def length_scale(D: float, P: float, S: float) -> float:
 def double_decay(t: ArrayLike, first: ArrayLike, second: ArrayLike) -> np.ndarray:
     """The integral of exp(-first·s - second·u) over s, u ≥ 0 with s + u ≤ t, for any two rates ≥ 0."""
     t = np.asarray(t, float)
-    x, y = np.minimum(first, second) * t, np.maximum(first, second) * t
+    x = np.minimum(first, second) * t
+    y = np.maximum(first, second) * t
     series = 1 / 2 - (x + y) / 6 + (x * x + x * y + y * y) / 24 - (x + y) * (x * x + y * y) / 120
     closed = (exprel(-x) - np.exp(-x) * exprel(x - y)) / np.maximum(y, 1e-3)
     return t * t * np.where(y < 1e-3, series, closed)
@@ -119,7 +120,8 @@ def double_decay(t: ArrayLike, first: ArrayLike, second: ArrayLike) -> np.ndarra
 
 def persistent_term(t: ArrayLike, P: ArrayLike, exposure: float = 0.0) -> np.ndarray:
     """t - P(1 - exp(-t/P)), as measured on positions that are averaged over ``exposure`` ≤ t."""
-    t, P = np.asarray(t, float), np.asarray(P, float)
+    t = np.asarray(t, float)
+    P = np.asarray(P, float)
     sharp = double_decay(t, 0.0, 1 / P) / P
     if not exposure:
         return sharp
@@ -227,7 +229,8 @@ def psi(delta: ArrayLike, lag: ArrayLike, D: float, P: float, S: float = 0.0) ->
     >>> ct.theory.psi(0.01, [1], D=1, P=1).round(3).tolist()
     [0.368]
     """
-    delta, lag = np.asarray(delta, float), np.abs(np.asarray(lag, float))
+    delta = np.asarray(delta, float)
+    lag = np.abs(np.asarray(lag, float))
     apart = D / P * np.exp(-np.maximum(lag - delta, 0) / P) * exprel(-delta / P) ** 2
     overlapping = msd(lag + delta, D, P, S) + msd(lag - delta, D, P, S) - 2 * msd(lag, D, P, S)
     return np.where(lag >= delta, apart, overlapping / (2 * delta**2))
@@ -343,7 +346,8 @@ def axis_autocorrelation(t: ArrayLike, k: float, harmonic: int = 2) -> np.ndarra
 
 def anisotropy_terms(t: ArrayLike, P: ArrayLike, k: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The shapes in MSD∥ - MSD⊥ that multiply <v²>, D⊥ - D∥ and σ∥² - σ⊥², in that order."""
-    t, rate = np.asarray(t, float), 4 * np.asarray(k, float)
+    t = np.asarray(t, float)
+    rate = 4 * np.asarray(k, float)
     persistent = 2 * double_decay(t, rate, 1 / np.asarray(P, float))
     return persistent, -2 * t * exprel(-rate * t), 1 + np.exp(-rate * t)
 
@@ -415,5 +419,6 @@ def mean_speed(delta: ArrayLike, D: float, P: float, S: float, k: float) -> np.n
     [0.798]
     """
     along, across = polarized_msd(delta, D, P, S, k)
-    large, small = np.maximum(along, across), np.minimum(along, across)
+    large = np.maximum(along, across)
+    small = np.minimum(along, across)
     return np.sqrt(2 / np.pi * large) * ellipe(1 - small / large) / np.asarray(delta, float)

@@ -77,7 +77,8 @@ def summary(results: Results) -> list[str]:
     from ..fitting.wording import terms_explained
     from ..polarity.wording import findings
 
-    data, fit = results.data, results.fit
+    data = results.data
+    fit = results.fit
     lines = [
         f"{data.tracks:,} tracks, {data.spots:,} spots, {data.dimensions}D, frame interval {results.frame_interval:.4g} {results.units.time}",
         *dropped_lines(data.dropped),

@@ -66,7 +66,8 @@ def over_tracks(work: Callable[[int, int], object], cumulative_cost: np.ndarray)
     ``cumulative_cost`` starts at 0 and has one more entry than there are tracks; a unit is about one
     nanosecond. ``NUMBA_NUM_THREADS`` limits the threads.
     """
-    count, total = len(cumulative_cost) - 1, float(cumulative_cost[-1])
+    count = len(cumulative_cost) - 1
+    total = float(cumulative_cost[-1])
     threads = int(min(_free_threads(), total // _WORK_PER_THREAD, count))
     if threads < 2:
         work(0, count)

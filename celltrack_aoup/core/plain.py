@@ -25,7 +25,8 @@ def to_plain(value: Any) -> Any:
 
 def from_plain(kind: Any, value: Any) -> Any:
     """Rebuild a value of the annotated type ``kind``. Keys that the type does not know are passed over."""
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    arguments = get_args(kind)
     if origin in (Union, UnionType):
         return None if value is None else from_plain(arguments[0], value)
     if isinstance(kind, type) and is_dataclass(kind):

@@ -74,7 +74,8 @@ def pool_curves(parts: Sequence[CellCurves]) -> CellCurves:
 
 def design_of(curves: CellCurves) -> Tracks:
     """Motionless tracks of the same lengths, with their gaps spread evenly: a template for simulations."""
-    counts, offsets = curves.counts, np.append(0, np.cumsum(curves.counts))
+    counts = curves.counts
+    offsets = np.append(0, np.cumsum(curves.counts))
     within = np.arange(offsets[-1]) - np.repeat(offsets[:-1], counts)
     return Tracks(
         offsets=offsets,

@@ -28,7 +28,8 @@ def pair_sums(
     for track in range(len(offsets) - 1):
         if counts[track] == 0:
             continue
-        first, last = offsets[track], offsets[track + 1]
+        first = offsets[track]
+        last = offsets[track + 1]
         own = frame[first:last] - frame[first]
         sparse = own[-1] > _SPARSEST * len(own)
         grid = _on_a_grid(series[first:last], np.arange(len(own)) if sparse else own)
@@ -79,8 +80,14 @@ def _pairs_side_by_side(spots: np.ndarray, frame: np.ndarray, lag: int) -> np.nd
 def _add_up(kind: int, grid: np.ndarray, lag: int, sums: np.ndarray) -> float:
     """Fill in the sums over the pairs that lie ``lag`` apart, and return their number."""
     n = grid.shape[1] - lag
-    x0, y0, z0, known0 = grid[0, :n], grid[1, :n], grid[2, :n], grid[5, :n]
-    x1, y1, z1, known1 = grid[0, lag:], grid[1, lag:], grid[2, lag:], grid[5, lag:]
+    x0 = grid[0, :n]
+    y0 = grid[1, :n]
+    z0 = grid[2, :n]
+    known0 = grid[5, :n]
+    x1 = grid[0, lag:]
+    y1 = grid[1, lag:]
+    z1 = grid[2, lag:]
+    known1 = grid[5, lag:]
     count = total = 0.0
     if kind == SQUARES:
         for t in range(n):
@@ -98,12 +105,15 @@ def _add_up(kind: int, grid: np.ndarray, lag: int, sums: np.ndarray) -> float:
             count += both
             total += both * (x0[t] * x1[t] + y0[t] * y1[t] + z0[t] * z1[t])
     else:
-        cos, sin, present1 = z0, grid[3, :n], grid[4, lag:]
+        cos = z0
+        sin = grid[3, :n]
+        present1 = grid[4, lag:]
         across_squared = along_size = across_size = 0.0
         for t in range(n):
             both = known0[t] * present1[t]
             dx, dy = both * (x1[t] - x0[t]), both * (y1[t] - y0[t])
-            along, across = dx * cos[t] + dy * sin[t], dx * sin[t] - dy * cos[t]
+            along = dx * cos[t] + dy * sin[t]
+            across = dx * sin[t] - dy * cos[t]
             count += both
             total += along * along
             across_squared += across * across
@@ -119,7 +129,8 @@ def later_spot(offsets: np.ndarray, frame: np.ndarray, lag: int) -> np.ndarray:
     """For each spot, the row of its track's spot ``lag`` frames later, or -1."""
     later = np.empty(len(frame), np.int64)
     for track in range(len(offsets) - 1):
-        other, end = offsets[track], offsets[track + 1]
+        other = offsets[track]
+        end = offsets[track + 1]
         for spot in range(offsets[track], end):
             while other < end and frame[other] < frame[spot] + lag:
                 other += 1

@@ -53,12 +53,15 @@ class PairSums:
 
     def sem(self, lineage: np.ndarray, quantity: int = 0) -> np.ndarray:
         """The standard error of ``mean`` from the spread between lineages; NaN with fewer than two."""
-        lag, pairs = self.lag_index, self.pairs
+        lag = self.lag_index
+        pairs = self.pairs
         residual = self.sums[quantity] - np.nan_to_num(self.mean(quantity))[lag] * pairs
         distinct, group = np.unique(lineage, return_inverse=True)
         if len(distinct) < len(lineage):
             merged = sparse.coo_array((residual + 1j * pairs, (group[self.track], lag))).tocsr().tocoo()
-            lag, pairs, residual = merged.col, merged.data.imag, merged.data.real
+            lag = merged.col
+            pairs = merged.data.imag
+            residual = merged.data.real
         cells = np.bincount(lag, pairs > 0, len(self.lags))
         variance = np.bincount(lag, residual**2, len(self.lags)) * ratio(cells, cells - 1)
         return ratio(np.sqrt(variance), self.total(self.pairs))
@@ -81,7 +84,8 @@ def _sums(
     series = np.ascontiguousarray(series, float)
 
     def work(first: int, last: int) -> None:
-        offsets, run = tracks.offsets[first : last + 1], slice(first, last)
+        offsets = tracks.offsets[first : last + 1]
+        run = slice(first, last)
         kernels.pair_sums(
             kind, offsets, tracks.frame, series, lags, starts[run], direct[run], result.pairs, result.sums
         )

@@ -300,7 +300,8 @@ def _pooled(tracks: Tracks, found: PairSums, names: dict[str, str]) -> pd.DataFr
 
 def _per_track(tracks: Tracks, found: PairSums, names: list[str]) -> pd.DataFrame:
     used = found.pairs > 0
-    lag, pairs = found.lags[found.lag_index[used]], found.pairs[used]
+    lag = found.lags[found.lag_index[used]]
+    pairs = found.pairs[used]
     means = {name: found.sums[index, used] / pairs for index, name in enumerate(names)}
     labels = tracks.labels().take(found.track[used]).reset_index(drop=True)
     return labels.assign(

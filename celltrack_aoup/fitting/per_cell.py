@@ -12,7 +12,9 @@ from .curve.weights import CurveFit, loosened
 from .fit import Fitted
 from .result import Fit
 
-_FEWEST_SPOTS, _FEWEST_PERSISTENCE_TIMES, _FEWEST_LAGS = 30, 10, 5
+_FEWEST_SPOTS = 30
+_FEWEST_PERSISTENCE_TIMES = 10
+_FEWEST_LAGS = 5
 
 
 def cell_table(tracks: Tracks, fitted: Fitted) -> pd.DataFrame:
@@ -67,10 +69,12 @@ def _fits(tracks: Tracks, fitted: Fitted) -> dict[str, np.ndarray]:
     usable = np.cumprod((curves.pairs > 0) & (3 * curves.lags <= tracks.spans[:, None]), axis=1).sum(axis=1)
     long_enough = tracks.spans * tracks.frame_interval >= _FEWEST_PERSISTENCE_TIMES * fit.curve.P
     usable *= long_enough & (tracks.counts >= _FEWEST_SPOTS) & (usable >= _FEWEST_LAGS)
-    scale, exposure = problem.scale, problem.weights.exposure
+    scale = problem.scale
+    exposure = problem.weights.exposure
     pooled = problem.weights.scan(curves.msd / scale.squared_length, problem.terms)[0]
     for count in np.unique(usable[usable > 0]):
-        rows, lags = np.flatnonzero(usable == count), curves.lags[:count]
+        rows = np.flatnonzero(usable == count)
+        lags = curves.lags[:count]
         covariance = msd_covariance(lags, pooled, exposure, tracks.spans[rows], tracks.counts[rows])
         msd = curves.sums[rows, :count] / curves.pairs[rows, :count] / scale.squared_length
         weights = CurveFit(lags, exposure, loosened(covariance, 0.01))

@@ -60,11 +60,14 @@ class Resampling:
         and its skewness is the acceleration of Efron's BCa interval, which here also stands in for the
         bias term: the usual one breaks down at a bound.
         """
-        groups, ordered = self.weights.shape[1], np.sort(draws)
+        groups = self.weights.shape[1]
+        ordered = np.sort(draws)
         ranks = np.searchsorted(ordered, draws, "left") + np.searchsorted(ordered, draws, "right")
         scores = ndtri(ranks / (2 * len(draws)))
         influence = (scores - scores.mean()) @ (self.weights - 1)
-        size, freedom, skew = np.sum(influence**2), groups - 1.0, 0.0
+        size = np.sum(influence**2)
+        freedom = groups - 1.0
+        skew = 0.0
         if size > 0:
             kurtosis = groups * np.sum(influence**4) / size**2
             freedom = float(np.clip(2 * groups / max(kurtosis - 1, 1e-9), groups / 5, freedom))

@@ -95,10 +95,12 @@ def scan(log_time: np.ndarray, constant: np.ndarray, linear: np.ndarray, gram: n
         for node in range(nodes):
             if constant[row] - found[node, row, count] < constant[row] - found[best, row, count]:
                 best = node
-        before, after = max(best - 1, 0), min(best + 1, nodes - 1)
+        before = max(best - 1, 0)
+        after = min(best + 1, nodes - 1)
         shift = to_before = to_after = 0.0
         if before < best < after:  # Move to the vertex of the parabola through the neighbours.
-            left, right = log_time[before] - log_time[best], log_time[after] - log_time[best]
+            left = log_time[before] - log_time[best]
+            right = log_time[after] - log_time[best]
             rise_left = (found[best, row, count] - found[before, row, count]) / left
             rise_right = (found[best, row, count] - found[after, row, count]) / right
             if np.inf > rise_right - rise_left > 0:

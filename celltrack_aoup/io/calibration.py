@@ -94,7 +94,8 @@ def time_unit(spots: Spots, declared: str | None, options: ReadOptions) -> float
     """Minutes in one unit of the time column. ``declared`` is None without such a column."""
     if declared == CLOCK:
         return 1.0
-    own, given = time_factor(declared or ""), time_factor(options.time_unit or "")
+    own = time_factor(declared or "")
+    given = time_factor(options.time_unit or "")
     if given and declared is None:
         raise InputError(
             f"{spots.name}: --time-unit needs a time column. Name it with --columns time=HEADING, or give "

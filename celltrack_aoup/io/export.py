@@ -76,7 +76,8 @@ def write_tracks(
 
 
 def _trackmate(table: pd.DataFrame, tracks: Tracks) -> bytes:
-    number, time = pd.Series(np.arange(len(table))), table["frame"] * tracks.frame_interval
+    number = pd.Series(np.arange(len(table)))
+    time = table["frame"] * tracks.frame_interval
     columns = [
         "ID" + number.astype(str),
         number,

@@ -46,7 +46,8 @@ def check_folder(
                 code="would_overwrite",
                 option="out",
             )
-        ours, inputs = _written_before(folder), {Path(each).resolve() for each in protected}
+        ours = _written_before(folder)
+        inputs = {Path(each).resolve() for each in protected}
         for name in {*names, *ours}:
             target = folder / name
             if target.resolve() in inputs:

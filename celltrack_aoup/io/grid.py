@@ -36,7 +36,8 @@ def onto_grid(
                 "frame_interval_overridden",
                 f"the file says {interval:.6g} min per frame; {given:.6g} min is used.",
             )
-        interval, unit = given, "min"
+        interval = given
+        unit = "min"
     elif unit == "frame":
         spots.say(
             "uncalibrated_time",
@@ -110,7 +111,8 @@ def _check_span(spots: Spots, frame: np.ndarray) -> None:
         or spans.sum() > 20 * len(frame) + _LONGEST_SPAN
         or np.abs(frame).max() > 1e15
     ):
-        first, last = offsets[spans.argmax()], offsets[spans.argmax() + 1] - 1
+        first = offsets[spans.argmax()]
+        last = offsets[spans.argmax() + 1] - 1
         raise InputError(
             f"{spots.name}: a track of {last - first + 1} spots runs from {spots.clock[first]:.12g} to "
             f"{spots.clock[last]:.12g}, which is {spans.max():,.0f} frames and beyond what can be analyzed. "
@@ -120,7 +122,8 @@ def _check_span(spots: Spots, frame: np.ndarray) -> None:
 
 
 def _frames_from_times(spots: Spots) -> np.ndarray:
-    inside, steps = spots.continues(), np.diff(spots.clock)
+    inside = spots.continues()
+    steps = np.diff(spots.clock)
     gaps = steps[inside & (steps > 0)]
     if not len(gaps):
         return np.zeros(len(spots.clock))
@@ -190,7 +193,8 @@ def _interpolate(spots: Spots, moment: np.ndarray, period: float) -> None:
     moment = moment - moment.min()
     _check_span(spots, moment)
     offsets = spots.offsets()
-    first, last = np.ceil(moment[offsets[:-1]] - 1e-6), np.floor(moment[offsets[1:] - 1] + 1e-6)
+    first = np.ceil(moment[offsets[:-1]] - 1e-6)
+    last = np.floor(moment[offsets[1:] - 1] + 1e-6)
     counts = (last - first + 1).astype(np.int64)
     frame = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
     # Laying the tracks end to end lets one search find each new frame's neighbours.

@@ -27,7 +27,8 @@ def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.n
     plain = (np.bincount(early, minlength=count)[early] == 1) & (
         np.bincount(late, minlength=count)[late] == 1
     )
-    family, segment = _components(early, late, count), _components(early[plain], late[plain], count)
+    family = _components(early, late, count)
+    segment = _components(early[plain], late[plain], count)
     first = np.unique(segment, return_index=True)[1]
     owner, spots.track = spots.track[first], segment
     spots.sort()

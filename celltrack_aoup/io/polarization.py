@@ -115,9 +115,11 @@ def angles(table: Table, values: dict[str, np.ndarray], unit: str, options: Read
     """NaN where a spot has no polarization, and infinity where it is too round to have an axis."""
     start, sense, _ = CONVENTIONS[options.angle_convention or "y-down"]
     if "px" in values:
-        px, py = values["px"], values["py"] * sense
+        px = values["px"]
+        py = values["py"] * sense
         if _points_to_a_point(table, options):
-            px, py = values["px"] - values["x"], values["py"] - values["y"]
+            px = values["px"] - values["x"]
+            py = values["py"] - values["y"]
         return np.where((px == 0) & (py == 0), np.nan, np.arctan2(py, px))
     if "angle" not in values:
         return None

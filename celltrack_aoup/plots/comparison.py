@@ -44,7 +44,8 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
     >>> ct.plots.plot_overlay(ct.compare("study"), "psi").get_xlabel()
     'Time lag (min)'
     """
-    ax, units = axes(ax), study.units
+    ax = axes(ax)
+    units = study.units
     for n, (condition, movies) in enumerate(grouped(study.movies, lambda each: each[0].condition).items()):
         style: dict[str, Any] = {"color": COLOURS[n % len(COLOURS)], "lw": 0.9, "alpha": 0.8}
         for _, results in movies:
@@ -99,7 +100,8 @@ def plot_superplot(study: Study, parameter: str = "D", ax: Axes | None = None) -
     >>> ct.plots.plot_superplot(ct.compare("study"), "P").get_ylabel()
     'P (min)'
     """
-    ax, rng = axes(ax), np.random.default_rng(0)
+    ax = axes(ax)
+    rng = np.random.default_rng(0)
     colours = {
         name: COLOURS[n % len(COLOURS)]
         for n, name in enumerate(dict.fromkeys(row["replicate"] for row in study.replicates))
@@ -181,7 +183,8 @@ def plot_contrasts(study: Study, parameter: str = "D", ax: Axes | None = None) -
     >>> ct.plots.plot_contrasts(ct.compare("study"), "P").get_xlabel()
     'P: ratio'
     """
-    ax, rows = axes(ax), [each for each in study.contrasts if each.parameter == parameter]
+    ax = axes(ax)
+    rows = [each for each in study.contrasts if each.parameter == parameter]
     ax.axvline(parameter not in LINEAR, color=GREY, lw=0.8)
     for n, each in enumerate(rows):
         if each.p is None:

@@ -105,7 +105,8 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
     >>> ct.plots.plot_msd(ct.analyze(tracks, controls=0)).get_xlabel()
     'Time lag (min)'
     """
-    ax, rows = axes(ax), shown(results, results.tables["msd"])
+    ax = axes(ax)
+    rows = shown(results, results.tables["msd"])
     if "controls_msd" in results.tables:
         band = results.tables["controls_msd"]
         band = band[band["lag"] <= rows["lag"].max()]
@@ -124,7 +125,8 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
         points(
             ax, whole, "msd_with_lost_cells", "sem_with_lost_cells", GREEN, "with the cells that were lost"
         )
-    fit, papers = results.fit, results.three_parameter_fit
+    fit = results.fit
+    papers = results.three_parameter_fit
     if fit.curve and papers.curve:
         time = np.geomspace(fit.lags[0], fit.lags[-1], 100) * results.frame_interval
         ax.plot(
@@ -177,7 +179,8 @@ def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
     >>> ct.plots.plot_residuals(ct.analyze(tracks, controls=0)).get_xlabel()
     'Time lag (min)'
     """
-    ax, rows = axes(ax), shown(results, table(results, "fitted_msd"))
+    ax = axes(ax)
+    rows = shown(results, table(results, "fitted_msd"))
     ending = "_with_lost_cells" if "msd_with_lost_cells" in rows else ""
     rows = rows.assign(
         percent=100 * (rows[f"msd{ending}"] / rows["fit"] - 1), error=100 * rows[f"sem{ending}"] / rows["fit"]
@@ -208,10 +211,8 @@ def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
     >>> ct.plots.plot_natural_units(ct.analyze(tracks, controls=0)).get_xlabel()
     'Time lag / P'
     """
-    ax, rows = (
-        axes(ax),
-        shown(results, table(results, "natural_units").assign(lag=results.tables["msd"]["lag"])),
-    )
+    ax = axes(ax)
+    rows = shown(results, table(results, "natural_units").assign(lag=results.tables["msd"]["lag"]))
     tau = np.geomspace(min(0.01, rows["tau"].min()), max(10, rows["tau"].max()), 100)
     for S in (0.0, 0.03, 0.1, 0.3):
         ax.plot(tau, theory.natural_msd(tau, S), color=GREY, lw=0.6)
@@ -263,10 +264,12 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
     >>> ct.plots.plot_psi(ct.analyze(tracks, controls=0)).get_xlabel()
     'Time lag (min)'
     """
-    ax, curve = axes(ax), results.fit.curve
+    ax = axes(ax)
+    curve = results.fit.curve
     ax.axhline(0, color="black", lw=0.5)
     for n, (delta, rows) in enumerate(shown(results, results.tables["psi"], 1).groupby("delta")):
-        colour, apart = COLOURS[n % len(COLOURS)], rows[rows["lag"] > delta]
+        colour = COLOURS[n % len(COLOURS)]
+        apart = rows[rows["lag"] > delta]
         if "controls_psi" in results.tables:
             band = results.tables["controls_psi"].merge(apart[["delta", "lag"]])
             ax.fill_between(band["time"], band["low"], band["high"], color=colour, alpha=0.13, lw=0)
@@ -303,7 +306,8 @@ def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
     >>> ct.plots.plot_speed(ct.analyze(tracks, controls=0)).get_xlabel()
     'Interval δ (min)'
     """
-    ax, rows = axes(ax), results.tables["speed"]
+    ax = axes(ax)
+    rows = results.tables["speed"]
     rows = rows[rows["delta"] <= 2 * max(results.fit.lags, default=10)]
     points(ax, rows, "speed", "sem", "black", "mean speed")
     if "parallel" in rows:
@@ -339,13 +343,16 @@ def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
     >>> ct.plots.plot_polarized_msd(ct.analyze(tracks, controls=0)).get_xlabel()
     'Time lag (min)'
     """
-    ax, rows, fit = axes(ax), shown(results, table(results, "polarized_msd"), 1), results.fit
+    ax = axes(ax)
+    rows = shown(results, table(results, "polarized_msd"), 1)
+    fit = results.fit
     points(ax, rows, "parallel", "parallel_sem", BLUE, "along the axis")
     points(ax, rows, "perpendicular", "perpendicular_sem", ORANGE, "across the axis")
     if results.anisotropy and (axis := results.anisotropy.curve) and fit.curve and fit.dimensions == 2:
         time = np.geomspace(rows["time"].min(), rows["time"].max(), 100)
         persistent, fast, jitter = theory.anisotropy_terms(time, axis.P, axis.k)
-        total, shared = fitted_msd(time, fit.curve, fit), axis.persistent * persistent + axis.jitter * jitter
+        total = fitted_msd(time, fit.curve, fit)
+        shared = axis.persistent * persistent + axis.jitter * jitter
         for label, style, excess in (("AOUP", "-", fit.curve.D_fast), ("isotropic fast diffusion", ":", 0.0)):
             difference = shared + axis.attenuation * excess * fast
             ax.plot(time, (total + difference) / 2, style, color=BLUE, lw=1)

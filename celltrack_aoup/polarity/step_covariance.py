@@ -121,7 +121,9 @@ def _add_pairs(
     track: np.ndarray, frame: np.ndarray, group: np.ndarray, steps: _Steps, sums: np.ndarray
 ) -> None:
     """Per group: the weights, and the plain and the projected squares of a step (lag 0) or of two steps' difference."""
-    counts, plain, projected = sums[0], sums[1], sums[2]
+    counts = sums[0]
+    plain = sums[1]
+    projected = sums[2]
     step = steps.step
     for one in range(len(step)):
         row = group[one]

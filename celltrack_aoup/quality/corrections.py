@@ -104,7 +104,9 @@ def _split(tracks: Tracks) -> Tracks:
 
 def _without_drift(tracks: Tracks) -> Tracks:
     """The drift is the mean step between a movie's successive frames, bridging frames without any spot."""
-    steps, position, fewest = Steps(tracks), tracks.position.copy(), np.inf
+    steps = Steps(tracks)
+    position = tracks.position.copy()
+    fewest = np.inf
     for movie in np.unique(tracks.movie):
         rows = np.flatnonzero(steps.movie == movie)
         frames, index = np.unique(tracks.frame[rows], return_inverse=True)

@@ -14,7 +14,8 @@ _FEWEST_TURNING = 5
 
 
 def drift(steps: Steps) -> str | None:
-    tracks, found = steps.tracks, []
+    tracks = steps.tracks
+    found = []
     net = steps.per_track(steps.step)
     for movie, cells, spots in steps.movies():
         if _steady(net[cells], tracks.spans[cells], len(tracks.movies)) or _shaking(steps, spots):
@@ -30,7 +31,8 @@ def drift(steps: Steps) -> str | None:
 
 def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
     """Hotelling's test of the mean velocity between cells, and a size that matters."""
-    net, spans = net[spans > 0, :2], spans[spans > 0]
+    net = net[spans > 0, :2]
+    spans = spans[spans > 0]
     if (n := len(net)) < _FEWEST_TRACKS:
         return False
     expected = np.outer(spans, net.sum(axis=0) / spans.sum())
@@ -46,7 +48,8 @@ def _shaking(steps: Steps, spots: slice) -> bool:
     if not len(frame) or np.ptp(frame) > 10**7:
         return False
     frame = frame - frame.min()
-    counts, length = np.bincount(frame), steps.length[spots][used]
+    counts = np.bincount(frame)
+    length = steps.length[spots][used]
     agreement = sum(
         np.sum(np.bincount(frame, axis[used] / length) ** 2) for axis in steps.step[spots].T
     ) - len(frame)
@@ -82,7 +85,8 @@ def _is_double(tracks: Tracks, one: int, other: int) -> bool:
     _, here, there = np.intersect1d(tracks.frame[a], tracks.frame[b], assume_unique=True, return_indices=True)
     if len(here) < 15:
         return False
-    path, apart = tracks.position[a][here], tracks.position[a][here] - tracks.position[b][there]
+    path = tracks.position[a][here]
+    apart = tracks.position[a][here] - tracks.position[b][there]
     extent = path.var(axis=0).sum()
     return bool(apart.var(axis=0).sum() < 0.05 * extent and np.sum(apart.mean(axis=0) ** 2) < extent)
 
@@ -91,9 +95,11 @@ def speed_changes(steps: Steps) -> str | None:
     """The mean step in the first and the last third of the movies, with errors from the spread between cells."""
     tracks = steps.tracks
     phase = steps.phase()
-    means, influence = [], np.zeros(len(tracks))
+    means = []
+    influence = np.zeros(len(tracks))
     for sign, part in ((-1, steps.single & (phase < 1 / 3)), (1, steps.single & (phase > 2 / 3))):
-        total, count = steps.per_track(steps.length * part), steps.per_track(part)
+        total = steps.per_track(steps.length * part)
+        count = steps.per_track(part)
         if np.count_nonzero(total) < _FEWEST_TRACKS:
             return None
         means.append(total.sum() / count.sum())

@@ -61,7 +61,8 @@ def coarse(steps: Steps) -> str | None:
 
 def smoothed(steps: Steps) -> str | None:
     """Look at the change between successive steps, whose correlations the model bounds on both sides."""
-    step, single = steps.step[:_SAMPLE], steps.single[:_SAMPLE]
+    step = steps.step[:_SAMPLE]
+    single = steps.single[:_SAMPLE]
     known = single[1:] & single[:-1] & (steps.length[1:_SAMPLE] > 0)
     if known.sum() < 300:
         return None

@@ -48,7 +48,8 @@ class Steps:
     def jumps(self) -> np.ndarray:
         """The spots reached at seven times both their own track's mean speed and that of all tracks."""
         speed = self.length / np.maximum(self.gap, 1)
-        total, moves = self.per_track(speed), self.per_track(speed > 0)
+        total = self.per_track(speed)
+        moves = self.per_track(speed > 0)
         others = (np.repeat(total, self.tracks.counts) - speed) / np.repeat(
             np.maximum(moves - 1, 1), self.tracks.counts
         )

@@ -8,7 +8,8 @@ from .page import render
 
 
 def paper_files(result: Recomputed) -> dict[str, bytes]:
-    agreement, figures = result.agreement(), paper_figures(result)
+    agreement = result.agreement()
+    figures = paper_figures(result)
     files = {"simulated_vs_exact.csv": csv_bytes(result.points), "agreement.csv": csv_bytes(agreement)}
     for number, figure in figures.items():
         files |= figure_files(f"figure{number}", figure)

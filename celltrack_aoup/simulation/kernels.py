@@ -41,20 +41,26 @@ def polarized_walk(
         x = y = 0.0
         spot = offsets[track]
         for now in range(frame[spot], frame[offsets[track + 1] - 1] + 1):
-            cos, sin = math.cos(theta), math.sin(theta)
-            seen_x, seen_y, seen_theta, seen_v = x, y, theta, v
+            cos = math.cos(theta)
+            sin = math.sin(theta)
+            seen_x = x
+            seen_y = y
+            seen_theta = theta
+            seen_v = v
             for j in range(len(blur)):
                 if j == mid_exposure:
                     seen_theta = theta
                 v = damping * v + kick * rng.standard_normal()
                 turned = turn * rng.standard_normal()
-                forward, sideways = (v + constant_speed) * dt, coupling * turned
+                forward = (v + constant_speed) * dt
+                sideways = coupling * turned
                 if independent:
                     forward += along * rng.standard_normal()
                     sideways += across * rng.standard_normal()
                 dx, dy = forward * cos + sideways * sin, forward * sin - sideways * cos
                 x, y = x + dx, y + dy
-                seen_x, seen_y = seen_x + blur[j] * dx, seen_y + blur[j] * dy
+                seen_x = seen_x + blur[j] * dx
+                seen_y = seen_y + blur[j] * dy
                 theta += turned
                 c, s = _cos_sin(turned)
                 cos, sin = cos * c - sin * s, sin * c + cos * s
@@ -83,11 +89,14 @@ def isotropic_walk(
             x, v = 0.0, spread * rng.standard_normal()
             spot = offsets[track]
             for now in range(frame[spot], frame[offsets[track + 1] - 1] + 1):
-                seen_x, seen_v = x, v
+                seen_x = x
+                seen_v = v
                 for j in range(len(blur)):
                     noise = rng.standard_normal()
                     dx = coast * v + shared * noise + own * rng.standard_normal()
-                    x, seen_x, v = x + dx, seen_x + blur[j] * dx, damping * v + kick * noise
+                    x = x + dx
+                    seen_x = seen_x + blur[j] * dx
+                    v = damping * v + kick * noise
                 if frame[spot] == now:
                     position[spot, dimension] += seen_x
                     velocity[spot, dimension] = seen_v

@@ -116,7 +116,8 @@ def _in_blocks(
     seed: np.random.SeedSequence,
     walk: Callable[[np.random.Generator, np.ndarray], None],
 ) -> None:
-    offsets, frame = schedule.offsets, schedule.frame
+    offsets = schedule.offsets
+    frame = schedule.frame
     steps = np.concatenate([[0], np.cumsum(frame[offsets[1:] - 1] - frame[offsets[:-1]] + 1)]) * substeps
     edges = np.append(np.unique(steps[:-1] // _BLOCK_STEPS, return_index=True)[1], len(offsets) - 1)
     streams = seed.spawn(len(edges) - 1)
@@ -141,7 +142,8 @@ def _polarized(
     initial_velocity: float | None,
 ) -> Paths:
     dt = schedule.frame_interval / len(blur)
-    damping, turn = math.exp(-motion.gamma * dt), math.sqrt(2 * motion.k * dt)
+    damping = math.exp(-motion.gamma * dt)
+    turn = math.sqrt(2 * motion.k * dt)
     # The kick tends to sqrt(g·dt), and keeps the velocity's stationary variance exact at any step.
     projected = (1 + math.exp(-4 * motion.k * dt)) / 2
     kick = math.sqrt(motion.velocity_variance * (1 - damping**2 * projected))
@@ -158,7 +160,8 @@ def _polarized(
         math.sqrt(2 * motion.D_parallel * dt),
         0.0 if motion.coupled else across,
     )
-    angle, velocity = np.empty(len(position)), np.empty(len(position))
+    angle = np.empty(len(position))
+    velocity = np.empty(len(position))
 
     def walk(rng: np.random.Generator, offsets: np.ndarray) -> None:
         polarized_walk(rng, offsets, schedule.frame, blur, constants, position, angle, velocity)
@@ -174,8 +177,10 @@ def _isotropic(
     seed: np.random.SeedSequence,
     position: np.ndarray,
 ) -> Paths:
-    dt, P = schedule.frame_interval / len(blur), motion.P
-    variance, lost = motion.velocity_variance / motion.dimensions, -math.expm1(-dt / P)
+    dt = schedule.frame_interval / len(blur)
+    P = motion.P
+    variance = motion.velocity_variance / motion.dimensions
+    lost = -math.expm1(-dt / P)
     coast = P * lost
     step_variance = variance * (2 * P * float(theory.persistent_term(dt, P)) - coast**2)
     shared = coast * math.sqrt(variance * lost / (2 - lost))

@@ -240,7 +240,8 @@ def contrast(blank: Contrast, treated: Replicates, control: Replicates, pairing:
 def holm(contrasts: Sequence[Contrast]) -> list[Contrast]:
     """Holm's adjustment over one parameter's contrasts."""
     tested = sorted((each.p, index) for index, each in enumerate(contrasts) if each.p is not None)
-    result, running = list(contrasts), 0.0
+    result = list(contrasts)
+    running = 0.0
     for rank, (p, index) in enumerate(tested):
         running = min(1.0, max(running, p * (len(tested) - rank)))
         result[index] = replace(result[index], p_adjusted=running)
@@ -258,13 +259,12 @@ def share_between_labs(name: str, conditions: Sequence[Sequence[Sequence[Estimat
         if all(each.resolved for lab in labs for each in lab):
             values = [_sample(name, lab).least for lab in labs]
             errors += [error for lab in labs for error in _sample(name, lab).errors]
-            counts, mean = np.array([len(each) for each in values]), np.concatenate(values).mean()
+            counts = np.array([len(each) for each in values])
+            mean = np.concatenate(values).mean()
             between += sum(len(each) * (each.mean() - mean) ** 2 for each in values)
             within += sum(len(each) * each.var() for each in values)
-            between_freedom, within_freedom = (
-                between_freedom + len(labs) - 1,
-                within_freedom + counts.sum() - len(labs),
-            )
+            between_freedom = between_freedom + len(labs) - 1
+            within_freedom = within_freedom + counts.sum() - len(labs)
             size += counts.sum() - np.sum(counts**2) / counts.sum()
     if not (between_freedom and within_freedom and within):
         return None

@@ -133,9 +133,11 @@ class Study:
 
 def _regimes(results: Results) -> str:
     """Which of fast diffusion (below S·P), persistent motion and slow diffusion (above P) the lags reach."""
-    P, S = results.fit.P, results.fit.S
+    P = results.fit.P
+    S = results.fit.S
     if not P.resolved or P.value is None:
         return "unknown"
-    first, last = results.frame_interval / P.value, results.fit.lags[-1] * results.frame_interval / P.value
+    first = results.frame_interval / P.value
+    last = results.fit.lags[-1] * results.frame_interval / P.value
     covered = {"fast": S.resolved and first <= (S.value or 0), "persistent": first < 1, "slow": last > 1}
     return ", ".join(name for name, reached in covered.items() if reached)

@@ -18,14 +18,16 @@ from ..simulation.models import AOUP
 from ..simulation.motion import Schedule, true_paths
 
 MODELS = [AOUP(1, k, 10, 0.1) for k in (0.04405, 0.2625, 0.965, 1.7425)]
-_STEP, _INITIAL_VELOCITY = 1e-4, 1000.0
+_STEP = 1e-4
+_INITIAL_VELOCITY = 1000.0
 
 
 def recompute(seed: int = 0, quick: bool = False) -> Recomputed:
     """The paper's 100 cells of 10^6 steps of 10^-4; ``quick`` takes 40 cells of 2·10^5 steps."""
     cells, steps = (40, 200_000) if quick else (100, 1_000_000)
     seeds = iter(seed_sequence(seed).generate_state(32).tolist())
-    paths, rows = {}, []
+    paths = {}
+    rows = []
     for model in progress.steps(MODELS, "Simulating the paper's cells", len(MODELS)):
         label = f"S = {model.S:.3f}, k = {model.k:g}"
         long = _natural(model, simulate(model, cells, steps // 100, 100 * _STEP, 100, next(seeds)))
@@ -101,10 +103,8 @@ def _velocity_density(model: AOUP, cells: int, steps: int, seed: int) -> tuple[n
     frames = steps // 500
     schedule = Schedule(np.arange(cells + 1) * frames, np.tile(np.arange(frames), cells), 500 * _STEP)
     paths = true_paths(model, schedule, seed_sequence(seed), 500)
-    u, angle = (
-        np.asarray(paths.velocity) * model.P / theory.length_scale(model.D, model.P, model.S),
-        np.asarray(paths.angle),
-    )
+    u = np.asarray(paths.velocity) * model.P / theory.length_scale(model.D, model.P, model.S)
+    angle = np.asarray(paths.angle)
     edges = np.linspace(0, 1.8, 25)
     area = np.pi * np.diff(edges**2)
     density = (
@@ -119,9 +119,11 @@ def _velocity_density(model: AOUP, cells: int, steps: int, seed: int) -> tuple[n
 
 
 def _psi(model: AOUP, cells: int, steps: int, seed: int) -> list[pd.DataFrame]:
-    delta, substeps = 0.001, round(0.001 * model.P / _STEP)
+    delta = 0.001
+    substeps = round(0.001 * model.P / _STEP)
     tracks = _natural(model, simulate(model, cells, steps // substeps, delta * model.P, substeps, seed))
-    lags, rows = _log_lags(2000, 22), []
+    lags = _log_lags(2000, 22)
+    rows = []
     step = sums.ahead(tracks, tracks.position, 1) - tracks.position
     rounded = tracks.position.round(3)
     precisions = {
@@ -138,7 +140,8 @@ def _psi(model: AOUP, cells: int, steps: int, seed: int) -> list[pd.DataFrame]:
             )
         )
     for frames in (10, 100, 1000):
-        window, tau = frames * delta, lags * delta
+        window = frames * delta
+        tau = lags * delta
         curves = {
             "exact": theory.natural_psi(window, tau, model.S),
             "eq33": theory.paper_psi(window, tau, model.S, model.gamma * model.P),

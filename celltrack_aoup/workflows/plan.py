@@ -22,7 +22,8 @@ from ..simulation.experiment import simulate
 from ..simulation.models import AOUP
 
 # Larger designs are simulated with fewer cells, and their precision is scaled by the square root.
-_MOST_SPOTS, _FEWEST_CELLS = 60_000, 20
+_MOST_SPOTS = 60_000
+_FEWEST_CELLS = 20
 _RELIABLE = 0.9
 
 
@@ -110,7 +111,8 @@ class _Trial:
 
     def run(self, tracks: int, frames: int, interval: float) -> Design:
         simulated = min(tracks, max(_MOST_SPOTS // frames, _FEWEST_CELLS))
-        widths, verdicts = [], []
+        widths = []
+        verdicts = []
         seeds = seed_sequence(self.seed, 4).generate_state(self.runs).tolist()
         for seed in progress.steps(seeds, f"Simulating {tracks} cells", self.runs):
             with progress.listening():
@@ -138,7 +140,8 @@ class _Trial:
             reliable = all(each.resolved[name] >= _RELIABLE for name in names)
             return max(each.precision[name] or math.inf for name in names) if reliable else math.inf
 
-        P, duration = self.model.P, design.frame_interval * (design.frames - 1)
+        P = self.model.P
+        duration = design.frame_interval * (design.frames - 1)
         for fraction, length in ((10, 20), (30, 40)):
             if worst(design) == math.inf:
                 interval = min(design.frame_interval, P / fraction)

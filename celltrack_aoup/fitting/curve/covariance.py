@@ -39,7 +39,8 @@ def _covariance(lags: np.ndarray, msd: np.ndarray, windows: np.ndarray, present:
     reach = len(msd) - 1
     for i in range(len(lags)):
         for j in range(i + 1):
-            long, short = lags[i], lags[j]
+            long = lags[i]
+            short = lags[j]
             total = 0.0
             for shift in range(long - reach, reach - short + 1):
                 end = shift + short

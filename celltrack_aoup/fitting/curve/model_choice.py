@@ -25,7 +25,10 @@ def compare_models(
         "furth": replace(full, fast=False),
         "modified_furth": full,
     }
-    against, goodness, deviation, curves = {}, {}, {}, {}
+    against = {}
+    goodness = {}
+    deviation = {}
+    curves = {}
     for name, terms in models.items():
         best = fit.scan(msd, terms)[0]
         # A repeat that is merely faster would carry the data's persistence into the null hypothesis.

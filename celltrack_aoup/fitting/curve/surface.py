@@ -61,7 +61,8 @@ def named(found: np.ndarray) -> Solutions:
 
 def grid_around(log_P: float, longest_lag: float, growth: float) -> np.ndarray:
     """Nodes over the whole range of log P, whose spacing is ``growth`` times their distance from ``log_P``."""
-    low, high = np.log(SHORTEST_P), np.log(longest_P(longest_lag))
+    low = np.log(SHORTEST_P)
+    high = np.log(longest_P(longest_lag))
     nodes = log_P + 0.03 * np.sinh(growth * np.arange(-int(8 / growth), int(8 / growth) + 1))
     return np.concatenate([[low], nodes[(nodes > low + 1e-3) & (nodes < high - 1e-3)], [high]])
 

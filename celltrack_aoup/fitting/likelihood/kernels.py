@@ -62,7 +62,9 @@ class Sums(NamedTuple):
 @kernel
 def gains_along(gap: np.ndarray, tables: Tables) -> Gains:
     """The gains of a run with these gaps. They do not depend on the positions."""
-    count, rank, shapes = len(gap), tables.kept.shape[1], tables.own_kept.shape[1]
+    count = len(gap)
+    rank = tables.kept.shape[1]
+    shapes = tables.own_kept.shape[1]
     out = Gains(
         np.empty(count),
         np.empty((count, rank)),
@@ -109,12 +111,14 @@ def gains_along(gap: np.ndarray, tables: Tables) -> Gains:
         for i in range(rank):
             out.gain[n, i] *= precision
         for i in range(rank):
-            kept, gain = tables.kept[g, i], out.gain[n, i]
+            kept = tables.kept[g, i]
+            gain = out.gain[n, i]
             for j in range(shapes):
                 out.d_gain[n, i, j] = (d_pull[i, j] - gain * d_variance[j]) * precision
                 own_known[i, j] = kept * tables.own_kept[g, j] * own_known[i, j] + gain * own_pull[j]
             for k in range(rank):
-                both, other = kept * tables.kept[g, k], out.gain[n, k]
+                both = kept * tables.kept[g, k]
+                other = out.gain[n, k]
                 known[i, k] = out.known[n, i, k] = both * known[i, k] + variance * gain * other
                 for j in range(shapes):
                     change = (d_pull[i, j] - gain * d_variance[j]) * other + gain * d_pull[k, j]
@@ -145,7 +149,9 @@ def filter_runs(
     A step that is not ``counted`` only helps to predict the next. The memories are recorded after each step
     that has a ``stop`` number.
     """
-    rank, shapes, dimensions = tables.kept.shape[1], tables.own_kept.shape[1], step.shape[1]
+    rank = tables.kept.shape[1]
+    shapes = tables.own_kept.shape[1]
+    dimensions = step.shape[1]
     longest = len(usual.variance)
     d_surprises = np.empty((longest * dimensions, shapes))
     precisions = np.empty(longest * dimensions)
@@ -153,7 +159,8 @@ def filter_runs(
     own_weights = np.zeros(longest)
     d_surprise = np.empty(shapes)
     for run in range(first_run, last_run):
-        first, count = offsets[run], offsets[run + 1] - offsets[run]
+        first = offsets[run]
+        count = offsets[run + 1] - offsets[run]
         uneven = False
         for n in range(count):
             uneven |= gap[first + n] != 0
@@ -163,7 +170,8 @@ def filter_runs(
         own_memory = np.zeros((dimensions, shapes))
         drift_memory = np.zeros(rank)
         for n in range(count):
-            g, row = gap[first + n], unit[first + n]
+            g = gap[first + n]
+            row = unit[first + n]
             precision = counted[first + n] / gains.variance[n]
             own_weights[n] = counted[first + n] * dimensions / 2
             usual_weights[n] += 0.0 if uneven else own_weights[n]
@@ -183,7 +191,8 @@ def filter_runs(
                     for j in range(shapes):
                         d_surprise[j] -= seen * d_memory[d, i, j]
                 for i in range(rank):
-                    kept, gain = tables.kept[g, i], gains.gain[n, i]
+                    kept = tables.kept[g, i]
+                    gain = gains.gain[n, i]
                     memory[d, i] = kept * memory[d, i] + gain * surprise
                     for j in range(shapes):
                         change = gains.d_gain[n, i, j] * surprise + gain * d_surprise[j]

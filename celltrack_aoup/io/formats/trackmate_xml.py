@@ -67,7 +67,8 @@ def _parse(name: str, stream: IO[bytes]) -> Table | None:
 
 def _project(name: str, found: dict[str, list[dict[str, str]]]) -> Table:
     ends = ("SPOT_SOURCE_ID", "SPOT_TARGET_ID")
-    spots, model = pd.DataFrame(found["Spot"]), found["Model"][0]
+    spots = pd.DataFrame(found["Spot"])
+    model = found["Model"][0]
     spots["TRACK_ID"] = spots["ID"].map({edge[end]: edge["track"] for edge in found["Edge"] for end in ends})
     if found["FilteredTracks"]:
         spots["TRACK_VISIBLE"] = (
@@ -87,7 +88,8 @@ def _project(name: str, found: dict[str, list[dict[str, str]]]) -> Table:
 
 def _simple(name: str, found: dict[str, list[dict[str, str]]]) -> Table:
     """Here ``t`` is the frame, while x, y and z are calibrated."""
-    spots, root = pd.DataFrame(found["detection"]).rename(columns={"t": "frame"}), found["Tracks"][0]
+    spots = pd.DataFrame(found["detection"]).rename(columns={"t": "frame"})
+    root = found["Tracks"][0]
     spots["time"] = spots["frame"].astype(float) * float(root.get("frameInterval", 0))
     declared = dict.fromkeys("xyz", root.get("spaceUnits", "")) | {"time": root.get("timeUnits", "")}
     lost = sum(int(each.get("nSpots", 0)) for each in found["particle"]) - len(spots)
