@@ -141,9 +141,9 @@ def main():
     row("`ct.fit` with its intervals, on the same; `trackpy.emsd`", seconds(lambda: ct.fit(tracks), 3), peer)
 
     long, gappy = (ct.simulate(MODEL, 100, 10_000, 0.03, missing=share) for share in (0, 0.2))
-    peer = seconds(lambda: [tidynamics.msd(each) for each in long.position.reshape(100, -1, 2)], 2)
-    row("`ct.msd`, 100 × 10,000, 2,500 lags; `tidynamics.msd`", seconds(lambda: ct.msd(long, 2500), 3), peer)
-    row("The same with 20% gaps; the peer without", seconds(lambda: ct.msd(gappy, 2500), 3), peer)
+    peer = seconds(lambda: [tidynamics.msd(each) for each in long.position.reshape(100, -1, 2)], 10)
+    row("`ct.msd`, 100 × 10,000, 2,500 lags; `tidynamics.msd`", seconds(lambda: ct.msd(long, 2500), 10), peer)
+    row("The same with 20% gaps; the peer without", seconds(lambda: ct.msd(gappy, 2500), 10), peer)
 
     plain_loop(1, 1)
     ours = seconds(lambda: ct.simulate(MODEL, 100, 1000, 0.1, substeps=1000), 2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,21 +40,22 @@ def analyze(
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
     large = _is_large_table(files)
     with (
-        helper("workflows.inspect" if large else None if no_report else "report.figures") as other,
+        helper("io.reading" if large else None if no_report else "report.figures") as other,
         progress.listening(TerminalProgress(None if as_json else summary)),
     ):
         from ..io.files import check_folder
-        from ..workflows.inspect import read_and_correct
+        from ..io.reading import read_tracks
 
         check_folder(out, files)
-        tracks = (other if large else ALONE).start(read_and_correct, files, options)
+        reading = (other if large else ALONE).start(partial(read_tracks, files, **ReadOptions.among(options)))
 
         from ..core.compiled import warm_up
+        from ..quality.corrections import correct
         from ..results.folders import json_text
         from ..workflows.analyze import analyze, save
 
         warm_up()
-        results = analyze(tracks(), **AnalysisOptions.among(options))
+        results = analyze(correct(reading(), **Corrections.among(options)), **AnalysisOptions.among(options))
         save(results, out, not no_report, not no_positions, ALONE if large else other)
     if as_json:
         click.echo(json_text(results.to_dict()), nl=False)

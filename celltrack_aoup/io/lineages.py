@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array, csgraph
 
 from ..core.messages import InputError
 from .spots import Spots
@@ -27,8 +26,8 @@ def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.n
     plain = (np.bincount(early, minlength=count)[early] == 1) & (
         np.bincount(late, minlength=count)[late] == 1
     )
-    family = _components(early, late, count)
-    segment = _components(early[plain], late[plain], count)
+    family = components(early, late, count)
+    segment = components(early[plain], late[plain], count)
     first = np.unique(segment, return_index=True)[1]
     owner, spots.track = spots.track[first], segment
     spots.sort()
@@ -57,7 +56,7 @@ def linked_tracks(name: str, links: Links | None) -> np.ndarray:
     ends = ends[(ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])]
     linked = np.bincount(ends.ravel(), minlength=len(index)) > 0
     tracks = np.full(len(index), np.nan)
-    tracks[linked] = pd.factorize(_components(ends[:, 0], ends[:, 1], len(index))[linked])[0] + 1
+    tracks[linked] = pd.factorize(components(ends[:, 0], ends[:, 1], len(index))[linked])[0] + 1
     return tracks
 
 
@@ -65,7 +64,7 @@ def share_families(lineage: np.ndarray, track: np.ndarray, family: np.ndarray) -
     """The lineages, joined wherever their rows have the same ``family``."""
     known = (track >= 0) & (family >= 0)
     count = len(lineage)
-    return _components(lineage[track[known]], count + family[known], count + family.max() + 1)[lineage]
+    return components(lineage[track[known]], count + family[known], count + family.max() + 1)[lineage]
 
 
 def join_families(track: np.ndarray, names: np.ndarray, parent: np.ndarray) -> np.ndarray:
@@ -80,7 +79,7 @@ def join_families(track: np.ndarray, names: np.ndarray, parent: np.ndarray) -> n
     if not (parent < 0).any() and not np.isnan(parent).any():
         mother[parent == 0] = -1
     linked = (mother >= 0) & (track >= 0)
-    return _components(track[linked], mother[linked], len(names))
+    return components(track[linked], mother[linked], len(names))
 
 
 def cut_at_repeats(
@@ -115,7 +114,10 @@ def cut_at_repeats(
     return _numbered(names, owner), lineage[owner]
 
 
-def _components(one: np.ndarray, other: np.ndarray, count: int) -> np.ndarray:
+def components(one: np.ndarray, other: np.ndarray, count: int) -> np.ndarray:
+    """A number for each of so many things, which is the same for those that the links join."""
+    from scipy.sparse import coo_array, csgraph  # Slow to load, and most tables have no links.
+
     graph = coo_array(
         (np.ones(len(one)), (one.astype(np.int32), other.astype(np.int32))), shape=(count, count)
     )

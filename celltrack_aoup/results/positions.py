@@ -10,14 +10,12 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from ..core.compiled import on_threads
 from ..core.messages import Notice
 from ..core.plain import from_plain, to_plain
 from ..core.tracks import Polarization, Source, Tracks
 from .analysis import Results
 from .folders import json_text, read_table
 
-_BLOCK = 50_000
 _LENGTHS = ["size_along", "size_across"]
 
 
@@ -60,15 +58,10 @@ def position_files(tracks: Tracks) -> dict[str, bytes]:
 
 
 def _as_csv(spots: pd.DataFrame) -> bytes:
-    """Turning numbers into text is slow, so blocks of rows are written side by side."""
-    table = pa.Table.from_pandas(spots, preserve_index=False)
-
-    def block(first: int) -> pa.Buffer:
-        stream = pa.BufferOutputStream()
-        csv.write_csv(table.slice(first, _BLOCK), stream, csv.WriteOptions(include_header=first == 0))
-        return stream.getvalue()
-
-    return b"".join(on_threads(block, range(0, len(table), _BLOCK)))
+    """Arrow writes into its own buffer, so that other threads can go on meanwhile."""
+    stream = pa.BufferOutputStream()
+    csv.write_csv(pa.Table.from_pandas(spots, preserve_index=False), stream)
+    return bytes(stream.getvalue())
 
 
 def read_positions(folder: Path, results: Results) -> Tracks | None:

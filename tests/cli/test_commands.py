@@ -132,3 +132,12 @@ def test_the_numbers_come_before_the_figures_and_no_bar_goes_into_a_file(tmp_pat
     ct.analyze(ct.read_tracks("a.csv"), controls=300).save("alone")
     for figure in (tmp_path / "alone/figures").glob("*.png"):
         assert figure.read_bytes() == (tmp_path / "out/figures" / figure.name).read_bytes(), figure.name
+
+
+def test_a_large_table_that_the_helper_reads_gives_the_same_results_and_refusals(monkeypatch):
+    run("simulate --out a.csv --D 2 --P 20 --S 0.1 --tracks 12 --frames 30")
+    line = "analyze a.csv --out out --no-report --controls 0 --min-track-length 5 --json"
+    alone = run(line)
+    monkeypatch.setattr(sys.modules["celltrack_aoup.cli.analyze"], "_LARGE", range(10**9))
+    assert run(line).endswith(alone[alone.index("{") :])
+    assert "--override-units" in run(f"{line} --pixel-size 2um", status=2)

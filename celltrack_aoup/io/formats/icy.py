@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from defusedxml.ElementTree import iterparse
-from scipy.sparse import coo_array, csgraph
 
 from ...core.options import ReadOptions
+from ..lineages import components
 from ..registry import Format
 from ..sources import File
 from ..table import Table, from_dataframe
@@ -48,8 +48,7 @@ def _families(ids: list[str], links: list[tuple[str, str]]) -> np.ndarray:
     ends = np.array([[place[a], place[b]] for a, b in links if a in place and b in place], np.int32).reshape(
         -1, 2
     )
-    graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(len(ids), len(ids)))
-    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
+    return components(ends[:, 0], ends[:, 1], len(ids))
 
 
 def adapt(table: Table, options: ReadOptions) -> Table:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from ...core import progress
 from ...core.messages import InputError, Notice, blaming
@@ -138,6 +137,8 @@ def _frames(
 
 def _require_tracking(spots: pd.DataFrame, name: str) -> None:
     """Refuse labels that often leap away while another label takes over their cell's place, or never go on."""
+    from scipy.spatial import KDTree
+
     axes = [axis for axis in "xyz" if axis in spots]
     steps = mix_ups = 0
     for (_, before), (_, after) in pairwise(spots.groupby("frame")):
