@@ -76,6 +76,15 @@ def test_a_second_run_redoes_only_what_changed_and_a_bad_file_sinks_nothing(shee
     assert len(set(read[1:])) == 6
 
 
+def up_to_rounding(content):
+    """The same nested content, in which each float stands for any that shares its first ten digits."""
+    if isinstance(content, dict):
+        return {key: up_to_rounding(value) for key, value in content.items()}
+    if isinstance(content, list):
+        return [up_to_rounding(value) for value in content]
+    return pytest.approx(content, rel=1e-10, abs=0) if isinstance(content, float) else content
+
+
 def test_every_executor_gives_the_serial_result(original):
     distributed, sheet, expected = (
         pytest.importorskip("distributed"),
@@ -88,7 +97,9 @@ def test_every_executor_gives_the_serial_result(original):
     with distributed.LocalCluster(
         n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
-        assert ct.compare(sheet, scheduler=cluster.scheduler_address).to_dict() == expected
+        # Dask gives the linear algebra one thread, which adds long sums in another order. That is rounding
+        # alone: up to 7e-14 of a value, and nothing where this process has one such thread too.
+        assert ct.compare(sheet, scheduler=cluster.scheduler_address).to_dict() == up_to_rounding(expected)
 
 
 def test_all_of_a_sheets_problems_are_listed_at_once(sheet):
