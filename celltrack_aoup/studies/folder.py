@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..io import tiff
 from ..io.formats import geff
+from ..io.names import is_hidden
 from ..results.storage import FILE_NAMES
 from .movie import PassedOver
 
@@ -41,11 +42,11 @@ def _scan(folder: Path, endings: tuple[str, ...]) -> tuple[list[dict[str, str]],
     passed = []
     for parent, folders, files in os.walk(folder, followlinks=True):
         here = Path(parent)
-        folders[:] = [each for each in folders if not each.startswith(".") and not _loops(here / each)]
+        folders[:] = [name for name in folders if not is_hidden(name) and not _loops(here / name)]
         if STAMP in files:
             folders.clear()
             continue
-        paths = [here / name for name in files if not name.startswith((".", "~$"))]
+        paths = [here / name for name in files if not is_hidden(name)]
         if {"results.json", "cell_curves.csv"} & set(files):
             folders[:] = [each for each in folders if each != "figures"]
             paths = [each for each in paths if each.name not in _OURS] + ([here] if here != folder else [])

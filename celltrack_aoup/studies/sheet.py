@@ -14,6 +14,7 @@ from ..core.options import PATH_OPTIONS, AxisOptions, Corrections, Fitting, Read
 from ..io.containers import open_table
 from ..io.files import Place, csv_bytes, write_file
 from ..io.headings import header_test, key
+from ..io.names import as_on_disk, composed
 from ..io.sources import file_at
 from ..io.typed import from_typed
 from .folder import scan_folder
@@ -22,7 +23,8 @@ from .movie import Movie, PassedOver
 ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared() | AxisOptions.declared()
 _OPTIONS = ROW_OPTIONS | {name: StudyOptions.declared()[name] for name in ("match", "paired")}
 _FOR_ALL_ROWS = ("method", "terms", "match", "paired")
-SHEET_COLUMNS = ("file", "condition", "replicate", "lab", *_OPTIONS)
+_LABELS = ("condition", "replicate", "lab")
+SHEET_COLUMNS = ("file", *_LABELS, *_OPTIONS)
 _COLUMNS = {key(name): name for name in SHEET_COLUMNS}
 _TAKE_A_UNIT = ("pixel_size", "frame_interval", "resample", "time_window", "localization_error", "exposure")
 # Each of the other options that counts something, with what a heading may call it.
@@ -73,7 +75,7 @@ def read_study(source: Place, defaults: dict[str, Any]) -> Listing:
     for number, row in enumerate(rows.cells, 1):
         if any(row.values()):
             found: list[str] = []
-            movie = _movie(row, rows.units, base, found)
+            movie = _movie(_with_composed_labels(row), rows.units, base, found)
             found += _faults(movie, movies, needs_replicate)
             problems += [f"  row {number}: {each}" for each in found]
             movies.append(movie)
@@ -111,7 +113,9 @@ def sheet_cells(path: Path) -> tuple[list[dict[str, str]], list[Notice]]:
         return _with_unit(text, rows.units[name], _OPTIONS[name]) if text and name in _OPTIONS else text
 
     cells = [
-        {name: with_unit(name, text) for name, text in row.items()} for row in rows.cells if any(row.values())
+        {name: with_unit(name, text) for name, text in _with_composed_labels(row).items()}
+        for row in rows.cells
+        if any(row.values())
     ]
     return cells, rows.warnings
 
@@ -131,6 +135,16 @@ def write_starter_sheet(folder: Place, sheet: Place) -> None:
     )
 
 
+def _with_composed_labels(row: dict[str, str]) -> dict[str, str]:
+    """The row with one spelling for labels that look the same, so that they name one group."""
+    return {name: composed(text) if name in _LABELS else text for name, text in row.items()}
+
+
+def _file_named(text: str, base: Path) -> Path:
+    """The file that a sheet's entry means, whichever system the sheet was written on."""
+    return as_on_disk(base / text.replace("\\", "/"))
+
+
 def _movie(row: dict[str, str], units: dict[str, str], base: Path, problems: list[str]) -> Movie:
     """The movie of one row. Options that cannot be used are added to ``problems``."""
     options = {}
@@ -142,8 +156,8 @@ def _movie(row: dict[str, str], units: dict[str, str], base: Path, problems: lis
             problems.append(str(error))
     for name in PATH_OPTIONS:
         if options.get(name, "none") != "none":
-            options[name] = str(base / options[name].replace("\\", "/"))
-    path = (base / row["file"].replace("\\", "/")).resolve()
+            options[name] = str(_file_named(options[name], base))
+    path = _file_named(row["file"], base).resolve()
     return Movie(row["file"], path, row["condition"], row.get("replicate", ""), row.get("lab", ""), options)
 
 

@@ -3,7 +3,7 @@ from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
 from celltrack_aoup.studies.folder import scan_folder
-from celltrack_aoup.studies.sheet import read_study
+from celltrack_aoup.studies.sheet import read_study, sheet_cells
 
 
 @pytest.fixture
@@ -72,6 +72,35 @@ def test_every_file_of_a_folder_is_used_or_has_a_reason(tmp_path):
         (tmp_path / name).touch()
     rows, passed_over = scan_folder(tmp_path)
     assert ([row["file"] for row in rows], [each.file for each in passed_over]) == (used, passed)
+
+
+def test_what_the_system_leaves_in_a_folder_is_neither_used_nor_listed(tmp_path):
+    for name in ("a/m.csv", "a/Thumbs.db", "a/desktop.ini", "__MACOSX/a/m.csv", "$RECYCLE.BIN/old.csv"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    rows, passed_over = scan_folder(tmp_path)
+    assert [row["file"] for row in rows] == ["a/m.csv"]
+    assert passed_over == []
+
+
+TYPED = "contr\u00f4le"
+FROM_MACOS = "contro\u0302le"
+
+
+def test_both_spellings_of_an_accent_are_one_label(read, tmp_path):
+    rows = [f"{file},{label},{label},{label}" for file, label in (("a.csv", TYPED), ("b.csv", FROM_MACOS))]
+    movies = read("\n".join(["file,condition,replicate,lab", *rows])).movies
+    assert {(movie.condition, movie.replicate, movie.lab) for movie in movies} == {(TYPED, TYPED, TYPED)}
+    assert {row["condition"] for row in sheet_cells(tmp_path / "sheet.csv")[0]} == {TYPED}
+
+
+@pytest.mark.parametrize(("on_disk", "in_sheet"), [(FROM_MACOS, TYPED), (TYPED, FROM_MACOS)])
+def test_a_file_is_found_under_either_spelling(read, tmp_path, on_disk, in_sheet):
+    path = tmp_path / on_disk / f"{on_disk}.csv"
+    path.parent.mkdir()
+    path.touch()
+    assert read(f"file,condition\n{in_sheet}/{in_sheet}.csv,c\n").movies[0].path.samefile(path)
+    assert [movie.condition for movie in read_study(tmp_path, {}).movies] == [TYPED]
 
 
 @needs_real_data
