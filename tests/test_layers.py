@@ -11,6 +11,7 @@ ORDER = [
     "theory",
     "io",
     "curves",
+    "measures",
     "simulation",
     "quality",
     "fitting",

@@ -77,6 +77,7 @@ def summary(results: Results) -> list[str]:
     from ..core.estimate import QUANTITIES
     from ..fitting.result import MODEL_NAMES
     from ..fitting.wording import terms_explained
+    from ..measures.wording import direction_sentence, scales_sentence, shown, speed_sentence
     from ..polarity.wording import findings
 
     data = results.data
@@ -100,6 +101,18 @@ def summary(results: Results) -> list[str]:
     ]
     reasons = dict.fromkeys(each.reason for each in (fit.D, fit.P, fit.S) if each.reason)
     lines += [line for reason in reasons for line in ("", paragraph(reason))]
+    if measures := results.measures:
+        labels = {name: QUANTITIES[name][0] for name in shown(measures)}
+        width = max(map(len, labels.values())) + 2
+        lines += ["", "Measured without a model"]
+        lines += [f"  {label:<{width}}{measures.describe(name)}" for name, label in labels.items()]
+        sentences = (
+            *dict.fromkeys(getattr(measures, name).reason for name in labels),
+            scales_sentence(measures.interval, measures.span, results.units.time),
+            direction_sentence(measures),
+            speed_sentence(measures, fit.speed),
+        )
+        lines += [line for text in sentences if text for line in ("", paragraph(text))]
     lines += [line for text in terms_explained(fit) for line in ("", paragraph(text))]
     if fit.models and fit.models.adequate:
         lines += [

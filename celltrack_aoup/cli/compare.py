@@ -62,30 +62,38 @@ def compare(
 
 
 def summary(study: Study) -> list[str]:
-    from ..core.estimate import number
+    from ..core.estimate import duration
+    from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
+    from ..studies.questions import questions_of
     from ..studies.statistics import label_of
-    from ..studies.wording import IN_THE_HEADLINE, effect, headline
+    from ..studies.wording import effect, name_of_test
 
     lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
+    if measures := study.measures:
+        time = study.units.time
+        lines.append(
+            f"Measured over steps of {duration(measures.interval, time)}, and a span of {duration(measures.span, time)}."
+        )
     lines.append(
         f"Fitted by the {study.method} method, with {' and '.join(study.terms) or 'no extra terms'}. As filmed:"
     )
+    names = [question.measure for question in questions_of(study)] + [
+        name for name in MODEL_NAMES if name != "speed"
+    ]
     for row in study.conditions:
-        lines.append(f"{row['condition']}: {row['replicates']} replicates, {row['cells']:,} cells")
-        lines += [
-            f"  {label_of(name)}  {row[name].describe(study.unit(name))}"
-            for name in study.parameters
-            if name != "speed"
-        ]
-    if study.contrasts:
-        lines += ["", f"Against {study.reference} (ratios for D, P and speed; otherwise differences)"]
-    for each in study.contrasts:
-        found = (
-            "not tested. "
-            if each.p is None
-            else f"{effect(each)}, adjusted p {number(each.p_adjusted)}, {each.method}. "
+        lines.append(
+            f"{row['condition']}: {row['replicates']} replicate{'s' * (row['replicates'] > 1)}, {row['cells']:,} cells"
         )
-        lines.append(paragraph(f"{each.condition}, {label_of(each.parameter)}: {found}{each.note}"))
+        lines += [f"  {label_of(name):<27}{row[name].describe(study.unit(name))}" for name in names]
+    for condition in dict.fromkeys(contrast.condition for contrast in study.contrasts):
+        own = [contrast for contrast in study.contrasts if contrast.condition == condition]
+        tests = dict.fromkeys(name_of_test(contrast) for contrast in own if contrast.is_tested)
+        lines += ["", f"{condition} against {study.reference}" + f" ({'; '.join(tests)})" * bool(tests)]
+        lines += [
+            f"  {label_of(contrast.parameter)}: {'not compared' if not contrast.is_tested else effect(contrast, study)}"
+            for contrast in own
+        ]
+        lines += [paragraph(note) for note in dict.fromkeys(contrast.note for contrast in own) if note]
     lines += ["", "Anisotropy, pooled over each condition"] if study.anisotropy else []
     lines += [paragraph(f"{each.condition}: {each.verdict}. {each.reason}") for each in study.anisotropy]
     lines += [

@@ -36,6 +36,17 @@ QUANTITIES = {
     "length_change_parallel": ("changes in size along the axis", 2, -1),
     "length_change_perpendicular": ("changes in size across the axis", 2, -1),
     "angle_error": ("angle error (rad)", 0, 0),
+    "mean_speed": ("mean speed", 1, -1),
+    "msd": ("MSD", 2, 0),
+    "straightness": ("straightness", 0, 0),
+    "direction_autocorrelation": ("direction autocorrelation", 0, 0),
+    "forward_migration_index": ("forward migration index", 0, 0),
+    "directed_velocity": ("velocity along the direction", 1, -1),
+    "forward_migration_index_across": ("migration index across the direction", 0, 0),
+    "directed_velocity_across": ("velocity across the direction", 1, -1),
+    "drift_velocity": ("drift velocity", 1, -1),
+    "velocity_x": ("velocity along x", 1, -1),
+    "velocity_y": ("velocity along y", 1, -1),
 }
 
 
@@ -55,6 +66,8 @@ class Estimate:
     def describe(self, unit: str = "") -> str:
         """The estimate as it may be quoted. An unresolved one shows its limits, never its value."""
         unit = f" {unit}" if unit else ""
+        if self.resolved and self.low is None:
+            return f"{number(self.value)}{unit} (no interval from a single cell)"
         if self.resolved and self.low == self.high:
             return f"{number(self.value)}{unit} (fixed)"
         if self.resolved:
@@ -84,6 +97,11 @@ def number(value: float | None) -> str:
     if value is None:
         return "unknown"
     return f"{float(f'{value:.3g}'):,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"
+
+
+def duration(time: float, unit: str) -> str:
+    """A time with its unit; in seconds if it is less than a minute."""
+    return f"{number(60 * time)} s" if unit == "min" and time < 1 else f"{number(time)} {unit}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

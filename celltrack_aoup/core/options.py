@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .declaring import Options, flag, option
+from .direction import parse_direction
 from .messages import InputError, bad_value
 from .units import parse_duration, parse_length, time_factor
 
@@ -230,7 +231,34 @@ class AxisOptions(Options):
 
 
 @dataclass(frozen=True)
-class AnalysisOptions(AxisOptions, FitOptions):
+class MeasureOptions(Options):
+    """The options of the measures that need no model."""
+
+    measure_interval: float | str | None = option(
+        "The step over which mean speed and turning are measured, such as 5min. By default it is the frame "
+        "interval, and in a study the slowest movie's.",
+        metavar="TIME",
+    )
+    measure_span: float | str | None = option(
+        "The lag of the MSD and the window of straightness, such as 1h. By default it is ten steps, or a third of a "
+        "typical track if that is shorter.",
+        metavar="TIME",
+    )
+    direction: float | str | None = option(
+        "Where the gradient or field points: left, right, up or down as in the image, or degrees from x towards y. "
+        "Take it from the set-up, and never from the cells.",
+        metavar="DEGREES",
+        check=parse_direction,
+    )
+
+    @property
+    def degrees(self) -> float | None:
+        """The direction as an angle."""
+        return None if self.direction is None else parse_direction(self.direction)
+
+
+@dataclass(frozen=True)
+class AnalysisOptions(MeasureOptions, AxisOptions, FitOptions):
     """The options of ``analyze``."""
 
     controls: int | None = option(
@@ -249,7 +277,7 @@ class AnalysisOptions(AxisOptions, FitOptions):
 
 
 @dataclass(frozen=True)
-class StudyOptions(Seeded):
+class StudyOptions(MeasureOptions, Seeded):
     """The options of ``compare`` that hold for the whole study."""
 
     reference: str | None = option(
@@ -260,7 +288,7 @@ class StudyOptions(Seeded):
         choices=("auto", "never"),
     )
     paired: str | None = option(
-        "Whether replicates are paired by name. By default they are if both conditions have just the same ones.",
+        "Whether replicates are paired by name. By default, those that share a name count as one day.",
         choices=("auto", "yes", "no"),
     )
     jobs: int = option(

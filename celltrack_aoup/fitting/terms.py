@@ -48,6 +48,9 @@ class Model:
     terms: tuple[Term, ...] = ()
     known_error: float = 0.0
     longest_transient: float = np.inf
+    known_transient: float | None = None
+    """The transient's time, where that is not fitted."""
+    P_range: tuple[float, float] | None = None
 
     def __add__(self, term: Term) -> "Model":
         return replace(self, terms=(*self.terms, term))

@@ -1,7 +1,7 @@
 """Figures of the results of ``analyze`` and ``compare``. Each function takes ``ax`` and returns it."""
 
 from .anisotropy import plot_anisotropy
-from .comparison import plot_contrasts, plot_overlay, plot_superplot
+from .comparison import plot_contrasts, plot_overlay
 from .curves import (
     plot_msd,
     plot_natural_units,
@@ -12,6 +12,7 @@ from .curves import (
     plot_tracks,
 )
 from .sensitivity import plot_sensitivity
+from .superplot import plot_superplot
 
 __all__ = [
     "plot_anisotropy",

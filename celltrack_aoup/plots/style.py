@@ -1,7 +1,9 @@
 """Colours, and figures as files."""
 
 import io
+import textwrap
 import warnings
+from string import ascii_lowercase
 from typing import Any
 
 import matplotlib
@@ -22,6 +24,9 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
     "#D55E00",
 )
 GREY = "#777777"
+PRINT_STYLE: Any = {"font.size": 7.5, "lines.markersize": 2.5}
+PAGE_WIDTH = 7.1
+"""Of a journal's page, in inches."""
 
 
 def new_figure(width: float = 6.0, height: float = 4.2) -> Figure:
@@ -66,15 +71,37 @@ def legend_above(ax: Axes, columns: int, title: str | None = None) -> None:
     )
 
 
+def literal(text: str) -> str:
+    """Users' text as a label: dollar signs start no formula, and a leading underscore hides nothing."""
+    return ("\u200a" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def wrapped(text: str, width: int) -> str:
+    """Users' text as a label with lines of at most so many letters."""
+    return literal(textwrap.fill(text, width))
+
+
+def letter(ax: Axes, place: int) -> None:
+    """Name a panel a, b, c and so on."""
+    ax.annotate(
+        ascii_lowercase[place], (0, 1), (-34, 3), "axes fraction", "offset points", weight="bold", size=10
+    )
+
+
 def figure_files(name: str, figure: Figure, dpi: int = 150) -> dict[str, bytes]:
     """PNG, and SVG whose text stays editable."""
     FigureCanvasAgg(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Tight layout not applied|Glyph .* missing")
-        TightLayoutEngine(pad=0.6).execute(figure)
+        TightLayoutEngine(pad=0.6, rect=(0, 0, 1, _below_the_key(figure))).execute(figure)
         png = io.BytesIO()
         svg = io.BytesIO()
         figure.savefig(png, format="png", dpi=dpi, pil_kwargs={"compress_level": 2})
         with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
             figure.savefig(svg, format="svg", metadata={"Date": None})
     return {f"figures/{name}.png": png.getvalue(), f"figures/{name}.svg": svg.getvalue()}
+
+
+def _below_the_key(figure: Figure) -> float:
+    """The share of the height that a key at the top of the figure leaves to the panels."""
+    return 1 - sum(key.get_window_extent().height for key in figure.legends) / figure.bbox.height

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ..core.messages import CAUTIONS
 from ..fitting.result import MODEL_NAMES
 from ..fitting.wording import heading, terms_explained
+from ..measures import wording as measure_wording
 from ..polarity.wording import findings
 from ..results.analysis import Results
 from .page import render
@@ -27,6 +28,7 @@ def with_page(results: Results, figures: Mapping[str, bytes]) -> dict[str, bytes
         models=MODEL_NAMES,
         terms=terms_explained(results.fit),
         heading=heading,
+        measure_wording=measure_wording,
         cautions=CAUTIONS,
         findings=findings(results.anisotropy) if results.anisotropy else [],
     )

@@ -1,59 +1,58 @@
-"""The report of a comparison, with its figures."""
+"""The report of a comparison, and its paragraphs as a text file."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
-from ..plots.comparison import plot_contrasts, plot_overlay, plot_superplot
-from ..plots.style import figure_files, new_figure
-from ..plots.summary import comparison_summary, keep_one_key
-from ..studies.statistics import PARAMETERS, label_of
+from ..core.estimate import duration
+from ..studies import wording
+from ..studies.folder import WORKBOOK
+from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
+from ..studies.paragraphs import methods_paragraph, results_paragraph
+from ..studies.questions import questions_of
+from ..studies.statistics import RATIOS, label_of
 from ..studies.study import Study
-from ..studies.wording import IN_THE_HEADLINE, headline, interval
+from .comparison_figures import summary_panels
 from .page import render
 
-FIGURES = ("summary", "superplots", "contrasts", "natural_units", "msd", "psi")
 
-
-def comparison_figure(study: Study, name: str) -> dict[str, bytes]:
-    """One figure as PNG and SVG. The summary has a journal's resolution."""
-    return figure_files(
-        name, _figure(study, name), 300 if name == "summary" and len(study.conditions) < 30 else 150
+def paragraphs_text(study: Study) -> bytes:
+    """With a byte-order mark, by which every editor knows its µ."""
+    return f"Results\n\n{results_paragraph(study)}\n\nMethods\n\n{methods_paragraph(study)}\n".encode(
+        "utf-8-sig", "replace"
     )
 
 
-def _figure(study: Study, name: str) -> Figure:
-    extent = min(0.2 * len(study.conditions), 40)
-    if name == "summary":
-        return comparison_summary(study)
-    if name == "superplots":
-        figure = new_figure(7 + extent, 6)
-        for parameter, ax in zip(PARAMETERS, figure.subplots(2, 2).flat, strict=True):
-            keep_one_key(plot_superplot(study, parameter, ax), parameter == PARAMETERS[0])
-    elif name == "contrasts":
-        figure = new_figure(8, 1.2 + extent)
-        for parameter, ax in zip(PARAMETERS, figure.subplots(1, 4, sharey=True), strict=True):
-            plot_contrasts(study, parameter, ax)
-    else:
-        figure = new_figure()
-        plot_overlay(study, name, figure.subplots())
-    return figure
-
-
-def comparison_page(study: Study, folder: Path, figures: Mapping[str, bytes]) -> bytes:
-    """Links lead to whatever details ``folder`` holds for each movie."""
+def comparison_page(study: Study, folder: Path, files: Mapping[str, bytes]) -> bytes:
+    """``files`` holds the figures and the workbook. Links lead to whatever details ``folder`` holds for each movie."""
     movies = study.movie_rows()
     for row in movies:
         pages = (f"{row['folder']}/{name}" for name in ("report.html", "results.json"))
         row["link"] = next((page for page in pages if (folder / page).exists()), None)
+    questions = questions_of(study)
+    main = [*(question.measure for question in questions), *MODEL_NAMES]
+    titles = [*(f"{question.title}." for question in questions), "What D, P and S add."]
+    paragraphs = [
+        next(
+            ((title, text.removeprefix(title)) for title in titles if text.startswith(f"{title} ")),
+            ("", text),
+        )
+        for text in headline(study)
+    ]
     return render(
         "comparison.html",
         s=study,
         movies=movies,
-        headline=headline(study),
+        headline=paragraphs,
         cautions=IN_THE_HEADLINE,
+        main=[row for name in main for row in study.contrasts if row.parameter == name],
+        supporting=[row for row in study.contrasts if row.parameter not in main],
+        panels=[label_of(name) for name in summary_panels(study)],
+        ratios=RATIOS,
         label=label_of,
-        interval=interval,
-        files=figures,
+        duration=duration,
+        wording=wording,
+        results_paragraph=results_paragraph(study),
+        methods_paragraph=methods_paragraph(study),
+        workbook=WORKBOOK,
+        files=files,
     )

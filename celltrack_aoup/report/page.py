@@ -15,6 +15,8 @@ _WORDS = {
     "P": "Persistence time, P",
     "S": "Share of fast diffusion, S",
     "speed": "Speed at any frame rate",
+    "msd": "Mean squared displacement, MSD",
+    "drift_speed": "Size of the model's drift",
     "D_fast": "Fast diffusion",
     "D_slow": "Long-time diffusion",
     "D_conventional": "Long-time diffusion per coordinate",
@@ -37,6 +39,8 @@ def in_words(name: str) -> str:
 
 def limits(estimate: Estimate) -> str:
     """The interval of an estimate, or whatever limits an unresolved one has."""
+    if estimate.resolved and estimate.low is None:
+        return "none from a single cell"
     if estimate.resolved:
         return (
             "fixed" if estimate.low == estimate.high else f"{number(estimate.low)} to {number(estimate.high)}"

@@ -10,6 +10,7 @@ from ..core.plain import to_plain
 from ..core.tracks import InputFile, Tracks, Units
 from ..curves.cell_curves import CellCurves
 from ..fitting.result import Controls, Fit, Refit
+from ..measures.pooled import Measures
 from ..polarity.result import Anisotropy
 
 FORMAT_VERSION = 2
@@ -57,6 +58,8 @@ class Results:
     curves: CellCurves
     sensitivity: tuple[Refit, ...] = ()
     """The refits with slower frames, with shorter tracks, and with the warnings' remedies."""
+    measures: Measures | None = None
+    """None where results were loaded from a folder that was saved without them."""
     tracks: Tracks | None = None
     """None where results were loaded from a folder without positions."""
     format_version: int = FORMAT_VERSION
@@ -77,7 +80,7 @@ class Results:
         return f"{type(self).__name__}{repr(self.fit).removeprefix('Fit')}"
 
     def _repr_html_(self) -> str:
-        parts = [self.fit._repr_html_(), self.anisotropy._repr_html_() if self.anisotropy else ""]
+        parts = [part._repr_html_() for part in (self.fit, self.measures, self.anisotropy) if part]
         if self.warnings:
             parts.append(pd.DataFrame(to_plain(self.warnings)).to_html(index=False))
         return "".join(parts)
@@ -87,6 +90,7 @@ JSON_KEYS = (
     "units",
     "frame_interval",
     "data",
+    "measures",
     "fit",
     "three_parameter_fit",
     "anisotropy",

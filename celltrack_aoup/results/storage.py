@@ -22,6 +22,7 @@ _TABLES = (
     ),
     *(
         "fit",
+        "measures",
         "fitted_msd",
         "natural_units",
         "anisotropy",

@@ -9,6 +9,7 @@ from ..io.formats import geff
 from ..io.names import is_hidden
 from ..results.storage import FILE_NAMES
 from .movie import PassedOver
+from .pictures import PICTURES
 
 STAMP = "fingerprint.txt"
 """Marks a movie's results folder that ``compare`` itself wrote."""
@@ -18,10 +19,25 @@ FITS = ".replicate-fits"
 _TABLES = (".csv", ".tsv", ".txt", ".xml", ".mdf", ".xlsx", ".xls", ".ods", ".parquet", ".h5", ".hdf5")
 _ENDINGS = (*_TABLES, ".gz", ".xz", ".bz2")
 _FEWEST_FRAMES = 10
-_OF_A_COMPARISON = {
-    f"{name}.csv" for name in ("conditions", "replicates", "movies", "contrasts", "matched", "cells", "files")
+WORKBOOK = "results.xlsx"
+PARAGRAPHS = "results_and_methods.txt"
+_OF_A_COMPARISON = (
+    "conditions",
+    "replicates",
+    "fields",
+    "movies",
+    "contrasts",
+    "lab_contrasts",
+    "matched",
+    "files",
+)
+_OURS = {
+    *FILE_NAMES,
+    *(f"{name}.csv" for name in (*_OF_A_COMPARISON, *PICTURES)),
+    "report.html",
+    WORKBOOK,
+    PARAGRAPHS,
 }
-_OURS = {*FILE_NAMES, *_OF_A_COMPARISON, "report.html"}
 
 
 def scan_folder(folder: Path) -> tuple[list[dict[str, str]], list[PassedOver]]:

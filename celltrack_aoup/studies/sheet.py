@@ -10,7 +10,15 @@ import pandas as pd
 
 from ..core.declaring import Option
 from ..core.messages import InputError, Notice, bad_value
-from ..core.options import PATH_OPTIONS, AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
+from ..core.options import (
+    PATH_OPTIONS,
+    AxisOptions,
+    Corrections,
+    Fitting,
+    MeasureOptions,
+    ReadOptions,
+    StudyOptions,
+)
 from ..io.containers import open_table
 from ..io.files import Place, csv_bytes, write_file
 from ..io.headings import header_test, key
@@ -21,12 +29,25 @@ from .folder import scan_folder
 from .movie import Movie, PassedOver
 
 ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared() | AxisOptions.declared()
-_OPTIONS = ROW_OPTIONS | {name: StudyOptions.declared()[name] for name in ("match", "paired")}
-_FOR_ALL_ROWS = ("method", "terms", "match", "paired")
+_OPTIONS = (
+    ROW_OPTIONS
+    | MeasureOptions.declared()
+    | {name: StudyOptions.declared()[name] for name in ("match", "paired")}
+)
+_FOR_ALL_ROWS = ("method", "terms", "match", "paired", "measure_interval", "measure_span")
 _LABELS = ("condition", "replicate", "lab")
 SHEET_COLUMNS = ("file", *_LABELS, *_OPTIONS)
 _COLUMNS = {key(name): name for name in SHEET_COLUMNS}
-_TAKE_A_UNIT = ("pixel_size", "frame_interval", "resample", "time_window", "localization_error", "exposure")
+_TAKE_A_UNIT = (
+    "pixel_size",
+    "frame_interval",
+    "resample",
+    "time_window",
+    "localization_error",
+    "exposure",
+    "measure_interval",
+    "measure_span",
+)
 # Each of the other options that counts something, with what a heading may call it.
 _COUNTS = {
     "min_lag": "frames?",
@@ -100,7 +121,9 @@ def read_study(source: Place, defaults: dict[str, Any]) -> Listing:
     shared |= {name: each.pop() for name, each in given.items() if each}
     for movie in movies:
         for name, value in (defaults | shared).items():
-            if name in ROW_OPTIONS and not (movie.is_stored and name in ReadOptions.declared()):
+            if (name in ROW_OPTIONS or name == "direction") and not (
+                movie.is_stored and name in ReadOptions.declared()
+            ):
                 movie.options.setdefault(name, value)
     return Listing(movies, shared, rows.passed_over, rows.warnings, source.is_dir())
 
@@ -217,5 +240,18 @@ def _sheet_rows(path: Path) -> _Rows:
                     "misspelt_column", message, _COLUMNS[close[0]] if _COLUMNS[close[0]] in _OPTIONS else None
                 )
             )
+    warnings += _without_other_directions(cells, path)
     rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
     return _Rows(rows, {name: table.units[index] for index, name in columns.items()}, [], warnings)
+
+
+def _without_other_directions(cells: dict[str, list[str]], path: Path) -> list[Notice]:
+    """Remove a column called direction that holds something else, as a lab's own notes may. Returns its warning."""
+    try:
+        for text in filter(None, cells.get("direction", ())):
+            _OPTIONS["direction"].validate(text)
+    except InputError as error:
+        del cells["direction"]
+        message = f"{path.name}: the whole column 'direction' was ignored. {str(error).partition(': ')[2]}"
+        return [Notice("direction_ignored", message, "direction")]
+    return []

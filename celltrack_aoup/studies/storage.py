@@ -11,8 +11,10 @@ from ..core.tracks import Units
 from ..io.files import csv_bytes
 from ..results.folders import json_text, opened, read_table
 from ..results.storage import read_results
+from .measured import MeasureSettings
 from .movie import Movie, PassedOver, Reduced
-from .statistics import EXTRAS, PARAMETERS, Contrast
+from .pictures import PICTURES
+from .statistics import NAMES, Contrast
 from .study import Row, Stored, Study
 from .verdicts import ConditionVerdict
 
@@ -42,6 +44,14 @@ def read_study_results(folder: Path) -> Study:
             matched=tuple(_rows(content.get("matched", []))),
             passed_over=tuple(from_plain(PassedOver, each) for each in content.get("passed_over", ())),
             anisotropy=tuple(from_plain(ConditionVerdict, each) for each in content.get("anisotropy", ())),
+            measures=from_plain(MeasureSettings | None, content.get("measures")),
+            lab_contrasts=tuple(from_plain(Contrast, each) for each in content.get("lab_contrasts", ())),
+            fields=tuple(_rows(content.get("fields", []))),
+            pictures={
+                name: read_table(folder / f"{name}.csv")
+                for name in PICTURES
+                if (folder / f"{name}.csv").exists()
+            },
             stored=Stored(
                 movie_rows, read_table(folder / "cells.csv"), provenance["version"], content["format_version"]
             ),
@@ -49,9 +59,8 @@ def read_study_results(folder: Path) -> Study:
 
 
 def _rows(plain: list[dict[str, Any]]) -> list[Row]:
-    names = (*PARAMETERS, *EXTRAS)
     return [
-        {key: from_plain(Estimate, each) if key in names else each for key, each in row.items()}
+        {key: from_plain(Estimate, each) if key in NAMES else each for key, each in row.items()}
         for row in plain
     ]
 

@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 
 from .._version import __version__
-from ..core.estimate import QUANTITIES
+from ..core.estimate import QUANTITIES, Estimate
 from ..core.messages import Notice
 from ..core.plain import to_plain
 from ..core.tracks import Units
 from ..results.analysis import FORMAT_VERSION, Results
+from .measured import MeasureSettings
 from .movie import PassedOver, Reduced, folder_name
-from .statistics import EXTRAS, PARAMETERS, Contrast
+from .statistics import NAMES, PARAMETERS, Contrast
 from .verdicts import ConditionVerdict
 
 Row = dict[str, Any]
@@ -50,19 +51,59 @@ class Study:
     passed_over: tuple[PassedOver, ...] = ()
     anisotropy: tuple[ConditionVerdict, ...] = ()
     """The pooled test of each condition that has an axis."""
+    measures: MeasureSettings | None = None
+    """None in a comparison that was saved without the measures that need no model."""
+    lab_contrasts: tuple[Contrast, ...] = ()
+    """The effect within each lab, where several filmed both conditions."""
+    fields: tuple[Row, ...] = ()
+    """The fields of view of each replicate that has several, and is its condition's only one in its lab."""
+    pictures: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
+    """The tables behind the figures of curves, turning angles and tracks."""
     stored: Stored | None = field(default=None, kw_only=True)
 
     @property
     def parameters(self) -> list[str]:
         """The names of the estimates that the conditions have."""
-        return [name for name in (*PARAMETERS, *EXTRAS) if name in self.conditions[0]]
+        return [name for name in NAMES if name in self.conditions[0]]
+
+    def contrast_of(self, condition: str, parameter: str) -> Contrast | None:
+        """That of a condition against the reference, if the study has one."""
+        return next(
+            (each for each in self.contrasts if (each.condition, each.parameter) == (condition, parameter)),
+            None,
+        )
+
+    def repeats_of(self, condition: str) -> list[Row]:
+        """The rows that a condition's tests rest on: its replicates, or the fields that stand in for its only one."""
+        by_fields = any(
+            contrast.unit_of_analysis == "fields" and condition in (contrast.condition, contrast.reference)
+            for contrast in self.contrasts
+        )
+        replicates, fields = (
+            [row for row in rows if row["condition"] == condition] for rows in (self.replicates, self.fields)
+        )
+        return fields if by_fields and fields and len(replicates) == 1 else replicates
+
+    def value_of(self, repeat: Row, parameter: str) -> float | None:
+        """What a replicate or field enters the tests with. It may be too vague to quote on its own."""
+        if parameter not in repeat:
+            return None
+        estimate: Estimate = repeat[parameter]
+        condition = next(row for row in self.conditions if row["condition"] == repeat["condition"])[parameter]
+        is_compared = self.measures and (condition.resolved or _is_small(parameter, condition))
+        return estimate.value if estimate.resolved or is_compared else None
+
+    @staticmethod
+    def day_of(repeat: Row) -> tuple[str, str]:
+        """The lab and the replicate's own name, which its label may have the lab in front of."""
+        return repeat["lab"], (repeat["replicate"] or "1").removeprefix(f"{repeat['lab']}/")
 
     def unit(self, parameter: str) -> str:
         return self.units.label(*QUANTITIES[parameter][1:])
 
     def to_dict(self) -> dict[str, Any]:
         """All of results.json."""
-        content = {key: each for key, each in vars(self).items() if key not in ("seed", "stored")}
+        content = {key: each for key, each in vars(self).items() if key not in ("seed", "stored", "pictures")}
         content["movies"] = self.movie_rows()
         content["provenance"] = {
             "version": self.stored.version if self.stored else __version__,
@@ -88,7 +129,12 @@ class Study:
                 "regimes": _regimes(results),
                 "anisotropy": results.anisotropy.verdict if results.anisotropy else "",
                 "warnings": " ".join(each.code for each in results.warnings),
-                **{name: getattr(results.fit, name) for name in PARAMETERS},
+                "direction": results.measures.direction if results.measures else None,
+                **{name: getattr(results.fit, name) for name in (*PARAMETERS, "D_slow")},
+                **{
+                    name: getattr(results.measures, name)
+                    for name in (self.measures.names if self.measures else ())
+                },
             }
             for movie, results in self.movies
         ]
@@ -96,7 +142,9 @@ class Study:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Tidy tables, with one row per parameter. The value of an unresolved one is left empty."""
         levels = {"conditions": self.conditions, "replicates": self.replicates, "movies": self.movie_rows()}
-        levels |= {"matched": list(self.matched)} if self.matched else {}
+        levels |= {
+            name: list(rows) for name, rows in (("matched", self.matched), ("fields", self.fields)) if rows
+        }
         tables = {
             name: pd.DataFrame(
                 [self._tidy(row, each) for row in rows for each in self.parameters if each in row]
@@ -104,14 +152,17 @@ class Study:
             for name, rows in levels.items()
         }
         tables["contrasts"] = pd.DataFrame(to_plain(self.contrasts), columns=list(Contrast.__annotations__))
-        return {**tables, "cells": self._cells(), "files": self._files()}
+        if self.lab_contrasts:
+            tables["lab_contrasts"] = pd.DataFrame(to_plain(self.lab_contrasts))
+        return {**tables, **self.pictures, "cells": self.cell_table(), "files": self._files()}
 
     def _tidy(self, row: Row, name: str) -> Row:
         labels = {key: value for key, value in row.items() if key not in self.parameters}
         estimate = {**to_plain(row[name]), "value": row[name].value if row[name].resolved else None}
         return {**labels, "parameter": name, "unit": self.unit(name), **estimate}
 
-    def _cells(self) -> pd.DataFrame:
+    def cell_table(self) -> pd.DataFrame:
+        """cells.csv: a row for each track, with the labels of its movie."""
         if self.stored:
             return self.stored.cells.copy()
         parts = [results.tables["cells"].assign(**movie.labels()) for movie, results in self.movies]
@@ -129,6 +180,11 @@ class Study:
 
     def _repr_html_(self) -> str:
         return str(self.tables()["contrasts"].to_html(index=False))
+
+
+def _is_small(parameter: str, estimate: Estimate) -> bool:
+    """Whether it cannot be told from zero, which is a finding and lets it be compared."""
+    return parameter in ("S", "drift_speed") and estimate.value is not None and estimate.high is not None
 
 
 def _regimes(results: Results) -> str:

@@ -1,178 +1,215 @@
-"""From the replicates' fits to conditions and contrasts."""
+"""From the replicates' values to the rows of a study."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from functools import cached_property
+
+import numpy as np
 
 from ..core.estimate import Estimate
-from ..polarity.result import Anisotropy
 from . import statistics
-from .matching import Design, common_design, design_of_movie, differ
+from .contrasts import Evidence
+from .explanations import Motion, explanation
+from .fitted import Fits
+from .matching import Design
+from .measured import MeasureSettings, StudyMeasures
 from .model import CommonModel
-from .replicates import PoolResult, Replicate, grouped
-from .statistics import PARAMETERS, Contrast
+from .pairs import Pair
+from .replicates import Replicate, field_names, grouped
+from .statistics import ANISOTROPY, MEASURES, PARAMETERS, RATIOS, TESTED_MEASURES, Contrast
 from .study import Row
+from .values import Repeat, over_repeats, scaled
 from .verdicts import ConditionVerdict, condition_verdict
 
-Fits = Mapping[tuple[Replicate, Design | None], Sequence[PoolResult]]
-"""The fits of a replicate's pools: as filmed under None, and on each common design that it takes part in."""
-
-_ANISOTROPY = "excess_perpendicular_diffusion"
-
-
-@dataclass(frozen=True, eq=False)
-class Pair:
-    """A condition and the reference."""
-
-    treated: list[Replicate]
-    control: list[Replicate]
-    unlike: bool
-    """Whether they were filmed differently, in a study where that matters."""
-    design: Design | None
-    """What both are brought to; None to contrast them as filmed."""
-
-    @property
-    def condition(self) -> str:
-        return self.treated[0].condition
-
-
-def pairs_with(reference: str, replicates: list[Replicate], model: CommonModel, matching: bool) -> list[Pair]:
-    """Each other condition with the reference, and their common design where they need and have one."""
-    by_condition = grouped(replicates, lambda each: each.condition)
-    control = by_condition.pop(reference, [])
-    pairs = []
-    for treated in by_condition.values() if control else ():
-        movies = [[results for each in side for _, results in each.members] for side in (treated, control)]
-        designs = [list(map(design_of_movie, side)) for side in movies]
-        unlike = not model.exact and differ(*designs)
-        bare = any(each.warns("no_positions") for side in movies for each in side)
-        design = common_design(*designs) if unlike and matching and not bare else None
-        pairs.append(Pair(treated, control, unlike, design))
-    return pairs
+_MATCHED = (*PARAMETERS, "D_slow")
+_CAN_BE_EXPLAINED = ("mean_speed", "direction_autocorrelation")
 
 
 class Summary:
-    """The rows of a study. Conditions and replicates are as filmed; a contrast uses its pair's design."""
+    """Conditions and replicates are as filmed. A contrast of D, P or S uses its pair's design."""
 
     def __init__(
-        self, replicates: list[Replicate], pairs: list[Pair], fits: Fits, model: CommonModel
+        self,
+        replicates: list[Replicate],
+        pairs: list[Pair],
+        fits: Fits,
+        model: CommonModel,
+        settings: MeasureSettings,
     ) -> None:
         self._replicates = replicates
         self._pairs = pairs
         self._fits = fits
-        self._by_condition = grouped(replicates, lambda each: each.condition)
-        self._names = [*PARAMETERS, *(["drift_speed"] if "drift" in model.terms else [])]
-        if any(each.has_axis for each in replicates):
-            self._names.append(_ANISOTROPY)
-
-    def _tests(self, replicate: Replicate) -> list[Anisotropy]:
-        """The anisotropy test of each pool. Movies that were saved without their tracks keep their own."""
-        return [
-            test
-            for pool, members in zip(self._fits[replicate, None], replicate.pools(), strict=True)
-            for test in (
-                [pool.anisotropy] if pool.anisotropy else [results.anisotropy for _, results in members]
-            )
-            if test
-        ]
+        self._settings = settings
+        self._measures = StudyMeasures(replicates)
+        self._by_condition = grouped(replicates, lambda replicate: replicate.condition)
+        fitted = [*PARAMETERS, *(["drift_speed"] if "drift" in model.terms else [])]
+        fitted += [ANISOTROPY] if fits.anisotropy else []
+        self._evidence = {
+            name: fits.evidence(name, dict.fromkeys(replicates)) for name in (*fitted, "D_slow")
+        }
+        self._evidence |= {name: self._measures.evidence(name) for name in settings.names}
+        self._tested = [name for name in self._evidence if name not in MEASURES or name in TESTED_MEASURES]
 
     def verdicts(self) -> tuple[ConditionVerdict, ...]:
         return tuple(
-            condition_verdict(name, {each.key: self._tests(each) for each in replicates if each.has_axis})
+            condition_verdict(name, tests)
             for name, replicates in self._by_condition.items()
-            if any(each.has_axis for each in replicates)
+            if (
+                tests := {
+                    replicate.label: self._fits.anisotropy[replicate]
+                    for replicate in replicates
+                    if replicate.has_axis
+                }
+            )
         )
-
-    def _estimate(self, replicate: Replicate, name: str, design: Design | None = None) -> Estimate:
-        if name == _ANISOTROPY:
-            found = [getattr(each, name) for each in self._tests(replicate)]
-        else:
-            found = [
-                getattr(each.fit, name) for each in self._fits[replicate, design] if getattr(each.fit, name)
-            ]
-        return (
-            statistics.by_precision(name, found)
-            if found
-            else Estimate(reason="Its movies do not measure it.")
-        )
-
-    def _estimates(
-        self, replicates: list[Replicate], name: str, design: Design | None
-    ) -> dict[str, Estimate]:
-        """By the replicates' keys. Those without an axis have no part in D⊥ - D∥, unless all lack one."""
-        if name == _ANISOTROPY:
-            replicates = [each for each in replicates if each.has_axis] or replicates
-        return {each.key: self._estimate(each, name, design) for each in replicates}
-
-    def _means(self, replicates: list[Replicate], design: Design | None, names: Sequence[str]) -> Row:
-        return {
-            name: statistics.over_replicates(name, self._estimates(replicates, name, design))
-            for name in names
-        }
-
-    def _cells(self, replicate: Replicate) -> int:
-        return sum(each.fit.cells for each in self._fits[replicate, None])
 
     def replicates(self) -> list[Row]:
         return [
             {
-                "condition": each.condition,
-                "replicate": each.label,
-                "lab": each.lab,
-                "movies": len(each.members),
-                "cells": self._cells(each),
+                "condition": replicate.condition,
+                "replicate": replicate.label,
+                "lab": replicate.lab,
+                "movies": len(replicate.members),
+                "cells": replicate.cells,
                 "poor_fit": any(
-                    one.fit.models and not one.fit.models.adequate for one in self._fits[each, None]
+                    pool.result.fit.models and not pool.result.fit.models.adequate
+                    for pool in self._fits.holding(replicate)
                 ),
                 **{
-                    name: self._estimate(each, name)
-                    for name in self._names
-                    if name != _ANISOTROPY or each.has_axis
+                    name: evidence.replicates[replicate.key].estimate
+                    for name, evidence in self._evidence.items()
+                    if name != ANISOTROPY or replicate.has_axis
                 },
             }
-            for each in self._replicates
+            for replicate in self._replicates
         ]
+
+    def fields(self) -> tuple[Row, ...]:
+        return tuple(
+            {"condition": replicate.condition, "replicate": replicate.label, "lab": replicate.lab}
+            | {"file": member[0].file, "field": field}
+            | {
+                name: evidence.fields[Repeat(replicate.condition, replicate.lab, key)].estimate
+                for name, evidence in self._evidence.items()
+                if name != ANISOTROPY
+            }
+            for replicate in self._replicates
+            if replicate.is_alone and sum(len(results.data.movies) for _, results in replicate.members) > 1
+            for member in replicate.members
+            for field, key in field_names(member).items()
+        )
 
     def conditions(self) -> list[Row]:
         pooled = {
-            each.condition: {_ANISOTROPY: each.excess_perpendicular_diffusion}
-            for each in self.verdicts()
-            if each.reason_code != "not_pooled"
+            verdict.condition: {ANISOTROPY: verdict.excess_perpendicular_diffusion}
+            for verdict in self.verdicts()
+            if verdict.reason_code != "not_pooled"
         }
         return [
-            {"condition": name, "replicates": len(each), "cells": sum(map(self._cells, each))}
-            | self._means(each, None, self._names)
-            | pooled.get(name, {})
-            for name, each in self._by_condition.items()
+            {
+                "condition": condition,
+                "replicates": len(own),
+                "cells": sum(replicate.cells for replicate in own),
+            }
+            | {name: _mean(name, evidence, own) for name, evidence in self._evidence.items()}
+            | pooled.get(condition, {})
+            for condition, own in self._by_condition.items()
         ]
 
     def matched(self) -> tuple[Row, ...]:
         return tuple(
-            {"contrast": pair.condition, "condition": side[0].condition, **asdict(pair.design)}
-            | self._means(side, pair.design, PARAMETERS)
+            {
+                "contrast": pair.condition,
+                "condition": side[0].condition,
+                **asdict(stratum.design),
+                "lab": stratum.lab,
+            }
+            | {
+                name: _mean(name, self._fits.evidence(name, dict.fromkeys(side, stratum.design)), side)
+                for name in _MATCHED
+            }
             for pair in self._pairs
-            if pair.design
-            for side in (pair.control, pair.treated)
+            for stratum in pair.strata
+            if stratum.design
+            for side in (stratum.control, stratum.treated)
         )
 
     def contrasts(self, pairing: str) -> list[Contrast]:
-        return [
-            adjusted
-            for name in self._names
-            for adjusted in statistics.holm([self._contrast(pair, name, pairing) for pair in self._pairs])
-        ]
+        contrasts = []
+        for name in self._tested:
+            raw = [
+                self._evidence_for(pair, name).contrast(_blank(pair, name), pairing) for pair in self._pairs
+            ]
+            contrasts += [self._explained(contrast, pairing) for contrast in statistics.holm(raw)]
+        return contrasts
 
-    def _contrast(self, pair: Pair, name: str, pairing: str) -> Contrast:
-        design = pair.design if name in PARAMETERS else None
-        sides = [self._estimates(side, name, design) for side in (pair.treated, pair.control)]
-        blank = Contrast(pair.condition, pair.control[0].condition, name, matched=design is not None)
-        return statistics.contrast(blank, sides[0], sides[1], pairing)
+    def lab_contrasts(self, pairing: str) -> tuple[Contrast, ...]:
+        """The effect within each lab, where several filmed both conditions. These are not adjusted."""
+        return tuple(
+            self._evidence_for(pair, name)
+            .of_lab(stratum.lab)
+            .contrast(replace(_blank(replace(pair, strata=[stratum]), name), lab=stratum.lab), pairing)
+            for name in self._tested
+            for pair in self._pairs
+            if len(pair.strata) > 1
+            for stratum in pair.strata
+        )
+
+    def _evidence_for(self, pair: Pair, name: str) -> Evidence:
+        if not (pair.is_matched and name in _MATCHED):
+            return self._evidence[name]
+        designs: dict[Replicate, Design | None] = {
+            replicate: stratum.design
+            for stratum in pair.strata
+            for replicate in (*stratum.treated, *stratum.control)
+        }
+        return self._fits.evidence(name, designs)
+
+    def _explained(self, contrast: Contrast, pairing: str) -> Contrast:
+        if contrast.parameter not in _CAN_BE_EXPLAINED or not contrast.sign:
+            return contrast
+        return replace(contrast, explained_by=explanation(contrast, self._motions, pairing))
+
+    @cached_property
+    def _motions(self) -> dict[Repeat, Motion]:
+        motions = {}
+        for replicate in self._replicates:
+            fit = self._fits.holding(replicate)[0].result.fit
+            if motion := Motion.of(self._measures.replicates[replicate.key], fit, self._settings.interval):
+                motions[replicate.key] = motion
+        return motions
 
     def shares_between_labs(self) -> dict[str, float | None]:
-        labs = [grouped(each, lambda one: one.lab).values() for each in self._by_condition.values()]
-        return {
-            name: statistics.share_between_labs(
-                name,
-                [[[self._estimate(each, name) for each in lab] for lab in condition] for condition in labs],
-            )
-            for name in PARAMETERS
-        }
+        return {name: self._share_between_labs(name) for name in PARAMETERS}
+
+    def _share_between_labs(self, name: str) -> float | None:
+        values = self._evidence[name].replicates
+        means = {key: scaled(value, name in RATIOS) for key, value in values.items() if value.mean}
+        conditions = [
+            [
+                np.array([means[key].value[0] for key in keys])
+                for keys in grouped(own, lambda key: key.lab).values()
+            ]
+            for own in grouped(means, lambda key: key.condition).values()
+        ]
+        own_variance = float(np.mean([mean.variance for mean in means.values()] or 0))
+        return statistics.share_between_labs(conditions, own_variance)
+
+
+def _blank(pair: Pair, name: str) -> Contrast:
+    return Contrast(pair.condition, pair.reference, name, matched=pair.is_matched and name in _MATCHED)
+
+
+def _mean(name: str, evidence: Evidence, replicates: Sequence[Replicate]) -> Estimate:
+    """Over a condition's replicates. A measure of a single replicate is averaged over its fields."""
+    values = [
+        evidence.replicates[replicate.key] for replicate in replicates if replicate.key in evidence.replicates
+    ]
+    if name in MEASURES and len(values) == 1:
+        fields = [
+            value
+            for key, value in evidence.fields.items()
+            if key.condition == replicates[0].condition and value.mean
+        ]
+        values = fields or values
+    return over_repeats(name, values)

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
+import numpy as np
+
 from ..core.estimate import Estimate
+from ..core.significance import Mean
 from ..polarity.result import Anisotropy, Reading
 from ..polarity.verdict import Verdict, no_verdict, verdict_of
-from . import statistics
-
-# The readings may be negative, as this parameter may.
-_SIGNED = "excess_perpendicular_diffusion"
+from .statistics import ANISOTROPY
+from .values import combined, estimate_from, of_fit, scaled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,11 +73,9 @@ def _mean(tests: Mapping[str, Sequence[Anisotropy]], index: int) -> Reading:
         """Unknown unless every replicate has it."""
         if not all((found := pick(each)) and found.resolved for each in readings):
             return Estimate()
-        by_replicate = {
-            name: statistics.by_precision(_SIGNED, [pick(one.readings[index]) or Estimate() for one in each])
-            for name, each in tests.items()
-        }
-        return statistics.over_replicates(_SIGNED, by_replicate)
+        return _over_replicates(
+            [[pick(one.readings[index]) or Estimate() for one in each] for each in tests.values()]
+        )
 
     least = of(lambda each: each.least_excess)
     return Reading(
@@ -87,3 +86,16 @@ def _mean(tests: Mapping[str, Sequence[Anisotropy]], index: int) -> Reading:
         least_excess=least if least.resolved else None,
         rejected=all(each.rejected for each in readings),
     )
+
+
+def _over_replicates(replicates: Sequence[Sequence[Estimate]]) -> Estimate:
+    """A few replicates can agree by luck, but a verdict must not take them to vary less than their own errors."""
+    values = [
+        combined(ANISOTROPY, [of_fit(ANISOTROPY, own, own, True) for own in pools]) for pools in replicates
+    ]
+    if len(values) == 1:
+        return values[0].estimate
+    means = [scaled(value, False) for value in values]
+    between = Mean.of(np.array([mean.value for mean in means]))
+    least_variance = float(np.mean([mean.variance for mean in means])) / len(means)
+    return estimate_from(ANISOTROPY, between.widened(max(least_variance - between.variance, 0)), False)

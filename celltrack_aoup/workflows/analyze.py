@@ -11,7 +11,7 @@ from ..core import progress
 from ..core.compiled import second_thread
 from ..core.declaring import explains
 from ..core.messages import Notice, explained_by
-from ..core.options import AnalysisOptions, FitOptions
+from ..core.options import AnalysisOptions, FitOptions, MeasureOptions
 from ..core.plain import to_plain
 from ..core.tracks import Tracks
 from ..curves.cell_curves import cell_curves
@@ -24,6 +24,9 @@ from ..fitting.problem import curves_to_fit
 from ..fitting.sensitivity import design_warnings, refit_table, refits, weighed
 from ..fitting.settings import Settings, settings_for
 from ..io.files import Place, write_folder
+from ..measures.per_cell import along, cell_measures
+from ..measures.pooled import measures_of
+from ..measures.scales import scales_for, typical_duration
 from ..polarity.anisotropy import anisotropy_with
 from ..quality import check_quality
 from ..results.analysis import Data, Provenance, Results
@@ -82,6 +85,9 @@ def analyze(
     seed: int = AnalysisOptions.seed,
     terms: str | None = None,
     wobble: float = AnalysisOptions.wobble,
+    measure_interval: float | str | None = None,
+    measure_span: float | str | None = None,
+    direction: float | str | None = None,
 ) -> Analysis:
     """Measure the curves, fit them, and run the checks and controls.
 
@@ -93,7 +99,8 @@ def analyze(
     Returns
     -------
     Analysis
-        The ``fit``, the ``anisotropy`` test, the ``warnings`` and the ``tables``. ``save`` writes them.
+        The ``fit``, the ``measures`` that need no model, the ``anisotropy`` test, the ``warnings`` and the
+        ``tables``. ``save`` writes them.
 
     Examples
     --------
@@ -110,12 +117,15 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     check_runs(options.controls)
     with explained_by(tracks.warnings):
         to_fit = curves_to_fit(tracks, settings)
+    duration = typical_duration(tracks.counts - 1) * tracks.frame_interval
+    scales = scales_for(options, [tracks.frame_interval], duration, tracks.units.time)
     progress.status("Measuring and fitting the curves")
     with second_thread() as beside:
         measuring = beside.submit(_curve_tables, tracks, options)
         checking = beside.submit(check_quality, tracks)
         as_in_the_paper = replace(settings, localization_error=0.0, terms="none")
         as_paper = settings != as_in_the_paper and beside.submit(fit_with, tracks, as_in_the_paper, to_fit)
+        measuring_cells = beside.submit(cell_measures, tracks, scales)
 
         fitted = fit_with(tracks, settings, to_fit)
         tables = measuring.result()
@@ -123,13 +133,17 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
         quality = checking.result()
         sensitivity = refits(fitted, quality) if refitting else ()
         papers = as_paper.result() if as_paper else fitted
+        measured_cells = measuring_cells.result()
 
     if sensitivity:
         tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
     tables |= fit_tables(tables["msd"], fitted.fit, papers.fit, with_lost_cells(tables["msd"], fitted))
-    tables["cells"] = cell_table(tracks, fitted)
+    tables["cells"] = along(cell_table(tracks, fitted).join(measured_cells), options.degrees)
+    drift_subtracted = bool(tracks.source.options.get("subtract_drift"))
+    measures = measures_of(tables["cells"], scales, options.degrees, tracks.units, drift_subtracted)
+    tables["measures"] = measures.to_dataframe()
 
     results = Results(
         units=tracks.units,
@@ -151,6 +165,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
         tables=tables,
         curves=cell_curves(tracks),
         sensitivity=sensitivity,
+        measures=measures,
         tracks=tracks,
     )
     progress.found(results)
@@ -198,6 +213,7 @@ def _provenance(tracks: Tracks, settings: Settings, options: AnalysisOptions) ->
         "controls": options.controls,
         "deltas": options.deltas,
         "overlap": options.overlap,
+        **{name: value for name, value in MeasureOptions.among(vars(options)).items() if value is not None},
         **({"wobble": options.wobble} if tracks.polarization else {}),
     }
     if settings.localization_error is None:

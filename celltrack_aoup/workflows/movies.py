@@ -89,6 +89,7 @@ class Reducer:
     def _analyze(self, movie: Movie) -> Results:
         fitting = Fitting.among(movie.options)
         axis = AxisOptions.among(movie.options)
+        direction = movie.options.get("direction")
         source: Tracks | Path = movie.path
         if movie.is_stored:
             saved = _whole(read_results(movie.path), movie.path)
@@ -97,7 +98,8 @@ class Reducer:
                 return _from_curves(saved, movie, FitOptions(seed=self.seed, **fitting))
             source = saved.tracks
             axis = AxisOptions.among(saved.provenance.options) | axis
-        options = AnalysisOptions(controls=0, seed=self.seed, **fitting, **axis)
+            direction = movie.options.get("direction", saved.measures and saved.measures.direction)
+        options = AnalysisOptions(controls=0, seed=self.seed, direction=direction, **fitting, **axis)
         return run_analysis(read_and_correct(source, movie.options), options, refitting=False)
 
 

@@ -5,13 +5,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from ..core import progress
 from ..core.options import AxisOptions, FitOptions
 from ..core.plain import from_plain, to_plain
 from ..curves.cell_curves import CellCurves, pool_curves
-from ..fitting.fit import fit_curves, fit_with, no_fit
+from ..fitting.fit import Fitted, fit_curves, fit_with, no_fit
 from ..fitting.problem import curves_to_fit
 from ..fitting.settings import settings_for
+from ..fitting.shared_shape import fit_groups
 from ..io.files import write_file
 from ..io.pooling import pooled
 from ..polarity.anisotropy import anisotropy_with
@@ -24,6 +28,23 @@ from .movies import digest, fingerprint, tracks_of
 
 
 @dataclass(frozen=True, eq=False)
+class _Curves:
+    """The pooled curves, which stand in for the tracks where some movie has none."""
+
+    curves: CellCurves
+    field_of_track: np.ndarray
+
+    @classmethod
+    def of(cls, members: list[Reduced]) -> "_Curves":
+        fields = []
+        first = 0
+        for _, results in members:
+            fields.append(first + pd.Index(results.data.movies).get_indexer(results.tables["cells"]["movie"]))
+            first += len(results.data.movies)
+        return cls(pool_curves([results.curves for _, results in members]), np.concatenate(fields))
+
+
+@dataclass(frozen=True, eq=False)
 class Pool:
     """A picklable job. It reads its tracks again, so that a screen never holds them all."""
 
@@ -31,38 +52,48 @@ class Pool:
     options: FitOptions
     longest_transient: float | None
     design: Design | None
-    curves: CellCurves | None
-    """The pooled curves, which stand in for the tracks where some movie has none."""
+    stored: _Curves | None
     known: PoolResult | None
     """The fit of its only movie, where that is the very fit that is wanted."""
     store: Path | None
     axis: AxisOptions | None
     """Those of the anisotropy test, where it is wanted."""
+    groups: list[str]
+    """For each field of view, the replicate or field that it counts towards; empty if the pool is one group."""
 
     @classmethod
     def of(
-        cls, members: list[Reduced], model: CommonModel, design: Design | None, seed: int, store: Path | None
+        cls,
+        members: list[Reduced],
+        model: CommonModel,
+        seed: int,
+        store: Path | None,
+        *,
+        design: Design | None = None,
+        groups: list[str] | None = None,
     ) -> "Pool":
+        """With ``groups``, the job gives each group's D, P and S. Without them, it gives the anisotropy test."""
         results = [each for _, each in members]
         options = replace(
             options_of(results[0]), method=model.method, terms=",".join(model.terms) or "none", seed=seed
         )
-        bare = any(each.warns("no_positions") for each in results)
         own = results[0].fit
         same = (own.method, own.terms, own.undecided_terms) == (model.method, model.terms, ())
-        reusable = same and len(members) == 1 and design is None and model.longest_transient is None
-        tests = [each.anisotropy for each in results if each.anisotropy]
-        axis = AxisOptions(max(each.wobble for each in tests)) if tests and design is None else None
-        curves = pool_curves([each.curves for each in results]) if bare else None
+        several = groups if groups and len(set(groups)) > 1 else []
+        reusable = (
+            same and len(members) == 1 and not several and design is None and model.longest_transient is None
+        )
+        wobbles = [each.anisotropy.wobble for each in results if each.anisotropy]
         return cls(
-            [each for each, _ in members],
-            options,
-            model.longest_transient,
-            design,
-            curves,
-            PoolResult(own, results[0].anisotropy) if reusable else None,
-            store,
-            axis,
+            movies=[movie for movie, _ in members],
+            options=options,
+            longest_transient=model.longest_transient,
+            design=design,
+            stored=_Curves.of(members) if any(each.warns("no_positions") for each in results) else None,
+            known=PoolResult(own, results[0].anisotropy) if reusable else None,
+            store=store,
+            axis=AxisOptions(max(wobbles)) if wobbles and groups is None else None,
+            groups=several,
         )
 
     def fit(self) -> PoolResult:
@@ -70,9 +101,8 @@ class Pool:
             return self.known
         if self.store is None:
             return self._fit()
-        name = digest(
-            list(map(fingerprint, self.movies)), self.options, self.longest_transient, self.design, self.axis
-        )
+        fingerprints = list(map(fingerprint, self.movies))
+        name = digest(fingerprints, self.options, self.longest_transient, self.design, self.axis, self.groups)
         path = self.store / f"{name[:32]}.json"
         with suppress(OSError, ValueError, TypeError, AttributeError):
             return from_plain(PoolResult, json.loads(path.read_bytes()))
@@ -82,8 +112,8 @@ class Pool:
 
     def _fit(self) -> PoolResult:
         with progress.listening():
-            if self.curves is not None:
-                return PoolResult(fit_curves(self.curves, self.options).fit)
+            if self.stored:
+                return self._with_groups(fit_curves(self.stored.curves, self.options))
             filmed = pooled([tracks_of(each) for each in self.movies])
             tracks = self.design.applied(filmed) if self.design else filmed
             if not tracks.spans.any():
@@ -94,5 +124,14 @@ class Pool:
             )
             settings = replace(settings, longest_transient=self.longest_transient)
             fitted = fit_with(tracks, settings, curves_to_fit(tracks, settings))
-            test = anisotropy_with(tracks, settings, self.axis, fitted) if self.axis else None
-            return PoolResult(fitted.fit, test)
+            if self.axis:
+                return PoolResult(fitted.fit, anisotropy_with(tracks, settings, self.axis, fitted))
+            return self._with_groups(fitted)
+
+    def _with_groups(self, fitted: Fitted) -> PoolResult:
+        if not self.groups or fitted.problem is None:
+            return PoolResult(fitted.fit)
+        field_of_track = self.stored.field_of_track if self.stored else fitted.problem.tracks.movie
+        group_of_field, names = pd.factorize(np.array(self.groups, object))
+        fits = fit_groups(fitted, [group_of_field[field_of_track] == group for group in range(len(names))])
+        return PoolResult(fitted.fit, None, dict(zip(names, fits.groups, strict=True)), fits.shared_errors)

@@ -11,7 +11,7 @@ from ...core.seeds import seed_sequence
 from ...curves.cell_curves import CellCurves, cell_curves
 from ..imitation import imitate
 from ..problem import Problem
-from ..spread import BySimulation, Spread
+from ..spread import ByCells, BySimulation, Spread
 from ..terms import Model
 from .solver import Maximum
 from .steps import Likelihood
@@ -37,10 +37,15 @@ def repeats_of(problem: Problem, source: Spread, maximum: Maximum, curves: CellC
     """Resamples of the cells, or experiments that are simulated from the maximum. ``curves`` are its completed ones."""
     if isinstance(source, BySimulation):
         return _simulated(problem, maximum)
+    msd = source.resampling.means(curves.sums, curves.pairs) / problem.scale.squared_length
+    return Repeats(resampled_slopes(source, maximum), msd)
+
+
+def resampled_slopes(source: ByCells, maximum: Maximum) -> np.ndarray:
+    """The slope in each resample of the cells, scaled to the experiment's number of steps."""
     steps = maximum.likelihood.steps_per_track
     drawn = np.maximum(source.resampling.totals(steps), 1)
-    slopes = source.resampling.totals(maximum.expansion.slopes) * (steps.sum() / drawn)[:, None]
-    return Repeats(slopes, source.resampling.means(curves.sums, curves.pairs) / problem.scale.squared_length)
+    return np.asarray(source.resampling.totals(maximum.expansion.slopes) * (steps.sum() / drawn)[:, None])
 
 
 # A simpler model's repeats serve both its test and its goodness of fit.

@@ -54,6 +54,10 @@ def minimize(shapes: Shapes, expansion: Expansion, slopes: np.ndarray, model: Mo
     nodes = {name: grid[name] if name in model.times else np.zeros(1) for name in ("P", "transient")}
     if "transient" in model.times:
         nodes["transient"] = np.unique(np.minimum(nodes["transient"], np.log(model.longest_transient)))
+    if "transient" in model.times and model.known_transient:
+        nodes["transient"] = np.log([model.known_transient])
+    if "P" in model.times and model.P_range:
+        nodes["P"] = np.unique(np.clip(nodes["P"], *np.log(model.P_range)))
     columns = [shapes.of_term(term, nodes.get(term.time or "", np.zeros(1))) for term in model.terms]
     firsts = np.cumsum([0, *map(len, columns)])[:-1]
     stacked = np.vstack(columns)
@@ -63,7 +67,8 @@ def minimize(shapes: Shapes, expansion: Expansion, slopes: np.ndarray, model: Mo
 
     best = np.full((len(slopes), len(model.terms) + 3), np.inf)
     for place, log_transient in enumerate(nodes["transient"]):
-        shortest = log_transient + np.log(SEPARATION) - 1e-9 if len(model.times) == 2 else -np.inf
+        both_fitted = len(model.times) == 2 and not model.known_transient
+        shortest = log_transient + np.log(SEPARATION) - 1e-9 if both_fitted else -np.inf
         allowed = np.flatnonzero(nodes["P"] >= shortest)
         index = firsts + place * with_transient + allowed[:, None] * with_P
         by_node = np.ascontiguousarray(linear[index].transpose(0, 2, 1))

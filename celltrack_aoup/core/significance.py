@@ -1,0 +1,80 @@
+"""A mean or a difference of means with its uncertainty: Student's t for a number, and Box's F for a vector."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import fdtrc, fdtri
+
+LEVEL = 0.05
+# The F distribution needs finite degrees of freedom. So many are as good as a known variance.
+_KNOWN_VARIANCE = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Mean:
+    """``value`` has one entry, or one for each coordinate of a vector."""
+
+    value: np.ndarray
+    covariance: np.ndarray
+    freedom: float
+    """The degrees of freedom of the covariance."""
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> "Mean":
+        """The mean of two or more independent rows."""
+        count = len(values)
+        return cls(values.mean(axis=0), np.atleast_2d(np.cov(values.T)) / count, count - 1)
+
+    def widened(self, variance: float) -> "Mean":
+        """The same with a further error, which lends no degrees of freedom."""
+        return replace(self, covariance=self.covariance + variance * np.eye(len(self.value)))
+
+    @property
+    def variance(self) -> float:
+        """Summed over the coordinates."""
+        return float(np.trace(self.covariance))
+
+    @property
+    def length(self) -> float:
+        return float(np.linalg.norm(self.value))
+
+    @property
+    def p(self) -> float:
+        """How often a true mean of zero would give one at least this far from it."""
+        if self.variance <= 0:
+            return float(self.length == 0)
+        return float(fdtrc(*self._freedoms(), self.length**2 / self.variance))
+
+    @property
+    def margin(self) -> float:
+        """The distance from ``value`` within which the truth lies, at 95%."""
+        return (
+            float(np.sqrt(fdtri(*self._freedoms(), 1 - LEVEL) * self.variance)) if self.variance > 0 else 0.0
+        )
+
+    def limits(self) -> tuple[float, float, float]:
+        """The value and the ends of its 95% interval; for a vector, those of its length."""
+        if len(self.value) > 1:
+            return self.length, max(self.length - self.margin, 0.0), self.length + self.margin
+        value = float(self.value[0])
+        return value, value - self.margin, value + self.margin
+
+    def _freedoms(self) -> tuple[float, float]:
+        """Box's approximation, with Huynh and Feldt's estimate of how many directions the errors fill.
+
+        Hotelling's test needs no such estimate, but three days would leave it one degree of freedom.
+        """
+        freedom = min(self.freedom, _KNOWN_VARIANCE)
+        seen = 1 / float(np.sum((self.covariance / self.variance) ** 2))
+        directions = 1.0
+        if freedom > 1 + 1e-9:
+            corrected = ((freedom + 1) * seen - 2) / max(freedom - seen, 1e-9)
+            directions = float(np.clip(corrected, 1, len(self.value)))
+        return directions, directions * freedom
+
+
+def welch_difference(one: Mean, other: Mean) -> Mean:
+    """The difference of two independent means, with Welch and Satterthwaite's degrees of freedom."""
+    spread = sum(side.variance**2 / min(side.freedom, _KNOWN_VARIANCE) for side in (one, other))
+    freedom = (one.variance + other.variance) ** 2 / spread if spread else min(one.freedom, other.freedom)
+    return Mean(one.value - other.value, one.covariance + other.covariance, freedom)

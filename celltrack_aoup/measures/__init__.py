@@ -1,0 +1,1 @@
+"""What can be measured on tracks without a model: speed, spread, persistence and direction."""

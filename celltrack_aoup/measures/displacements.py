@@ -1,0 +1,144 @@
+"""Each track's mean of what its displacements show, at any lag. No position is ever interpolated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.tracks import Tracks
+from ..io.pooling import same_interval
+
+
+@dataclass(frozen=True, eq=False)
+class TrackMeans:
+    """With a row for each track. The means are NaN where the count is 0."""
+
+    means: np.ndarray
+    """Of shape (tracks, quantities)."""
+    counts: np.ndarray
+
+
+class Displacements:
+    """Displacements over whole numbers of frames, from every spot. One that has no end is NaN."""
+
+    def __init__(self, tracks: Tracks) -> None:
+        self.tracks = tracks
+        self._steps: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+
+    @cached_property
+    def _longest(self) -> int:
+        return int(self.tracks.spans.max(initial=0))
+
+    @cached_property
+    def _clock(self) -> np.ndarray:
+        """Rising frames, with the tracks laid so far apart that no lag reaches from one to the next."""
+        tracks = self.tracks
+        starts = np.arange(len(tracks)) * (2 * self._longest + 2) - tracks.frame[tracks.offsets[:-1]]
+        return tracks.frame + np.repeat(starts, tracks.counts)
+
+    def later(self, lag: int) -> np.ndarray:
+        """For each spot, the row of its track's spot ``lag`` frames on; -1 where there is none."""
+        clock = self._clock
+        wanted = clock + min(lag, self._longest + 1)
+        rows = np.minimum(np.arange(len(clock)) + min(lag, len(clock)), len(clock) - 1)
+        # Without a gap, that is the row ``lag`` further down.
+        missed = np.flatnonzero(clock[rows] != wanted)
+        nearest = np.minimum(np.searchsorted(clock, wanted[missed]), len(clock) - 1)
+        rows[missed] = np.where(clock[nearest] == wanted[missed], nearest, -1)
+        return rows
+
+    def over(self, lag: int) -> np.ndarray:
+        """Of shape (spots, dimensions)."""
+        return _at(self.tracks.position, self.later(lag)) - self.tracks.position
+
+    def steps(self, lag: int) -> tuple[np.ndarray, np.ndarray]:
+        """As ``over``, with the lengths too. They are kept, since every measure asks for them."""
+        if lag not in self._steps:
+            step = self.over(lag)
+            self._steps[lag] = step, np.sqrt(dot(step, step))
+        return self._steps[lag]
+
+    def per_track(self, *per_spot: np.ndarray) -> TrackMeans:
+        """The means over the spots at which the first quantity is a number."""
+        known = ~np.isnan(per_spot[0])
+        starts = self.tracks.offsets[:-1]
+        counts = np.add.reduceat(known, starts, dtype=np.int64)
+        sums = [np.add.reduceat(np.where(known, values, 0.0), starts) for values in per_spot]
+        return TrackMeans(quotient(np.column_stack(sums), counts[:, None]), counts)
+
+    def distance_and_step(self, lag: int) -> TrackMeans:
+        """The length of a step, and then its coordinates."""
+        step, length = self.steps(lag)
+        return self.per_track(length, *step.T)
+
+    def square(self, lag: int) -> TrackMeans:
+        step = self.over(lag)
+        return self.per_track(dot(step, step))
+
+    def cosine(self, lag: int, apart: int = 1) -> TrackMeans:
+        """Of the angle between two steps that start so many steps ``apart``. A step of length 0 has no angle."""
+        step, length = self.steps(lag)
+        heading = quotient(step, length[:, None])
+        return self.per_track(dot(heading, _at(heading, self.later(apart * lag))))
+
+    def product_and_square(self, lag: int) -> TrackMeans:
+        """Of two successive steps: their dot product, and their mean squared length."""
+        step, length = self.steps(lag)
+        following = self.later(lag)
+        return self.per_track(dot(step, _at(step, following)), (length**2 + _at(length, following) ** 2) / 2)
+
+    def straightness(self, lag: int, steps: int) -> TrackMeans:
+        """Net displacement over path length, in every window of so many steps that has them all."""
+        net = self.over(steps * lag)
+        # The paths of 1, 2, 4, ... steps add up to that of any number.
+        stretch = self.steps(lag)[1]
+        path = np.zeros(len(stretch))
+        covered = 0
+        for power in range(steps.bit_length()):
+            if power:
+                stretch = stretch + _at(stretch, self.later(lag << (power - 1)))
+            if steps >> power & 1:
+                path += _at(stretch, self.later(covered * lag)) if covered else stretch
+                covered += 1 << power
+        return self.per_track(quotient(np.sqrt(dot(net, net)), path))
+
+    def turning_angles(self, lag: int) -> np.ndarray:
+        """For each spot, the degrees from 0 to 180 between its step and the next."""
+        step, length = self.steps(lag)
+        heading = quotient(step, length[:, None])
+        return np.degrees(np.arccos(np.clip(dot(heading, _at(heading, self.later(lag))), -1, 1)))
+
+    def at_time(self, time: float, at_lag: Callable[[int], TrackMeans], nodes: int = 3) -> TrackMeans:
+        """What ``at_lag`` gives at a lag of this ``time``, by Lagrange's polynomial through the nearest whole lags.
+
+        Three nodes make that exact for the MSD of jitter, of diffusion and of straight motion.
+        """
+        frames = time / self.tracks.frame_interval
+        if same_interval(frames, max(round(frames), 1)):
+            return at_lag(round(frames))
+        first = max(int(np.floor(frames - nodes / 2 + 1)), 1)
+        lags = range(first, first + nodes)
+        weights = [
+            np.prod([(frames - other) / (lag - other) for other in lags if other != lag]) for lag in lags
+        ]
+        at_nodes = [at_lag(lag) for lag in lags]
+        means = np.sum([weight * node.means for weight, node in zip(weights, at_nodes, strict=True)], axis=0)
+        return TrackMeans(means, np.min([node.counts for node in at_nodes], axis=0))
+
+
+def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Row by row."""
+    return np.asarray(np.einsum("ij,ij->i", one, other))
+
+
+def quotient(above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    """NaN where ``below`` is not above 0."""
+    return np.asarray(above / np.where(below > 0, below, np.nan))
+
+
+def _at(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """These rows of ``values``, with NaN for the row -1."""
+    taken = values.take(rows, axis=0)
+    taken[rows < 0] = np.nan
+    return taken

@@ -1,0 +1,80 @@
+"""What the figures of a comparison need of one movie: two curves, its turning angles, and some of its tracks."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..core.tracks import Tracks
+from .displacements import Displacements, TrackMeans
+from .pooled import weighted_mean
+from .scales import Scales
+
+ANGLE_EDGES = np.linspace(0, 180, 13)
+MOST_DRAWN_TRACKS = 50
+_MOST_DRAWN_SPOTS = 200
+_MOST_LAGS = 20
+
+
+def measure_curves(tracks: Tracks, scales: Scales) -> pd.DataFrame:
+    """Per field, the MSD and the direction autocorrelation up to the span, with standard errors between cells."""
+    moves = Displacements(tracks)
+    rows = []
+    for steps in np.unique(np.linspace(1, scales.steps, _MOST_LAGS).round().astype(int)).tolist():
+        time = steps * scales.interval
+        curves = {
+            "msd": moves.at_time(time, moves.square),
+            "direction_autocorrelation": moves.at_time(scales.interval, partial(moves.cosine, apart=steps)),
+        }
+        for curve, per_track in curves.items():
+            for field in range(len(tracks.movies)):
+                counts = per_track.counts * (tracks.movie == field)
+                if mean := weighted_mean(per_track.means, counts, tracks.lineage):
+                    rows.append((curve, time, field, mean.value[0], mean.variance**0.5, counts.sum()))
+    return pd.DataFrame(rows, columns=["curve", "time", "field", "value", "sem", "count"])
+
+
+def turning_angles(tracks: Tracks, scales: Scales) -> pd.DataFrame:
+    """Per field, the share of turns in each bin, in the columns of ``measure_curves`` with ``angle`` for the time."""
+    moves = Displacements(tracks)
+    bins = len(ANGLE_EDGES) - 1
+
+    def shares(lag: int) -> TrackMeans:
+        angles = moves.turning_angles(lag)
+        place = np.minimum(angles // ANGLE_EDGES[1], bins - 1)
+        return moves.per_track(*(np.where(np.isnan(angles), np.nan, place == index) for index in range(bins)))
+
+    per_track = moves.at_time(scales.interval, shares, nodes=2)
+    rows = []
+    for field in range(len(tracks.movies)):
+        counts = per_track.counts * (tracks.movie == field)
+        if mean := weighted_mean(per_track.means, counts, tracks.lineage):
+            centres = (ANGLE_EDGES[1:] + ANGLE_EDGES[:-1]) / 2
+            errors = np.sqrt(np.diag(mean.covariance))
+            rows += [
+                (angle, field, *pair, counts.sum())
+                for angle, *pair in zip(centres, mean.value, errors, strict=True)
+            ]
+    return pd.DataFrame(rows, columns=["angle", "field", "value", "sem", "count"])
+
+
+def drawn_tracks(tracks: Tracks, scales: Scales, duration: float) -> pd.DataFrame:
+    """Evenly picked tracks that last at least half of ``duration``, cut to that and moved to the origin.
+
+    Faster frames are thinned to the measures' interval, so that all conditions look equally rough.
+    """
+    frames = duration / tracks.frame_interval
+    long_enough = np.flatnonzero(tracks.spans >= max(min(frames, tracks.spans.max()) / 2, 1))
+    picked = np.unique(np.linspace(0, len(long_enough) - 1, MOST_DRAWN_TRACKS).round().astype(int))
+    stride = max(round(scales.interval / tracks.frame_interval), int(np.ceil(frames / _MOST_DRAWN_SPOTS)))
+    parts = []
+    for track in long_enough[picked]:
+        rows = np.arange(tracks.offsets[track], tracks.offsets[track + 1])
+        elapsed = tracks.frame[rows] - tracks.frame[rows[0]]
+        rows = rows[(elapsed % stride == 0) & (elapsed <= frames + 1e-6)]
+        parts.append(
+            np.column_stack(
+                [np.full(len(rows), track), tracks.position[rows, :2] - tracks.position[rows[0], :2]]
+            )
+        )
+    return pd.DataFrame(np.vstack(parts), columns=["particle", "x", "y"]).astype({"particle": int})

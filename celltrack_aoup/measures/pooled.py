@@ -1,0 +1,126 @@
+"""The measures of a group of cells, with intervals from the spread between them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..core.estimate import Estimate, Estimates
+from ..core.significance import Mean
+from ..core.tracks import Units
+from .per_cell import ALONG_A_DIRECTION, VELOCITY, WEIGHTS, column_of
+from .scales import Scales
+
+ALWAYS = ("mean_speed", "msd", "straightness", "direction_autocorrelation")
+DRIFT = "drift_velocity"
+"""The mean velocity as a vector. Its estimate is that vector's length."""
+OF_DIRECTION = (*ALONG_A_DIRECTION, DRIFT, "velocity_x", "velocity_y")
+AS_RATIOS = ("mean_speed", "msd")
+RANGES = {
+    "straightness": (0.0, 1.0),
+    **dict.fromkeys(
+        ("direction_autocorrelation", "forward_migration_index", "forward_migration_index_across"),
+        (-1.0, 1.0),
+    ),
+}
+DRIFT_SUBTRACTED = (
+    "The cells' common motion was taken off by --subtract-drift. Leave that out to measure direction."
+)
+_NO_STEP = "No track has a step of this interval. Give a shorter --measure-interval."
+_NO_MOTION = "No cell moves, so there is no direction."
+_WHY_MISSING = {
+    "msd": "No track lasts as long as the span. Give a shorter --measure-span.",
+    "straightness": "No cell moves for a whole span of two steps or more without a gap. Give another --measure-span.",
+    "direction_autocorrelation": "No cell moves in two successive steps, so there is no turn to measure.",
+    "forward_migration_index": _NO_MOTION,
+    "forward_migration_index_across": _NO_MOTION,
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Measures(Estimates):
+    """The measures that need no model. docs/measures.md defines them."""
+
+    interval: float
+    span: float
+    direction: float | None
+    """Where the gradient or field points, in degrees from x towards y. The measures along it need one."""
+    mean_speed: Estimate
+    msd: Estimate
+    straightness: Estimate
+    direction_autocorrelation: Estimate
+    forward_migration_index: Estimate | None = None
+    directed_velocity: Estimate | None = None
+    forward_migration_index_across: Estimate | None = None
+    directed_velocity_across: Estimate | None = None
+    drift_velocity: Estimate
+    velocity_x: Estimate
+    velocity_y: Estimate
+
+    def __repr__(self) -> str:
+        return f"Measures(mean_speed: {self.describe('mean_speed')}, at an interval of {self.interval:g})"
+
+
+def measures_of(
+    cells: pd.DataFrame, scales: Scales, direction: float | None, units: Units, drift_subtracted: bool
+) -> Measures:
+    """``cells`` has the tracks' measures and their ``lineage``."""
+    names = [
+        name for name in (*ALWAYS, *OF_DIRECTION) if direction is not None or name not in ALONG_A_DIRECTION
+    ]
+    estimates = {name: as_estimate(name, pooled_measure(cells, name)) for name in names}
+    if drift_subtracted:
+        estimates |= {name: Estimate(reason=DRIFT_SUBTRACTED) for name in names if name in OF_DIRECTION}
+    return Measures(units=units, interval=scales.interval, span=scales.span, direction=direction, **estimates)  # type: ignore[arg-type]
+
+
+def pooled_measure(cells: pd.DataFrame, name: str) -> Mean | None:
+    """A measure's mean over the cells; None if no cell has it."""
+    if name == DRIFT:
+        columns = [column for column in VELOCITY if column in cells]
+        counted_by = WEIGHTS["velocity_x"]
+    else:
+        columns = [column_of(name)] if column_of(name) in cells else []
+        counted_by = WEIGHTS[name]
+    if not columns:
+        return None
+    weights = cells[counted_by].to_numpy(float) if counted_by else np.ones(len(cells))
+    return weighted_mean(cells[columns].to_numpy(float), weights, cells["lineage"].to_numpy())
+
+
+def weighted_mean(values: np.ndarray, weights: np.ndarray, lineage: np.ndarray) -> Mean | None:
+    """The mean of the known rows, with the covariance of a jackknife over lineages; None without such rows.
+
+    The degrees of freedom follow from Kish's effective number of lineages. With only one, they are 0.
+    """
+    known = np.isfinite(values).all(axis=1) & (weights > 0)
+    if not known.any():
+        return None
+    values = values[known]
+    weights = weights[known] / weights[known].sum()
+    mean = weights @ values
+    cell = np.unique(lineage[known], return_inverse=True)[1]
+    shares = np.bincount(cell, weights)
+    if len(shares) == 1:
+        return Mean(mean, np.zeros((len(mean), len(mean))), 0)
+    pulls = np.column_stack([np.bincount(cell, weights * column) for column in (values - mean).T])
+    shifts = pulls / (1 - shares)[:, None]
+    return Mean(mean, shifts.T @ shifts * (1 - 1 / len(shares)), max(1 / np.sum(shares**2) - 1, 1))
+
+
+def in_logarithms(mean: Mean) -> Mean:
+    """A positive number's logarithm, with its error to first order."""
+    return replace(mean, value=np.log(mean.value), covariance=mean.covariance / mean.value**2)
+
+
+def as_estimate(name: str, mean: Mean | None) -> Estimate:
+    """The measure with its 95% interval, which a single cell cannot give."""
+    if mean is None:
+        return Estimate(reason=_WHY_MISSING.get(name, _NO_STEP))
+    if not mean.freedom:
+        return Estimate(mean.limits()[0], None, None, True)
+    if name in AS_RATIOS and mean.value[0] > 0:
+        _, low, high = np.exp(in_logarithms(mean).limits()).tolist()
+        return Estimate(float(mean.value[0]), low, high, True)
+    value, low, high = np.clip(mean.limits(), *RANGES.get(name, (-np.inf, np.inf))).tolist()
+    return Estimate(value, low, high, True)

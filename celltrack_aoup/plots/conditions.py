@@ -1,0 +1,210 @@
+"""A study's tracks, mean curves, turning angles and directions, condition by condition."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.projections.polar import PolarAxes
+
+from ..measures.pictures import ANGLE_EDGES
+from ..measures.pooled import DRIFT
+from ..studies.study import Study
+from ..studies.wording import p_text
+from .style import COLOURS, GREY, finish, wrapped
+
+_DASHES = ("-", "--", ":", "-.")
+_PETALS = 12
+_KEY_WIDTH = 28
+
+
+def _style(place: int) -> dict[str, Any]:
+    return {"color": COLOURS[place % len(COLOURS)], "ls": _DASHES[place // len(COLOURS) % len(_DASHES)]}
+
+
+def _places(study: Study) -> dict[str, int]:
+    return {row["condition"]: place for place, row in enumerate(study.conditions)}
+
+
+def _arrow_angle(study: Study) -> float | None:
+    """Where the direction points in the figures. Movies with different ones are turned to point right."""
+    directions = study.measures.directions if study.measures else ()
+    return None if not directions else np.radians(directions[0]) if len(directions) == 1 else 0.0
+
+
+def draw_tracks(study: Study, condition: str, ax: Axes) -> None:
+    """From a common origin, on the scale that holds every condition's, and with y pointing down as in the image."""
+    table = study.pictures["drawn_tracks"]
+    reach = 1.05 * table[["x", "y"]].abs().to_numpy().max() or 1.0
+    paths = [
+        rows[["x", "y"]].to_numpy() for _, rows in table[table["condition"] == condition].groupby("particle")
+    ]
+    colour = _style(_places(study)[condition])["color"]
+    ax.axhline(0, color="#dddddd", lw=0.5, zorder=0)
+    ax.axvline(0, color="#dddddd", lw=0.5, zorder=0)
+    ax.add_collection(LineCollection(paths, colors=colour, linewidths=0.5, alpha=0.8))
+    ax.plot(*np.transpose([path[-1] for path in paths]), ".", ms=2, color="black")
+    if (angle := _arrow_angle(study)) is not None:
+        half = 0.07 * np.array([np.cos(angle), -np.sin(angle)])
+        ax.annotate(
+            "",
+            tuple(0.12 + half),
+            tuple(0.12 - half),
+            "axes fraction",
+            arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkA": 0, "shrinkB": 0},
+        )
+    count = sum(row["tracks"] for row in study.movie_rows() if row["condition"] == condition)
+    unit = study.units.label(1)
+    ax.set_title(f"{wrapped(condition, _KEY_WIDTH)}\n{len(paths)} of {count:,} tracks", size="medium")
+    finish(
+        ax,
+        aspect="equal",
+        xlim=(-reach, reach),
+        ylim=(reach, -reach),
+        xlabel=f"x ({unit})",
+        ylabel=f"y ({unit})",
+    )
+
+
+def _draw_bands(study: Study, table: pd.DataFrame, along: str, ax: Axes, factor: float = 1.0) -> None:
+    """Each condition's mean, in a band of one standard error. The key says what that error lies between."""
+    places = _places(study)
+    for condition, rows in table.groupby("condition", sort=False):
+        style = _style(places[str(condition)])
+        between = rows["sem_between"].iloc[0]
+        spread = "cells" if between == "cells" else f"{rows['n'].max()} {between}"
+        value, error = factor * rows["value"], factor * rows["sem"].fillna(0)
+        ax.plot(
+            rows[along],
+            value,
+            marker="o",
+            ms=2.5,
+            lw=1,
+            label=wrapped(f"{condition} ({spread})", _KEY_WIDTH),
+            **style,
+        )
+        ax.fill_between(rows[along], value - error, value + error, color=style["color"], alpha=0.2, lw=0)
+
+
+def _key(study: Study) -> str | None:
+    return "best" if len(study.conditions) <= 2 * len(COLOURS) else None
+
+
+def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
+    """``msd`` or ``direction_autocorrelation``."""
+    table = study.pictures["mean_curves"]
+    rows = table[table["curve"] == curve]
+    _draw_bands(study, rows, "time", ax)
+    xlabel = f"Time lag ({study.units.time})"
+    if curve == "msd":
+        scale = "log" if (rows["value"] > 0).all() else "linear"
+        finish(
+            ax, _key(study), xscale=scale, yscale=scale, xlabel=xlabel, ylabel=f"MSD ({study.units.label(2)})"
+        )
+    else:
+        ax.axhline(0, color=GREY, lw=0.6, zorder=0)
+        finish(ax, _key(study), xlim=(0, None), xlabel=xlabel, ylabel="Direction autocorrelation")
+
+
+def draw_turning_angles(study: Study, ax: Axes) -> None:
+    _draw_bands(study, study.pictures["turning_angles"], "angle", ax, factor=100)
+    ax.axhline(100 / (len(ANGLE_EDGES) - 1), color=GREY, lw=0.6, ls=":", zorder=0)
+    ylabel = f"Turns in each {ANGLE_EDGES[1]:g}° (%)"
+    finish(
+        ax,
+        _key(study),
+        xlim=(0, 180),
+        ylim=(0, None),
+        xticks=range(0, 181, 45),
+        xlabel="Turning angle (°)",
+        ylabel=ylabel,
+    )
+
+
+def petals(study: Study) -> dict[str, np.ndarray]:
+    """For each condition, the number of tracks whose mean velocity points into each sector. The first is centred on x."""
+    cells = study.cell_table()
+    turned = study.measures is not None and len(study.measures.directions) > 1
+    columns = ["directed_velocity", "directed_velocity_across"] if turned else ["velocity_x", "velocity_y"]
+    if not set(columns) <= set(cells):
+        return {}
+    x, y = cells[columns].to_numpy(float).T
+    moving = np.hypot(x, y) > 0
+    sector = np.rint(np.arctan2(y[moving], x[moving]) / (2 * np.pi) * _PETALS).astype(int) % _PETALS
+    conditions = cells["condition"].to_numpy()[moving]
+    return {
+        name: np.bincount(sector[conditions == name], minlength=_PETALS)
+        for name in _places(study)
+        if name in conditions
+    }
+
+
+def draw_rose(study: Study, condition: str, counts: dict[str, np.ndarray], ax: PolarAxes) -> None:
+    """A petal's area is its share of the tracks, and all roses have one scale."""
+    reach = np.sqrt(max(own.max() / own.sum() for own in counts.values()))
+    own = counts[condition]
+    width = 2 * np.pi / _PETALS
+    colour = _style(_places(study)[condition])["color"]
+    ax.set_theta_direction(-1)
+    ax.bar(
+        np.arange(_PETALS) * width,
+        np.sqrt(own / own.sum()),
+        width,
+        color=colour,
+        ec="white",
+        lw=0.5,
+        zorder=2,
+    )
+    ax.plot(np.linspace(0, 2 * np.pi, 100), np.full(100, _PETALS**-0.5), ":", color="black", lw=0.6, zorder=3)
+    if (angle := _arrow_angle(study)) is not None:
+        ax.annotate(
+            "",
+            (angle, 1.05 * reach),
+            (angle, 0),
+            arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkA": 0, "shrinkB": 0},
+        )
+    ax.set(ylim=(0, 1.1 * reach), yticks=[], xticks=np.radians([0, 90, 180, 270]))
+    ax.grid(color="#dddddd", lw=0.5)
+    ax.set_title(f"{wrapped(condition, _KEY_WIDTH)}\n{own.sum():,} moving tracks", size="medium")
+
+
+def draw_drifts(study: Study, ax: Axes) -> None:
+    """Each repeat's mean velocity as a dot, and each condition's as a line from zero."""
+    reach = 0.0
+    for place, row in enumerate(study.conditions):
+        points = [
+            (repeat["velocity_x"].value, repeat["velocity_y"].value)
+            for repeat in study.repeats_of(row["condition"])
+            if repeat["velocity_x"].value is not None
+        ]
+        if not points:
+            continue
+        contrast = study.contrast_of(row["condition"], DRIFT)
+        p = f", {p_text(contrast.p_adjusted)}" if contrast and contrast.p_adjusted is not None else ""
+        style = _style(place)
+        label = wrapped(f"{row['condition']} (n = {len(points)}{p})", _KEY_WIDTH + 4)
+        ax.plot(*np.transpose(points), "o", ms=4.5, mec="black", mew=0.5, color=style["color"], label=label)
+        ax.plot([0, row["velocity_x"].value], [0, row["velocity_y"].value], lw=1.2, **style)
+        reach = max(reach, np.abs(points).max())
+    reach = 1.2 * reach or 1.0
+    ax.axhline(0, color="#dddddd", lw=0.5, zorder=0)
+    ax.axvline(0, color="#dddddd", lw=0.5, zorder=0)
+    unit = study.unit(DRIFT)
+    finish(
+        ax,
+        None,
+        xlim=(-reach, reach),
+        ylim=(reach, -reach),
+        xlabel=f"Drift along x ({unit})",
+        ylabel=f"Drift along y ({unit})",
+    )
+    ax.set_aspect("equal", anchor="S")
+    if len(study.conditions) <= len(COLOURS):
+        ax.legend(
+            frameon=False,
+            fontsize="small",
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.25),
+            handletextpad=0.1,
+        )

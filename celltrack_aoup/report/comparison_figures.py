@@ -1,0 +1,211 @@
+"""The figures of a comparison, each as files. None has an empty panel."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import cast
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.projections.polar import PolarAxes
+
+from ..measures.pooled import DRIFT
+from ..plots.comparison import forest, plot_contrasts, plot_overlay
+from ..plots.conditions import (
+    draw_drifts,
+    draw_mean_curve,
+    draw_rose,
+    draw_tracks,
+    draw_turning_angles,
+    petals,
+)
+from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, letter, new_figure
+from ..plots.superplot import replicate_key, superplot
+from ..studies.headline import MODEL_NAMES
+from ..studies.questions import questions_of
+from ..studies.statistics import PARAMETERS
+from ..studies.study import Study
+
+_COLUMNS = 3
+_COLUMN_WIDTH = 3.5
+_MOST_SMALL_PANELS = 24
+_INCHES_PER_CONDITION = 0.17
+_WIDEST = 40
+
+
+def _has_value(study: Study, name: str) -> bool:
+    return any(name in row and row[name].resolved for row in (*study.conditions, *study.replicates))
+
+
+def summary_panels(study: Study) -> list[str]:
+    """The measures of the three questions, and whatever else the headline says differs. D, P and S fill in without them."""
+    main = [question.measure for question in questions_of(study)] or ["D", "P", "S"]
+    claimed = [
+        name for name in MODEL_NAMES if any(row.sign for row in study.contrasts if row.parameter == name)
+    ]
+    conditions_with_D = {
+        row.condition for row in study.contrasts if row.sign and row.parameter in ("D", "D_slow")
+    }
+    if any(
+        row.sign and row.condition not in conditions_with_D
+        for row in study.contrasts
+        if row.parameter == "msd"
+    ):
+        claimed.append("msd")
+    return [name for name in dict.fromkeys([*main, *claimed]) if _has_value(study, name)]
+
+
+def _other_panels(study: Study) -> list[str]:
+    return [name for name in (*PARAMETERS, "msd", "straightness") if _has_value(study, name)]
+
+
+def _contrasted(study: Study) -> list[str]:
+    names = [*(question.measure for question in questions_of(study)), "D", "P", "S"]
+    return [name for name in names if any(row.is_tested for row in study.contrasts if row.parameter == name)]
+
+
+def _drawn_conditions(study: Study) -> list[str]:
+    return (
+        list(dict.fromkeys(study.pictures["drawn_tracks"]["condition"]))
+        if "drawn_tracks" in study.pictures
+        else []
+    )
+
+
+def figure_names(study: Study) -> list[str]:
+    """The figures that this study allows."""
+    curves = set(study.pictures["mean_curves"]["curve"]) if "mean_curves" in study.pictures else set()
+    directed = study.measures and (
+        study.measures.directions or any(row.sign for row in study.contrasts if row.parameter == DRIFT)
+    )
+    possible = {
+        "summary": summary_panels(study),
+        "superplots": _other_panels(study),
+        "tracks": 0 < len(_drawn_conditions(study)) <= _MOST_SMALL_PANELS,
+        "contrasts": _contrasted(study),
+        "labs": study.lab_contrasts and _contrasted(study),
+        "rose": directed and 0 < len(petals(study)) <= _MOST_SMALL_PANELS,
+        "mean_msd": "msd" in curves,
+        "direction_autocorrelation": "direction_autocorrelation" in curves,
+        "turning_angles": "turning_angles" in study.pictures,
+        "natural_units": any(
+            results.fit.P.resolved and results.fit.length_scale.resolved for _, results in study.movies
+        ),
+        "msd": study.movies,
+        "psi": any(len(results.tables["psi"]) for _, results in study.movies),
+    }
+    return [name for name, can in possible.items() if can]
+
+
+def comparison_figure(study: Study, name: str) -> dict[str, bytes]:
+    """One figure as PNG and SVG. Those for a paper have a journal's size and resolution."""
+    if name in ("natural_units", "msd", "psi"):
+        figure = new_figure()
+        plot_overlay(study, name, figure.subplots())
+        return figure_files(name, figure)
+    with matplotlib.rc_context(PRINT_STYLE):
+        figure = _FOR_A_PAPER[name](study)
+        return figure_files(name, figure, 300 if figure.get_figwidth() <= PAGE_WIDTH else 150)
+
+
+def _grid(
+    count: int, columns: int, width: float, height: float, polar: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """So many panels of this size, in rows of at most ``columns``."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = new_figure(width * columns, height * rows)
+    panels = [figure.add_subplot(rows, columns, place + 1, polar=polar) for place in range(count)]
+    return figure, panels if polar else list(map(axes, panels))
+
+
+def _superplots(study: Study, names: Sequence[str], cells_of_the_model: bool) -> Figure:
+    """The fits of single cells exist only for some cells, so a figure may leave them all out."""
+    conditions = len(study.conditions)
+    columns = _COLUMNS if conditions <= 3 else 2 if conditions <= 12 else 1
+    width = max(PAGE_WIDTH / columns, min(_INCHES_PER_CONDITION * conditions, _WIDEST))
+    longest_name = max(len(row["condition"]) for row in study.conditions)
+    height = 2.9 + min(longest_name, 60) / (20 if conditions > 4 else 60)
+    figure, panels = _grid(len(names), columns, width, height)
+    for place, (name, ax) in enumerate(zip(names, panels, strict=True)):
+        letter(ax, place)
+        if name == DRIFT:
+            draw_drifts(study, ax)
+        else:
+            superplot(study, name, ax, with_cells=cells_of_the_model or name not in MODEL_NAMES)
+    if handles := replicate_key(study):
+        letters = max(len(str(handle.get_label())) for handle in handles) + 6
+        per_row = max(int(16 * figure.get_figwidth() / letters), 1)
+        figure.legend(
+            handles=handles,
+            title="Replicate",
+            loc="upper center",
+            ncols=per_row,
+            frameon=False,
+            fontsize="small",
+            title_fontsize="small",
+            columnspacing=1,
+            handletextpad=0.1,
+            borderaxespad=0,
+        )
+    return figure
+
+
+def _tracks(study: Study) -> Figure:
+    conditions = _drawn_conditions(study)
+    figure, panels = _grid(len(conditions), _COLUMNS, PAGE_WIDTH / _COLUMNS, 2.6)
+    for condition, ax in zip(conditions, panels, strict=True):
+        draw_tracks(study, condition, ax)
+    return figure
+
+
+def _roses(study: Study) -> Figure:
+    counts = petals(study)
+    figure, panels = _grid(len(counts), _COLUMNS, PAGE_WIDTH / _COLUMNS, 2.6, polar=True)
+    for condition, ax in zip(counts, panels, strict=True):
+        draw_rose(study, condition, counts, cast(PolarAxes, ax))
+    return figure
+
+
+def _forests(study: Study, by_lab: bool) -> Figure:
+    names = _contrasted(study)
+    rows = sum(
+        row.parameter == names[0] for row in (*study.contrasts, *(study.lab_contrasts if by_lab else ()))
+    )
+    figure, panels = _grid(len(names), _COLUMNS, PAGE_WIDTH / _COLUMNS, min(0.8 + 0.26 * rows, _WIDEST / 2))
+    order = [row["condition"] for row in study.conditions]
+    for place, (name, ax) in enumerate(zip(names, panels, strict=True)):
+        if by_lab:
+            own = [row for row in (*study.lab_contrasts, *study.contrasts) if row.parameter == name]
+            own.sort(key=lambda row: order.index(row.condition))
+            forest(
+                study,
+                name,
+                own,
+                [f"{row.condition}, {f'lab {row.lab}' if row.lab else 'all labs'}" for row in own],
+                ax,
+            )
+        else:
+            plot_contrasts(study, name, ax)
+        ax.tick_params(labelleft=place % _COLUMNS == 0)
+    return figure
+
+
+def _one_panel(draw: Callable[..., None], study: Study, **options: str) -> Figure:
+    figure, (ax,) = _grid(1, 1, _COLUMN_WIDTH, 2.6)
+    draw(study, ax=ax, **options)
+    return figure
+
+
+_FOR_A_PAPER: dict[str, Callable[[Study], Figure]] = {
+    "summary": lambda study: _superplots(study, summary_panels(study), cells_of_the_model=False),
+    "superplots": lambda study: _superplots(study, _other_panels(study), cells_of_the_model=True),
+    "tracks": _tracks,
+    "rose": _roses,
+    "contrasts": partial(_forests, by_lab=False),
+    "labs": partial(_forests, by_lab=True),
+    "mean_msd": partial(_one_panel, draw_mean_curve, curve="msd"),
+    "direction_autocorrelation": partial(_one_panel, draw_mean_curve, curve="direction_autocorrelation"),
+    "turning_angles": partial(_one_panel, draw_turning_angles),
+}

@@ -1,0 +1,165 @@
+"""A comparison as one Excel workbook, whose sheets can be pasted into Prism as they are."""
+
+import io
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+from ..core.estimate import duration
+from ..measures.pooled import DRIFT
+from ..studies.paragraphs import methods_paragraph, results_paragraph
+from ..studies.questions import caveat
+from ..studies.statistics import MEASURES, RATIOS, label_of
+from ..studies.study import Row, Study
+from ..studies.wording import capitalized, kind, name_of_test
+
+Sheet = list[Sequence[Any]]
+# Excel allows 31 letters.
+_SHEET_NAMES = {
+    "forward_migration_index_across": "Migration index across",
+    "drift_speed": "Size of the model drift",
+    "excess_perpendicular_diffusion": "Anisotropy",
+}
+_CURVES = {"msd": "MSD curve", "direction_autocorrelation": "Autocorrelation curve"}
+_LAYOUT = (
+    "Each quantity has a sheet with a column for each condition and a row for each replicate, which pastes into a "
+    "Prism Column table. Replicates of one day share a row, for a paired test. An empty entry was not measured. "
+    "Where the Tests sheet gives a ratio, test the logarithms to repeat its p: Prism calls that a ratio paired t test. "
+    "For D, P, S and D_slow our p is somewhat larger, since it allows for the position error that the replicates share."
+)
+
+
+def workbook(study: Study) -> bytes:
+    """The same study always gives the same bytes. Text is never read as a formula or a link."""
+    names = sorted(
+        (name for name in study.parameters if name != DRIFT), key=lambda name: name not in MEASURES
+    )
+    sheets = {"About": _about(study)}
+    sheets |= {
+        _SHEET_NAMES.get(name) or capitalized(label_of(name)): rows
+        for name in names
+        if (rows := _by_replicate(study, name))
+    }
+    sheets |= {title: rows for curve, title in _CURVES.items() if (rows := _curve(study, curve))}
+    sheets |= {"Conditions": _conditions(study), "Tests": _tests(study)}
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+        prose = book.add_format({"text_wrap": True, "valign": "top"})
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(title)
+            sheet.set_column(0, 0, 30)
+            sheet.set_column(1, max(map(len, rows), default=1), 120 if title == "About" else 16)
+            for row, entries in enumerate(rows):
+                is_heading = [column == 0 if title == "About" else row == 0 for column in range(len(entries))]
+                for column, entry in enumerate(entries):
+                    if isinstance(entry, str) and entry:
+                        sheet.write_string(
+                            row,
+                            column,
+                            entry,
+                            heading if is_heading[column] else prose if title == "About" else None,
+                        )
+                    elif isinstance(entry, int | float) and math.isfinite(entry):
+                        sheet.write_number(row, column, entry)
+    return stream.getvalue()
+
+
+def _titled(study: Study, name: str) -> str:
+    return f"{capitalized(label_of(name))} ({study.unit(name) or 'no unit'})"
+
+
+def _about(study: Study) -> Sheet:
+    rows: Sheet = [("Layout", _LAYOUT), ("Reference", study.reference)]
+    if study.measures:
+        rows.append(("Step of the measures", duration(study.measures.interval, study.units.time)))
+        rows.append(("Span of MSD and straightness", duration(study.measures.span, study.units.time)))
+    return [*rows, ("Results", results_paragraph(study)), ("Methods", methods_paragraph(study))]
+
+
+def _by_replicate(study: Study, name: str) -> Sheet:
+    """The values that were tested, as filmed; nothing if there are none. Fields take a row each."""
+    table: dict[str, dict[str, float]] = {}
+    for condition in study.conditions:
+        for index, row in enumerate(study.repeats_of(condition["condition"]), 1):
+            if (value := study.value_of(row, name)) is not None:
+                table.setdefault(f"field {index}" if "field" in row else _day(row), {})[row["condition"]] = (
+                    value
+                )
+    conditions = [row["condition"] for row in study.conditions]
+    rows: Sheet = [[day, *map(values.get, conditions)] for day, values in table.items()]
+    return [[_titled(study, name), *conditions], *rows] if rows else []
+
+
+def _day(row: Row) -> str:
+    return "/".join(filter(None, Study.day_of(row)))
+
+
+def _curve(study: Study, curve: str) -> Sheet:
+    """Mean, SEM and N of each condition, as a Prism XY table takes them."""
+    table = study.pictures.get("mean_curves")
+    if table is None or not (table["curve"] == curve).any():
+        return []
+    table = table[table["curve"] == curve]
+    conditions = list(dict.fromkeys(table["condition"]))
+    wide = table.pivot(index="time", columns="condition", values=["value", "sem", "n"]).astype(float)
+    unit = study.unit(curve) or "no unit"
+    parts = {"value": f"mean ({unit})", "sem": "SEM", "n": "N"}
+    columns = [(part, condition) for condition in conditions for part in parts]
+    headings = [
+        f"Time lag ({study.units.time})",
+        *(f"{condition} {parts[part]}" for part, condition in columns),
+    ]
+    return [headings, *wide[columns].reset_index().to_numpy().tolist()]
+
+
+def _headed(rows: list[dict[str, Any]]) -> Sheet:
+    return [list(rows[0]), *(list(row.values()) for row in rows)] if rows else []
+
+
+def _conditions(study: Study) -> Sheet:
+    return _headed(
+        [
+            {
+                "Quantity": _titled(study, name),
+                "Condition": row["condition"],
+                "Replicates": row["replicates"],
+                "Cells": row["cells"],
+                "Mean": row[name].value if row[name].resolved else None,
+                "95% interval from": row[name].low,
+                "95% interval to": row[name].high,
+                "Note": row[name].reason,
+            }
+            for name in study.parameters
+            for row in study.conditions
+        ]
+    )
+
+
+def _tests(study: Study) -> Sheet:
+    return _headed(
+        [
+            {
+                "Quantity": capitalized(label_of(row.parameter)),
+                "Condition": row.condition,
+                "Reference": row.reference,
+                "Lab": row.lab,
+                "Kind of effect": kind(row),
+                "Unit": "" if row.parameter in RATIOS else study.unit(row.parameter),
+                "Effect": None if row.from_limits else row.value,
+                "95% interval from": row.low,
+                "95% interval to": row.high,
+                "p": row.p,
+                "Adjusted p": row.p_adjusted,
+                "n": row.n,
+                "n of the reference": row.n_reference,
+                "Test": name_of_test(row) if row.is_tested else "",
+                "Note": f"{row.note} But {caveat(row)}.".lstrip() if row.explained_by else row.note,
+            }
+            for row in (*study.contrasts, *study.lab_contrasts)
+        ]
+    )

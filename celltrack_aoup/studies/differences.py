@@ -1,0 +1,71 @@
+"""The difference between two conditions, by the one test that the layout of their repeats calls for.
+
+The choice never looks at the values, so it cannot favour a result.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.significance import Mean, welch_difference
+from .linear_models import LinearFit, indicators, least_squares, mixed_model, residual_freedom
+from .values import Repeat
+
+# With one degree of freedom, an effect must be 12.7 standard errors to count; with two, 4.3. So a variance that
+# rests on one is not used where there is a choice: neither that within days, nor that of a condition's two repeats.
+_LEAST_FREEDOM = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    mean: Mean
+    method: str
+    """``paired``, ``blocked``, ``unpaired`` (Welch) or ``anova``."""
+    level: np.ndarray | None = None
+    """The reference's mean, where a model has adjusted it for days or labs."""
+
+
+class Layout:
+    """The values of a study's repeats on the scale that is averaged. Its models serve all its contrasts."""
+
+    def __init__(self, values: Mapping[Repeat, np.ndarray], days_are_blocks: bool, within_labs: bool) -> None:
+        """With ``within_labs``, every lab must hold the reference, so that conditions and labs can be told apart."""
+        self._values = values
+        self._days_are_blocks = days_are_blocks
+        self._conditions = list(dict.fromkeys(repeat.condition for repeat in values))
+        labs = indicators([repeat.lab if within_labs else "" for repeat in values])
+        self._fixed = np.hstack([indicators([repeat.condition for repeat in values]), labs[:, 1:]])
+        self._has_one_lab = labs.shape[1] == 1
+        self._model: tuple[LinearFit, str] | None = None
+
+    def difference(self, treated: Sequence[Repeat], control: Sequence[Repeat]) -> Difference | None:
+        """None where no repeat is left to show how much the values scatter."""
+        partners = {repeat.day: repeat for repeat in control}
+        if self._days_are_blocks and len(control) > 1 and {repeat.day for repeat in treated} == set(partners):
+            changes = self._rows(treated) - self._rows([partners[repeat.day] for repeat in treated])
+            return Difference(Mean.of(changes), "paired")
+        if len(self._fixed) == self._fixed.shape[1]:
+            return None
+        model, method = self._model = self._model or self._fitted_model()
+        if method == "anova" and self._has_one_lab and min(len(treated), len(control)) > _LEAST_FREEDOM:
+            return Difference(
+                welch_difference(Mean.of(self._rows(treated)), Mean.of(self._rows(control))), "unpaired"
+            )
+        weights = np.zeros(self._fixed.shape[1])
+        weights[self._conditions.index(treated[0].condition)] = 1
+        weights[self._conditions.index(control[0].condition)] = -1
+        average_lab = self._fixed[:, len(self._conditions) :].mean(axis=0)
+        level = np.append(weights[: len(self._conditions)] < 0, average_lab) @ model.coefficients
+        return Difference(model.contrast(weights), method, level)
+
+    def _rows(self, repeats: Sequence[Repeat]) -> np.ndarray:
+        return np.array([self._values[repeat] for repeat in repeats])
+
+    def _fitted_model(self) -> tuple[LinearFit, str]:
+        responses = self._rows(list(self._values))
+        days = indicators([repeat.day for repeat in self._values])
+        within_days = residual_freedom(self._fixed, days)
+        if self._days_are_blocks and _LEAST_FREEDOM <= within_days < residual_freedom(self._fixed):
+            return mixed_model(self._fixed, days, responses), "blocked"
+        return least_squares(self._fixed, responses), "anova"

@@ -1,0 +1,99 @@
+"""The model's parameters in each replicate and field, from the fits of their conditions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ..core.estimate import Estimate
+from ..fitting.result import Fit
+from ..polarity.result import Anisotropy
+from .contrasts import Evidence
+from .matching import Design
+from .movie import Reduced
+from .replicates import PoolResult, Replicate, field_names, replicate_name
+from .statistics import ANISOTROPY
+from .values import Repeat, Value, combined, of_fit
+
+_NOT_MEASURED = Estimate(reason="Its movies do not measure it.")
+
+
+@dataclass(frozen=True, eq=False)
+class FittedPool:
+    members: list[Reduced]
+    result: PoolResult
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    pools: Mapping[tuple[str, str, Design | None], Sequence[FittedPool]]
+    """By condition, lab and common design; None stands for as filmed."""
+    anisotropy: Mapping[Replicate, Sequence[Anisotropy]]
+    """The tests of each replicate that has an axis."""
+
+    def holding(self, replicate: Replicate, design: Design | None = None) -> list[FittedPool]:
+        """The pools that a replicate's movies were fitted in."""
+        return [
+            pool
+            for pool in self.pools[replicate.condition, replicate.lab, design]
+            if any(replicate_name(movie) == replicate.name for movie, _ in pool.members)
+        ]
+
+    def evidence(self, name: str, replicates: Mapping[Replicate, Design | None]) -> Evidence:
+        """The parameter in these replicates, each on the design that is given with it."""
+        if name == ANISOTROPY:
+            with_axis = {replicate.condition for replicate in replicates if replicate.has_axis}
+            return Evidence(
+                {
+                    replicate.key: self._anisotropy(replicate)
+                    for replicate in replicates
+                    if replicate.has_axis or replicate.condition not in with_axis
+                }
+            )
+        by_replicate = {}
+        by_field: dict[Repeat, Value] = {}
+        for replicate, design in replicates.items():
+            pools = self.holding(replicate, design)
+            group = None if replicate.is_alone else replicate.name
+            value = combined(name, [_value(name, pool, group) for pool in pools])
+            by_replicate[replicate.key] = replace(value, cells=replicate.cells)
+            by_field |= {
+                Repeat(replicate.condition, replicate.lab, field): _value(name, pool, field)
+                for pool in (pools if replicate.is_alone else ())
+                for member in pool.members
+                for field in field_names(member).values()
+            }
+        return Evidence(by_replicate, by_field)
+
+    def _anisotropy(self, replicate: Replicate) -> Value:
+        """Its interval covers every reading of the wobble. More days do not narrow that, so it counts as an own error."""
+        estimates = [test.excess_perpendicular_diffusion for test in self.anisotropy.get(replicate, ())]
+        value = combined(
+            ANISOTROPY, [of_fit(ANISOTROPY, own, own, own.resolved) for own in estimates or [_NOT_MEASURED]]
+        )
+        error = value.mean.variance**0.5 if value.mean else 0.0
+        return replace(value, cells=replicate.cells, shared_error=error, shared_by=replicate)
+
+
+def _value(name: str, pool: FittedPool, group: str | None) -> Value:
+    """Of one group in the pool; with None, of the whole pool."""
+    result = pool.result
+    pooled, comparable = _judged(name, result.fit)
+    if group is None or not result.groups:
+        return of_fit(name, pooled, pooled, comparable)
+    value = of_fit(name, result.groups[group].get(name, _NOT_MEASURED), pooled, comparable)
+    return replace(value, shared_error=result.shared_errors.get(name, 0.0), shared_by=pool)
+
+
+def _judged(name: str, fit: Fit) -> tuple[Estimate, bool]:
+    """The pooled fit's estimate, and whether it lets the parameter be compared.
+
+    An S or a drift near zero is a finding. But S and the speed belong to the motion that P names, and without a
+    measured P they may name another motion in each condition.
+    """
+    estimate: Estimate = getattr(fit, name) or _NOT_MEASURED
+    if name in ("S", "speed") and not fit.P.resolved:
+        return (
+            Estimate(reason=fit.P.reason) if name == "S" else replace(estimate, reason=fit.P.reason)
+        ), False
+    if name in ("S", "drift_speed"):
+        return estimate, estimate.value is not None and estimate.high is not None
+    return estimate, estimate.resolved

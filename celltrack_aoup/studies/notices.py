@@ -1,0 +1,74 @@
+"""The warnings of a comparison."""
+
+from ..core.messages import Notice
+from .contrasts import LACKS_A_VALUE
+from .pairs import Pair
+from .replicates import grouped
+from .statistics import label_of
+from .study import Study
+
+
+def pair_warnings(pairs: list[Pair], matching: bool) -> list[Notice]:
+    """Where a contrast may show how or where the cells were filmed, and not the condition."""
+    notices = []
+    if unlike := ", ".join(
+        pair.condition
+        for pair in pairs
+        if any(stratum.unlike and not stratum.design for stratum in pair.strata)
+    ):
+        cause = "No common design exists" if matching else "They were not matched"
+        message = (
+            f"The frame interval or track length of {unlike} differs from the reference's, and these cells' D, P and S "
+            f"depend on that. {cause}, so a difference in those may come from the filming alone. Matching needs the tracks, "
+            "frame intervals that are multiples of one another, and tracks of at least 8 common frames."
+        )
+        notices.append(
+            Notice("no_common_design", message) if matching else Notice("unmatched_designs", message, "match")
+        )
+    if apart := ", ".join(pair.condition for pair in pairs if not pair.shares_a_lab):
+        message = (
+            f"No lab filmed both {apart} and the reference, so condition and lab cannot be separated: a difference may "
+            "be one between the labs. Let each lab film both conditions."
+        )
+        notices.append(Notice("lab_confounded", message))
+    return notices
+
+
+def study_warnings(study: Study) -> list[Notice]:
+    """The warnings about the replicates, followed by those of the movies."""
+    done = study.movies
+    conditions = study.conditions
+    replicates = study.replicates
+    failed = study.failed
+    reference = study.reference
+    single = [row["condition"] for row in conditions if row["replicates"] == 1]
+    poor = list(dict.fromkeys(row["condition"] for row in replicates if row["poor_fit"]))
+    partial = [
+        f"{label_of(contrast.parameter)} in {contrast.condition}"
+        for contrast in study.contrasts
+        if contrast.p is not None and LACKS_A_VALUE in contrast.note
+    ]
+    flagged = grouped(
+        (notice for _, results in done for notice in results.warnings), lambda notice: notice.code
+    )
+    found = {
+        "failed_movies": failed
+        and f"{len(failed)} movies could not be analyzed and are left out: "
+        + " ".join(each["message"] for each in failed),
+        "no_reference": all(row["condition"] != reference for row in conditions)
+        and f"No movie of the reference, {reference}, could be analyzed, so there are no contrasts.",
+        "one_replicate": single
+        and f"{', '.join(single)}: with one replicate, the intervals come from its fields or cells, and hold for these dishes only. Repeat the experiment on other days.",
+        "mixed_dimensions": len({results.data.dimensions for _, results in done}) > 1
+        and "2D and 3D movies are mixed, and D and speed sum over the dimensions. Set xy to yes for the 3D movies.",
+        "replicates_left_out": partial
+        and f"Some replicates have no value and are left out of these contrasts: {', '.join(partial)}. Such replicates are often the extreme ones, so this can bias the result. The notes in contrasts.csv name them.",
+        "poor_fit": poor
+        and f"The model does not describe the cells of {', '.join(poor)}, so their D, P and S may be biased. The measures that need no model are not affected.",
+    }
+    notices = [Notice(code, message) for code, message in found.items() if isinstance(message, str)]
+    return notices + [
+        Notice(code, f"In {len(each)} of {len(done)} movies, for example: {each[0].message}", each[0].option)
+        for code, each in flagged.items()
+        if code not in ("poor_fit", "no_positions")
+    ]

@@ -1,0 +1,143 @@
+"""One parameter's value in one repeat, and a condition's mean over its repeats."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.estimate import Estimate
+from ..core.significance import Mean
+from ..fitting.shared_shape import standard_error
+from ..measures.pooled import RANGES, as_estimate, in_logarithms
+from .statistics import ANISOTROPY, RATIOS
+
+_RANGES = {**RANGES, "S": (0.0, 1.0), "drift_speed": (0.0, np.inf)}
+_Z = 1.959964
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """A replicate of one condition, or a field of its only replicate."""
+
+    condition: str
+    lab: str
+    name: str
+
+    @property
+    def day(self) -> tuple[str, str]:
+        """What pairs it with a replicate of another condition. Two labs never share one."""
+        return self.lab, self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    estimate: Estimate
+    """As it may be quoted for this repeat."""
+    mean: Mean | None
+    """What enters a test, with the uncertainty from its cells. None keeps the repeat out, for the estimate's reason."""
+    cells: int = 0
+    pooled: Estimate | None = None
+    """For a parameter of the model: the estimate from all the cells that it was fitted with."""
+    shared_error: float = 0.0
+    """An error on the averaged scale, which the repeats with the same ``shared_by`` have in common."""
+    shared_by: Hashable = None
+    is_limit: bool = False
+    """Whether the truth may lie anywhere below ``mean``."""
+
+
+def of_measure(name: str, mean: Mean | None, cells: int) -> Value:
+    return Value(as_estimate(name, mean), mean, cells)
+
+
+def of_fit(name: str, own: Estimate, pooled: Estimate, comparable: bool) -> Value:
+    """A repeat's value of a parameter. The ``pooled`` fit decides whether it is one at all."""
+    if name == "D_slow" and not comparable and pooled.high:
+        limit = Mean(np.array([own.high or pooled.high]), np.zeros((1, 1)), np.inf)
+        return Value(
+            Estimate(None, 0.0, limit.value[0], False, pooled.reason), limit, pooled=pooled, is_limit=True
+        )
+    if not comparable:
+        return Value(own if own == pooled else Estimate(reason=pooled.reason), None, pooled=pooled)
+    if own.value is None or (name in RATIOS and own.value <= 0):
+        return Value(Estimate(reason="Its cells show too little of this motion."), None, pooled=pooled)
+    if name in ("drift_speed", ANISOTROPY):
+        error = None if own.low is None or own.high is None else (own.high - own.low) / (2 * _Z)
+    else:
+        error = standard_error(name, own)
+    scale = own.value if name in RATIOS else 1.0
+    variance = np.full((1, 1), (scale * (error or 0.0)) ** 2)
+    return Value(own, Mean(np.array([own.value]), variance, 0 if error is None else np.inf), pooled=pooled)
+
+
+def combined(name: str, values: Sequence[Value]) -> Value:
+    """One repeat's value from those of its movies that could not be pooled, weighted by their precision."""
+    usable = [value for value in values if value.mean and value.mean.variance and not value.is_limit]
+    if len(usable) < 2:
+        return (usable or sorted(values, key=lambda value: value.mean is None))[0]
+    means = [scaled(value, name in RATIOS) for value in usable]
+    weights = np.array([1 / mean.variance for mean in means])
+    centre = np.average([mean.value[0] for mean in means], weights=weights)
+    mean = Mean(np.array([centre]), np.full((1, 1), 1 / weights.sum()), np.inf)
+    value = of_fit(name, estimate_from(name, mean, name in RATIOS), usable[0].pooled or Estimate(), True)
+    return replace(
+        value, shared_error=max(part.shared_error for part in usable), shared_by=usable[0].shared_by
+    )
+
+
+def scaled(value: Value, logarithmic: bool) -> Mean:
+    """On the scale that is averaged."""
+    assert value.mean is not None
+    return in_logarithms(value.mean) if logarithmic else value.mean
+
+
+def is_logarithmic(name: str, values: Sequence[Value]) -> bool:
+    """Cells that never change their position have a speed of 0, which has no logarithm."""
+    return name in RATIOS and all(value.mean.value[0] > 0 for value in values if value.mean)
+
+
+def shared_variance(values: Sequence[Value]) -> float:
+    """What the errors that repeats have in common add to the variance of their mean."""
+    errors: dict[Hashable, float] = defaultdict(float)
+    for value in values:
+        errors[value.shared_by] += value.shared_error / len(values)
+    return sum(error**2 for error in errors.values())
+
+
+def mean_of(values: Sequence[Value], logarithmic: bool) -> Mean:
+    """Over the repeats; that of a single one has the uncertainty from its cells."""
+    if len(values) == 1:
+        return scaled(values[0], logarithmic)
+    rows = np.array([scaled(value, logarithmic).value for value in values])
+    return Mean.of(rows).widened(shared_variance(values))
+
+
+def estimate_from(name: str, mean: Mean, logarithmic: bool) -> Estimate:
+    limits = np.exp(np.minimum(mean.limits(), 700)) if logarithmic else mean.limits()
+    value, low, high = np.clip(
+        limits, *_RANGES.get(name, (0 if name in RATIOS else -np.inf, np.inf))
+    ).tolist()
+    return Estimate(value, low, high, True)
+
+
+def enough(usable: int, count: int) -> bool:
+    """Whether so many repeats can stand for all. Those without a value are often the extreme ones."""
+    return 2 * usable >= count > 0
+
+
+def over_repeats(name: str, values: Sequence[Value]) -> Estimate:
+    """A condition's estimate. The limits of an unresolved pooled fit are not quoted, since one dish can set them."""
+    usable = [value for value in values if value.mean and not value.is_limit]
+    if len(values) == 1:
+        return values[0].estimate
+    if not enough(len(usable), len(values)):
+        reasons = (value.estimate.reason for value in values if value not in usable)
+        return Estimate(reason=next(filter(None, reasons), "Too few replicates have a value."))
+    if len(usable) == 1:
+        return usable[0].estimate
+    logarithmic = is_logarithmic(name, usable)
+    estimate = estimate_from(name, mean_of(usable, logarithmic), logarithmic)
+    if small := [value.pooled for value in usable if value.pooled and not value.pooled.resolved]:
+        high = max(limited.high or 0.0 for limited in (estimate, *small))
+        return Estimate(estimate.value, 0.0, high, False, small[0].reason)
+    return estimate
