@@ -18,6 +18,7 @@ from study_designs import DESIGNS, Dealt
 import celltrack_aoup as ct
 from celltrack_aoup.studies.headline import MODEL_NAMES
 from celltrack_aoup.studies.questions import questions_of
+from celltrack_aoup.studies.statistics import MEASURES
 
 
 def plain_measures(movie):
@@ -47,29 +48,37 @@ def plain_tests(movies):
     return {f"{name}, plain": test(treated[name], control[name]).pvalue < 0.05 for name in treated}
 
 
-def compared(movies, direction):
+def compared(movies, design):
     with tempfile.TemporaryDirectory() as folder:
         lines = ["file,condition,replicate,frame_interval"]
         for index, movie in enumerate(movies):
             movie.table.to_parquet(Path(folder, f"{index}.parquet"))
             lines.append(f"{index}.parquet,{movie.condition},day{movie.day},{movie.interval}min")
         Path(folder, "sheet.csv").write_text("\n".join(lines))
-        return ct.compare(Path(folder, "sheet.csv"), pixel_size="1um", direction=direction)
+        return ct.compare(
+            Path(folder, "sheet.csv"), pixel_size="1um", direction=design.direction, method=design.method
+        )
 
 
 def one_study(row, data, seed):
     design = DESIGNS[row]
     movies = design.movies(np.random.default_rng(seed), data)
-    study = compared(movies, design.direction)
+    study = compared(movies, design)
     contrasts = {contrast.parameter: contrast for contrast in study.contrasts}
     questions = [contrasts[question.measure] for question in questions_of(study)]
     answered = any(contrast.sign and not contrast.explained_by for contrast in questions)
+    measured = {name: bool(contrast.sign) for name, contrast in contrasts.items() if name in MEASURES}
+    if design.method == "curve":
+        return measured | plain_tests(movies)
+    P = contrasts["P"]
     return {
-        **{name: bool(contrast.sign) for name, contrast in contrasts.items() if name != "drift_speed"},
+        **measured,
         **plain_tests(movies),
+        **{name: bool(contrasts[name].sign) for name in MODEL_NAMES},
         "speed explained": bool(contrasts["mean_speed"].explained_by),
         "autocorrelation explained": bool(contrasts["direction_autocorrelation"].explained_by),
-        "P has a ratio": contrasts["P"].is_tested,
+        "P has a ratio": P.is_tested,
+        "its interval holds": float(P.low <= design.P_ratio <= P.high) if P.is_tested else np.nan,
         "a question claims": answered,
         "any claim": answered or any(contrasts[name].sign for name in (*MODEL_NAMES, "msd")),
     }

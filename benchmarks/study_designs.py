@@ -65,6 +65,12 @@ class Simulated:
     control: Dish
     treated: Dish
     direction: float | None = None
+    method: str = "likelihood"
+    """The measures are the same with either method. The curve fit saves time in rows that are only about them."""
+
+    @property
+    def P_ratio(self):
+        return self.treated.persistence / self.control.persistence
 
     def movies(self, rng, data):
         days = rng.lognormal(0, DAY_SPREAD, (8, 2))
@@ -86,7 +92,9 @@ def _real_cells(data):
 class Dealt:
     """The real cells of Wu, Giri and Wirtz, dealt at random to two dishes. One keeps every third frame."""
 
-    direction: float | None = None
+    direction = None
+    method = "likelihood"
+    P_ratio = 1.0
 
     def movies(self, rng, data):
         table = _real_cells(data).sort_values(["particle", "frame"])
@@ -135,4 +143,15 @@ SOMETHING_DIFFERS = {
         Dish(days=(0, 1, 2, 3)), Dish(days=(1, 2, 3, 4), speed=1.3)
     ),
 }
-DESIGNS = NOTHING_DIFFERS | SOMETHING_DIFFERS
+ONLY_THE_MEASURES = (
+    "Frames 4 and 6 min apart, with jitter",
+    "Both drift, by a third of the speed",
+    "50% faster, filmed three times as often",
+    "A drift of 0.3 times the speed",
+    "Drift reversed, no direction given",
+    "30% faster, days 1 to 4 against days 2 to 5",
+)
+DESIGNS = {
+    row: replace(design, method="curve") if row in ONLY_THE_MEASURES else design
+    for row, design in (NOTHING_DIFFERS | SOMETHING_DIFFERS).items()
+}

@@ -44,15 +44,15 @@ class GroupFits:
     """The standard error that the shared shape adds to them all: of S itself, and of the others' logarithms."""
 
 
-def standard_error(name: str, estimate: Estimate) -> float | None:
-    """The error that a 95% interval stands for: of S itself, and of the logarithm of the others."""
+def standard_error(estimate: Estimate, logarithmic: bool) -> float | None:
+    """The error that a 95% interval stands for. One that is cut off at zero is judged by its longer side."""
     if estimate.value is None or estimate.low is None or estimate.high is None:
         return None
-    if name == "S" and not estimate.low:
+    if logarithmic:
+        return float(np.log(estimate.high / estimate.low)) / (2 * _Z) if estimate.low > 0 else None
+    if estimate.low == 0:
         return max(estimate.high - estimate.value, estimate.value) / _Z
-    if name == "S":
-        return (estimate.high - estimate.low) / (2 * _Z)
-    return float(np.log(estimate.high / estimate.low)) / (2 * _Z) if estimate.low > 0 else None
+    return (estimate.high - estimate.low) / (2 * _Z)
 
 
 def fit_groups(fitted: Fitted, groups: Sequence[np.ndarray]) -> GroupFits:
@@ -67,8 +67,8 @@ def fit_groups(fitted: Fitted, groups: Sequence[np.ndarray]) -> GroupFits:
     held_fixed = fit_group(np.ones(len(problem.tracks), bool))
     shared_errors = {}
     for name in SHARED_FIT_NAMES:
-        whole = standard_error(name, getattr(fitted.fit, name)) or 0.0
-        rest = standard_error(name, held_fixed.get(name, Estimate())) or 0.0
+        whole = standard_error(getattr(fitted.fit, name), name != "S") or 0.0
+        rest = standard_error(held_fixed.get(name, Estimate()), name != "S") or 0.0
         shared_errors[name] = float(np.sqrt(max(whole**2 - rest**2, 0)))
     return GroupFits(tuple(map(fit_group, groups)), shared_errors)
 

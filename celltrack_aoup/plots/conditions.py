@@ -13,8 +13,10 @@ from ..measures.pooled import DRIFT
 from ..studies.study import Study
 from ..studies.wording import p_text
 from .style import COLOURS, GREY, finish, wrapped
+from .superplot import symbols_of
 
 _DASHES = ("-", "--", ":", "-.")
+_SHAPES = "o^svDP"
 _PETALS = 12
 _KEY_WIDTH = 28
 
@@ -109,7 +111,8 @@ def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
 
 def draw_turning_angles(study: Study, ax: Axes) -> None:
     _draw_bands(study, study.pictures["turning_angles"], "angle", ax, factor=100)
-    ax.axhline(100 / (len(ANGLE_EDGES) - 1), color=GREY, lw=0.6, ls=":", zorder=0)
+    if "velocity_z" not in study.cell_table():  # In space, random turns are not spread evenly.
+        ax.axhline(100 / (len(ANGLE_EDGES) - 1), color=GREY, lw=0.6, ls=":", zorder=0)
     ylabel = f"Turns in each {ANGLE_EDGES[1]:g}° (%)"
     finish(
         ax,
@@ -170,23 +173,31 @@ def draw_rose(study: Study, condition: str, counts: dict[str, np.ndarray], ax: P
 
 
 def draw_drifts(study: Study, ax: Axes) -> None:
-    """Each repeat's mean velocity as a dot, and each condition's as a line from zero."""
+    """Each repeat's mean velocity, in its day's colour and its condition's shape."""
+    colours = symbols_of(study)
     reach = 0.0
     for place, row in enumerate(study.conditions):
-        points = [
-            (repeat["velocity_x"].value, repeat["velocity_y"].value)
-            for repeat in study.repeats_of(row["condition"])
-            if repeat["velocity_x"].value is not None
-        ]
-        if not points:
-            continue
+        shape: dict[str, Any] = {
+            "marker": _SHAPES[place % len(_SHAPES)],
+            "ls": "",
+            "ms": 5,
+            "mec": "black",
+            "mew": 0.6,
+        }
+        repeats = [repeat for repeat in study.repeats_of(row["condition"]) if repeat[DRIFT].resolved]
+        for repeat in repeats:
+            x, y = repeat["velocity_x"].value, repeat["velocity_y"].value
+            ax.plot(x, y, color=colours[study.day_of(repeat)][0], **shape)
+            reach = max(reach, abs(x), abs(y))
         contrast = study.contrast_of(row["condition"], DRIFT)
-        p = f", {p_text(contrast.p_adjusted)}" if contrast and contrast.p_adjusted is not None else ""
-        style = _style(place)
-        label = wrapped(f"{row['condition']} (n = {len(points)}{p})", _KEY_WIDTH + 4)
-        ax.plot(*np.transpose(points), "o", ms=4.5, mec="black", mew=0.5, color=style["color"], label=label)
-        ax.plot([0, row["velocity_x"].value], [0, row["velocity_y"].value], lw=1.2, **style)
-        reach = max(reach, np.abs(points).max())
+        p = f", {p_text(contrast.p_adjusted)}" if contrast and contrast.is_tested else ""
+        ax.plot(
+            [],
+            [],
+            color="white",
+            label=wrapped(f"{row['condition']} (n = {len(repeats)}{p})", _KEY_WIDTH + 4),
+            **shape,
+        )
     reach = 1.2 * reach or 1.0
     ax.axhline(0, color="#dddddd", lw=0.5, zorder=0)
     ax.axvline(0, color="#dddddd", lw=0.5, zorder=0)
@@ -199,8 +210,8 @@ def draw_drifts(study: Study, ax: Axes) -> None:
         xlabel=f"Drift along x ({unit})",
         ylabel=f"Drift along y ({unit})",
     )
-    ax.set_aspect("equal", anchor="S")
-    if len(study.conditions) <= len(COLOURS):
+    ax.set_aspect("equal", anchor="N")
+    if len(study.conditions) <= len(_SHAPES):
         ax.legend(
             frameon=False,
             fontsize="small",

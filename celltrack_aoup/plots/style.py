@@ -84,7 +84,7 @@ def wrapped(text: str, width: int) -> str:
 def letter(ax: Axes, place: int) -> None:
     """Name a panel a, b, c and so on."""
     ax.annotate(
-        ascii_lowercase[place], (0, 1), (-34, 3), "axes fraction", "offset points", weight="bold", size=10
+        ascii_lowercase[place], (0, 1), (-34, 6), "axes fraction", "offset points", weight="bold", size=10
     )
 
 

@@ -12,14 +12,18 @@ from ..measures.per_cell import column_of
 from ..studies.statistics import MEASURES, RATIOS, label_of
 from ..studies.study import Row, Study
 from ..studies.wording import capitalized, p_text
-from .style import COLOURS, GREY, PRINT_STYLE, axes, finish, literal, wrapped
+from .style import COLOURS, GREY, axes, finish, literal, wrapped
 
 _MARKERS = "os^D"
 # More dots than this would make a vector file slow to open, so they are stored in it as a picture.
 _MOST_VECTOR_DOTS = 3000
-# With more conditions, their names are turned upright, and p stands in the table alone.
+# With more conditions their names are turned upright, and with still more, p stands in the table alone.
 _MOST_LEVEL_NAMES = 4
-_LETTERS_PER_INCH = 15
+_MOST_WITH_P = 24
+_LONGEST_UPRIGHT_LINE = 30
+_SMALLER = 0.87
+# In font sizes. It is that of a wide letter, so that names in capitals fit too.
+_LETTER_WIDTH = 0.62
 
 
 def plot_superplot(study: Study, parameter: str = "D", ax: Axes | None = None) -> Axes:
@@ -62,7 +66,7 @@ def plot_superplot(study: Study, parameter: str = "D", ax: Axes | None = None) -
 
 def replicate_key(study: Study) -> list[Line2D]:
     """The entries of a legend; none for a single replicate, or for more than the symbols tell apart."""
-    symbols = _symbols(study)
+    symbols = symbols_of(study)
     if not 1 < len(symbols) <= len(COLOURS) * len(_MARKERS):
         return []
     return [
@@ -108,7 +112,8 @@ def superplot(study: Study, parameter: str, ax: Axes, with_cells: bool) -> Axes:
     )
 
 
-def _symbols(study: Study) -> dict[tuple[str, str], tuple[str, str]]:
+def symbols_of(study: Study) -> dict[tuple[str, str], tuple[str, str]]:
+    """Each day's colour and marker."""
     return {
         day: (COLOURS[place % len(COLOURS)], _MARKERS[place // len(COLOURS) % len(_MARKERS)])
         for place, day in enumerate(dict.fromkeys(map(study.day_of, study.replicates)))
@@ -134,8 +139,8 @@ def _draw_cells(study: Study, parameter: str, ax: Axes, logarithmic: bool) -> di
         .to_numpy(float)
     )
     places = places + np.random.default_rng(0).uniform(-0.25, 0.25, len(cells))
-    symbols = _symbols(study)
-    alpha = float(np.clip(12 / np.sqrt(1 + shown.sum() / len(study.conditions)), 0.12, 0.45))
+    symbols = symbols_of(study)
+    alpha = float(np.clip(12 / np.sqrt(1 + shown.sum() / len(study.conditions)), 0.15, 0.5))
     for (lab, replicate), rows in cells.groupby(["lab", "replicate"], sort=False).indices.items():
         rows = rows[shown[rows]]
         colour = symbols.get(study.day_of({"lab": lab, "replicate": replicate}), (GREY,))[0]
@@ -143,7 +148,7 @@ def _draw_cells(study: Study, parameter: str, ax: Axes, logarithmic: bool) -> di
             places[rows],
             values.iloc[rows],
             ".",
-            ms=2.5,
+            ms=2 + 3 * alpha,
             mew=0,
             alpha=alpha,
             color=colour,
@@ -157,7 +162,7 @@ def _draw_cells(study: Study, parameter: str, ax: Axes, logarithmic: bool) -> di
 
 
 def _draw_repeats(study: Study, parameter: str, repeats: list[list[Row]], ax: Axes) -> None:
-    symbols = _symbols(study)
+    symbols = symbols_of(study)
     shifts = dict(zip(symbols, np.linspace(-0.12, 0.12, len(symbols)) * (len(symbols) > 1), strict=True))
     by_day: dict[tuple[str, str], list[tuple[float, float]]] = {}
     for place, rows in enumerate(repeats):
@@ -187,34 +192,31 @@ def _label_conditions(
 ) -> None:
     """Each name with its n below the axis, and its p against the reference above."""
     level = len(repeats) <= _MOST_LEVEL_NAMES
-    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-    room = (
-        _LETTERS_PER_INCH
-        * PRINT_STYLE["font.size"]
-        / matplotlib.rcParams["font.size"]
-        * inches
-        / len(repeats)
-    )
-    width = max(int(room), 6) if level else 30
+    size = _SMALLER * matplotlib.rcParams["font.size"]
+    points = 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    letters = max(int(points / len(repeats) / (_LETTER_WIDTH * size)), 4) if level else _LONGEST_UPRIGHT_LINE
     labels = []
     for place, (row, own) in enumerate(zip(study.conditions, repeats, strict=True)):
-        lines = [f"n = {len(own)}{' fields' * ('field' in own[0])}" if own else "not measured"]
-        if row["condition"] in counts and level:
-            drawn, count = counts[row["condition"]]
+        lines = [f"n = {len(own)}{' fields' * ('field' in own[0])}" if own else "no value"]
+        drawn, count = counts.get(row["condition"], (0, 0))
+        if drawn:
             lines.append(f"{drawn:,} tracks" if drawn == count else f"{drawn:,} of {count:,} tracks")
-        notes = "\n".join(textwrap.fill(line, max(width, 8)) for line in lines)
-        labels.append(wrapped(row["condition"], width) + (f"\n{notes}" if level else f" ({notes})"))
+        notes = "\n".join(textwrap.fill(line, letters) for line in lines) if level else ", ".join(lines)
+        labels.append(f"{wrapped(row['condition'], letters)}\n{notes}")
         contrast = study.contrast_of(row["condition"], parameter)
-        if level and contrast and contrast.p_adjusted is not None:
-            text = p_text(contrast.p_adjusted) + "†" * bool(contrast.explained_by)
+        if len(repeats) <= _MOST_WITH_P and contrast and contrast.is_tested:
+            text = p_text(contrast.p_adjusted).replace(" ", "\u200a") + "†" * bool(contrast.explained_by)
+            weight = "bold" if contrast.sign else "normal"
+            above = ax.get_xaxis_transform()
             ax.text(
                 place,
                 1.01,
                 text,
-                transform=ax.get_xaxis_transform(),
+                transform=above,
                 ha="center",
                 va="bottom",
-                size="small",
-                weight="bold" if contrast.sign else "normal",
+                size=0.9 * size,
+                weight=weight,
+                rotation=0 if level else 90,
             )
-    ax.set_xticks(range(len(labels)), labels, rotation=0 if level else 90)
+    ax.set_xticks(range(len(labels)), labels, rotation=0 if level else 90, size=size)

@@ -30,7 +30,7 @@ from ..studies.study import Study
 _COLUMNS = 3
 _COLUMN_WIDTH = 3.5
 _MOST_SMALL_PANELS = 24
-_INCHES_PER_CONDITION = 0.17
+_INCHES_PER_CONDITION = 0.3
 _WIDEST = 40
 
 
@@ -123,7 +123,7 @@ def _grid(
 def _superplots(study: Study, names: Sequence[str], cells_of_the_model: bool) -> Figure:
     """The fits of single cells exist only for some cells, so a figure may leave them all out."""
     conditions = len(study.conditions)
-    columns = _COLUMNS if conditions <= 3 else 2 if conditions <= 12 else 1
+    columns = _COLUMNS if conditions <= 3 and len(names) != 4 else 2 if conditions <= 8 else 1
     width = max(PAGE_WIDTH / columns, min(_INCHES_PER_CONDITION * conditions, _WIDEST))
     longest_name = max(len(row["condition"]) for row in study.conditions)
     height = 2.9 + min(longest_name, 60) / (20 if conditions > 4 else 60)

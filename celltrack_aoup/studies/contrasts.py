@@ -11,6 +11,7 @@ from .statistics import RATIOS, Contrast
 from .values import Repeat, Value, enough, is_logarithmic, scaled, shared_variance
 
 Values = Mapping[Repeat, Value]
+_METHODS = {"paired": "paired", "mixed_model": "blocked", "welch": "unpaired", "anova": "unpaired"}
 NOT_MEASURED = "could not be measured"
 LACKS_A_VALUE = "Left out, for lack of a value"
 
@@ -81,7 +82,7 @@ class Evidence:
             blocks = unit == "replicates" and pairing != "no"
             layout = self._layout(values, blank, (*treated, *control), labs, blocks, logarithmic)
             difference = layout.difference(treated, control)
-            if difference and blocks and len(shared_days) > 1 and difference.method in ("unpaired", "anova"):
+            if difference and blocks and len(shared_days) > 1 and _METHODS[difference.test] == "unpaired":
                 notes.append("Too few days are shared to take the effect of a day out of this test.")
         if difference is None:
             return replace(blank, note="A single cell cannot show how much cells differ. Track more of them.")
@@ -138,7 +139,7 @@ def _named(repeats: Sequence[Repeat]) -> str:
 
 def _between_cells(treated: Value, control: Value, logarithmic: bool) -> Difference | None:
     sides = scaled(treated, logarithmic), scaled(control, logarithmic)
-    return Difference(welch_difference(*sides), "cells") if all(side.freedom for side in sides) else None
+    return Difference(welch_difference(*sides), "welch") if all(side.freedom for side in sides) else None
 
 
 def _recorded(
@@ -150,7 +151,7 @@ def _recorded(
 ) -> Contrast:
     mean = difference.mean
     counts = treated[0].cells, control[0].cells
-    if difference.method != "cells":
+    if blank.unit_of_analysis != "cells":
         mean = mean.widened(shared_variance(treated) + shared_variance(control))
         counts = len(treated), len(control)
     level = difference.level
@@ -175,7 +176,8 @@ def _recorded(
         low=low,
         high=high,
         p=mean.p,
-        method=difference.method,
+        method="cells" if blank.unit_of_analysis == "cells" else _METHODS[difference.test],
+        test=difference.test,
         n=counts[0],
         n_reference=counts[1],
         mean=treated_mean,

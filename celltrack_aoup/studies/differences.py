@@ -20,8 +20,8 @@ _LEAST_FREEDOM = 2
 @dataclass(frozen=True, eq=False)
 class Difference:
     mean: Mean
-    method: str
-    """``paired``, ``blocked``, ``unpaired`` (Welch) or ``anova``."""
+    test: str
+    """``paired``, ``mixed_model``, ``welch`` or ``anova``."""
     level: np.ndarray | None = None
     """The reference's mean, where a model has adjusted it for days or labs."""
 
@@ -47,17 +47,17 @@ class Layout:
             return Difference(Mean.of(changes), "paired")
         if len(self._fixed) == self._fixed.shape[1]:
             return None
-        model, method = self._model = self._model or self._fitted_model()
-        if method == "anova" and self._has_one_lab and min(len(treated), len(control)) > _LEAST_FREEDOM:
+        model, test = self._model = self._model or self._fitted_model()
+        if test == "anova" and self._has_one_lab and min(len(treated), len(control)) > _LEAST_FREEDOM:
             return Difference(
-                welch_difference(Mean.of(self._rows(treated)), Mean.of(self._rows(control))), "unpaired"
+                welch_difference(Mean.of(self._rows(treated)), Mean.of(self._rows(control))), "welch"
             )
         weights = np.zeros(self._fixed.shape[1])
         weights[self._conditions.index(treated[0].condition)] = 1
         weights[self._conditions.index(control[0].condition)] = -1
         average_lab = self._fixed[:, len(self._conditions) :].mean(axis=0)
         level = np.append(weights[: len(self._conditions)] < 0, average_lab) @ model.coefficients
-        return Difference(model.contrast(weights), method, level)
+        return Difference(model.contrast(weights), test, level)
 
     def _rows(self, repeats: Sequence[Repeat]) -> np.ndarray:
         return np.array([self._values[repeat] for repeat in repeats])
@@ -67,5 +67,5 @@ class Layout:
         days = indicators([repeat.day for repeat in self._values])
         within_days = residual_freedom(self._fixed, days)
         if self._days_are_blocks and _LEAST_FREEDOM <= within_days < residual_freedom(self._fixed):
-            return mixed_model(self._fixed, days, responses), "blocked"
+            return mixed_model(self._fixed, days, responses), "mixed_model"
         return least_squares(self._fixed, responses), "anova"

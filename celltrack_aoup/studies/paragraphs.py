@@ -10,14 +10,18 @@ from .questions import caveat, questions_of
 from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
 from .study import Study
-from .wording import capitalized, counts, effect, listed, with_unit
+from .wording import capitalized, counts, effect, listed, test_and_unit, with_unit
 
 _TESTS = {
     "paired": "a two-sided paired t test",
-    "unpaired": "Welch's two-sided t test",
-    "cells": "Welch's two-sided t test",
+    "welch": "Welch's two-sided t test",
     "anova": "a two-sided t test within an analysis of variance, which pools the variance of all conditions",
-    "blocked": "a linear mixed model with the day as a random block (REML, with Kenward-Roger degrees of freedom)",
+    "mixed_model": "a linear mixed model with the day as a random block (REML, with Kenward-Roger degrees of freedom)",
+}
+_UNITS = {
+    "replicates": "with the replicate as the unit",
+    "fields": "with the field of view as the unit, since there was one replicate of each condition",
+    "cells": "with the cell as the unit, since there was one field of view of each condition",
 }
 _MOST_LISTED = 12
 
@@ -229,10 +233,5 @@ def _statistics(study: Study) -> list[str]:
 
 
 def _test(contrast: Contrast) -> str:
-    unit = {
-        "fields": "with the field of view as the unit, since there was one replicate of each condition",
-        "cells": "with the cell as the unit, since there was one field of view of each condition",
-    }.get(
-        "cells" if contrast.method == "cells" else contrast.unit_of_analysis, "with the replicate as the unit"
-    )
-    return f"{_TESTS[contrast.method]}, {unit}"
+    test, unit = test_and_unit(contrast)
+    return f"{_TESTS[test]}, {_UNITS[unit]}"

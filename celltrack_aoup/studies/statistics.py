@@ -43,11 +43,14 @@ class Contrast:
     p: float | None = None
     p_adjusted: float | None = None
     method: str = "none"
+    """``paired``, ``blocked``, ``unpaired`` or ``cells``."""
     note: str = ""
     from_limits: bool = False
     """One condition gives only a limit. ``value`` is then the smallest effect that it allows."""
     matched: bool = False
     """Both conditions were brought to a common design first."""
+    test: str = ""
+    """``paired``, ``mixed_model``, ``welch`` or ``anova``; empty in a comparison that was saved without it."""
     unit_of_analysis: str = ""
     """What counts as a repeat: ``replicates``, ``fields`` or ``cells``."""
     n: int | None = None

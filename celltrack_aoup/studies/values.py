@@ -10,10 +10,9 @@ from ..core.estimate import Estimate
 from ..core.significance import Mean
 from ..fitting.shared_shape import standard_error
 from ..measures.pooled import RANGES, as_estimate, in_logarithms
-from .statistics import ANISOTROPY, RATIOS
+from .statistics import RATIOS
 
 _RANGES = {**RANGES, "S": (0.0, 1.0), "drift_speed": (0.0, np.inf)}
-_Z = 1.959964
 
 
 @dataclass(frozen=True)
@@ -61,10 +60,7 @@ def of_fit(name: str, own: Estimate, pooled: Estimate, comparable: bool) -> Valu
         return Value(own if own == pooled else Estimate(reason=pooled.reason), None, pooled=pooled)
     if own.value is None or (name in RATIOS and own.value <= 0):
         return Value(Estimate(reason="Its cells show too little of this motion."), None, pooled=pooled)
-    if name in ("drift_speed", ANISOTROPY):
-        error = None if own.low is None or own.high is None else (own.high - own.low) / (2 * _Z)
-    else:
-        error = standard_error(name, own)
+    error = standard_error(own, name in RATIOS)
     scale = own.value if name in RATIOS else 1.0
     variance = np.full((1, 1), (scale * (error or 0.0)) ** 2)
     return Value(own, Mean(np.array([own.value]), variance, 0 if error is None else np.inf), pooled=pooled)

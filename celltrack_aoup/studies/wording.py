@@ -8,10 +8,9 @@ from .study import Study
 
 _TESTS = {
     "paired": "paired t test",
-    "blocked": "mixed model with days as blocks",
-    "unpaired": "Welch's t test",
+    "mixed_model": "mixed model with days as blocks",
+    "welch": "Welch's t test",
     "anova": "t test with the pooled variance of all conditions",
-    "cells": "Welch's t test",
 }
 _SMALLEST_P = 1e-4
 
@@ -62,10 +61,18 @@ def effect(contrast: Contrast, study: Study) -> str:
     return f"{size} {interval(contrast)}, {adjusted}{p_text(contrast.p_adjusted)}"
 
 
+def test_and_unit(contrast: Contrast) -> tuple[str, str]:
+    """Its ``test`` and ``unit_of_analysis``. Where they were not saved, they follow from the method."""
+    return (
+        contrast.test or ("paired" if contrast.method == "paired" else "welch"),
+        contrast.unit_of_analysis or ("cells" if contrast.method == "cells" else "replicates"),
+    )
+
+
 def name_of_test(contrast: Contrast) -> str:
-    """Such as "paired t test on replicates"."""
-    unit = contrast.unit_of_analysis or ("cells" if contrast.method == "cells" else "replicates")
-    return f"{_TESTS[contrast.method]}, on {unit}"
+    """Such as "paired t test, on replicates"."""
+    test, unit = test_and_unit(contrast)
+    return f"{_TESTS[test]}, on {unit}"
 
 
 def counts(contrast: Contrast) -> str:

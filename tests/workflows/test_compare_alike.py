@@ -12,8 +12,8 @@ from designs import with_second_motion
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
+from celltrack_aoup.studies.headline import headline
 from celltrack_aoup.studies.matching import Design, common_design
-from celltrack_aoup.studies.wording import headline
 
 MODEL = ct.AOUP.from_furth(2, 20, 0.1)
 FORMAT_1 = Path(__file__).parent.parent / "stored/format_1"
