@@ -6,7 +6,6 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import PurePosixPath
 from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
@@ -15,6 +14,7 @@ from ..core.messages import InputError
 from ..core.options import ReadOptions
 from .foreign import refuse_foreign_archive, refuse_foreign_file
 from .headings import HeaderTest
+from .names import is_hidden_member
 from .registry import FORMATS
 from .sources import File
 from .table import Table, from_dataframe
@@ -109,7 +109,7 @@ def _members(file: File) -> list[str]:
         return []
     with file.raw() as stream, ZipFile(stream) as archive:
         names = [each.filename for each in archive.infolist() if not each.is_dir()]
-    return [each for each in names if "__MACOSX" not in each and not PurePosixPath(each).name.startswith(".")]
+    return [name for name in names if not is_hidden_member(name)]
 
 
 def _only_member(file: File, members: list[str]) -> File:

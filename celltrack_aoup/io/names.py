@@ -2,7 +2,7 @@
 
 import unicodedata
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 # What Windows Explorer and the macOS Finder leave in folders, drives and archives, in lower case.
 _OF_THE_SYSTEM = {
@@ -19,13 +19,18 @@ _HIDDEN_STARTS = (".", "~$")
 
 
 def is_system_file(name: str) -> bool:
-    """Whether an operating system made the file or folder of this name."""
-    return name.lower() in _OF_THE_SYSTEM
+    """Whether an operating system made the file or folder of this name, or a folder in its relative path."""
+    return not _OF_THE_SYSTEM.isdisjoint(name.lower().split("/"))
 
 
 def is_hidden(name: str) -> bool:
     """Whether users do not see the file or folder of this name, and so cannot mean it as data."""
     return name.startswith(_HIDDEN_STARTS) or is_system_file(name)
+
+
+def is_hidden_member(name: str) -> bool:
+    """Whether the file with this path in an archive is hidden, or lies in a folder that the system made."""
+    return is_hidden(PurePosixPath(name).name) or is_system_file(name)
 
 
 def composed(text: str) -> str:

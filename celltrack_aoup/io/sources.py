@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from ..core.messages import InputError
+from .names import is_system_file
 from .registry import holds_tracks
 
 _LARGEST_FILE = 30 * 10**9
@@ -35,8 +36,9 @@ class File:
     """Set for a folder that holds one movie. It has no bytes of its own."""
 
     def members(self) -> list[Path]:
-        """The files in such a folder."""
-        return sorted(each for each in self.folder.rglob("*") if each.is_file()) if self.folder else []
+        """The files in such a folder, less those that the system adds when someone looks into it."""
+        paths = self.folder.rglob("*") if self.folder else ()
+        return sorted(path for path in paths if path.is_file() and not is_system_file(path.name))
 
     @cached_property
     def magic(self) -> bytes:

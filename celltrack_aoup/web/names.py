@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from ..io.names import composed
+
 _CONTROL = re.compile(r"(?i)(control|ctrl|ctl|wt|wildtype|untreated|dmso|vehicle|mock|scramble[d]?)\d*")
 _FIELD = re.compile(r"(?i)(pos|position|field|fov|xy|site|well|movie|s|f)\d+|\(\d+\)")
 _REPLICATE = re.compile(r"(?i)(rep|replicate|day|exp|experiment|run|r|n|d)?\d+")
@@ -11,7 +13,7 @@ _LAB = re.compile(r"(?i)lab.+")
 
 def labels_from(names: Sequence[str]) -> list[dict[str, str]]:
     """For each name its labels, which stay empty where the names follow no one pattern."""
-    stems = [re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", each) for each in names]
+    stems = [re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", composed(name)) for name in names]
     folders = [each.split("/")[:-1] for each in stems]
     by_words = [re.split(r"[/_\-\s]+", each) for each in stems]
     parts = by_words if len(set(map(len, by_words))) == 1 else folders

@@ -8,6 +8,7 @@ from ..core.messages import InputError
 from ..io.containers import open_tables
 from ..io.formats import geff
 from ..io.headings import header_test
+from ..io.names import is_hidden
 from ..io.sources import file_at
 from ..io.tiff import ENDINGS, frames_in
 from ..io.typed import from_typed
@@ -29,8 +30,10 @@ def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
     """The files, with each folder that is one movie or one set of results in place of its own."""
     found = []
     for path in sorted((folder or tray).iterdir()):
+        if is_hidden(path.name):
+            continue
         name = path.relative_to(tray).as_posix()
-        if path.is_file() and not path.name.startswith((".", "~$")):
+        if path.is_file():
             found.append(Source(name, _kind(path)))
         elif (path / "results.json").is_file():
             found.append(Source(name, "results"))

@@ -10,6 +10,7 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
 from ..core.messages import InputError
+from ..io.names import is_system_file
 
 LIMIT = 5 * 10**9
 """How many bytes one tray may hold."""
@@ -60,7 +61,7 @@ class Tray:
                 members = [
                     each
                     for each in archive.infolist()
-                    if not each.is_dir() and "__MACOSX" not in each.filename
+                    if not each.is_dir() and not is_system_file(each.filename)
                 ]
                 if len(members) < 2:
                     return

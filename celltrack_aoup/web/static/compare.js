@@ -32,7 +32,7 @@ function cell(row, name) {
     fill(byId("many-results"));
     if (name === "condition") updateReference();
   };
-  if (!UNITS[name]) return el("input", { value: row.cells[name] ?? "", "aria-label": label, onchange: (event) => set(event.target.value.trim()) });
+  if (!UNITS[name]) return el("input", { value: row.cells[name] ?? "", "aria-label": label, onchange: (event) => set(event.target.value.trim().normalize()) });
   return row.kind === "results" ? el("span", { className: "hint" }, "as saved") : quantity(UNITS[name], label, row.cells[name], set);
 }
 
@@ -68,7 +68,7 @@ async function remove(row) {
 
 /** The upload that a sheet's path means: the one that shares most of its end, if there is just one. */
 function uploadFor(path, uploads) {
-  const parts = (text) => text.replace(/[/\\]results\.json$|\.zip$/i, "").split(/[/\\]/).reverse();
+  const parts = (text) => text.normalize().replace(/[/\\]results\.json$|\.zip$/i, "").split(/[/\\]/).reverse();
   const shared = (name) => {
     const own = parts(name);
     const length = parts(path).findIndex((part, n) => part !== own[n]);
