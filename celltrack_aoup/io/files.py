@@ -4,7 +4,7 @@ import json
 import shutil
 import time
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
@@ -18,6 +18,8 @@ MANIFEST = ".celltrack-aoup-files.json"
 _STAGING = ".writing-"
 _PLAN = "plan.json"
 _ABANDONED_AFTER = 3600
+# Virus scanners and sync programs hold a file for a moment. These pauses, in seconds, outlast that.
+_PAUSES = (0.05, 0.1, 0.25, 0.6)
 # A spreadsheet runs text that starts like this. An apostrophe in front keeps it text.
 _FORMULA = r"^([=+\-@\t\r'])"
 
@@ -39,7 +41,7 @@ def check_folder(
     with _explained(Path(folder)):
         folder = Path(folder).resolve()
         finish_interrupted_save(folder)
-        existing = next(each for each in (folder, *folder.parents) if each.exists())
+        existing = _nearest_existing(folder)
         if not existing.is_dir():
             raise InputError(
                 f"{existing} is a file, so results cannot go in it. Name a folder with --out.",
@@ -62,6 +64,36 @@ def check_folder(
                     code="would_overwrite",
                     option="out",
                 )
+        for name in ours:
+            _refuse_if_open(folder / name)
+
+
+def _nearest_existing(path: Path) -> Path:
+    """The path itself or the closest folder above it that exists. An absent drive is refused."""
+    for place in (path, *path.parents):
+        if place.exists():
+            return place
+    raise InputError(
+        f"{path}: the drive {path.anchor} is not there. Connect it, or choose another --out.",
+        code="unwritable",
+        option="out",
+    )
+
+
+def _refuse_if_open(path: Path) -> None:
+    """Windows cannot replace a file that Excel has open. Renaming it to its own name tells, and changes nothing."""
+    with suppress(FileNotFoundError):
+        _patiently(path.rename, path)
+
+
+def _patiently(rename: Callable[[Path], object], target: Path) -> None:
+    """Call ``rename(target)``, and try again for a second if the file is held."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            rename(target)
+            return
+        time.sleep(pause)
+    rename(target)
 
 
 def write_folder(folder: Place, files: Mapping[str, bytes], protected: Iterable[Place] = ()) -> None:
@@ -78,13 +110,12 @@ def write_folder(folder: Place, files: Mapping[str, bytes], protected: Iterable[
             for n, content in enumerate(files.values()):
                 (staging / f"new{n}").write_bytes(content)
             (staging / "draft").write_text(json.dumps([earlier, list(files)]))
-            (staging / "draft").replace(staging / _PLAN)
+            _move(staging / "draft", staging / _PLAN)
             for source, target in _moves(staging):
                 _move(source, target)
                 moved.append((source, target))
         except BaseException:
-            for source, target in reversed(moved):
-                target.replace(source)
+            _move_all([(target, source) for source, target in reversed(moved)], staging)
             _discard(staging)
             if is_new:
                 shutil.rmtree(folder, ignore_errors=True)
@@ -95,13 +126,33 @@ def write_folder(folder: Place, files: Mapping[str, bytes], protected: Iterable[
 def finish_interrupted_save(folder: Path) -> None:
     """Complete a save that was killed while it renamed its files. One that was killed earlier has changed nothing."""
     for staging in sorted(folder.glob(f"{_STAGING}*")):
-        with suppress(OSError, ValueError, TypeError):
+        try:
             if (staging / _PLAN).exists():
-                for source, target in _moves(staging):
-                    _move(source, target)
+                _move_all(_moves(staging), staging)
                 _discard(staging)
             elif time.time() - staging.stat().st_mtime > _ABANDONED_AFTER:
                 _discard(staging)
+        except InputError:
+            raise
+        except (OSError, ValueError, TypeError):
+            continue
+
+
+def _move_all(moves: list[tuple[Path, Path]], staging: Path) -> None:
+    """Finish or undo a save. If that stops halfway, its plan stays, so that the next use of the folder finishes it."""
+    try:
+        for source, target in moves:
+            _move(source, target)
+    except FileNotFoundError:
+        raise  # Another process is finishing the same save.
+    except OSError as error:
+        raise InputError(
+            f"{staging.parent}: the results are only partly saved, because {_blocked(error) or 'a file'} could not "
+            f"be moved ({error.strerror}). Nothing is lost, but do not use this folder yet. Close its files in "
+            "other programs, and run again.",
+            code="unwritable",
+            option="out",
+        ) from None
 
 
 def _new_staging(folder: Path) -> Path:
@@ -124,12 +175,14 @@ def _moves(staging: Path) -> list[tuple[Path, Path]]:
 
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
+    _patiently(source.replace, target)
 
 
 def _discard(staging: Path) -> None:
-    (staging / _PLAN).unlink(missing_ok=True)
-    shutil.rmtree(staging, ignore_errors=True)
+    """Remove the plan first. While it stays, the files beside it show which of its renames are done."""
+    with suppress(OSError):
+        (staging / _PLAN).unlink(missing_ok=True)
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def write_file(path: Place, data: bytes, overwrite: bool = False) -> None:
@@ -141,10 +194,11 @@ def write_file(path: Place, data: bytes, overwrite: bool = False) -> None:
                 code="would_overwrite",
                 option="overwrite",
             )
+        _nearest_existing(target)
         staging = _new_staging(target.parent)
         try:
             (staging / "new").write_bytes(data)
-            (staging / "new").replace(target)
+            _move(staging / "new", target)
         finally:
             _discard(staging)
 
@@ -161,14 +215,25 @@ def _written_before(folder: Path) -> list[str]:
     return []
 
 
+def _blocked(error: OSError) -> str | None:
+    """Of the two ends of a failed rename, the path that the user knows; None for any other failure."""
+    ends = (error.filename, error.filename2) if error.filename2 else ()
+    return next((str(end) for end in ends if not Path(end).parent.name.startswith(_STAGING)), None)
+
+
 @contextmanager
 def _explained(place: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{place}: cannot be written ({error.strerror}). Nothing was changed. Close its files in other "
-            "programs, free some space, or choose another --out.",
-            code="unwritable",
-            option="out",
-        ) from None
+        if isinstance(error, PermissionError) and (file := _blocked(error)):
+            message = (
+                f"{file} cannot be replaced, because it is open in another program or is write-protected. "
+                "Nothing was changed. Close it, in Excel for example, and run again, or choose another --out."
+            )
+        else:
+            message = (
+                f"{place}: cannot be written ({error.strerror}). Nothing was changed. Close its files in other "
+                "programs, free some space, or choose another --out."
+            )
+        raise InputError(message, code="unwritable", option="out") from None

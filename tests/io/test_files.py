@@ -1,3 +1,5 @@
+import os
+import string
 import subprocess
 import sys
 from pathlib import Path
@@ -5,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from celltrack_aoup.core.messages import InputError
-from celltrack_aoup.io.files import MANIFEST, finish_interrupted_save, write_file, write_folder
+from celltrack_aoup.io.files import MANIFEST, check_folder, finish_interrupted_save, write_file, write_folder
 
 
 def content(folder):
@@ -30,19 +32,92 @@ def test_inputs_and_foreign_files_are_never_overwritten(tmp_path):
     assert content(tmp_path) == {"a": b"1", "b": b"mine"}
 
 
-def test_a_file_that_is_open_elsewhere_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
+def hold(monkeypatch, is_held):
+    """Fail as Windows does in each rename for which ``is_held(source, target)``."""
+
+    def guarded(rename):
+        def attempt(source, target):
+            if is_held(source, target):
+                raise PermissionError(13, "in use", str(source), None, str(target))
+            return rename(source, target)
+
+        return attempt
+
+    for name in ("rename", "replace"):
+        monkeypatch.setattr(Path, name, guarded(getattr(Path, name)))
+
+
+def test_an_open_result_is_named_before_any_work(tmp_path, monkeypatch):
+    write_folder(tmp_path, {"results.json": b"1", "book.xlsx": b"1"})
+    hold(monkeypatch, lambda source, target: source.name == "book.xlsx")
+    with pytest.raises(InputError, match=r"book\.xlsx cannot be replaced.*Excel"):
+        check_folder(tmp_path)
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows keeps an open file from being renamed")
+def test_windows_itself_tells_of_an_open_result(tmp_path):
+    write_folder(tmp_path, {"results.json": b"1", "book.xlsx": b"1"})
+    with (
+        (tmp_path / "book.xlsx").open("rb"),
+        pytest.raises(InputError, match=r"book\.xlsx cannot be replaced"),
+    ):
+        check_folder(tmp_path)
+    write_folder(tmp_path, {"book.xlsx": b"2"})
+    assert content(tmp_path) == {"book.xlsx": b"2"}
+
+
+def test_a_file_that_is_opened_during_the_save_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
     write_folder(tmp_path, {"a": b"1", "b": b"1"})
-    move = Path.replace
-
-    def locked(source, target):
-        if source.name == "b":
-            raise PermissionError(13, "in use")
-        return move(source, target)
-
-    monkeypatch.setattr(Path, "replace", locked)
-    with pytest.raises(InputError, match="Nothing was changed"):
+    hold(monkeypatch, lambda source, target: source.name == "b" and source != target)
+    with pytest.raises(InputError, match=r"b cannot be replaced.*Nothing was changed"):
         write_folder(tmp_path, {"a": b"2", "b": b"2"})
     assert content(tmp_path) == {"a": b"1", "b": b"1"}
+
+
+def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
+    write_folder(tmp_path, {"a": b"1"})
+    refusals = [True, True]
+    hold(monkeypatch, lambda source, target: source.name == "new0" and refusals and refusals.pop())
+    write_folder(tmp_path, {"a": b"2"})
+    assert content(tmp_path) == {"a": b"2"}
+    assert refusals == []
+
+
+def test_a_save_that_cannot_be_undone_says_so_and_is_finished_later(tmp_path, monkeypatch):
+    write_folder(tmp_path, {"a": b"1", "b": b"1"})
+    with monkeypatch.context() as patches:
+        hold(patches, lambda source, target: source != target and source.name in ("b", "old0"))
+        with pytest.raises(InputError, match=r"only partly saved, because .*a could not") as refusal:
+            write_folder(tmp_path, {"a": b"2", "b": b"2"})
+        assert "Nothing was changed" not in str(refusal.value)
+        with pytest.raises(InputError, match=r"only partly saved, because .*b could not"):
+            finish_interrupted_save(tmp_path)
+    finish_interrupted_save(tmp_path)
+    assert content(tmp_path) == {"a": b"2", "b": b"2"}
+
+
+def test_a_save_that_is_done_is_no_failure_if_it_cannot_tidy_up(tmp_path, monkeypatch):
+    def refuse(path, missing_ok):
+        raise PermissionError(13, "in use")
+
+    write_folder(tmp_path, {"a": b"1"})
+    with monkeypatch.context() as patches:
+        patches.setattr(Path, "unlink", refuse)
+        write_folder(tmp_path, {"a": b"2"})
+    finish_interrupted_save(tmp_path)
+    assert content(tmp_path) == {"a": b"2"}
+
+
+@pytest.mark.parametrize("write", [check_folder, lambda path: write_file(path, b"1")], ids=["folder", "file"])
+def test_an_absent_drive_is_named(tmp_path, monkeypatch, write):
+    if os.name == "nt":
+        drives = (Path(f"{letter}:/") for letter in reversed(string.ascii_uppercase))
+        drive = next(drive for drive in drives if not drive.exists())
+    else:
+        drive = tmp_path
+        monkeypatch.setattr(Path, "exists", lambda path: False)
+    with pytest.raises(InputError, match=r"the drive .* is not there"):
+        write(drive / "results")
 
 
 def test_a_detour_in_the_path_does_not_get_past_the_guard(tmp_path):
