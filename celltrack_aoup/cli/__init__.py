@@ -1,14 +1,13 @@
 """The command ``celltrack-aoup``. Its modules import the numerical stack only when a command runs."""
 
-import io
 import os
-import sys
 from typing import Any
 
 import click
 
 from .._version import __version__
 from ..core import progress
+from ..core.installation import libraries_explained
 from ..core.messages import InputError
 from ..workflows.workers import collect_garbage_rarely
 from .analyze import analyze
@@ -18,13 +17,14 @@ from .inspect import inspect
 from .paper import paper
 from .plan import plan
 from .simulate import simulate
+from .streams import keep_every_character
 from .terminal import TerminalProgress
 
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with progress.listening(TerminalProgress()):
+            with progress.listening(TerminalProgress()), libraries_explained():
                 return super().invoke(ctx)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
@@ -49,7 +49,5 @@ def main() -> None:
     collect_garbage_rarely()
     # Our matrices are small, and the linear algebra's waiting threads would take the cores from ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A Windows code page may lack ψ or ⊥.
+    keep_every_character()
     commands(prog_name="celltrack-aoup")

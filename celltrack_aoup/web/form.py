@@ -1,8 +1,5 @@
 """The declared options as the fields of a form, and a filled form as options and as a command."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +16,7 @@ from ..core.options import (
     ReadOptions,
     StudyOptions,
 )
+from ..core.shell import command_line
 from .uploads import inside
 
 Form = dict[str, Any]
@@ -112,4 +110,4 @@ def command(task: str, arguments: Sequence[str], cells: Mapping[str, Any]) -> st
                     for word in (option.flags[0], str(each))
                 ]
     words += [] if task == "plan" else ["--out", "results"]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return command_line(words)

@@ -3,12 +3,13 @@
 import multiprocessing
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..core import progress
+from ..core.installation import libraries_explained
 from ..core.messages import InputError
 from ..workflows.workers import start_worker
 
@@ -114,16 +115,23 @@ class _Reporter(progress.Listener):
             self._pipe.send({"early": [f"{name} = {fit.describe(name)}" for name in "DPS"]})
 
 
+def _tasks() -> Mapping[str, Callable[..., Any]]:
+    """The tasks by name. The first call loads the numerical libraries."""
+    with libraries_explained():
+        from .tasks import TASKS
+    return TASKS
+
+
 def _work(pipe: Any) -> None:
     start_worker()
-    from .tasks import TASKS
-
+    with suppress(InputError):  # The first task meets the same failure, and reports it.
+        _tasks()
     with suppress(EOFError, BrokenPipeError):
         while True:
             task, arguments = pipe.recv()
             try:
-                with progress.listening(_Reporter(pipe)):
-                    pipe.send({"status": "done", "result": TASKS[task](**arguments)})
+                with progress.listening(_Reporter(pipe)), libraries_explained():
+                    pipe.send({"status": "done", "result": _tasks()[task](**arguments)})
             except InputError as error:
                 pipe.send({"status": "failed", "error": refusal(error)})
             except MemoryError:

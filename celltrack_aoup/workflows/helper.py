@@ -55,8 +55,9 @@ def helper(module: str | None) -> Iterator[Helper]:
 
 def _serve(pipe: Any, module: str) -> None:
     start_worker()
-    import_module(f"..{module}", __package__)
-    with suppress(OSError, EOFError):
+    # A library that cannot be loaded here fails in the command too, which explains it.
+    with suppress(OSError, EOFError, ImportError):
+        import_module(f"..{module}", __package__)
         while True:
             job, arguments = pipe.recv()
             try:

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
+from ..core.installation import install_command
 from ..core.messages import InputError
 
 # Windows can wait for no more processes at once.
@@ -33,7 +34,7 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
             client = Client(scheduler, timeout=15, set_as_default=False)
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask. Install it with: python -m pip install distributed",
+                f"--scheduler needs Dask. Install it with: {install_command('distributed')}",
                 code="missing_package",
                 option="scheduler",
             ) from None

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.installation import install_command
 from ...core.messages import InputError
 from ...core.options import ReadOptions
 from ...core.units import time_factor
@@ -69,7 +70,7 @@ def _read(name: str, path: Path) -> Any:
         from geff.core_io import read_to_memory
     except ImportError:
         raise InputError(
-            f"{name}: reading GEFF needs one more package. Install it with: python -m pip install geff",
+            f"{name}: reading GEFF needs one more package. Install it with: {install_command('geff')}",
             code="missing_package",
         ) from None
     with warnings.catch_warnings():
