@@ -1,18 +1,14 @@
 import io
-import json
 
 import numpy as np
 import pandas as pd
 import pytest
 import trackpy
 from designs import reference
-from real_data import DATA, needs_real_data
+from real_data import DATA, needs_real_data, real_cases
 
 import celltrack_aoup as ct
 
-EXPECTED = (
-    json.loads((DATA / "expected.json").read_text("utf-8")) if (DATA / "expected.json").is_file() else []
-)
 KEYS = (
     "LABEL,ID,TRACK_ID,POSITION_X,POSITION_Y,POSITION_Z,POSITION_T,FRAME,ELLIPSE_THETA,ELLIPSE_ASPECTRATIO\n"
 )
@@ -41,8 +37,7 @@ def line(times, **columns):
     )
 
 
-@needs_real_data
-@pytest.mark.parametrize("entry", EXPECTED, ids=lambda each: each["file"])
+@pytest.mark.parametrize("entry", real_cases("real_files", "expected.json"))
 def test_real_files(entry):
     options = {
         flag[2:].replace("-", "_"): value

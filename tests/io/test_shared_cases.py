@@ -1,29 +1,18 @@
 """Public files and small made-up ones with one trap each, against answers from a plain self-join."""
 
-import json
 import re
 
 import pytest
 from click.testing import CliRunner
-from real_data import DATA, needs_real_data
+from real_data import real_cases
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
 
-CASES = [
-    {**entry, "path": listing.parent / entry["file"]}
-    for listing in (DATA / "expected_more.json", DATA / "small/expected.json")
-    if listing.is_file()
-    for entry in json.loads(listing.read_text("utf-8"))
-]
+LISTINGS = ("expected_more.json", "small/expected.json")
 
 
-def name_of(case):
-    return case["file"]
-
-
-@needs_real_data
-@pytest.mark.parametrize("case", [each for each in CASES if "lag1" in each], ids=name_of)
+@pytest.mark.parametrize("case", real_cases("must_be_read", *LISTINGS, having="lag1"))
 def test_files_that_must_be_read(case):
     flags = case["options"]
     options = {flag[2:].replace("-", "_"): value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
@@ -39,8 +28,7 @@ def test_files_that_must_be_read(case):
     assert any(each.code == "unrelated_spots" for each in tracks.warnings) == case["file"].startswith("isbi")
 
 
-@needs_real_data
-@pytest.mark.parametrize("case", [each for each in CASES if "message" in each], ids=name_of)
+@pytest.mark.parametrize("case", real_cases("need_a_message", *LISTINGS, having="message"))
 def test_files_that_need_a_message(case, tmp_path):
     arguments = [
         "analyze",
