@@ -4,19 +4,19 @@ import os
 import secrets
 import signal
 import socket
-import tempfile
 import threading
 import webbrowser
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from pathlib import Path
 
 import uvicorn
 from starlette.applications import Starlette
 
 from ..core.messages import InputError
+from .console import finishing_on_close
 from .guard import Guard
 from .jobs import Workers
+from .private_folder import private_folder
 from .routes import Routes
 
 HOST = "127.0.0.1"
@@ -24,10 +24,13 @@ HOST = "127.0.0.1"
 
 def serve(port: int, open_browser: bool, announce: Callable[[str], None]) -> None:
     """Run until the user quits. ``announce`` gets the full address once the page answers."""
-    with (
-        _listening(port) as listener,
-        tempfile.TemporaryDirectory(prefix="celltrack-aoup-", ignore_cleanup_errors=True) as folder,
-    ):
+    server: uvicorn.Server | None = None
+
+    def stop(*_: object) -> None:
+        if server:
+            server.should_exit = True
+
+    with _listening(port) as listener, finishing_on_close(stop), private_folder() as folder:
         port = listener.getsockname()[1]
         workers = Workers()
 
@@ -40,10 +43,7 @@ def serve(port: int, open_browser: bool, announce: Callable[[str], None]) -> Non
                 ).start()
             yield
 
-        def stop(*_: object) -> None:
-            server.should_exit = True
-
-        routes = Routes(Path(folder).resolve(), workers, stop)
+        routes = Routes(folder, workers, stop)
         guard = Guard(
             routes.application(lifespan),
             f"{HOST}:{port}",
@@ -60,6 +60,7 @@ def serve(port: int, open_browser: bool, announce: Callable[[str], None]) -> Non
             if hasattr(signal, name):
                 signal.signal(getattr(signal, name), stop)
         try:
+            workers.start("rehearse", {})
             server.run([listener])
         finally:
             workers.close()

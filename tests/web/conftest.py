@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,9 +19,9 @@ class App:
 
 
 @contextmanager
-def running(temporary):
+def running(temporary, **variables):
     line = [sys.executable, "-m", "celltrack_aoup", "app", "--no-browser"]
-    environment = {**os.environ, **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(temporary))}
+    environment = {**os.environ, **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(temporary)), **variables}
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:
             yield App(process.stdout.readline().strip(), process, temporary)
@@ -36,9 +36,15 @@ def app(tmp_path_factory):
 
 
 @pytest.fixture
-def own_app(tmp_path):
-    with running(tmp_path) as found:
-        yield found
+def own_app(start_app):
+    return start_app()
+
+
+@pytest.fixture
+def start_app(tmp_path):
+    """Starts a server whose temporary files lie in ``tmp_path``, with further environment variables."""
+    with ExitStack() as servers:
+        yield lambda **variables: servers.enter_context(running(tmp_path, **variables))
 
 
 @pytest.fixture(scope="module")

@@ -1,49 +1,21 @@
 """The page is safe on a shared computer. Every request here goes to the test's own server."""
 
 import asyncio
-import http.client
 import io
-import json
 import os
 import signal
 import socket
-import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote, urlsplit
 
 import pytest
+from page_requests import TABLE, ask, run, session
 
 from celltrack_aoup.core.messages import InputError
 from celltrack_aoup.web import uploads
 from celltrack_aoup.web.names import labels_from
 from celltrack_aoup.web.server import _listening
-
-TABLE = b"track,frame,x,y\n1,0,0,0\n1,1,1,0\n"
-
-
-def ask(app, method="GET", path="", body=None, headers=None):
-    """The status and the answer. A path that starts with a slash goes without the token."""
-    address = urlsplit(app.address)
-    connection = http.client.HTTPConnection(address.netloc, timeout=60)
-    connection.request(method, path if path.startswith("/") else address.path + path, body, headers or {})
-    response = connection.getresponse()
-    content = response.read()
-    connection.close()
-    return response.status, json.loads(content) if "json" in response.getheader(
-        "content-type", ""
-    ) else content
-
-
-def session(app):
-    return f"sessions/{ask(app, 'POST', 'sessions')[1]['session']}"
-
-
-def run(app, tab, tray, task, form):
-    job = ask(app, "POST", f"{tab}/{tray}/tasks/{task}", json.dumps(form))[1]["job"]
-    while (state := ask(app, "GET", f"{tab}/jobs/{job}")[1])["status"] == "running":
-        time.sleep(0.05)
-    return state
 
 
 def test_it_listens_on_this_computer_only_and_a_taken_port_is_named():

@@ -2,7 +2,7 @@
 
 import { button, el, fill, hint } from "./dom.js";
 
-const GONE = "The program behind this page has stopped. Start it again with celltrack-aoup app.";
+const GONE = "The program behind this page has stopped. Start it again with its icon, or with celltrack-aoup app.";
 
 /** What the server refused, with the option that would mend it. */
 export class Refusal extends Error {
