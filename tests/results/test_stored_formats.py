@@ -42,3 +42,4 @@ def test_stored_comparisons_open_whole(folder, tmp_path):
     for path in folder.glob("*.csv"):
         stored = pd.read_csv(path)
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / path.name)[stored.columns], stored)
+    assert "Methods" in (tmp_path / "report.html").read_text("utf-8")

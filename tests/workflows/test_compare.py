@@ -69,9 +69,8 @@ def test_a_second_run_redoes_only_what_changed_and_a_bad_file_sinks_nothing(shee
     (sheet.parent / "1.csv").write_text("broken")
     assert (CliRunner().invoke(commands, line).exit_code, read) == (1, ["1.csv"])
     result = json.loads((tmp_path / "out/results.json").read_text())
-    assert [each["file"] for each in result["failed"]] == ["1.csv"] and "day0" in result["contrasts"][0][
-        "note"
-    ]
+    assert [each["file"] for each in result["failed"]] == ["1.csv"]
+    assert (result["contrasts"][0]["n"], result["contrasts"][0]["n_reference"]) == (2, 3)
     CliRunner().invoke(commands, [*line, "--min-track-length", "5"])
     assert len(set(read[1:])) == 6
 

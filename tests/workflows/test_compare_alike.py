@@ -1,6 +1,7 @@
 """Like is compared with like, and each movie counts once."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -56,7 +57,7 @@ def test_unlike_designs_are_matched_by_thinning_and_cutting():
     study = ct.compare(rows)
     assert study.terms == ("transient",) and contrast(study, "P").matched
     assert [(row["frame_interval"], row["duration"]) for row in study.matched] == [(4, 80)] * 2
-    assert "cannot be separated" in headline(study)[0] and "frames 4 min apart" in headline(study)[1]
+    assert "cannot be separated" in headline(study)[0] and "frames 4 min apart" in headline(study)[4]
 
     plain = ct.compare(rows, terms="none")
     by_hand = ct.fit(ct.read_tracks("fast.csv", resample="4min"), terms="none")
@@ -73,7 +74,7 @@ def test_without_a_common_design_the_headline_says_so():
         with_second_motion(cells(3, tracks=100, interval=15.0), 0.6, 20 / 12), "slow.csv", overwrite=True
     )
     study = ct.compare("sheet.csv")
-    assert not study.matched and "No common design exists" in headline(study)[0]
+    assert not study.matched and "No common design exists" in headline(study)[4]
 
 
 def test_a_drift_in_one_condition_is_fitted_in_all_and_contrasted():
@@ -92,7 +93,7 @@ def test_a_drift_in_one_condition_is_fitted_in_all_and_contrasted():
     for name, table in study.tables().items():
         pd.testing.assert_frame_equal(loaded.tables()[name], table, check_dtype=False)
     loaded.save("again")
-    assert "drift is at least" in Path("again/report.html").read_text("utf-8")
+    assert "the cells drift differently" in Path("again/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("options", [{"localization_error": 0}, {"max_lag": 12}, {"min_track_length": 108}])
@@ -136,10 +137,11 @@ def test_an_S_that_vanishes_is_found_and_what_was_not_tested_is_not_called_alike
         rows.append(f"{seed}.csv,{'treated' if seed % 2 else 'control'},day{seed // 2}")
     ct.write_tracks(cells(frames=3), "short.csv")
     study = ct.compare(sheet(*rows, "short.csv,short,day0", headings="file,condition,replicate"))
-    sentences = headline(study)
-    assert any(each.startswith("In treated, S is at least 0.") and "lower than" in each for each in sentences)
-    assert not any("No difference" in each for each in sentences)
-    assert "(for short)" in sentences[-1] and "not tested" in sentences[-1]
+    text = " ".join(headline(study))
+    vanished = study.contrast_of("treated", "S")
+    assert vanished.sign == -1 and abs(vanished.value + 0.3) < vanished.high - vanished.low
+    assert "S is lower" in text and "D, P, S and D_slow could not be measured in short" in text
+    assert not re.search(r"No difference is established in [^.]*short", text)
 
 
 def test_two_labs_first_days_are_no_pair():

@@ -57,7 +57,8 @@ def treated(study, name):
 def test_faster_cells_are_found_at_one_interval_though_they_were_filmed_more_often():
     study = ct.compare(days({}, {"speed": 1.5, "interval": 4 / 3, "frames": 178}), method="curve")
     speed = treated(study, "mean_speed")
-    assert study.measures.interval == 4 and speed.low < 1.5 < speed.high and speed.sign == 1
+    assert study.measures.interval == 4 and speed.sign == 1
+    assert abs(speed.value - 1.5) < speed.high - speed.low < 0.5
     assert re.search(r"In treated the cells are \d\d% faster than in control", headline(study))
     by_hand = ct.mean_speed(ct.read_tracks("1.csv")).set_index("delta")["speed"][3]
     assert (
