@@ -80,7 +80,7 @@ def one_study(row, data, seed):
         "P has a ratio": P.is_tested,
         "its interval holds": float(P.low <= design.P_ratio <= P.high) if P.is_tested else np.nan,
         "a question claims": answered,
-        "any claim": answered or any(contrasts[name].sign for name in (*MODEL_NAMES, "msd")),
+        "any claim": answered or any(contrasts[name].sign for name in MODEL_NAMES),
     }
 
 

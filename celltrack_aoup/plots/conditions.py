@@ -16,9 +16,12 @@ from .style import COLOURS, GREY, finish, wrapped
 from .superplot import symbols_of
 
 _DASHES = ("-", "--", ":", "-.")
-_SHAPES = "o^svDP"
+SHAPES = "o^svDP"
+"""One for each condition that ``draw_drifts`` can show."""
 _PETALS = 12
 _KEY_WIDTH = 28
+_SHORT_NAME = 14
+_MOST_LINES_INSIDE = 4
 
 
 def _style(place: int) -> dict[str, Any]:
@@ -87,10 +90,20 @@ def _draw_bands(study: Study, table: pd.DataFrame, along: str, ax: Axes, factor:
             **style,
         )
         ax.fill_between(rows[along], value - error, value + error, color=style["color"], alpha=0.2, lw=0)
+    _add_key(study, ax)
 
 
-def _key(study: Study) -> str | None:
-    return "best" if len(study.conditions) <= 2 * len(COLOURS) else None
+def has_key_beside(study: Study) -> bool:
+    """Whether the key is too long to stand among the curves."""
+    return sum(1 + len(row["condition"]) // _SHORT_NAME for row in study.conditions) > _MOST_LINES_INSIDE
+
+
+def _add_key(study: Study, ax: Axes) -> None:
+    """There is none for more conditions than colours and dashes tell apart."""
+    if len(study.conditions) <= len(COLOURS) * len(_DASHES):
+        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": 1 + len(study.conditions) // 9}
+        place: dict[str, Any] = beside if has_key_beside(study) else {}
+        ax.legend(frameon=False, fontsize="small", **place)
 
 
 def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
@@ -101,12 +114,10 @@ def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
     xlabel = f"Time lag ({study.units.time})"
     if curve == "msd":
         scale = "log" if (rows["value"] > 0).all() else "linear"
-        finish(
-            ax, _key(study), xscale=scale, yscale=scale, xlabel=xlabel, ylabel=f"MSD ({study.units.label(2)})"
-        )
+        finish(ax, None, xscale=scale, yscale=scale, xlabel=xlabel, ylabel=f"MSD ({study.units.label(2)})")
     else:
         ax.axhline(0, color=GREY, lw=0.6, zorder=0)
-        finish(ax, _key(study), xlim=(0, None), xlabel=xlabel, ylabel="Direction autocorrelation")
+        finish(ax, None, xlim=(0, None), xlabel=xlabel, ylabel="Direction autocorrelation")
 
 
 def draw_turning_angles(study: Study, ax: Axes) -> None:
@@ -116,7 +127,7 @@ def draw_turning_angles(study: Study, ax: Axes) -> None:
     ylabel = f"Turns in each {ANGLE_EDGES[1]:g}° (%)"
     finish(
         ax,
-        _key(study),
+        None,
         xlim=(0, 180),
         ylim=(0, None),
         xticks=range(0, 181, 45),
@@ -178,7 +189,7 @@ def draw_drifts(study: Study, ax: Axes) -> None:
     reach = 0.0
     for place, row in enumerate(study.conditions):
         shape: dict[str, Any] = {
-            "marker": _SHAPES[place % len(_SHAPES)],
+            "marker": SHAPES[place],
             "ls": "",
             "ms": 5,
             "mec": "black",
@@ -211,11 +222,10 @@ def draw_drifts(study: Study, ax: Axes) -> None:
         ylabel=f"Drift along y ({unit})",
     )
     ax.set_aspect("equal", anchor="N")
-    if len(study.conditions) <= len(_SHAPES):
-        ax.legend(
-            frameon=False,
-            fontsize="small",
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.25),
-            handletextpad=0.1,
-        )
+    ax.legend(
+        frameon=False,
+        fontsize="small",
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.25),
+        handletextpad=0.1,
+    )

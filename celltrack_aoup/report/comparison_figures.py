@@ -13,11 +13,13 @@ from matplotlib.projections.polar import PolarAxes
 from ..measures.pooled import DRIFT
 from ..plots.comparison import forest, plot_contrasts, plot_overlay
 from ..plots.conditions import (
+    SHAPES,
     draw_drifts,
     draw_mean_curve,
     draw_rose,
     draw_tracks,
     draw_turning_angles,
+    has_key_beside,
     petals,
 )
 from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, letter, new_figure
@@ -77,7 +79,8 @@ def figure_names(study: Study) -> list[str]:
     """The figures that this study allows."""
     curves = set(study.pictures["mean_curves"]["curve"]) if "mean_curves" in study.pictures else set()
     directed = study.measures and (
-        study.measures.directions or any(row.sign for row in study.contrasts if row.parameter == DRIFT)
+        _has_value(study, "forward_migration_index")
+        or any(row.sign for row in study.contrasts if row.parameter == DRIFT)
     )
     possible = {
         "summary": summary_panels(study),
@@ -130,7 +133,9 @@ def _superplots(study: Study, names: Sequence[str], cells_of_the_model: bool) ->
     figure, panels = _grid(len(names), columns, width, height)
     for place, (name, ax) in enumerate(zip(names, panels, strict=True)):
         letter(ax, place)
-        if name == DRIFT:
+        if name == DRIFT and conditions > len(SHAPES):
+            plot_contrasts(study, name, ax)
+        elif name == DRIFT:
             draw_drifts(study, ax)
         else:
             superplot(study, name, ax, with_cells=cells_of_the_model or name not in MODEL_NAMES)
@@ -193,7 +198,7 @@ def _forests(study: Study, by_lab: bool) -> Figure:
 
 
 def _one_panel(draw: Callable[..., None], study: Study, **options: str) -> Figure:
-    figure, (ax,) = _grid(1, 1, _COLUMN_WIDTH, 2.6)
+    figure, (ax,) = _grid(1, 1, *((PAGE_WIDTH, 3.4) if has_key_beside(study) else (_COLUMN_WIDTH, 2.6)))
     draw(study, ax=ax, **options)
     return figure
 

@@ -164,7 +164,8 @@ def _recorded(
     elif blank.parameter in RATIOS:
         if not control_mean:
             return _untested(
-                blank, f"The cells of {blank.reference} never move, so there is no ratio to them."
+                blank,
+                f"The cells of {blank.reference} never move, so there is no ratio to them. Choose another --reference.",
             )
         limits = np.maximum(1 + limits / control_mean, 0)
     elif blank.parameter == "S":

@@ -5,6 +5,7 @@ The choice never looks at the values, so it cannot favour a result.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,17 +38,21 @@ class Layout:
         labs = indicators([repeat.lab if within_labs else "" for repeat in values])
         self._fixed = np.hstack([indicators([repeat.condition for repeat in values]), labs[:, 1:]])
         self._has_one_lab = labs.shape[1] == 1
-        self._model: tuple[LinearFit, str] | None = None
 
     def difference(self, treated: Sequence[Repeat], control: Sequence[Repeat]) -> Difference | None:
         """None where no repeat is left to show how much the values scatter."""
         partners = {repeat.day: repeat for repeat in control}
-        if self._days_are_blocks and len(control) > 1 and {repeat.day for repeat in treated} == set(partners):
+        pairs = (
+            len(control)
+            if self._days_are_blocks and {repeat.day for repeat in treated} == set(partners)
+            else 0
+        )
+        if pairs > _LEAST_FREEDOM or (pairs > 1 and not self._has_blocks):
             changes = self._rows(treated) - self._rows([partners[repeat.day] for repeat in treated])
             return Difference(Mean.of(changes), "paired")
         if len(self._fixed) == self._fixed.shape[1]:
             return None
-        model, test = self._model = self._model or self._fitted_model()
+        test = "mixed_model" if self._has_blocks else "anova"
         if test == "anova" and self._has_one_lab and min(len(treated), len(control)) > _LEAST_FREEDOM:
             return Difference(
                 welch_difference(Mean.of(self._rows(treated)), Mean.of(self._rows(control))), "welch"
@@ -56,16 +61,25 @@ class Layout:
         weights[self._conditions.index(treated[0].condition)] = 1
         weights[self._conditions.index(control[0].condition)] = -1
         average_lab = self._fixed[:, len(self._conditions) :].mean(axis=0)
-        level = np.append(weights[: len(self._conditions)] < 0, average_lab) @ model.coefficients
-        return Difference(model.contrast(weights), test, level)
+        level = np.append(weights[: len(self._conditions)] < 0, average_lab) @ self._model.coefficients
+        return Difference(self._model.contrast(weights), test, level)
 
     def _rows(self, repeats: Sequence[Repeat]) -> np.ndarray:
         return np.array([self._values[repeat] for repeat in repeats])
 
-    def _fitted_model(self) -> tuple[LinearFit, str]:
+    @cached_property
+    def _days(self) -> np.ndarray:
+        return indicators([repeat.day for repeat in self._values])
+
+    @cached_property
+    def _has_blocks(self) -> bool:
+        """Whether the days of all conditions together leave enough freedom to compare within them."""
+        within_days = residual_freedom(self._fixed, self._days)
+        return self._days_are_blocks and _LEAST_FREEDOM <= within_days < residual_freedom(self._fixed)
+
+    @cached_property
+    def _model(self) -> LinearFit:
         responses = self._rows(list(self._values))
-        days = indicators([repeat.day for repeat in self._values])
-        within_days = residual_freedom(self._fixed, days)
-        if self._days_are_blocks and _LEAST_FREEDOM <= within_days < residual_freedom(self._fixed):
-            return mixed_model(self._fixed, days, responses), "mixed_model"
-        return least_squares(self._fixed, responses), "anova"
+        if self._has_blocks:
+            return mixed_model(self._fixed, self._days, responses)
+        return least_squares(self._fixed, responses)

@@ -1,7 +1,7 @@
 """The answer of a comparison: what limits it, the three questions, and then what D, P and S add."""
 
 from ..core.estimate import duration
-from .questions import MOST_NAMED, answer, established, not_compared, questions_of
+from .questions import MOST_NAMED, answer, established, not_compared, questions_of, some
 from .replicates import grouped
 from .statistics import ANISOTROPY, Contrast, label_of
 from .study import Study
@@ -53,33 +53,33 @@ def _model(study: Study) -> list[str]:
         sentences.append(f"The table has {len(findings) - MOST_NAMED} more conditions that differ.")
     main = [contrast for contrast in contrasts if contrast.parameter in ("D", "P", "S", "D_slow")]
     if open_ones := [contrast for contrast in main if contrast.is_tested and not contrast.sign]:
-        sentences.append(f"No difference is established in {_by_conditions(open_ones, study, 'or')}.")
+        sentences.append(f"No difference is established in {_by_conditions(open_ones, study, 'nor in')}.")
     untested = grouped(
         (contrast for contrast in main if not contrast.is_tested), lambda contrast: contrast.note
     )
     if len(untested) > _MOST_REASONS:
         contrasts = [contrast for own in untested.values() for contrast in own]
         sentences.append(
-            f"There is no comparison of {_by_conditions(contrasts, study, 'or')}. The table says why."
+            f"There is no comparison of {_by_conditions(contrasts, study, 'nor of')}. The table says why."
         )
     else:
         sentences += map(not_compared, untested.values())
     return sentences
 
 
-def _by_conditions(contrasts: list[Contrast], study: Study, joint: str) -> str:
-    """The parameters, each with its conditions unless those are all."""
+def _by_conditions(contrasts: list[Contrast], study: Study, again: str) -> str:
+    """The parameters, each with its conditions unless those are all. ``again`` joins the parts, as "nor in" does."""
     conditions = {
         name: tuple(contrast.condition for contrast in own)
         for name, own in grouped(contrasts, lambda contrast: contrast.parameter).items()
     }
     parts = []
-    for own, names in grouped(conditions, conditions.__getitem__).items():
-        where = f" for {len(own)} conditions" if len(own) > MOST_NAMED else f" for {listed(own, joint)}"
-        parts.append(
-            listed([label_of(name) for name in names], joint) + where * (len(own) < len(study.conditions) - 1)
-        )
-    return f", {joint} ".join(parts)
+    for own, names in sorted(
+        grouped(conditions, conditions.__getitem__).items(), key=lambda group: -len(group[0])
+    ):
+        where = f" for {some(own, 'or')}" if len(own) < len(study.conditions) - 1 else ""
+        parts.append(listed([label_of(name) for name in names], "or") + where)
+    return f", {again} ".join(parts)
 
 
 def _findings(condition: str, contrasts: list[Contrast], study: Study) -> str:
@@ -129,6 +129,8 @@ def spreading(condition: str, study: Study) -> str:
         established(study, condition, "direction_autocorrelation"),
         established(study, condition, "P"),
     )
+    if not (fitted or by_speed or by_turning):
+        return f"The MSD of {condition} is {'higher' if way > 0 else 'lower'}, but as a second measure it is only a hint."
     if by_turning and _speed_cannot_explain(spread, study):
         return (
             f"{sentence}, mainly because they {turning}."

@@ -1,7 +1,7 @@
 """The three questions of a comparison, each answered by one measure that is fixed in advance."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..core.direction import towards
@@ -78,21 +78,17 @@ def answer(question: Question, study: Study) -> str:
         ]
     if len(findings) > MOST_NAMED:
         sentences.append(f"The table has {len(findings) - MOST_NAMED} more conditions that differ.")
-    if len(open_ones) > MOST_NAMED:
-        sentences.append(
-            f"No difference from {study.reference} is established for {len(open_ones)} conditions."
-        )
-    elif open_ones:
+    if open_ones:
         sentences += [
             _not_established(open_ones, study),
-            *(_support(question, contrast, study) for contrast in open_ones),
+            *(_support(question, contrast, study) for contrast in open_ones[:MOST_NAMED]),
         ]
         if question.title == "Persistence" and (
             by_P := [
                 contrast.condition for contrast in open_ones if established(study, contrast.condition, "P")
             ]
         ):
-            sentences.append(f"The model's P, which looks over longer times, does differ for {listed(by_P)}.")
+            sentences.append(f"The model's P, which looks over longer times, does differ for {some(by_P)}.")
     if question.title == "Direction" and len(study.conditions) <= MOST_NAMED:
         sentences.append(_directed_conditions(question.measure, study))
     untested = grouped(
@@ -149,14 +145,11 @@ def _explained(contrast: Contrast, study: Study) -> str:
 
 def _speed(contrast: Contrast, study: Study) -> str:
     ratio = contrast.value or 0.0
-    size = f"{abs(ratio - 1):.0%} {'faster' if ratio > 1 else 'slower'} than"
+    percent = "over 99%" if ratio < 0.005 else f"{abs(ratio - 1):.0%}"
+    change = f"{percent} {'faster' if ratio > 1 else 'slower'} than in {contrast.reference}"
     if ratio >= 2:
-        size = f"{number(ratio)} times faster than"
-    elif ratio < 0.005:
-        size = "over 99% slower than"
-    return (
-        f"In {contrast.condition} the cells are {size} in {contrast.reference} {_evidence(contrast, study)}."
-    )
+        change = f"faster than in {contrast.reference}, by a factor of {number(ratio)}"
+    return f"In {contrast.condition} the cells are {change} {_evidence(contrast, study)}."
 
 
 def _persistence(contrast: Contrast, study: Study) -> str:
@@ -200,7 +193,7 @@ def _drift(contrast: Contrast, study: Study) -> str:
     return (
         f"In {contrast.condition} the cells drift {change} those in {contrast.reference}: "
         f"{_drift_of(rows[contrast.condition], study)} against {_drift_of(rows[contrast.reference], study)} "
-        f"(as vectors, {effect(contrast, study)}). A moving stage would look the same."
+        f"(as vectors, {effect(contrast, study)}). A moving stage would look the same. If there is a gradient or field, say where it points with --direction."
     )
 
 
@@ -222,12 +215,17 @@ def _not_established(contrasts: list[Contrast], study: Study) -> str:
     """An interval can exclude "no change" although the adjusted p does not, and the reader is told why."""
     parts = [f"{contrast.condition} ({effect(contrast, study)})" for contrast in contrasts]
     name = label_of(contrasts[0].parameter)
-    sentence = f"No difference from {study.reference} in the {name} is established for {listed(parts, 'or')}."
+    sentence = f"No difference from {study.reference} in the {name} is established for {some(parts, 'or')}."
     if close := [contrast.condition for contrast in contrasts if (contrast.p or 0) < LEVEL]:
         sentence += (
-            f" Alone, {listed(close)} would count, but with several conditions one may well do so by chance."
+            f" Alone, {some(close)} would count, but with several conditions one may well do so by chance."
         )
     return sentence
+
+
+def some(conditions: Sequence[str], joint: str = "and") -> str:
+    """The conditions by name, or their number where they are too many."""
+    return f"{len(conditions)} conditions" if len(conditions) > MOST_NAMED else listed(conditions, joint)
 
 
 def _support(question: Question, contrast: Contrast, study: Study) -> str:

@@ -79,6 +79,15 @@ def test_two_replicates_borrow_the_variance_of_all_conditions():
     assert contrast(two | repeats("c", "78", [5, 5.2])).p == pytest.approx(2 * stats.t.sf(t, 4))
 
 
+def test_two_complete_days_of_three_conditions_are_a_randomized_block_design():
+    table = np.array([[1.0, 5.1], [2.1, 6.0], [0.5, 4.7]])
+    study = repeats("a", "12", table[0]) | repeats("b", "12", table[1])
+    assert numbers_of(contrast(study)) == expected(stats.ttest_rel(table[1], table[0]))
+    residuals = table - table.mean(axis=0) - table.mean(axis=1)[:, None] + table.mean()
+    t = np.mean(table[1] - table[0]) / np.sqrt(np.sum(residuals**2) / 2)
+    assert contrast(study | repeats("c", "12", table[2])).p == pytest.approx(2 * stats.t.sf(t, 2), rel=1e-4)
+
+
 def test_effects_are_taken_within_labs():
     study = repeats("a", "123", [1.0, 1.1, 0.9], "x") | repeats("b", "4", [1.5], "x")
     study |= repeats("a", "1", [11.0], "y") | repeats("b", "234", [11.4, 11.6, 11.5], "y")
