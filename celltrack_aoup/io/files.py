@@ -115,7 +115,7 @@ def write_folder(folder: Place, files: Mapping[str, bytes], protected: Iterable[
                 _move(source, target)
                 moved.append((source, target))
         except BaseException:
-            _move_all([(target, source) for source, target in reversed(moved)], staging)
+            _undo(moved, folder)
             _discard(staging)
             if is_new:
                 shutil.rmtree(folder, ignore_errors=True)
@@ -123,36 +123,41 @@ def write_folder(folder: Place, files: Mapping[str, bytes], protected: Iterable[
         _discard(staging)
 
 
+def _undo(moved: list[tuple[Path, Path]], folder: Path) -> None:
+    """Take the renames back. If that stops halfway, the plan stays, so that the next use of the folder finishes it."""
+    try:
+        for source, target in reversed(moved):
+            _move(target, source)
+    except OSError as error:
+        raise _partly_saved(folder, error) from None
+
+
 def finish_interrupted_save(folder: Path) -> None:
     """Complete a save that was killed while it renamed its files. One that was killed earlier has changed nothing."""
     for staging in sorted(folder.glob(f"{_STAGING}*")):
         try:
             if (staging / _PLAN).exists():
-                _move_all(_moves(staging), staging)
+                for source, target in _moves(staging):
+                    _move(source, target)
                 _discard(staging)
             elif time.time() - staging.stat().st_mtime > _ABANDONED_AFTER:
                 _discard(staging)
-        except InputError:
-            raise
-        except (OSError, ValueError, TypeError):
+        except OSError as error:
+            if isinstance(error, PermissionError) and _blocked(error):
+                raise _partly_saved(folder, error) from None
+        except (ValueError, TypeError):
             continue
 
 
-def _move_all(moves: list[tuple[Path, Path]], staging: Path) -> None:
-    """Finish or undo a save. If that stops halfway, its plan stays, so that the next use of the folder finishes it."""
-    try:
-        for source, target in moves:
-            _move(source, target)
-    except FileNotFoundError:
-        raise  # Another process is finishing the same save.
-    except OSError as error:
-        raise InputError(
-            f"{staging.parent}: the results are only partly saved, because {_blocked(error) or 'a file'} could not "
-            f"be moved ({error.strerror}). Nothing is lost, but do not use this folder yet. Close its files in "
-            "other programs, and run again.",
-            code="unwritable",
-            option="out",
-        ) from None
+def _partly_saved(folder: Path, error: OSError) -> InputError:
+    """The refusal for a save that can be neither finished nor undone just now."""
+    return InputError(
+        f"{folder}: the results are only partly saved, because {_blocked(error) or 'a file'} could not be moved "
+        f"({error.strerror}). Nothing is lost, but do not use this folder yet. Close its files in other programs, "
+        "and run again.",
+        code="unwritable",
+        option="out",
+    )
 
 
 def _new_staging(folder: Path) -> Path:
