@@ -14,7 +14,7 @@ from ..io.files import Place, check_folder, write_folder
 from ..io.names import composed
 from ..studies.folder import FITS, PARAGRAPHS, WORKBOOK
 from ..studies.headline import headline
-from ..studies.movie import Movie
+from ..studies.movie import Movie, folder_name
 from ..studies.sheet import ROW_OPTIONS, Listing, read_study
 from ..studies.storage import study_files
 from ..studies.study import Study
@@ -108,6 +108,8 @@ def compare(
     reference = _reference(listing, reference, sheet)
     if out is not None:
         check_folder(out, [sheet, *_inputs(listing.movies)])
+        for movie in listing.movies:
+            check_folder(Path(out) / "movies" / folder_name(movie))
     folder = None if out is None else Path(out).resolve()
     with workers(executor, jobs, scheduler) as running:
         run = Run(running, folder / FITS if folder else None, seed)

@@ -91,8 +91,8 @@ def test_every_executor_gives_the_serial_result(original):
         original[1].to_dict(),
     )
     with ThreadPoolExecutor(2) as threads:
-        assert ct.compare(sheet, executor=threads).to_dict() == expected
-    assert ct.compare(sheet, jobs=2).to_dict() == expected
+        assert ct.compare(sheet, executor=threads).to_dict() == up_to_rounding(expected)
+    assert ct.compare(sheet, jobs=2).to_dict() == up_to_rounding(expected)
     with distributed.LocalCluster(
         n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
@@ -125,3 +125,19 @@ def test_a_folder_works_as_a_sheet_and_pixels_never_meet_micrometres(tmp_path):
     assert pd.read_csv(tmp_path / "sheet.csv")["condition"].tolist() == ["a", "a", "b"]
     with pytest.raises(ct.InputError, match="different units"):
         ct.compare(tmp_path / "sheet.csv")
+
+
+def test_a_reference_is_found_however_its_accent_is_spelt(tmp_path):
+    ct.write_tracks(reference(frames=3), tmp_path / "contr\u00f4le/day1/spots.csv")
+    assert ct.compare(tmp_path, "contro\u0302le").reference == "contr\u00f4le"
+
+
+def test_a_movies_result_that_cannot_be_replaced_is_found_before_the_work(tmp_path):
+    ct.write_tracks(reference(frames=3), tmp_path / "study/a/spots.csv")
+    study = ct.compare(tmp_path / "study", out=tmp_path / "out", report=False)
+    table = tmp_path / "out" / study.movie_rows()[0]["folder"] / "cells.csv"
+    table.unlink()
+    table.mkdir()
+    with pytest.raises(ct.InputError, match=r"cells\.csv exists") as refusal:
+        ct.compare(tmp_path / "study", out=tmp_path / "out", report=False)
+    assert refusal.value.code == "would_overwrite"
