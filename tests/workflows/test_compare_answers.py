@@ -198,7 +198,8 @@ def test_saved_results_without_positions_keep_their_measures():
 
 def test_the_workbook_repeats_the_test_and_keeps_text_as_text():
     names = ("=1+1", "A very long name for cells that were given 10 µM of a drug")
-    study = ct.compare(days({}, {"speed": 1.4, "tracks": 250}, 3, names), out="out", method="curve")
+    study = ct.compare(days({}, {"speed": 1.4, "tracks": 250}, 3, names), method="curve")
+    study.save("out")
     book = openpyxl.load_workbook("out/results.xlsx")
     assert book["Mean speed"]["B1"].data_type == "s"
     headings, *rows = book["Mean speed"].values
@@ -236,7 +237,8 @@ def test_the_headline_follows_the_adjusted_p_and_says_why():
 
 
 def test_tracks_too_short_for_any_fit_get_an_answer_and_no_empty_panel():
-    study = ct.compare(days({"frames": 4}, {"frames": 4, "speed": 2}, 3), out="out")
+    study = ct.compare(days({"frames": 4}, {"frames": 4, "speed": 2}, 3))
+    study.save("out")
     assert treated(study, "mean_speed").sign == 1 and treated(study, "P").p is None
     assert "D, P, S and D_slow could not be measured in treated" in headline(study)
     assert not {"D", "P", "S"} & set(comparison_figures.summary_panels(study))
