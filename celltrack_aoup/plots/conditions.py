@@ -209,7 +209,7 @@ def draw_drifts(study: Study, ax: Axes) -> None:
             label=wrapped(f"{row['condition']} (n = {len(repeats)}{p})", _KEY_WIDTH + 4),
             **shape,
         )
-    reach = 1.2 * reach or 1.0
+    reach = 1.6 * reach or 1.0  # With room for the key.
     ax.axhline(0, color="#dddddd", lw=0.5, zorder=0)
     ax.axvline(0, color="#dddddd", lw=0.5, zorder=0)
     unit = study.unit(DRIFT)
@@ -222,10 +222,4 @@ def draw_drifts(study: Study, ax: Axes) -> None:
         ylabel=f"Drift along y ({unit})",
     )
     ax.set_aspect("equal", anchor="N")
-    ax.legend(
-        frameon=False,
-        fontsize="small",
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.25),
-        handletextpad=0.1,
-    )
+    ax.legend(fontsize="small", handletextpad=0.1, borderpad=0.3, framealpha=0.6, edgecolor="#dddddd")

@@ -3,6 +3,7 @@
 from ..core.messages import Notice
 from .contrasts import LACKS_A_VALUE
 from .pairs import Pair
+from .questions import some
 from .replicates import grouped
 from .statistics import label_of
 from .study import Study
@@ -64,7 +65,7 @@ def study_warnings(study: Study) -> list[Notice]:
         "replicates_left_out": partial
         and f"Some replicates have no value and are left out of these contrasts: {', '.join(partial)}. Such replicates are often the extreme ones, so this can bias the result. The notes in contrasts.csv name them.",
         "poor_fit": poor
-        and f"The model does not describe the cells of {', '.join(poor)}, so their D, P and S may be biased. The measures that need no model are not affected.",
+        and f"The model does not describe the cells of {some(poor)}, so their D, P and S may be biased. The measures that need no model are not affected.",
     }
     notices = [Notice(code, message) for code, message in found.items() if isinstance(message, str)]
     return notices + [

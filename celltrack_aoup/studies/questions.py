@@ -255,4 +255,9 @@ def _directed_conditions(measure: str, study: Study) -> str:
     clauses = [
         f"the cells of {listed(names)} {way}" for way, names in grouped(ways, ways.__getitem__).items()
     ]
-    return capitalized(f"taken on their own, {listed(clauses)}.") if clauses else ""
+    if clauses:
+        return f"Taken on their own, {listed(clauses)}."
+    contrasts = [contrast for contrast in study.contrasts if contrast.parameter == measure]
+    if all(contrast.is_tested and not contrast.sign for contrast in contrasts):
+        return "Nor are the cells of any condition shown to be directed."
+    return ""
