@@ -20,8 +20,24 @@ class Design:
     options: dict = field(default_factory=dict)
     second_motion: ct.IsotropicOU | None = None
     known_error: float | str = "fit"
+    drift_of_half: float = 0.0
+    """A velocity along x that every second cell has."""
+    width: float = 1.0
+    """The factor on all motion along y, as in a channel. The MSD shrinks with it."""
 
     def simulate(self, seed):
+        tracks = self._walk(seed)
+        position = tracks.position * [1, self.width]
+        position[:, 0] += (
+            self.drift_of_half * tracks.frame_interval * tracks.frame * (tracks.track_of_spot % 2)
+        )
+        return replace(tracks, position=position)
+
+    @property
+    def drift_spread(self):
+        return self.options.get("drift_spread", self.drift_of_half / 2)
+
+    def _walk(self, seed):
         options = {"tracks": 50, "frames": 200, "frame_interval": self.model.P / 10, **self.options}
         if options["frames"] is None:
             options["frames"] = np.random.default_rng(seed).integers(20, 201, options["tracks"])
@@ -37,11 +53,17 @@ class Design:
 
     def truth(self):
         """S is the share of all but the slow motion. Where cells differ in P, only D_slow has one true value."""
-        D = self.model.D
+        D = self.model.D * (1 + self.width**2) / 2
         D_slow = D / (1 - self.model.S) + (self.second_motion.D if self.second_motion else 0)
         if spread := self.options.get("P_spread"):
             return {"D_slow": D_slow * np.exp(spread**2 / 2)}
-        return {"D": D, "D_slow": D_slow, "P": self.model.P, "S": 1 - D / D_slow}
+        return {
+            "D": D,
+            "D_slow": D_slow,
+            "P": self.model.P,
+            "S": 1 - D / D_slow,
+            "speed": np.sqrt(D / self.model.P),
+        }
 
 
 def changed(model=REFERENCE, **options):
@@ -85,4 +107,26 @@ DEPARTURES = {
         second_motion=ct.IsotropicOU(0.3 * CELLS.D, CELLS.P / 12),
     ),
 }
-DESIGNS = OF_THE_MODEL | DEPARTURES
+FOLLOWING_A_CUE = {"tracks": 200, "frames": 40, "frame_interval": CELLS.P / 2}
+
+
+def cued(**options):
+    return Design(CELLS, FOLLOWING_A_CUE | options)
+
+
+UNEQUAL_DRIFTS = {
+    "half of the cells drift, at 0.7 times the speed": replace(cued(), drift_of_half=0.7 * SPEED),
+    "drifts of 0.35 ± 0.35 times the speed": cued(drift_speed=0.35 * SPEED, drift_spread=0.35 * SPEED),
+    "the same drifts, in a field 10 L wide": cued(
+        drift_speed=0.35 * SPEED, drift_spread=0.35 * SPEED, field_of_view=10 * LENGTH
+    ),
+    "the same drifts, 40 cells whose speeds spread by 30%": cued(
+        drift_speed=0.35 * SPEED, drift_spread=0.35 * SPEED, tracks=40, speed_spread=0.3
+    ),
+    "drifts of 0 ± 0.35 times the speed": cued(drift_spread=0.35 * SPEED),
+    "all cells drift alike, at 0.35 times the speed": cued(drift_speed=0.35 * SPEED),
+    "all drift alike, in a channel that halves the motion across it": replace(
+        cued(drift_speed=0.35 * SPEED), width=0.5
+    ),
+}
+DESIGNS = OF_THE_MODEL | DEPARTURES | UNEQUAL_DRIFTS

@@ -13,7 +13,7 @@ from designs import DESIGNS
 
 import celltrack_aoup as ct
 
-NAMES = ("D", "D_slow", "P", "S")
+NAMES = ("D", "D_slow", "P", "S", "speed")
 
 
 def holds(estimate, truth):
@@ -30,11 +30,15 @@ def one(row, method, seed):
         "P resolved": fit.P.resolved,
         "S above 0": bool(fit.S.low),
         "Extra term": bool(fit.terms),
+        "Drift's spread used": "drift_spread" in fit.terms,
+        "Called confined": fit.confinement is not None,
         "Poor fit": not fit.models.adequate,
         "Cells differ": fit.P_spread is not None,
     }
     if fit.P_spread and (spread := design.options.get("P_spread")):
         found |= {"spread": fit.P_spread.value, "spread held": holds(fit.P_spread, spread)}
+    if fit.drift_spread and design.drift_spread:
+        found["drift's spread held"] = holds(fit.drift_spread, design.drift_spread)
     if fit.drifts and (speed := design.options.get("drift_speed")):
         direction = fit.drifts[0].direction
         found["drift held"] = holds(fit.drift_speed, speed)
@@ -58,13 +62,25 @@ def details(fits):
         for name in NAMES
         if f"{name} miss" in fits
     ]
-    extras = ("spread", "spread held", "drift held", "direction held", "wobble", "second_time_scale")
+    extras = (
+        "spread",
+        "spread held",
+        "drift held",
+        "direction held",
+        "drift's spread held",
+        "wobble",
+        "second_time_scale",
+    )
     return "; ".join([*words, *(f"{name} {fits[name].mean():.3f}" for name in extras if name in fits)])
 
 
 def main(count=400, method="likelihood", *wanted):
     columns = [f"{name} held" for name in NAMES] + ["P resolved", "S above 0", "Poor fit"]
-    columns += ["Extra term", "Cells differ"] if method == "likelihood" else []
+    columns += (
+        ["Extra term", "Drift's spread used", "Cells differ", "Called confined"]
+        if method == "likelihood"
+        else []
+    )
     print(f"| Design | {' | '.join(columns)} |\n{'|---' * (len(columns) + 1)}|")
     notes = []
     with ProcessPoolExecutor() as pool:

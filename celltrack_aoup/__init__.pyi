@@ -15,6 +15,7 @@ from .curves import (
     velocity_autocorrelation,
     velocity_autocorrelation_per_track,
 )
+from .fitting.curve.furth_model import FurthModel
 from .fitting.fit import fit
 from .fitting.result import Fit
 from .io.export import write_tracks
@@ -38,6 +39,7 @@ __all__ = [
     "Comparison",
     "Estimate",
     "Fit",
+    "FurthModel",
     "InputError",
     "Inspection",
     "IsotropicOU",

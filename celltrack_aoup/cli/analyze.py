@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core import progress
-from ..core.messages import CAUTIONS
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
 from ..workflows.helper import ALONE, helper
 from .flags import as_json, flags, no_report
@@ -76,7 +75,7 @@ def _is_large_table(files: tuple[str, ...]) -> bool:
 def summary(results: Results) -> list[str]:
     from ..core.estimate import QUANTITIES
     from ..fitting.result import MODEL_NAMES
-    from ..fitting.wording import terms_explained
+    from ..fitting.wording import plain_furth_equation, terms_explained
     from ..measures.wording import direction_sentence, scales_sentence, shown, speed_sentence
     from ..polarity.wording import findings
 
@@ -93,7 +92,7 @@ def summary(results: Results) -> list[str]:
             "",
         ]
     for each in results.warnings:
-        if each.code in CAUTIONS:
+        if each.is_caution:
             lines += [paragraph(each.message, "Caution: "), ""]
     lines += [
         f"  {QUANTITIES[name][0]:<18}{fit.describe(name)}"
@@ -119,9 +118,15 @@ def summary(results: Results) -> list[str]:
             "",
             f"Preferred model: {MODEL_NAMES[fit.models.preferred]}, by the {fit.method} method",
         ]
-    if not fit.localization_error_fixed and fit.P.resolved:
-        lines += ["The paper's three-parameter fit, which takes position error as zero:"]
+    if fit.P.resolved and (plain := results.plain_furth_fit):
+        lines += [
+            "",
+            "For comparing with published numbers (fits of the MSD that take position error as zero)",
+        ]
+        lines += ["The paper's three-parameter fit:"]
         lines += [f"  {name:<18}{results.three_parameter_fit.describe(name)}" for name in "DPS"]
+        lines += [f"The plain Fürth fit, {plain_furth_equation(data.dimensions)}:"]
+        lines += [f"  {name[0]:<18}{plain.describe(name)}" for name in ("D_conventional", "P")]
     if results.anisotropy:
         lines += ["", f"Anisotropy: {results.anisotropy.verdict}", paragraph(results.anisotropy.reason)]
         lines += map(paragraph, findings(results.anisotropy))

@@ -21,6 +21,7 @@ QUANTITIES = {
     "D_conventional": ("D_conventional", 2, -1),
     "length_scale": ("natural length", 1, 0),
     "drift_speed": ("drift", 1, -1),
+    "drift_spread": ("spread of the drift", 1, -1),
     "transient_time": ("transient time", 0, 1),
     "P_spread": ("spread of log P", 0, 0),
     "excess_perpendicular_diffusion": ("D⊥ - D∥", 2, -1),

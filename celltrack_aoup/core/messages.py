@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 NOTICEABLE = 0.02
 """A smaller relative change of an estimate is not worth a reader's attention."""
-CAUTIONS = ("unrelated_spots", "depends_on_design")
-"""The warnings that stand above the numbers."""
+_CAUTIONS = ("unrelated_spots", "depends_on_design", "search_radius", "confined")
+# A smaller change lies within the interval of all but the largest experiments.
+_SERIOUS = 0.1
 _CAUSES = (
     "spots_lost_in_export",
     "ambiguous_spots",
@@ -78,6 +79,11 @@ class Notice:
     def changes_nothing(self) -> bool:
         """Whether its remedy was tried, and left every estimate as it was."""
         return self.impact is not None and self.impact < NOTICEABLE
+
+    @property
+    def is_caution(self) -> bool:
+        """Whether it stands above the numbers."""
+        return self.code in _CAUTIONS and (self.impact is None or self.impact >= _SERIOUS)
 
 
 def bad_value(message: str, option: str | None) -> InputError:

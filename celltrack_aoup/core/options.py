@@ -176,7 +176,7 @@ class Microscope(Options):
 
     localization_error: float | str = option(
         "Either fit, or the measured error of one coordinate, such as 0.3um. A bare number is in the tracks' "
-        "unit, and 0 gives the paper's three-parameter fit.",
+        "unit, and 0 leaves the paper's three parameters.",
         "fit",
         metavar="fit|VALUE",
     )
@@ -196,8 +196,12 @@ class Fitting(Microscope):
     )
     terms: str | None = option(
         "What the likelihood fits beside the modified Fürth curve. The default is auto, which uses what the data "
-        "call for; with a position error of 0 it is none.",
-        choices=("auto", "none", "drift", "transient", "drift,transient"),
+        "call for; with a position error of 0 it is none. drift_spread, for cells that drift unequally, brings the "
+        "drift with it.",
+        choices=(
+            *("auto", "none", "drift", "transient", "drift,transient", "drift_spread", "drift,drift_spread"),
+            *("transient,drift_spread", "drift,transient,drift_spread", "drift,drift_spread,transient"),
+        ),
     )
     min_lag: int = option("The first lag of the curve fit, in frames.", 1, kind="integer")
     max_lag: int | None = option(
@@ -367,6 +371,11 @@ class SimulationOptions(Experiment):
     )
     drift_direction: float = option(
         "The direction of the drift, in degrees from x towards y.", 0.0, kind="number"
+    )
+    drift_spread: float = option(
+        "The standard deviation between cells of the velocity in that direction, in micrometres per minute.",
+        0.0,
+        kind="number",
     )
     speed_spread: float = option(
         "Each cell's displacements are scaled by a log-normal factor with this standard deviation of the "

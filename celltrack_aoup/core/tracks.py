@@ -41,6 +41,8 @@ class InputFile:
     rows: int
     columns: dict[str, str] = field(default_factory=dict)
     """The heading used for each role."""
+    search_radius: float | None = None
+    """The longest link between successive frames that the tracker allowed, in the tracks' unit, if the file says."""
 
 
 @dataclass(frozen=True)

@@ -127,18 +127,21 @@ class _Lab:
     template: Tracks
 
     def film(self, curve: Curve, seed: np.random.SeedSequence) -> Tracks:
-        cells = imitate(self.template, curve, self.problem.settings.exposure, seed)
-        if (maximum := self.fitted.maximum) and maximum.drifting:
+        maximum = self.fitted.maximum
+        heading = maximum.likelihood.axes[:, 0] if maximum else None
+        cells = imitate(self.template, curve, self.problem.settings.exposure, seed, heading)
+        if maximum and maximum.drifting:
             cells = with_drift(cells, maximum.velocity)
         field = self.problem.field
         return within(field, cells, np.random.default_rng(seed.spawn(1)[0])) if field else cells
 
     def fit(self, control: Tracks) -> dict[str, float]:
-        """D, P and S, without the polish and the intervals."""
+        """D, P and S, without the intervals."""
         if maximum := self.fitted.maximum:
             own = maximum.likelihood
             field = field_that_loses_cells(Steps(control)) if self.problem.field else None
-            likelihood = Likelihood(control, own.squared_length, own.shapes, trusted_spots(control, field))
+            trusted = trusted_spots(control, field)
+            likelihood = Likelihood(control, own.squared_length, own.shapes, trusted, own.heading)
             start = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity)
             solution = maximize(likelihood, maximum.model, start, maximum.drifting, passes=1).solution
             found = self.problem.scale.quantities(solution)

@@ -9,7 +9,7 @@ from ..core.declaring import explains
 from ..core.estimate import Estimate
 from ..core.messages import Notice, explained_by
 from ..core.options import FitOptions
-from ..core.tracks import Tracks, followed_spans, with_long_gaps_shortened
+from ..core.tracks import Tracks, with_long_gaps_shortened
 from ..curves.cell_curves import CellCurves, design_of
 from . import resolution
 from .curve.method import fit_the_curve
@@ -153,10 +153,9 @@ def _judged(outcome: Outcome, problem: Problem, cells: int) -> Found:
     if outcome.diffusion:
         found = resolution.without_persistence(found, outcome.found, outcome.models)
     else:
-        interval = problem.tracks.frame_interval
-        duration = followed_spans(problem.tracks).max() * interval
-        found = resolution.judged(found, interval, duration, outcome.models.preferred == "modified_furth")
-        found = resolution.unless_it_fails(found, outcome.models)
+        has_S = outcome.models.preferred == "modified_furth"
+        found = resolution.judged(found, outcome.curve, problem.tracks, has_S)
+        found = resolution.unless_contradicted(found, outcome.models, outcome.measured_over_fitted)
     if (fixed := problem.settings.localization_error) is not None:
         found["localization_error"] = Estimate(fixed, fixed, fixed, True)
     return found

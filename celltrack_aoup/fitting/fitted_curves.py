@@ -19,7 +19,8 @@ def fitted_msd(time: np.ndarray, curve: Curve, fit: Fit) -> np.ndarray:
     straight = time - fit.exposure / 3
     moving = curve.D * theory.persistent_term(time, curve.P, fit.exposure) + curve.D_fast * straight
     fading = straight - theory.persistent_term(time, curve.transient_time, fit.exposure)
-    extras = curve.transient_size * fading / curve.transient_time + (curve.drift_speed * time) ** 2
+    drifting = (curve.drift_speed**2 + curve.drift_spread**2) * time**2
+    extras = curve.transient_size * fading / curve.transient_time + drifting
     return 2 * moving + 2 * fit.dimensions * curve.localization_error**2 + extras
 
 

@@ -12,14 +12,14 @@ from ..simulation.motion import Schedule, true_paths, wobble
 from .result import Curve
 
 
-def _second_motion(curve: Curve) -> float:
+def second_motion(curve: Curve) -> float:
     """The part of D_fast that is a persistent motion of the transient's time."""
     return min(max(-curve.transient_size, 0) / (2 * curve.transient_time), curve.D_fast)
 
 
 def model_of(curve: Curve, dimensions: int, frame_interval: float) -> Model:
     """The curve less its extra terms: the AOUP, or an isotropic process in 3D and where persistence lasts under half a frame."""
-    D_fast = curve.D_fast - _second_motion(curve)
+    D_fast = curve.D_fast - second_motion(curve)
     rest = curve.D_fast + (curve.localization_error**2 + abs(curve.transient_size)) / frame_interval
     D = max(curve.D, 1e-9 * rest, 1e-30)
     if dimensions == 3 or not curve.D or frame_interval / 2 > curve.P:
@@ -27,8 +27,17 @@ def model_of(curve: Curve, dimensions: int, frame_interval: float) -> Model:
     return AOUP.from_furth(D, curve.P, D_fast / (D + D_fast))
 
 
-def imitate(template: Tracks, curve: Curve, exposure: float, seed: np.random.SeedSequence) -> Tracks:
-    """Cells with the curve's MSD, less its drift, and with the track lengths, gaps and units of ``template``."""
+def imitate(
+    template: Tracks,
+    curve: Curve,
+    exposure: float,
+    seed: np.random.SeedSequence,
+    heading: np.ndarray | None = None,
+) -> Tracks:
+    """Cells with the curve's MSD, less their mean drift, and with the track lengths, gaps and units of ``template``.
+
+    The drift's spread runs along each movie's unit vector in ``heading``, or else along x.
+    """
     motion_seed, error_seed = seed.spawn(2)
     dimensions = template.dimensions
     schedule = Schedule(template.offsets, template.frame, template.frame_interval, exposure)
@@ -41,16 +50,24 @@ def imitate(template: Tracks, curve: Curve, exposure: float, seed: np.random.See
     if curve.transient_size > 0:
         deviation = np.sqrt(curve.transient_size / (2 * dimensions))
         position += deviation * wobble(schedule, dimensions, curve.transient_time, noise)
-    if D := _second_motion(curve):
+    if D := second_motion(curve):
         second = IsotropicOU(D, curve.transient_time, 0.0, dimensions)
         position += true_paths(second, schedule, motion_seed).position
+    if curve.drift_spread:
+        along = np.eye(dimensions)[0] if heading is None else heading[template.movie]
+        velocity = noise.normal(0, curve.drift_spread * template.frame_interval, (len(template), 1)) * along
+        position += _elapsed(template)[:, None] * velocity[template.track_of_spot]
     return replace(template, position=position, polarization=None)
+
+
+def _elapsed(tracks: Tracks) -> np.ndarray:
+    """Per spot, the frames since its track began."""
+    return tracks.frame - np.repeat(tracks.frame[tracks.offsets[:-1]], tracks.counts)
 
 
 def with_drift(tracks: Tracks, velocity: np.ndarray) -> Tracks:
     """Add a velocity, given per movie in lengths per frame."""
-    elapsed = tracks.frame - np.repeat(tracks.frame[tracks.offsets[:-1]], tracks.counts)
-    shift = elapsed[:, None] * np.repeat(velocity[tracks.movie], tracks.counts, axis=0)
+    shift = _elapsed(tracks)[:, None] * np.repeat(velocity[tracks.movie], tracks.counts, axis=0)
     return replace(tracks, position=tracks.position + shift)
 
 

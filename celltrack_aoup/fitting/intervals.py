@@ -31,6 +31,8 @@ class Outcome:
     found: Found
     diffusion: Found | None
     """The estimates of plain diffusion, where it is the preferred model."""
+    measured_over_fitted: float
+    """The ratio of the two MSDs at the longest lag."""
 
 
 def estimate(

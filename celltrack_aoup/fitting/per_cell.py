@@ -62,6 +62,11 @@ def _fits(tracks: Tracks, fitted: Fitted) -> dict[str, np.ndarray]:
         return {**values, "fit_note": np.full(len(tracks), "P is not resolved for the pooled cells", object)}
     if fit.intervals == "pieces":
         return {**values, "fit_note": np.full(len(tracks), "the tracks were fitted in pieces", object)}
+    if fit.drift_spread and fit.drift_spread.low:
+        return {
+            **values,
+            "fit_note": np.full(len(tracks), "one cell's own drift would pass for its P", object),
+        }
     curves = problem.curves
     if fitted.maximum and fitted.maximum.drifting:
         curves = cell_curves(fitted.maximum.about_the_drift(), curves.lags)

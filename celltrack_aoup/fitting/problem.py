@@ -11,6 +11,7 @@ from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.lags import ladder
 from ..quality.field import Field, field_that_loses_cells
 from ..quality.steps import Steps
+from .curve.covariance import msd_covariance
 from .curve.surface import Terms
 from .curve.weights import CurveFit, automatic_max_lag, weighted_fit
 from .scale import Scale
@@ -41,6 +42,16 @@ class Problem:
     def exposure(self) -> float:
         """In frames."""
         return self.weights.exposure
+
+    @cached_property
+    def model_errors(self) -> np.ndarray:
+        """Per lag, the relative standard error of the MSD, for a Gaussian process with this MSD and these tracks."""
+        rough = self.weights.scan(self.msd, Terms())[0]
+        covariance = msd_covariance(
+            self.curves.lags, rough, self.exposure, self.curves.spans, self.curves.counts
+        )
+        errors = np.sqrt(np.maximum(np.diag(covariance), 0) * 2 / self.tracks.dimensions)
+        return np.where(errors > 0, errors / np.maximum(self.weights.curve(rough), 1e-300), np.inf)
 
     @cached_property
     def field(self) -> Field | None:

@@ -2,7 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from .. import theory
 from ..core.estimate import Estimate
+from ..core.tracks import Tracks, followed_spans
+from .imitation import second_motion
 from .result import Curve, ModelComparison
 
 # Persistence must be beyond reasonable doubt before D, P and S are quoted at all.
@@ -11,11 +16,15 @@ FAST_DIFFUSION_LEVEL = 0.025
 _MISFIT_LEVEL = 0.01
 _MISFIT_SIZE = 0.02
 # A curve that misses the MSD by more than this does not describe it, whatever a test says.
-_LARGE_MISS = 0.2
+LARGE_MISS = 0.2
 _GROSS_MISS = 0.75
 
 # An interval whose ends differ by more than this factor is not a measurement.
 _WIDEST_RATIO = 10.0
+# Tracks that last so many persistence times are long enough to show P.
+_TRACK_IN_PS = 10
+# The estimates that describe long times, each with the power of the MSD that it grows by.
+_OF_THE_LONG_RUN = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "length_scale": 0.5}
 _NEED_P = ("D", "P", "S", "speed", "length_scale")
 
 NO_PERSISTENCE = (
@@ -31,6 +40,10 @@ _FAILS = (
     "The model does not describe this motion: its best curve misses the MSD by up to {miss:.0%}. Look at the tracks "
     "for circling, confinement or tracking errors."
 )
+_CONTRADICTED = (
+    "D is not quoted, because the tracks contradict it: at the longest lag, the measured MSD is {ratio:.2g} times "
+    "the fitted one. P and the speed describe only the first part of the motion. Quote the MSD with its lag instead."
+)
 _SLOW = (
     "The frames are too slow: the persistence time is not clearly longer than one frame, so the fast "
     "diffusion that comes before it was not filmed. Take frames at most a tenth of P apart."
@@ -39,8 +52,17 @@ _SHORT = (
     "The tracks are too short to show where persistent motion ends. Follow the cells for at least ten "
     "times their persistence time."
 )
+_OPEN_ENDED = (
+    "The data cannot tell how long the cells keep their course: it may be a small part of a track, or longer than "
+    "the tracks. Track more cells."
+)
+_REMAINDER = (
+    "The motion that outlasts the tracks is only a slow remainder of what the cells do, so its speed is not theirs. "
+    "Quote the mean speed with its interval instead."
+)
 _WIDE = "The data allow values more than tenfold apart. Track more cells, for longer."
 _AT_ZERO = {
+    "drift_spread": "The cells are not shown to drift unequally. More cells would lower the limit.",
     "S": "S cannot be told from zero. Faster frames, more cells, or a position error measured on fixed cells "
     "(--localization-error) would lower the limit.",
     "D_fast": "No fast diffusion is detected. Faster frames or more cells would lower the limit.",
@@ -68,9 +90,11 @@ def _misfits(goodness: float, deviation: float) -> bool:
 
 
 def judged(
-    found: dict[str, Estimate], frame_interval: float, duration: float, fast_diffusion: bool
+    found: dict[str, Estimate], curve: Curve, tracks: Tracks, fast_diffusion: bool
 ) -> dict[str, Estimate]:
-    """Mark the estimates of a fit with persistence. ``duration`` is that of the longest track."""
+    """Mark the estimates of a fit with persistence."""
+    frame_interval = tracks.frame_interval
+    duration = followed_spans(tracks).max() * frame_interval
     result = {name: by_width(name, each) for name, each in found.items()}
 
     def unresolve(names: tuple[str, ...], reason: str, **limits: float | None) -> None:
@@ -91,17 +115,52 @@ def judged(
             unresolve(("D", "P", "length_scale"), _SLOW, low=0.0)
             unresolve(("speed", "localization_error"), _SLOW, high=None)
     if (P.high or 0) > duration:
-        unresolve(("D", "P", "D_slow", "D_conventional", "length_scale"), _SHORT, high=None)
-        unresolve(("S",), _SHORT, low=0.0)
+        reason = _SHORT if _TRACK_IN_PS * (P.low or 0) > duration else _OPEN_ENDED
+        unresolve(("D", "P", "D_slow", "D_conventional", "length_scale"), reason, high=None)
+        unresolve(("S",), reason, low=0.0)
+        if _is_a_remainder(curve, frame_interval, duration):
+            result["speed"] = Estimate(reason=_REMAINDER)
     return result
 
 
-def unless_it_fails(found: dict[str, Estimate], models: ModelComparison) -> dict[str, Estimate]:
-    """Withhold every estimate of a curve that is clearly and grossly off the data."""
+def _is_a_remainder(curve: Curve, frame_interval: float, duration: float) -> bool:
+    """Whether the motion that P names makes less of a step than the cells' own walk, which another term has taken.
+
+    A walk that is forgotten within a frame is taken by fast diffusion. That is suspected only where the best P itself
+    outlasts the tracks, since true fast diffusion can fill a step too.
+    """
+    second = second_motion(curve)
+    walk = second * float(theory.persistent_term(frame_interval, curve.transient_time))
+    if duration < curve.P:
+        walk += (curve.D_fast - second) * frame_interval
+    return bool(curve.D * theory.persistent_term(frame_interval, curve.P) < walk)
+
+
+def unless_contradicted(
+    found: dict[str, Estimate], models: ModelComparison, measured_over_fitted: float
+) -> dict[str, Estimate]:
+    """Withhold the estimates that the measured MSD speaks against: all of them, if the curve is grossly off.
+
+    The diffusion constants say how far cells get in the long run, so they must meet the MSD at its longest lag.
+    """
     miss = models.largest_deviation["modified_furth"]
-    if models.adequate or miss < _GROSS_MISS:
+    if models.adequate:
         return found
-    return dict.fromkeys(found, Estimate(reason=_FAILS.format(miss=miss)))
+    if miss >= _GROSS_MISS:
+        return dict.fromkeys(found, Estimate(reason=_FAILS.format(miss=miss)))
+    slow = found["D_slow"]
+    implied = (slow.value or 0.0) * measured_over_fitted
+    if (slow.low or 0.0) / (1 + LARGE_MISS) <= implied <= (slow.high or np.inf) * (1 + LARGE_MISS):
+        return found
+    reason = _CONTRADICTED.format(ratio=measured_over_fitted)
+    withheld = {}
+    for name, power in _OF_THE_LONG_RUN.items():
+        own = found[name]
+        other = (own.value or 0.0) * measured_over_fitted**power
+        withheld[name] = Estimate(
+            own.value, min(own.low or 0.0, other), own.high and max(own.high, other), False, reason
+        )
+    return found | withheld
 
 
 def without_persistence(
@@ -111,10 +170,10 @@ def without_persistence(
     result = {name: by_width(name, each) for name, each in diffusion.items()}
     miss = models.largest_deviation["diffusion"]
     misfits = _misfits(models.goodness_of_fit["diffusion"], miss)
-    reason = _CANNOT_TELL.format(miss=miss) if misfits or miss > _LARGE_MISS else NO_PERSISTENCE
+    reason = _CANNOT_TELL.format(miss=miss) if misfits or miss > LARGE_MISS else NO_PERSISTENCE
     result.update(dict.fromkeys(_NEED_P, Estimate(reason=reason)))
     result["D_fast"] = Estimate(None, 0.0, diffusion["D_slow"].high, False, reason)
-    if miss > _LARGE_MISS:
+    if miss > LARGE_MISS:
         result.update(dict.fromkeys(("D_slow", "D_conventional"), Estimate(reason=reason)))
     # Persistence too brief to be seen can hide position error, so the wider upper limit holds.
     error = result["localization_error"]

@@ -24,6 +24,7 @@ class Curve:
     transient_time: float = 1.0
     drift_speed: float = 0.0
     """The root mean square over the movies."""
+    drift_spread: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Fit(Estimates):
     """None where the tracks are too short to fit."""
     models: ModelComparison | None
     terms: tuple[str, ...] = ()
-    """The extra terms that were used: ``drift`` and ``transient``."""
+    """The extra terms that were used: ``drift``, ``transient`` and ``drift_spread``."""
     undecided_terms: tuple[str, ...] = ()
     """The terms that the data cannot decide on. The intervals cover the fits with and without them."""
     p_terms: dict[str, float] = field(default_factory=dict)
@@ -100,9 +101,29 @@ class Fit(Estimates):
     """``wobble``, ``second_time_scale``, or ``unclear``."""
     P_spread: Estimate | None = None
     """The standard deviation of log P between cells, where they differ by more than chance."""
+    drift_spread: Estimate | None = None
+    """The standard deviation between cells of their lasting velocity along the drift, where that term is used."""
+    confinement: float | None = None
+    """Where the cells clearly turn back, the share of a free cell's MSD that they lack at the last of ``lags``."""
 
     def __repr__(self) -> str:
         return f"Fit({', '.join(f'{name}: {self.describe(name)}' for name in 'DPS')})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class PlainFurth(Estimates):
+    """MSD = 2·dimensions·D_conventional·[t - P(1 - exp(-t/P))], as most published work fits it."""
+
+    D_conventional: Estimate
+    P: Estimate
+    speed: Estimate
+    largest_deviation: float
+    """The largest relative difference between the fitted and the measured MSD."""
+
+    def __repr__(self) -> str:
+        return (
+            f"PlainFurth({', '.join(f'{name}: {self.describe(name)}' for name in ('D_conventional', 'P'))})"
+        )
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .result import Curve
-from .terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, WOBBLE, Solutions
+from .terms import DRIFT_SPREAD, FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, WOBBLE, Solutions
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,10 @@ class Scale:
             (found.size(WOBBLE) - found.size(SECOND_MOTION)) * found.time("transient") * self.squared_length
         )
 
+    def drift_spread(self, found: Solutions) -> np.ndarray:
+        """The s of s²t²."""
+        return np.sqrt(found.size(DRIFT_SPREAD) * self.squared_length) / self.frame_interval
+
     def curve(self, found: Solutions, drift_speed: float = 0.0) -> Curve:
         """The curve of a single solution."""
         values = self.quantities(found)
@@ -54,6 +58,7 @@ class Scale:
             transient_size=self.transient_size(found).item(),
             transient_time=found.time("transient").item() * self.frame_interval,
             drift_speed=drift_speed,
+            drift_spread=self.drift_spread(found).item(),
         )
 
     def offset(self, localization_error: float | None) -> float | None:

@@ -14,7 +14,7 @@ from ..core.estimate import Estimate
 from ..curves.cell_curves import CellCurves
 from .curve.surface import named
 from .fit import Fitted
-from .intervals import Found, estimates, with_unseen_fast_cells
+from .intervals import Found, estimate, estimates, with_unseen_fast_cells
 from .likelihood.drift import drifts
 from .likelihood.repeats import FIXED_SEED, resampled_slopes
 from .likelihood.solver import Maximum, maximize
@@ -22,7 +22,7 @@ from .problem import Problem
 from .resolution import by_width
 from .result import Fit
 from .spread import ByCells, by_cells
-from .terms import PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
+from .terms import DRIFT_SPREAD, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 
 SHARED_FIT_NAMES = ("D", "P", "S", "speed", "D_slow")
 # A group's P stays within this factor of the pooled one, and this many times above the transient's time.
@@ -31,6 +31,7 @@ _FARTHEST_P = 10.0
 _ABOVE_THE_TRANSIENT = 2.0
 _FEWEST_CELLS = 3
 _TOO_FEW = "It has too few cells for an interval of its own."
+_ANOTHER_MOTION = "Its P is ten times that of its condition, or a tenth, and so names another motion."
 _Z = 1.959964
 
 _FitGroup = Callable[[np.ndarray], Found]
@@ -78,6 +79,7 @@ def _by_likelihood(problem: Problem, pooled: Maximum, persistent: bool) -> _FitG
         plain = pooled.model - PERSISTENT - SECOND_MOTION
         pooled = maximize(pooled.likelihood, plain, pooled.expansion, pooled.drifting)
     model = _with_known_shape(pooled)
+    P = float(pooled.solution.time("P")[0])
 
     def fit_group(chosen: np.ndarray) -> Found:
         curves = _curves_of(problem.curves, chosen)
@@ -89,10 +91,22 @@ def _by_likelihood(problem: Problem, pooled: Maximum, persistent: bool) -> _FitG
         start = likelihood.expand(pooled.expansion.parts, pooled.expansion.velocity)
         own = maximize(likelihood, model, start, pooled.drifting)
         source = by_cells(curves, FIXED_SEED)
-        fitted = _with_intervals(problem, own.solution, own.refit(resampled_slopes(source, own)), source)
+        repeats = own.refit(resampled_slopes(source, own))
+        fitted = _with_intervals(problem, own.solution, repeats, source)
+        if persistent and abs(np.log(own.solution.times["P"][0] / P)) > np.log(_FARTHEST_P) - 1e-6:
+            fitted |= dict.fromkeys(("D", "P", "S", "speed"), Estimate(reason=_ANOTHER_MOTION))
+        if DRIFT_SPREAD in model.terms:
+            fitted["drift_spread"] = _drift_spread(problem, own.solution, repeats, source)
         return fitted | ({"drift_speed": drifts(own, problem.scale)[1]} if own.drifting else {})
 
     return fit_group
+
+
+def _drift_spread(problem: Problem, best: Solutions, repeats: Solutions, source: ByCells) -> Estimate:
+    value = problem.scale.drift_spread(best).item()
+    if source.resampling.cells < _FEWEST_CELLS:
+        return Estimate(value, reason=_TOO_FEW)
+    return by_width("drift_spread", estimate(value, [problem.scale.drift_spread(repeats)], [source], False))
 
 
 def _with_known_shape(pooled: Maximum) -> Model:

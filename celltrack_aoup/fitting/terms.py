@@ -20,18 +20,22 @@ def longest_P(longest_lag: float) -> float:
 
 @dataclass(frozen=True)
 class Term:
-    """A shape of the MSD: persistent·(t - T(1 - exp(-t/T))) + linear·t + constant, with T named by ``time``."""
+    """A shape of the MSD: persistent·(t - T(1 - exp(-t/T))) + linear·t + constant + quadratic·t².
+
+    T is the time that ``time`` names.
+    """
 
     name: str
     time: str | None = None
     persistent: float = 0.0
     linear: float = 0.0
     constant: float = 0.0
+    quadratic: float = 0.0
 
     def shape(self, lags: np.ndarray, time: np.ndarray | float, exposure: float) -> np.ndarray:
         """The shape at these lags, blurred over the exposure."""
         curved = self.persistent * theory.persistent_term(lags, time, exposure) if self.time else 0.0
-        return curved + self.linear * (lags - exposure / 3) + self.constant
+        return curved + self.linear * (lags - exposure / 3) + self.constant + self.quadratic * np.square(lags)
 
 
 PERSISTENT = Term("persistent", "P", persistent=1)
@@ -39,6 +43,8 @@ FAST_DIFFUSION = Term("fast_diffusion", linear=1)
 POSITION_ERROR = Term("position_error", constant=1)
 SECOND_MOTION = Term("second_motion", "transient", persistent=1)
 WOBBLE = Term("wobble", "transient", persistent=-1, linear=1)
+DRIFT_SPREAD = Term("drift_spread", quadratic=1)
+"""Each cell's own lasting velocity. Unlike the others, this term acts only along its movie's heading."""
 
 
 @dataclass(frozen=True)

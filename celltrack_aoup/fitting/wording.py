@@ -11,6 +11,12 @@ _TRANSIENTS = {
     "unclear": "The fit includes a transient, whose time is {time}. The data cannot tell whether it is a wobbling "
     "centroid, which does not count towards S, or a second and faster motion, which does.",
 }
+TERM_NAMES = {"drift": "drift", "transient": "transient", "drift_spread": "spread of the drift"}
+_UNDECIDED = {
+    "drift": "a drift",
+    "transient": "a transient (wobble, or a second time scale)",
+    "drift_spread": "a spread of the drift between cells",
+}
 
 
 def warnings_of(fit: Fit) -> tuple[Notice, ...]:
@@ -36,6 +42,14 @@ def warnings_of(fit: Fit) -> tuple[Notice, ...]:
             "not their population. Track at least 10 cells, and 30 or more if you can."
         )
         notices.append(Notice("few_cells", message))
+    if fit.confinement:
+        message = (
+            "The cells turn back more than free cells do, as if they met walls. At the longest lag they have spread "
+            f"about {fit.confinement:.0%} less (in MSD) than free cells would. P and D then come out too low, and depend "
+            "on the room that the cells have. Look at the tracks for the edge of a well or pattern, for crowding, or for "
+            "circling. Compare only with cells that have the same room, or give them more."
+        )
+        notices.append(Notice("confined", message))
     if fit.P_spread:
         message = (
             "The cells differ in P by more than chance. The standard deviation of log P between them is "
@@ -51,15 +65,24 @@ def terms_explained(fit: Fit) -> list[str]:
     paragraphs = []
     if fit.drift_speed:
         paragraphs.append(_drift(fit))
+    if fit.drift_spread and fit.drift_spread.low:
+        paragraphs.append(
+            "The cells drift unequally: some keep running ahead, and others lag or go the other way. The standard "
+            f"deviation of their drift is {fit.describe('drift_spread')}. The fit allows for this, so it does not count "
+            "towards D or P."
+        )
+    elif fit.drift_spread:
+        paragraphs.append(
+            f"The fit allows for cells that drift unequally. The spread of their drift is {fit.describe('drift_spread')}."
+        )
     if fit.transient_kind:
         text = _TRANSIENTS[fit.transient_kind].format(time=fit.describe("transient_time"))
         if fit.transient_kind == "second_time_scale" and fit.P_spread:
             text += " The faster motion may be that of the cells with short persistence."
         paragraphs.append(text)
     for name in fit.undecided_terms:
-        what = "a drift" if name == "drift" else "a transient (wobble, or a second time scale)"
         paragraphs.append(
-            f"The data cannot decide on {what}, so the intervals cover the fits with and without one."
+            f"The data cannot decide on {_UNDECIDED[name]}, so the intervals cover the fits with and without one."
         )
     return paragraphs
 
@@ -79,3 +102,7 @@ def heading(drift: Drift) -> str:
     if angle.value is None or angle.low is None or angle.high is None:
         return "in a direction that is not resolved"
     return f"at {round(angle.value)}° from x towards y (95% interval {round(angle.low)}° to {round(angle.high)}°)"
+
+
+def plain_furth_equation(dimensions: int) -> str:
+    return f"MSD = {2 * dimensions}D[t − P(1 − exp(−t/P))]"

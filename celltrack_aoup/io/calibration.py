@@ -78,14 +78,17 @@ def calibrate(spots: Spots, declared: list[str], options: ReadOptions) -> str:
     return "um"
 
 
+def scale_of(declared: str, options: ReadOptions) -> float:
+    """The factor by which positions in the ``declared`` unit are calibrated."""
+    return parse_length(options.pixel_size) if options.pixel_size else length_factor(declared) or 1.0
+
+
 def in_units_of_the_positions(
     lengths: np.ndarray, own: str, declared: str, options: ReadOptions
 ) -> np.ndarray | None:
     """Further lengths, calibrated as the positions were. None where their ``own`` unit cannot be related to those."""
     if not own or own == declared:
-        return lengths * (
-            parse_length(options.pixel_size) if options.pixel_size else length_factor(declared) or 1
-        )
+        return lengths * scale_of(declared, options)
     factor = length_factor(own)
     return lengths * factor if factor and (options.pixel_size or length_factor(declared)) else None
 

@@ -7,7 +7,7 @@ from ..core.messages import InputError, explained_by
 from ..core.options import ReadOptions
 from ..core.tracks import InputFile, Source, Tracks, Units
 from ..core.units import LARGEST, length_factor
-from .calibration import calibrate, in_units_of_the_positions, time_unit
+from .calibration import calibrate, in_units_of_the_positions, scale_of, time_unit
 from .columns import Columns
 from .grid import onto_grid
 from .identity import Identified, identify, into_segments
@@ -147,8 +147,11 @@ def _source(columns: Columns, found: Identified) -> Source:
     roles = {**columns.roles, "track": found.columns}
     headings = {role: "+".join(table.title(index) for index in indices) for role, indices in roles.items()}
     headings |= {role: path.name for role, path in table.companions.items()}
+    radius = table.search_radius
+    if radius:
+        radius *= scale_of(columns.length_units(2)[0], columns.options)
     return Source(
-        inputs=(InputFile(table.name, None, table.format, len(found.codes), headings),),
+        inputs=(InputFile(table.name, None, table.format, len(found.codes), headings, radius),),
         paths=tuple(str(path.resolve()) for path in table.companions.values()),
         dropped=found.spots.dropped,
         notices=tuple(found.spots.notices),

@@ -94,6 +94,8 @@ class Table:
     """Those of them that hold half of the axis."""
     ambiguous_angles: Mapping[str, str] = field(default_factory=dict)
     """Angle columns that need a convention, each with what to say if none is given."""
+    search_radius: float | None = None
+    """The longest link between successive frames that the tracker allowed, in the unit of the positions."""
 
     @cached_property
     def keys(self) -> list[str]:

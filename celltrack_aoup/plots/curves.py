@@ -135,7 +135,7 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
             color="black",
             lw=1.2,
             zorder=3,
-            label=" + ".join(["modified Fürth fit", *fit.terms]),
+            label=" + ".join(["modified Fürth fit", *fit.terms]).replace("drift_spread", "its spread"),
         )
         if papers.curve != fit.curve:
             ax.plot(

@@ -3,6 +3,7 @@
 from ..core.messages import Notice
 from ..core.tracks import Tracks
 from . import movie_checks, step_checks
+from .search_radius import link_notices
 from .steps import Steps
 
 # Per warning code: the check, and the option that mends what it finds.
@@ -25,8 +26,9 @@ def check_quality(tracks: Tracks) -> tuple[Notice, ...]:
     steps = Steps(tracks)
     if not steps.single.any():
         return ()
-    return tuple(
+    findings = tuple(
         Notice(code, message, option)
         for code, (check, option) in _CHECKS.items()
         if (message := check(steps))
     )
+    return (*link_notices(steps), *findings)

@@ -4,13 +4,18 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import fdtrc, stdtrit
 
-from ..core.tracks import Tracks
+from ..core.estimate import duration
+from ..core.tracks import Tracks, keep_spots
+from ..curves.sums import distances
 from .field import field_that_loses_cells
 from .steps import Steps
 
 _LEVEL = 0.002
 _FEWEST_TRACKS = 8
 _FEWEST_TURNING = 5
+# In frames. Over the longest, a persistent step outweighs a jitter of four times its size in one frame.
+_STRIDES = np.array([1, 2, 4, 8, 16])
+_SMALLEST_CHANGE = 1.15
 
 
 def drift(steps: Steps) -> str | None:
@@ -92,23 +97,39 @@ def _is_double(tracks: Tracks, one: int, other: int) -> bool:
 
 
 def speed_changes(steps: Steps) -> str | None:
-    """The mean step in the first and the last third of the movies, with errors from the spread between cells."""
+    """The mean distance that cells cover in the first and the last third of the movies.
+
+    Jitter fills the steps of one frame and does not slow down with the cell, so longer steps are tried too.
+    """
     tracks = steps.tracks
     phase = steps.phase()
-    means = []
-    influence = np.zeros(len(tracks))
-    for sign, part in ((-1, steps.single & (phase < 1 / 3)), (1, steps.single & (phase > 2 / 3))):
-        total = steps.per_track(steps.length * part)
-        count = steps.per_track(part)
-        if np.count_nonzero(total) < _FEWEST_TRACKS:
+    cells = tracks.lineage.max() + 1
+    change = np.zeros(len(_STRIDES))
+    influence = np.zeros((cells, len(_STRIDES)))
+    fewest = np.full(len(_STRIDES), cells)
+    for sign, part in ((-1, phase < 1 / 3), (1, phase > 2 / 3)):
+        third = keep_spots(tracks, part)
+        if not third.spots:
             return None
-        means.append(total.sum() / count.sum())
-        influence += sign * (total - means[-1] * count) / total.sum()
-    if abs(np.log(means[1] / means[0])) < max(np.log(1.15), 4 * np.linalg.norm(influence)):
+        covered = distances(third, _STRIDES)
+        total, count = np.zeros((2, cells, len(_STRIDES)))
+        np.add.at(total, third.lineage, covered.dense(covered.sums[0]))
+        np.add.at(count, third.lineage, covered.dense(covered.pairs))
+        fewest = np.minimum(fewest, np.count_nonzero(total, axis=0))
+        mean = np.maximum(total.sum(axis=0), 1e-300) / np.maximum(count.sum(axis=0), 1)
+        change += sign * np.log(mean)
+        influence += sign * (total - mean * count) / np.maximum(total.sum(axis=0), 1e-300)
+    chance = np.linalg.norm(influence, axis=0) * stdtrit(
+        np.maximum(fewest - 1, 1), 1 - _LEVEL / 2 / len(_STRIDES)
+    )
+    clear = (fewest >= _FEWEST_TRACKS) & (np.abs(change) >= np.maximum(np.log(_SMALLEST_CHANGE), chance))
+    if not clear.any():
         return None
+    largest = np.argmax(np.abs(change) * clear)
+    stride = duration(_STRIDES[largest] * tracks.frame_interval, tracks.units.time)
     return (
-        f"The speed changes by {means[1] / means[0] - 1:+.0%} from the first third of the movie to the last. The model "
-        "assumes a steady state, so D is an average that depends on when and how long you film. Let the cells settle, "
+        f"The speed changes by {np.expm1(change[largest]):+.0%} from the first third of the movie to the last, in steps of "
+        f"{stride}. The model assumes a steady state, so D is an average that depends on when and how long you film. Let the cells settle, "
         "check for phototoxicity, or analyze a steady part with --time-window."
     )
 

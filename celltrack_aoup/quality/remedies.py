@@ -9,6 +9,7 @@ from ..core.refilming import cut_before, every_nth_frame, only_tracks
 from ..core.tracks import Tracks, keep_spots
 from .corrections import correct
 from .movie_checks import doubles
+from .search_radius import floor_start
 from .steps import Steps
 
 _RIM = 0.1
@@ -30,6 +31,11 @@ def _without_doubles(tracks: Tracks) -> Tracks:
     return only_tracks(tracks, np.setdiff1d(np.arange(len(tracks)), second))
 
 
+def _without_the_floor(tracks: Tracks) -> Tracks:
+    steps = Steps(tracks)
+    return cut_before(tracks, steps.length > (floor_start(steps) or np.inf) * np.maximum(steps.gap, 1))
+
+
 def _smaller_field(tracks: Tracks) -> Tracks:
     inside = np.ones(tracks.spots, bool)
     for _, _, spots in Steps(tracks).movies():
@@ -43,6 +49,7 @@ EVERY_THIRD_FRAME = Change("using every third frame", lambda tracks: every_nth_f
 REMEDIES = {
     "drift": Change("subtracting the mean motion", lambda tracks: correct(tracks, subtract_drift=True)),
     "linking_jumps": Change("cutting the jumps", lambda tracks: correct(tracks, split_jumps=True)),
+    "false_links": Change("cutting those links", _without_the_floor),
     "immobile_objects": Change(
         "leaving out the immobile tracks", lambda tracks: correct(tracks, remove_immobile=True)
     ),

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..core.messages import CAUTIONS
 from ..fitting.result import MODEL_NAMES
-from ..fitting.wording import heading, terms_explained
+from ..fitting.wording import TERM_NAMES, heading, plain_furth_equation, terms_explained
 from ..measures import wording as measure_wording
 from ..polarity.wording import findings
 from ..results.analysis import Results
@@ -29,7 +28,8 @@ def with_page(results: Results, figures: Mapping[str, bytes]) -> dict[str, bytes
         terms=terms_explained(results.fit),
         heading=heading,
         measure_wording=measure_wording,
-        cautions=CAUTIONS,
+        term_names=TERM_NAMES,
+        plain_furth_equation=plain_furth_equation(results.data.dimensions),
         findings=findings(results.anisotropy) if results.anisotropy else [],
     )
     return {**figures, "report.html": page}

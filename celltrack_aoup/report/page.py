@@ -17,6 +17,7 @@ _WORDS = {
     "speed": "Model speed, at any frame rate",
     "msd": "Mean squared displacement, MSD",
     "drift_speed": "Size of the model's drift",
+    "drift_spread": "Spread of the drift between cells",
     "D_fast": "Fast diffusion",
     "D_slow": "Long-time diffusion, D_slow",
     "D_conventional": "Long-time diffusion per coordinate",

@@ -21,6 +21,7 @@ Sheet = list[Sequence[Any]]
 _SHEET_NAMES = {
     "forward_migration_index_across": "Migration index across",
     "drift_speed": "Size of the model drift",
+    "drift_spread": "Spread of the drift",
     "excess_perpendicular_diffusion": "Anisotropy",
 }
 _CURVES = {"msd": "MSD curve", "direction_autocorrelation": "Autocorrelation curve"}

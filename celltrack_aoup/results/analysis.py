@@ -9,9 +9,10 @@ from ..core.messages import Notice
 from ..core.plain import to_plain
 from ..core.tracks import InputFile, Tracks, Units
 from ..curves.cell_curves import CellCurves
-from ..fitting.result import Controls, Fit, Refit
+from ..fitting.result import Controls, Fit, PlainFurth, Refit
 from ..measures.pooled import Measures
 from ..polarity.result import Anisotropy
+from ..quality.search_radius import Wall
 
 FORMAT_VERSION = 2
 
@@ -29,6 +30,8 @@ class Data:
     """In frames, from its first spot to its last."""
     speed_at_frame_interval: float | None
     """The usual mean step length per time, which depends on the frame rate."""
+    search_radius: Wall | None = None
+    """Where the tracker cut off the longest steps."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Results:
     data: Data
     fit: Fit
     three_parameter_fit: Fit
-    """The paper's fit, which takes the position error as zero."""
+    """The paper's fit of the MSD, which takes the position error as zero."""
     anisotropy: Anisotropy | None
     controls: Controls | None
     warnings: tuple[Notice, ...]
@@ -60,6 +63,8 @@ class Results:
     """The refits with slower frames, with shorter tracks, and with the warnings' remedies."""
     measures: Measures | None = None
     """None where results were loaded from a folder that was saved without them."""
+    plain_furth_fit: PlainFurth | None = None
+    """None where nothing can be fitted, and in a folder that was saved without it."""
     tracks: Tracks | None = None
     """None where results were loaded from a folder without positions."""
     format_version: int = FORMAT_VERSION
@@ -93,6 +98,7 @@ JSON_KEYS = (
     "measures",
     "fit",
     "three_parameter_fit",
+    "plain_furth_fit",
     "anisotropy",
     "controls",
     "warnings",

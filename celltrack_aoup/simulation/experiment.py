@@ -46,6 +46,7 @@ def simulate(
     drift_direction: float = 0.0,
     wobble_parallel: float | str = 0.0,
     wobble_perpendicular: float | str = 0.0,
+    drift_spread: float = 0.0,
 ) -> Tracks:
     """Simulate cells that start in their stationary state.
 
@@ -81,6 +82,7 @@ def simulate(
         "angle_error": angle_error,
         "speed_spread": speed_spread,
         "drift_speed": drift_speed,
+        "drift_spread": drift_spread,
         "wobble_size": micrometres(wobble_size),
         "wobble_parallel": micrometres(wobble_parallel),
         "wobble_perpendicular": micrometres(wobble_perpendicular),
@@ -116,9 +118,10 @@ def simulate(
     if speed_spread:
         position *= np.repeat(design.lognormal(-(speed_spread**2), speed_spread, tracks), counts)[:, None]
     position += np.repeat(_starts(position, tracks, field, design), counts, axis=0)
-    if drift_speed:
+    if drift_speed or drift_spread:
         heading = np.array([math.cos(math.radians(drift_direction)), math.sin(math.radians(drift_direction))])
-        position[:, :2] += np.outer(schedule.frame * interval, drift_speed * heading)
+        own_drift = np.repeat(design.normal(drift_speed, drift_spread, tracks), counts)
+        position[:, :2] += np.outer(schedule.frame * interval * own_drift, heading)
 
     noise = np.random.default_rng(error_seed)
     if sizes["localization_error"]:

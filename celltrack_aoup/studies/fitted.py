@@ -94,6 +94,6 @@ def _judged(name: str, fit: Fit) -> tuple[Estimate, bool]:
         return (
             Estimate(reason=fit.P.reason) if name == "S" else replace(estimate, reason=fit.P.reason)
         ), False
-    if name in ("S", "drift_speed"):
+    if name in ("S", "drift_speed", "drift_spread"):
         return estimate, estimate.value is not None and estimate.high is not None
     return estimate, estimate.resolved

@@ -7,7 +7,13 @@ from .statistics import ANISOTROPY, Contrast, label_of
 from .study import Study
 from .wording import capitalized, effect, listed
 
-_BEFORE_THE_ANSWER = ("lab_confounded", "movie_in_two_conditions", "unrelated_spots", "direction_ignored")
+_BEFORE_THE_ANSWER = (
+    "lab_confounded",
+    "movie_in_two_conditions",
+    "unrelated_spots",
+    "direction_ignored",
+    "unequal_lost_steps",
+)
 _BEFORE_THE_MODEL = ("no_common_design", "unmatched_designs", "method_fallback")
 IN_THE_HEADLINE = (*_BEFORE_THE_ANSWER, *_BEFORE_THE_MODEL)
 MODEL_NAMES = ("D", "P", "S", "speed", "D_slow")

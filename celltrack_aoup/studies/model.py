@@ -6,12 +6,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..core.messages import Notice
-from ..fitting.likelihood.choice import UNDECIDED_BELOW, USED_BELOW
+from ..fitting.likelihood.choice import TERMS, UNDECIDED_BELOW, USED_BELOW
 from ..fitting.result import Fit
 from .movie import Reduced
 from .replicates import grouped, options_of
 
-_TERMS = ("drift", "transient")
 _DEPARTURES = {"cells_differ", "poor_fit"}
 _SHARE_THAT_DEPARTS = 0.25
 
@@ -34,7 +33,9 @@ def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
         [results.fit for _, results in each]
         for each in grouped(done, lambda each: each[0].condition).values()
     ]
-    called_for = tuple(term for term in _TERMS if _called_for(term, fits, by_condition))
+    called_for = tuple(term for term in TERMS if _called_for(term, fits, by_condition))
+    if "drift_spread" in called_for and "drift" not in called_for:
+        called_for = ("drift", *called_for)
     terms = called_for if method == "likelihood" else ()
 
     signs = _DEPARTURES | ({"lost_at_border", "drift"} if method == "curve" else set())

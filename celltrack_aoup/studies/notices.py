@@ -1,12 +1,20 @@
 """The warnings of a comparison."""
 
+import numpy as np
+
 from ..core.messages import Notice
+from ..quality.search_radius import percent
+from ..results.analysis import Results
 from .contrasts import LACKS_A_VALUE
 from .pairs import Pair
-from .questions import some
+from .questions import MOST_NAMED, some
 from .replicates import grouped
 from .statistics import label_of
 from .study import Study
+from .wording import listed
+
+# In shares of the squared steps. It shifts a ratio of D by as much, which is about the scatter between good dishes.
+_UNEQUAL_LOSS = 0.05
 
 
 def pair_warnings(pairs: list[Pair], matching: bool) -> list[Notice]:
@@ -64,6 +72,7 @@ def study_warnings(study: Study) -> list[Notice]:
         and "2D and 3D movies are mixed, and D and speed sum over the dimensions. Set xy to yes for the 3D movies.",
         "replicates_left_out": partial
         and f"Some replicates have no value and are left out of these contrasts: {', '.join(partial)}. Such replicates are often the extreme ones, so this can bias the result. The notes in contrasts.csv name them.",
+        "unequal_lost_steps": _unequal_losses(study),
         "poor_fit": poor
         and f"The model does not describe the cells of {some(poor)}, so their D, P and S may be biased. The measures that need no model are not affected.",
     }
@@ -73,3 +82,28 @@ def study_warnings(study: Study) -> list[Notice]:
         for code, each in flagged.items()
         if code not in ("poor_fit", "no_positions")
     ]
+
+
+def _unequal_losses(study: Study) -> str | None:
+    """Where the search radius takes more from one condition than from the reference, or less."""
+    shares = {
+        condition: np.mean([_lost_shares(results) for _, results in movies], axis=0)
+        for condition, movies in grouped(study.movies, lambda movie: movie[0].condition).items()
+    }
+    if study.reference not in shares:
+        return None
+    unlike = [name for name in shares if abs(shares[name][1] - shares[study.reference][1]) >= _UNEQUAL_LOSS]
+    if not unlike:
+        return None
+    losses = [f"{percent(shares[name][0])} in {name}" for name in (*unlike[:MOST_NAMED], study.reference)]
+    return (
+        f"The tracker's search radius cut off unequal shares of the steps: about {listed(losses)}. The lost steps are "
+        "the fastest, so a condition that loses more looks slower than it is, and a difference can be hidden or faked. "
+        'Track all movies again with a larger "Linking max distance" (TrackMate) or search_range (trackpy).'
+    )
+
+
+def _lost_shares(results: Results) -> tuple[float, float]:
+    """Of the steps, and of their squares."""
+    wall = results.data.search_radius
+    return (wall.share_of_steps, wall.share_of_squares) if wall else (0.0, 0.0)

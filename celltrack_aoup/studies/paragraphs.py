@@ -3,6 +3,7 @@
 from .._version import __version__
 from ..core.direction import towards
 from ..core.estimate import duration, number
+from ..fitting.wording import TERM_NAMES
 from ..measures.pooled import DRIFT
 from ..measures.wording import definitions
 from .headline import MODEL_NAMES, spreading
@@ -156,7 +157,7 @@ def _fit(study: Study) -> list[str]:
         else "by weighted least squares on the MSD"
     )
     terms = (
-        f", with {listed([f'a {term}' for term in study.terms])} term in all conditions"
+        f", with a term for the {listed([TERM_NAMES[term] for term in study.terms])} in all conditions"
         if study.terms
         else ""
     )

@@ -14,7 +14,7 @@ PARAMETERS = ("D", "P", "S", "speed")
 ANISOTROPY = "excess_perpendicular_diffusion"
 EXTRAS = ("drift_speed", ANISOTROPY)
 """These exist only in studies with a drift, and with a polarization."""
-OF_THE_MODEL = (*PARAMETERS, *EXTRAS, "D_slow")
+OF_THE_MODEL = (*PARAMETERS, *EXTRAS, "D_slow", "drift_spread")
 TESTED_MEASURES = (*ALWAYS, *ALONG_A_DIRECTION, DRIFT)
 MEASURES = (*TESTED_MEASURES, "velocity_x", "velocity_y")
 NAMES = (*OF_THE_MODEL, *MEASURES)

@@ -184,7 +184,11 @@ class Study:
 
 def _is_small(parameter: str, estimate: Estimate) -> bool:
     """Whether it cannot be told from zero, which is a finding and lets it be compared."""
-    return parameter in ("S", "drift_speed") and estimate.value is not None and estimate.high is not None
+    return (
+        parameter in ("S", "drift_speed", "drift_spread")
+        and estimate.value is not None
+        and estimate.high is not None
+    )
 
 
 def _regimes(results: Results) -> str:

@@ -14,7 +14,8 @@ from .fitted import Fits
 from .matching import Design
 from .measured import MeasureSettings, StudyMeasures
 from .model import CommonModel
-from .pairs import Pair
+from .motions import OF_THE_NAMED_MOTION, unlike_motions
+from .pairs import Pair, Stratum
 from .replicates import Replicate, field_names, grouped
 from .statistics import ANISOTROPY, MEASURES, PARAMETERS, RATIOS, TESTED_MEASURES, Contrast
 from .study import Row
@@ -44,9 +45,8 @@ class Summary:
         self._by_condition = grouped(replicates, lambda replicate: replicate.condition)
         fitted = [*PARAMETERS, *(["drift_speed"] if "drift" in model.terms else [])]
         fitted += [ANISOTROPY] if fits.anisotropy else []
-        self._evidence = {
-            name: fits.evidence(name, dict.fromkeys(replicates)) for name in (*fitted, "D_slow")
-        }
+        fitted += ["D_slow", *(["drift_spread"] if "drift_spread" in model.terms else [])]
+        self._evidence = {name: fits.evidence(name, dict.fromkeys(replicates)) for name in fitted}
         self._evidence |= {name: self._measures.evidence(name) for name in settings.names}
         self._tested = [name for name in self._evidence if name not in MEASURES or name in TESTED_MEASURES]
 
@@ -137,23 +137,43 @@ class Summary:
     def contrasts(self, pairing: str) -> list[Contrast]:
         contrasts = []
         for name in self._tested:
-            raw = [
-                self._evidence_for(pair, name).contrast(_blank(pair, name), pairing) for pair in self._pairs
-            ]
+            raw = [self._contrast(pair, name, pairing) for pair in self._pairs]
             contrasts += [self._explained(contrast, pairing) for contrast in statistics.holm(raw)]
         return contrasts
 
     def lab_contrasts(self, pairing: str) -> tuple[Contrast, ...]:
         """The effect within each lab, where several filmed both conditions. These are not adjusted."""
         return tuple(
-            self._evidence_for(pair, name)
-            .of_lab(stratum.lab)
-            .contrast(replace(_blank(replace(pair, strata=[stratum]), name), lab=stratum.lab), pairing)
+            self._contrast(pair, name, pairing, stratum)
             for name in self._tested
             for pair in self._pairs
             if len(pair.strata) > 1
             for stratum in pair.strata
         )
+
+    def _contrast(self, pair: Pair, name: str, pairing: str, within: Stratum | None = None) -> Contrast:
+        evidence = self._evidence_for(pair, name)
+        blank = _blank(pair, name)
+        if within:
+            evidence = evidence.of_lab(within.lab)
+            pair = replace(pair, strata=[within])
+            blank = replace(_blank(pair, name), lab=within.lab)
+        if name in OF_THE_NAMED_MOTION and (
+            reason := next(filter(None, map(self._unlike_motions, pair.strata)), "")
+        ):
+            return replace(blank, note=reason)
+        return evidence.contrast(blank, pairing)
+
+    def _unlike_motions(self, stratum: Stratum) -> str:
+        pools = {
+            side[0].condition: dict.fromkeys(
+                pool for replicate in side for pool in self._fits.holding(replicate, stratum.design)
+            )
+            for side in (stratum.treated, stratum.control)
+        }
+        intervals = [pool.members[0][1].frame_interval for own in pools.values() for pool in own]
+        fits = {condition: [pool.result.fit for pool in own] for condition, own in pools.items()}
+        return unlike_motions(fits, stratum.design.frame_interval if stratum.design else max(intervals))
 
     def _evidence_for(self, pair: Pair, name: str) -> Evidence:
         if not (pair.is_matched and name in _MATCHED):

@@ -12,7 +12,7 @@ from ..fitting.shared_shape import standard_error
 from ..measures.pooled import RANGES, as_estimate, in_logarithms
 from .statistics import RATIOS
 
-_RANGES = {**RANGES, "S": (0.0, 1.0), "drift_speed": (0.0, np.inf)}
+_RANGES = {**RANGES, "S": (0.0, 1.0), "drift_speed": (0.0, np.inf), "drift_spread": (0.0, np.inf)}
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,13 @@ def of_fit(name: str, own: Estimate, pooled: Estimate, comparable: bool) -> Valu
     if not comparable:
         return Value(own if own == pooled else Estimate(reason=pooled.reason), None, pooled=pooled)
     if own.value is None or (name in RATIOS and own.value <= 0):
-        return Value(Estimate(reason="Its cells show too little of this motion."), None, pooled=pooled)
+        return Value(
+            Estimate(
+                reason=(own.value is None and own.reason) or "Its cells show too little of this motion."
+            ),
+            None,
+            pooled=pooled,
+        )
     error = standard_error(own, name in RATIOS)
     scale = own.value if name in RATIOS else 1.0
     variance = np.full((1, 1), (scale * (error or 0.0)) ** 2)

@@ -21,6 +21,7 @@ from ..fitting.fit import fit_with
 from ..fitting.fitted_curves import fit_tables, with_lost_cells
 from ..fitting.per_cell import cell_table
 from ..fitting.problem import curves_to_fit
+from ..fitting.published import published_fits
 from ..fitting.sensitivity import design_warnings, refit_table, refits, weighed
 from ..fitting.settings import Settings, settings_for
 from ..io.files import Place, write_folder
@@ -29,6 +30,8 @@ from ..measures.pooled import measures_of
 from ..measures.scales import scales_for, typical_duration
 from ..polarity.anisotropy import anisotropy_with
 from ..quality import check_quality
+from ..quality.search_radius import wall_of
+from ..quality.steps import Steps
 from ..results.analysis import Data, Provenance, Results
 from ..results.storage import result_files
 from .helper import ALONE, Helper
@@ -123,8 +126,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     with second_thread() as beside:
         measuring = beside.submit(_curve_tables, tracks, options)
         checking = beside.submit(check_quality, tracks)
-        as_in_the_paper = replace(settings, localization_error=0.0, terms="none")
-        as_paper = settings != as_in_the_paper and beside.submit(fit_with, tracks, as_in_the_paper, to_fit)
+        as_published = beside.submit(published_fits, tracks, settings, to_fit)
         measuring_cells = beside.submit(cell_measures, tracks, scales)
 
         fitted = fit_with(tracks, settings, to_fit)
@@ -132,14 +134,14 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
         anisotropy = anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
         quality = checking.result()
         sensitivity = refits(fitted, quality) if refitting else ()
-        papers = as_paper.result() if as_paper else fitted
+        papers, plain_furth = as_published.result()
         measured_cells = measuring_cells.result()
 
     if sensitivity:
         tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
-    tables |= fit_tables(tables["msd"], fitted.fit, papers.fit, with_lost_cells(tables["msd"], fitted))
+    tables |= fit_tables(tables["msd"], fitted.fit, papers, with_lost_cells(tables["msd"], fitted))
     tables["cells"] = along(cell_table(tracks, fitted).join(measured_cells), options.degrees)
     drift_subtracted = bool(tracks.source.options.get("subtract_drift"))
     measures = measures_of(tables["cells"], scales, options.degrees, tracks.units, drift_subtracted)
@@ -148,9 +150,10 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     results = Results(
         units=tracks.units,
         frame_interval=tracks.frame_interval,
-        data=_data(tracks, tables["speed"]),
+        data=_data(tracks, tables["speed"], quality),
         fit=fitted.fit,
-        three_parameter_fit=papers.fit,
+        three_parameter_fit=papers,
+        plain_furth_fit=plain_furth,
         anisotropy=anisotropy,
         controls=None,
         warnings=(
@@ -193,7 +196,8 @@ def _curve_tables(tracks: Tracks, options: AnalysisOptions) -> dict[str, pd.Data
     return tables
 
 
-def _data(tracks: Tracks, speed: pd.DataFrame) -> Data:
+def _data(tracks: Tracks, speed: pd.DataFrame, quality: Sequence[Notice]) -> Data:
+    is_cut = any(notice.code == "search_radius" for notice in quality)
     one_frame = speed.query("delta == 1")["speed"]
     return Data(
         tracks=len(tracks),
@@ -203,6 +207,7 @@ def _data(tracks: Tracks, speed: pd.DataFrame) -> Data:
         movies=tracks.movies,
         longest_track=int(tracks.spans.max()),
         speed_at_frame_interval=float(one_frame.iloc[0]) if len(one_frame) else None,
+        search_radius=wall_of(Steps(tracks)) if is_cut else None,
     )
 
 

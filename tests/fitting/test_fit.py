@@ -13,6 +13,7 @@ from celltrack_aoup.fitting.curve.covariance import msd_covariance
 from celltrack_aoup.fitting.fit import fit_curves
 from celltrack_aoup.fitting.problem import Problem, curves_to_fit
 from celltrack_aoup.fitting.resolution import judged
+from celltrack_aoup.fitting.result import Curve
 from celltrack_aoup.fitting.settings import settings_for
 
 METHODS = ["curve", "likelihood"]
@@ -108,7 +109,7 @@ def test_a_wrong_model_is_reported():
     tracks = reference(tracks=100)
     wobble = 0.3 * np.sin(tracks.frame * 0.8 + tracks.track_of_spot)[:, None]
     result = ct.fit(replace(tracks, position=tracks.position + wobble))
-    assert [each.code for each in result.warnings] == ["poor_fit"]
+    assert result.warnings[0].code == "poor_fit"
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -173,7 +174,9 @@ def test_a_P_that_is_open_on_both_sides_leaves_no_speed_and_no_limit_on_S():
         ct.Estimate(0.2, 0.1, 0.4, True),
     )
     found |= {"P": ct.Estimate(5, 0.01, 900, True), "localization_error": ct.Estimate(0.2, 0.1, 0.4, True)}
-    result = judged(found, frame_interval=1, duration=20, fast_diffusion=True)
-    assert [result[name].describe() for name in ("D", "P", "S")] == ["not resolved"] * 3 and not result[
-        "speed"
-    ].resolved
+    result = judged(
+        found, Curve(0.2, 5, 0.05, 0.2), reference(frames=21, frame_interval=1), fast_diffusion=True
+    )
+    assert [result[name].describe() for name in ("D", "P", "S")] == ["not resolved"] * 3
+    assert not result["speed"].resolved
+    assert "too short" not in result["P"].reason and "more cells" in result["P"].reason

@@ -7,6 +7,7 @@ import numpy as np
 from ..intervals import Found, Outcome, across_the_bound, estimates
 from ..problem import Problem
 from ..spread import spreads
+from .least_squares import best_fit
 from .model_choice import compare_models
 from .surface import Terms, named
 
@@ -15,7 +16,7 @@ def fit_the_curve(problem: Problem) -> Outcome:
     scale = problem.scale
     weights = problem.weights
     settings = problem.settings
-    best = weights.best(problem.msd, problem.terms)
+    best = best_fit(weights, problem.msd, problem.terms)
     curve = scale.curve(named(best))
     sources = spreads(problem.tracks, problem.curves, curve, settings.exposure, settings.seed)
     repeats = [source.msd() / scale.squared_length for source in sources]
@@ -32,4 +33,11 @@ def fit_the_curve(problem: Problem) -> Outcome:
     if models.preferred == "diffusion":
         plain = replace(problem.terms, persistent=False)
         diffusion = with_intervals(weights.scan(problem.msd, plain)[0], plain)
-    return Outcome(curve, models, sources, found, diffusion)
+    return Outcome(
+        curve,
+        models,
+        sources,
+        found,
+        diffusion,
+        float(problem.msd[-1] / max(weights.curve(best)[-1], 1e-300)),
+    )

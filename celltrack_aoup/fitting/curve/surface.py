@@ -6,10 +6,8 @@ At a given P, the objective is a quadratic in β = (a, b, c):
     constant - 2·linear·β + β·gram·β
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
-import lmfit
 import numpy as np
 
 from ..scan import scan
@@ -65,25 +63,3 @@ def grid_around(log_P: float, longest_lag: float, growth: float) -> np.ndarray:
     high = np.log(longest_P(longest_lag))
     nodes = log_P + 0.03 * np.sinh(growth * np.arange(-int(8 / growth), int(8 / growth) + 1))
     return np.concatenate([[low], nodes[(nodes > low + 1e-3) & (nodes < high - 1e-3)], [high]])
-
-
-def polish(at: Callable[[float], np.ndarray], log_P: float, longest_lag: float, reach: float) -> np.ndarray:
-    """Let lmfit minimize over log P, within ``reach`` of a grid's minimum. ``at`` solves for a, b and c."""
-    low = max(log_P - reach, np.log(SHORTEST_P))
-    high = min(log_P + reach, np.log(longest_P(longest_lag)))
-    start = at(log_P)
-    parameters = lmfit.Parameters()
-    parameters.add("x", value=0.0)
-
-    def place(x: float) -> float:
-        return float(np.clip(log_P + x, low, high))
-
-    result = lmfit.minimize(
-        lambda p: at(place(p["x"].value))[OBJECTIVE] - start[OBJECTIVE],
-        parameters,
-        method="powell",
-        calc_covar=False,
-        options={"maxiter": 1, "xtol": 1e-6, "direc": [[reach / 20]]},
-    )
-    best = at(place(result.params["x"].value))
-    return best if best[OBJECTIVE] <= start[OBJECTIVE] else start

@@ -7,7 +7,7 @@ import numpy as np
 from ...curves.cell_curves import CellCurves
 from ..terms import SHORTEST_P, longest_P
 from .covariance import basis, curve, msd_covariance
-from .surface import LOG_P, OBJECTIVE, Surface, Terms, grid_around, polish
+from .surface import LOG_P, Surface, Terms, grid_around
 
 # Shares of each lag's variance that are treated as independent of the other lags. The first is used unless
 # it lets the curve leave the data, which strong correlations can do where the model is not exactly right.
@@ -38,16 +38,6 @@ class CurveFit:
 
     def grid(self, solution: np.ndarray) -> np.ndarray:
         return grid_around(solution[LOG_P], self.lags[-1], 0.22)
-
-    def best(self, msd: np.ndarray, terms: Terms) -> np.ndarray:
-        whiten = whitener(self.covariance)
-
-        def at(log_P: float) -> np.ndarray:
-            solution = self.surface(msd, np.array([log_P])).minimum(terms)[0]
-            solution[OBJECTIVE] = np.sum((whiten @ (msd - self.curve(solution))) ** 2)
-            return solution
-
-        return polish(at, self.scan(msd, terms)[0, LOG_P], self.lags[-1], reach=0.15)
 
     def curve(self, solution: np.ndarray) -> np.ndarray:
         return curve(self.lags, solution, self.exposure)

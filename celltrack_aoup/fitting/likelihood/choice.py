@@ -7,12 +7,14 @@ import numpy as np
 from ..curve.surface import named
 from ..problem import Problem
 from ..spread import Spread
-from ..terms import modified_furth, with_transient
+from ..terms import DRIFT_SPREAD, modified_furth, with_transient
 from .drift import p_of_no_drift
+from .drift_spread import drift_spread_test
 from .repeats import p_against
 from .solver import Maximum, maximize
 from .steps import Likelihood
 
+TERMS = ("drift", "transient", "drift_spread")
 USED_BELOW = 0.01
 UNDECIDED_BELOW = 0.05
 
@@ -30,36 +32,61 @@ class Choice:
 
 
 def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Choice:
-    """Fit the modified Fürth curve, then add the drift and the transient, each if it is asked or called for."""
+    """Fit the modified Fürth curve, then add the drift, its spread and the transient, each if it is asked or called for.
+
+    The spread comes before the transient, which would otherwise take the cells' walk and leave their drifts to P.
+    """
     wanted = problem.settings.terms.split(",")
     automatic = wanted == ["auto"]
-    model = modified_furth(problem.terms.offset)
+    levels = (USED_BELOW, UNDECIDED_BELOW)
+    p_values = {term: float(term not in wanted) for term in TERMS}
     rough = named(problem.weights.scan(problem.msd, problem.terms))
+    model = modified_furth(problem.terms.offset)
     plain = Maximum(likelihood, model, likelihood.expand(rough.parts(), likelihood.no_drift), False)
     if not plain.is_near:
         plain = maximize(likelihood, model, plain.expansion, False)
 
-    p_values = {"drift": p_of_no_drift(plain) if automatic else float("drift" not in wanted)}
+    p_drift = p_of_no_drift(plain)
+    if automatic:
+        p_values["drift"] = p_drift
     if p_values["drift"] < USED_BELOW:
         plain = maximize(likelihood, model, plain.expansion, True)
-    p_values["transient"] = float("transient" not in wanted)
+
+    heading = likelihood.no_drift
+    if automatic or "drift_spread" in wanted:
+        p_spread, heading = drift_spread_test(plain, p_drift < USED_BELOW, levels)
+        p_values["drift_spread"] = p_spread if automatic else 0.0
+    if p_values["drift_spread"] < USED_BELOW:
+        plain = _with_drift_spread(plain, heading)
+
     if automatic:
-        levels = (USED_BELOW, UNDECIDED_BELOW)
-        p_values["transient"] = p_against(problem, source, plain, with_transient(model), levels)
+        p_values["transient"] = p_against(problem, source, plain, with_transient(plain.model), levels)
     chosen = plain
     if p_values["transient"] < USED_BELOW:
-        longest = (problem.settings.longest_transient or np.inf) / problem.scale.frame_interval
-        chosen = maximize(likelihood, with_transient(model, longest), plain.expansion, plain.drifting)
+        chosen = _with_transient(
+            plain, (problem.settings.longest_transient or np.inf) / problem.scale.frame_interval
+        )
 
-    rivals = {}
-    if USED_BELOW <= p_values["drift"] < UNDECIDED_BELOW:
-        rivals["drift"] = maximize(likelihood, chosen.model, chosen.expansion, True)
-    if USED_BELOW <= p_values["transient"] < UNDECIDED_BELOW:
-        rivals["transient"] = maximize(likelihood, with_transient(model), plain.expansion, plain.drifting)
-    return Choice(
-        chosen,
-        tuple(name for name, p in p_values.items() if p < USED_BELOW),
-        rivals,
-        plain,
-        p_values if automatic else {},
+    terms = tuple(
+        term for term in TERMS if (plain.drifting if term == "drift" else p_values[term] < USED_BELOW)
     )
+    fits_with = {
+        "drift": lambda: maximize(chosen.likelihood, chosen.model, chosen.expansion, True),
+        "transient": lambda: _with_transient(plain, np.inf),
+        "drift_spread": lambda: _with_drift_spread(chosen, heading),
+    }
+    rivals = {
+        term: fits_with[term]() for term in TERMS if term not in terms and p_values[term] < UNDECIDED_BELOW
+    }
+    return Choice(chosen, terms, rivals, plain, p_values if automatic else {})
+
+
+def _with_transient(plain: Maximum, longest: float) -> Maximum:
+    return maximize(plain.likelihood, with_transient(plain.model, longest), plain.expansion, plain.drifting)
+
+
+def _with_drift_spread(without: Maximum, heading: np.ndarray) -> Maximum:
+    """It is a spread about the mean drift, so that is fitted too."""
+    likelihood = without.likelihood.along(heading)
+    start = likelihood.expand(without.expansion.parts, without.expansion.velocity)
+    return maximize(likelihood, without.model + DRIFT_SPREAD, start, True)

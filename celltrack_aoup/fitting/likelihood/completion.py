@@ -41,22 +41,26 @@ def completed_curves(maximum: Maximum, lags: np.ndarray) -> Completed:
     measured_pairs = curves.pairs.sum(axis=0)
     stops = likelihood.stop_spots
     lost = pieces.track_of_spot[stops]
-    tables = likelihood.tables(expansion.parts, np.arange(1.0, lags[-1] + 1))
-    _add_lost_pairs(
-        lost,
-        movie_end[pieces.movie[lost]] - tracks.frame[stops],
-        pieces.offsets,
-        tracks.frame,
-        tracks.position,
-        likelihood.trusted,
-        lags,
-        length * expansion.sums.memory,
-        length**2 * expansion.sums.known,
-        length**2 * tables.variance,
-        tables.kept,
-        curves.pairs,
-        curves.sums,
-    )
+    position = likelihood.on_axes(tracks.position, tracks.movie[tracks.track_of_spot])
+    for coordinates, sums in zip(likelihood.coordinates, expansion.sums, strict=True):
+        tables = likelihood.tables(expansion.parts, np.arange(1.0, lags[-1] + 1), coordinates)
+        lost_pairs = np.zeros_like(curves.pairs)
+        _add_lost_pairs(
+            lost,
+            movie_end[pieces.movie[lost]] - tracks.frame[stops],
+            pieces.offsets,
+            tracks.frame,
+            np.ascontiguousarray(position[:, coordinates.columns]),
+            likelihood.trusted,
+            lags,
+            length * sums.memory,
+            length**2 * sums.known,
+            length**2 * tables.variance,
+            tables.kept,
+            lost_pairs,
+            curves.sums,
+        )
+    curves.pairs[:] += lost_pairs
     firsts = pieces.track_of_spot[tracks.offsets[:-1]]
     per_track = replace(
         curves,

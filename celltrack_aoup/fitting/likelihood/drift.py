@@ -29,27 +29,30 @@ class _Remainder:
 
 def _remainders(maximum: Maximum) -> Iterator[_Remainder]:
     likelihood = maximum.likelihood
-    sums = maximum.expansion.sums
-    lineage = likelihood.tracks.lineage[likelihood.track_of_run]
-    keys = likelihood.movie_of_run * (lineage.max() + 1) + lineage
+    tracks = likelihood.tracks
+    keys = tracks.movie * (tracks.lineage.max() + 1) + tracks.lineage
     _, first, cell = np.unique(keys, return_index=True, return_inverse=True)
-    weights = np.bincount(cell, sums.drift_weight)
-    pulls = np.column_stack([np.bincount(cell, each) for each in sums.drift_pull.T])
-    movies = np.where(weights > 0, likelihood.movie_of_run[first], -1)
-    dimensions = pulls.shape[1]
+    weights, pulls = (
+        np.column_stack([np.bincount(cell, column) for column in per_track.T])
+        for per_track in (maximum.expansion.drift_weight, maximum.expansion.drift_pull)
+    )
+    movies = np.where(weights[:, 0] > 0, tracks.movie[first], -1)
     for movie in np.unique(movies[movies >= 0]):
         weight = weights[movies == movie]
         pull = pulls[movies == movie]
-        velocity = pull.sum(axis=0) / weight.sum()
-        by_model = np.eye(dimensions) / weight.sum()
+        total = weight.sum(axis=0)
+        velocity = pull.sum(axis=0) / total
+        by_model = np.diag(1 / total)
         if len(weight) < _FEWEST_CELLS:
-            excess = max(1.0, np.sum(pull**2) / dimensions / weight.sum())
-            yield _Remainder(movie, velocity, excess * by_model, np.inf, weight.sum())
-            continue
-        without_each = (pull - np.outer(weight, velocity)) / (weight.sum() - weight)[:, None]
-        covariance = without_each.T @ without_each * (1 - 1 / len(weight)) + 1e-9 * by_model
-        cells = weight.sum() ** 2 / np.sum(weight**2)
-        yield _Remainder(movie, velocity, covariance, max(cells - 1, dimensions + 1), weight.sum())
+            covariance = max(1.0, np.mean(np.sum(pull**2, axis=0) / total)) * by_model
+            freedom = np.inf
+        else:
+            without_each = (pull - weight * velocity) / (total - weight)
+            covariance = without_each.T @ without_each * (1 - 1 / len(weight)) + 1e-9 * by_model
+            cells = total[-1] ** 2 / np.sum(weight[:, -1] ** 2)
+            freedom = max(cells - 1, tracks.dimensions + 1)
+        axes = likelihood.axes[movie]
+        yield _Remainder(movie, velocity @ axes, axes.T @ covariance @ axes, freedom, total[-1])
 
 
 def p_of_no_drift(still: Maximum) -> float:

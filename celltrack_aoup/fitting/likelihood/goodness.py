@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
+from ..resolution import LARGE_MISS
 from ..terms import Solutions
 from .completion import Completed
 from .solver import Maximum
@@ -20,12 +22,18 @@ class Goodness:
     """How often chance alone would leave a residual this large."""
     deviation: float
     """The largest relative difference between the fitted and the completed MSD."""
+    measured_over_fitted: float
+    """At the longest lag."""
 
 
 def goodness_of_fit(
-    maximum: Maximum, data: Completed, repeated_msd: np.ndarray, refits: Solutions
+    maximum: Maximum, data: Completed, repeated_msd: np.ndarray, refits: Solutions, model_errors: np.ndarray
 ) -> Goodness:
-    """Judge the largest residual, in standard errors, by its like in the repeats, each with its own fit."""
+    """Judge the largest residual, in standard errors, by its like in the repeats, each with its own fit.
+
+    A few unusual cells can make the repeats so noisy that no miss stands out. So a large miss is also judged by
+    ``model_errors``, the relative standard errors of the MSD of cells that do follow the model.
+    """
     likelihood = maximum.likelihood
 
     def misses(msd: np.ndarray, fits: Solutions) -> np.ndarray:
@@ -38,4 +46,9 @@ def goodness_of_fit(
     noise -= noise.mean(axis=0)
     error = np.maximum(noise.std(axis=0), 1e-3)
     as_large = np.abs(noise / error).max(axis=1) >= (excess / error).max()
-    return Goodness(float((1 + as_large.sum()) / (1 + len(noise))), float(np.abs(np.expm1(miss)).max()))
+    p = (1 + as_large.sum()) / (1 + len(noise))
+    large = excess > np.log1p(LARGE_MISS)
+    p_by_model = 2 * len(miss) * ndtr(-(excess / model_errors)[large].max(initial=0))
+    return Goodness(
+        float(min(p, p_by_model)), float(np.abs(np.expm1(miss)).max()), float(np.exp(-miss[0, -1]))
+    )

@@ -52,7 +52,7 @@ class Sums(NamedTuple):
     """Half the expected second derivatives, over all units."""
     variance_curvature: np.ndarray
     drift_pull: np.ndarray
-    """Per run and coordinate. Over ``drift_weight`` it is the velocity that is left in the run."""
+    """Per unit and coordinate. Over ``drift_weight`` it is the velocity that is left in the unit."""
     drift_weight: np.ndarray
     memory: np.ndarray
     """Per stop, coordinate and exponential."""
@@ -206,12 +206,12 @@ def filter_runs(
                     d_surprises[n * dimensions + d, j] = d_surprise[j]
                 precisions[n * dimensions + d] = precision
                 squares += surprise * surprise * precision
-                sums.drift_pull[run, d] += surprise * drift_surprise * precision
+                sums.drift_pull[row, d] += surprise * drift_surprise * precision
             expected = counted[first + n] * dimensions
             for j in range(shapes):
                 sums.variance_slope[row, j] += gains.d_log_variance[n, j] * (expected - squares)
             sums.value[run] += squares + expected * math.log(gains.variance[n])
-            sums.drift_weight[run] += drift_surprise * drift_surprise * precision
+            sums.drift_weight[row] += drift_surprise * drift_surprise * precision
             at = stop[first + n]
             if at >= 0:
                 for i in range(rank):

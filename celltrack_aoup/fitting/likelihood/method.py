@@ -16,6 +16,7 @@ from ..spread import ByCells, by_cells, spreads
 from ..terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 from .choice import UNDECIDED_BELOW, choose_terms
 from .completion import Completed, completed_curves
+from .confinement import confinement
 from .drift import drifts
 from .goodness import Goodness, goodness_of_fit
 from .repeats import FIXED_SEED, Repeats, p_against, repeats_of
@@ -60,7 +61,7 @@ class LikelihoodFit:
     def _resampled(self, maximum: Maximum) -> _Resampled:
         if maximum not in self._known:
             completed = completed_curves(maximum, self.problem.curves.lags)
-            whole = maximum.likelihood is self.choice.chosen.likelihood
+            whole = maximum.likelihood.tracks is self.problem.tracks
             sources = self.sources if whole else [self._sample_source]
             repeats = [repeats_of(self.problem, each, maximum, completed.curves) for each in sources]
             refits = [maximum.refit_repeats(each.slopes, maximum.model) for each in repeats]
@@ -69,8 +70,7 @@ class LikelihoodFit:
 
     def outcome(self) -> Outcome:
         chosen = self.choice.chosen
-        best = chosen.polished()
-        found = covering(self._estimates(chosen, best), *map(self._estimates, self.choice.rivals.values()))
+        found = covering(*map(self._estimates, (chosen, *self.choice.rivals.values())))
 
         diffusion = self._simpler(
             chosen.model - PERSISTENT - SECOND_MOTION, PERSISTENCE_LEVEL, UNDECIDED_BELOW
@@ -78,10 +78,7 @@ class LikelihoodFit:
         furth = self._simpler(chosen.model - FAST_DIFFUSION - SECOND_MOTION, FAST_DIFFUSION_LEVEL)
         maxima = {"diffusion": diffusion.maximum, "furth": furth.maximum, "modified_furth": chosen}
         goodness = {name: self._goodness(each) for name, each in maxima.items()}
-        curves = {
-            name: self._curve(each, best if each is chosen else each.solution)
-            for name, each in maxima.items()
-        }
+        curves = {name: self._curve(each) for name, each in maxima.items()}
         models = compared(
             diffusion.p,
             furth.p,
@@ -101,7 +98,8 @@ class LikelihoodFit:
             without_persistence = covering(self._estimates(diffusion.maximum), *others)
         elif self._spread_of_P and self._spread_of_P.low and "transient" not in self.choice.terms:
             found = with_persistent_cells(found, self._spread_of_P.value or 0.0)
-        return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence)
+        ratio = goodness["modified_furth"].measured_over_fitted
+        return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence, ratio)
 
     def with_terms(self, fit: Fit) -> Fit:
         """The fit with what its extra terms show, and with the spread of P between cells."""
@@ -110,10 +108,15 @@ class LikelihoodFit:
             terms=self.choice.terms,
             undecided_terms=tuple(self.choice.rivals),
             p_terms=self.choice.p_values,
+            confinement=confinement(self.choice.chosen),
         )
         if "drift" in fit.terms:
             each_movie, speed = drifts(self.choice.chosen, self.problem.scale)
             fit = replace(fit, drifts=each_movie, drift_speed=speed)
+        if "drift_spread" in fit.terms and fit.curve:
+            draws = list(map(self.problem.scale.drift_spread, self._resampled(self.choice.chosen).refits))
+            spread = estimate(fit.curve.drift_spread, draws, self.sources, False)
+            fit = replace(fit, drift_spread=by_width("drift_spread", spread))
         if "transient" in fit.terms and fit.curve:
             fit = self._with_transient(fit, fit.curve)
         if fit.models and fit.models.preferred != "diffusion":
@@ -158,11 +161,11 @@ class LikelihoodFit:
         assert sample is not None
         return by_cells(cell_curves(sample.tracks, self.problem.curves.lags), FIXED_SEED)
 
-    def _estimates(self, maximum: Maximum, best: Solutions | None = None) -> Found:
+    def _estimates(self, maximum: Maximum) -> Found:
         resampled = self._resampled(maximum)
 
         def from_refits(refits: list[Solutions]) -> Found:
-            return estimates(self.problem.scale, best or maximum.solution, refits, self.sources)
+            return estimates(self.problem.scale, maximum.solution, refits, self.sources)
 
         def without_error() -> Found:
             model = maximum.model - POSITION_ERROR
@@ -172,11 +175,15 @@ class LikelihoodFit:
 
     def _goodness(self, maximum: Maximum) -> Goodness:
         resampled = self._resampled(maximum)
-        return goodness_of_fit(maximum, resampled.completed, resampled.repeats[0].msd, resampled.refits[0])
+        share = len(maximum.likelihood.step) / len(self.choice.chosen.likelihood.step)
+        errors = self.problem.model_errors / np.sqrt(share)
+        return goodness_of_fit(
+            maximum, resampled.completed, resampled.repeats[0].msd, resampled.refits[0], errors
+        )
 
-    def _curve(self, maximum: Maximum, solution: Solutions) -> Curve:
+    def _curve(self, maximum: Maximum) -> Curve:
         scale = self.problem.scale
         likelihood = maximum.likelihood
         squares = np.sum(maximum.velocity**2, axis=1)[likelihood.tracks.movie]
         mean_square = np.average(squares, weights=likelihood.steps_per_track)
-        return scale.curve(solution, float(np.sqrt(mean_square)) / scale.frame_interval)
+        return scale.curve(maximum.solution, float(np.sqrt(mean_square)) / scale.frame_interval)

@@ -1,5 +1,6 @@
 """The likelihood's slope in repeats of the experiment, and the tests that follow from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -73,8 +74,10 @@ def _simulate(problem: Problem, maximum: Maximum) -> Repeats:
         return per_track.reshape(count, len(tracks), -1).sum(axis=1)
 
     for seed in progress.steps(seed_sequence(FIXED_SEED, 1).spawn(batches), "Simulating repeats", batches):
-        cells = imitate(template, curve, problem.settings.exposure, seed)
-        likelihood = Likelihood(cells, own.squared_length, own.shapes, np.tile(own.trusted, count))
+        cells = imitate(template, curve, problem.settings.exposure, seed, own.axes[:, 0])
+        likelihood = Likelihood(
+            cells, own.squared_length, own.shapes, np.tile(own.trusted, count), own.heading
+        )
         slopes.append(per_repeat(likelihood.expand(maximum.expansion.parts, likelihood.no_drift).slopes))
         curves = cell_curves(cells, problem.curves.lags)
         msd.append(per_repeat(curves.sums) / per_repeat(curves.pairs) / own.squared_length)
@@ -98,10 +101,19 @@ def p_against(
         return 1.0
     if isinstance(source, BySimulation):
         return _share(gains(_simulated(problem, simpler).slopes) >= observed)
-    per_cell = source.resampling.grouped(_without_own_speed(simpler))
+    return p_by_signs(source.resampling.grouped(_without_own_speed(simpler)), gains, observed, levels)
+
+
+def p_by_signs(
+    per_cell: np.ndarray,
+    statistic: Callable[[np.ndarray], np.ndarray],
+    observed: float,
+    levels: tuple[float, ...],
+) -> float:
+    """The sign-flipping test: how often the cells' rows, summed with random signs, give so large a statistic."""
     patterns = np.random.default_rng(seed_sequence(FIXED_SEED, 5))
     for count in _PATTERNS:
-        p = _share(gains(patterns.choice([-1.0, 1.0], (count, len(per_cell))) @ per_cell) >= observed)
+        p = _share(statistic(patterns.choice([-1.0, 1.0], (count, len(per_cell))) @ per_cell) >= observed)
         if p < 1 / count or all(abs(p - level) > 3 * np.sqrt(max(p, level) / count) for level in levels):
             break
     return p

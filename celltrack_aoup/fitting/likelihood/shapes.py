@@ -12,9 +12,12 @@ from scipy.interpolate import CubicSpline
 from scipy.special import exprel
 
 from ... import theory
-from ..terms import SHORTEST_P, Part, Term, longest_P
+from ..terms import DRIFT_SPREAD, SHORTEST_P, Part, Term, longest_P
 
 _SPACING = 0.5
+# A velocity that lasts for ever is filtered as a persistent motion of so many frames: far longer than any run,
+# yet short enough that 1 - exp(-1/time) keeps ten digits.
+_FOR_EVER = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +33,8 @@ class Exponentials:
     def of(cls, parts: Sequence[Part], exposure: float) -> "Exponentials":
         """One curve for each part."""
         size = np.array([each.size for each in parts])
-        time = np.array([each.time for each in parts])
-        persistent = size * [each.term.persistent for each in parts]
+        time = np.array([_FOR_EVER if each.term.quadratic else each.time for each in parts])
+        persistent = size * [each.term.persistent + 2 * _FOR_EVER * each.term.quadratic for each in parts]
         linear = size * [each.term.linear for each in parts]
         amplitude = -persistent * time * np.exp(exposure / time) * exprel(-exposure / time) ** 2
         first = persistent * theory.persistent_term(1.0, time, exposure) + linear * (1 - exposure / 3)
@@ -49,7 +52,10 @@ class Exponentials:
 class Shapes:
     """A straight line, a constant, and Fürth curves whose times cover the whole range of P."""
 
-    def __init__(self, longest_lag: int, exposure: float) -> None:
+    def __init__(self, longest_lag: int, exposure: float, with_drift_spread: bool = False) -> None:
+        """The parabola of the drift's spread comes last, where it is wanted."""
+        self.longest_lag = longest_lag
+        self.with_drift_spread = with_drift_spread
         self.exposure = exposure
         self.log_range = (float(np.log(SHORTEST_P)), float(np.log(longest_P(longest_lag))))
         log_times = np.linspace(*self.log_range, 2 + int(np.ptp(self.log_range) / _SPACING))
@@ -57,6 +63,7 @@ class Shapes:
         furth = Term("", "P", persistent=1)
         parts = [Part(Term("", linear=1), 1.0, 1.0), Part(Term("", constant=1), 1.0, 1.0)]
         parts += [Part(furth, 1 / float(self._size(time)), time) for time in np.exp(log_times)]
+        parts += [Part(DRIFT_SPREAD, 1.0, 1.0)] if with_drift_spread else []
         self.curves = Exponentials.of(parts, exposure)
 
     def _size(self, time: np.ndarray) -> np.ndarray:
@@ -68,9 +75,11 @@ class Shapes:
         weights = np.zeros((len(log_times), len(self.curves.time)))
         weights[:, :2] = term.linear, term.constant
         if term.persistent:
-            weights[:, 2:] = (
-                term.persistent * self._spline(log_times) * self._size(np.exp(log_times))[:, None]
-            )
+            amounts = term.persistent * self._spline(log_times) * self._size(np.exp(log_times))[:, None]
+            weights[:, 2 : 2 + amounts.shape[1]] = amounts
+        if term.quadratic:
+            assert self.with_drift_spread
+            weights[:, -1] = term.quadratic
         return weights
 
     def of_curve(self, parts: Sequence[Part]) -> np.ndarray:

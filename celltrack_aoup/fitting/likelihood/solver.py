@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import lmfit
 import numpy as np
 
 from ...core.tracks import Tracks
 from ..imitation import with_drift
 from ..scan import scan
 from ..terms import POSITION_ERROR, SEPARATION, Model, Part, Solutions
+from .expansion import Expansion
 from .shapes import Shapes
-from .steps import Expansion, Likelihood
+from .steps import Likelihood
 
 Grid = Mapping[str, np.ndarray]
 """For each time, the logarithms at which it is tried."""
@@ -133,35 +133,6 @@ class Maximum:
             self.likelihood.shapes, self.expansion, slopes, model, {**self.grid, "transient": times}
         )
 
-    def polished(self) -> Solutions:
-        """The fit to the data, with its times refined by lmfit between the nodes of the grid."""
-        rough = self.solution
-        if not self.model.times:
-            return rough
-        low, high = self.likelihood.shapes.log_range
-
-        def at(shifts: lmfit.Parameters) -> Solutions:
-            grid = {
-                name: np.clip(np.log(rough.times[name]) + shifts[name].value, low, high) for name in shifts
-            }
-            if len(grid) == 2:
-                grid["transient"] = np.minimum(grid["transient"], grid["P"] - np.log(SEPARATION)).clip(low)
-                grid["P"] = np.maximum(grid["P"], grid["transient"] + np.log(SEPARATION))
-            return minimize(self.likelihood.shapes, self.expansion, self.expansion.slope, self.model, grid)
-
-        shifts = lmfit.Parameters()
-        for name in self.model.times:
-            shifts.add(name, value=0.0)
-        corners = np.vstack([np.zeros(len(shifts)), np.eye(len(shifts)) / np.sqrt(len(self.likelihood.step))])
-        result = lmfit.minimize(
-            lambda each: at(each).objective[0],
-            shifts,
-            method="nelder",
-            calc_covar=False,
-            options={"initial_simplex": corners, "xatol": 1e-3, "fatol": 1e-3},
-        )
-        return at(result.params)
-
 
 def maximize(
     likelihood: Likelihood,
@@ -201,12 +172,13 @@ def _best_drift(likelihood: Likelihood, expansion: Expansion, drifting: bool) ->
     """Each movie's best velocity under the expansion's curve, and what moving there gains."""
     if not drifting:
         return likelihood.no_drift, 0.0
-    movie = likelihood.movie_of_run
-    movies = len(likelihood.no_drift)
-    weight = np.maximum(np.bincount(movie, expansion.sums.drift_weight, movies), 1e-300)[:, None]
-    pull = np.column_stack([np.bincount(movie, each, movies) for each in expansion.sums.drift_pull.T])
+    weight = np.full(likelihood.no_drift.shape, 1e-300)
+    pull = np.zeros(likelihood.no_drift.shape)
+    np.add.at(weight, likelihood.tracks.movie, expansion.drift_weight)
+    np.add.at(pull, likelihood.tracks.movie, expansion.drift_pull)
     change = pull / weight
-    return expansion.velocity + change, float(np.sum(weight * change**2))
+    velocity = expansion.velocity + np.einsum("mi,mij->mj", change, likelihood.axes)
+    return velocity, float(np.sum(weight * change**2))
 
 
 def _not_nothing(parts: list[Part], expansion: Expansion) -> list[Part]:

@@ -1,7 +1,7 @@
 """The likelihood of one experiment's steps. Times count frames, and lengths are in units of a typical step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,8 @@ from ...core.compiled import over_tracks
 from ...core.refilming import spots_of, taken
 from ...core.tracks import Tracks, after_long_gap, gaps
 from ...quality.field import Field
-from ..terms import Part
+from ..terms import DRIFT_SPREAD, Part
+from .expansion import Expansion
 from .kernels import Sums, Tables, filter_runs, gains_along
 from .shapes import Exponentials, Shapes
 
@@ -21,34 +22,24 @@ _FEWEST_SAMPLED_TRACKS = 30
 _SMALLEST_STRIDE = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Expansion:
-    """-2 log L to second order around one curve, as a function of how much it holds of each shape."""
+@dataclass(frozen=True)
+class Coordinates:
+    """Axes that share one covariance of the steps."""
 
-    parts: Sequence[Part]
-    velocity: np.ndarray
-    """The drift of each movie that was taken off the steps."""
-    centre: np.ndarray
-    """The curve, as amounts of the shapes."""
-    sums: Sums
+    columns: slice
+    share_of_drift_spread: float
 
-    @cached_property
-    def value(self) -> float:
-        return float(self.sums.value.sum())
 
-    @cached_property
-    def slopes(self) -> np.ndarray:
-        """With a row for each track."""
-        return self.sums.prediction_slope + self.sums.variance_slope
-
-    @cached_property
-    def slope(self) -> np.ndarray:
-        """Of the whole experiment, as a matrix of one row."""
-        return self.slopes.sum(axis=0, keepdims=True)
-
-    @cached_property
-    def curvature(self) -> np.ndarray:
-        return self.sums.prediction_curvature + self.sums.variance_curvature
+def axes_along(heading: np.ndarray) -> np.ndarray:
+    """Per movie, unit vectors as rows: along the heading, across it in the plane of x and y, and in 3D a third."""
+    azimuth = np.arctan2(heading[:, 1], heading[:, 0])
+    length = np.linalg.norm(heading, axis=1, keepdims=True)
+    along = np.where(length > 0, heading / np.maximum(length, 1e-300), np.eye(heading.shape[1])[0])
+    across = np.zeros_like(heading)
+    across[:, 0] = -np.sin(azimuth) * (length[:, 0] > 0)
+    across[:, 1] = np.where(length[:, 0] > 0, np.cos(azimuth), 1)
+    third = [np.cross(along, across)] if heading.shape[1] == 3 else []
+    return np.stack([along, across, *third], axis=1)
 
 
 def trusted_spots(tracks: Tracks, field: Field | None) -> np.ndarray:
@@ -59,8 +50,19 @@ def trusted_spots(tracks: Tracks, field: Field | None) -> np.ndarray:
 class Likelihood:
     """The steps in runs. A run is a track, unless a long gap or sheer length divides it."""
 
-    def __init__(self, tracks: Tracks, squared_length: float, shapes: Shapes, trusted: np.ndarray) -> None:
-        """A step counts only if it starts at a spot that is ``trusted``. The others help to predict it."""
+    def __init__(
+        self,
+        tracks: Tracks,
+        squared_length: float,
+        shapes: Shapes,
+        trusted: np.ndarray,
+        heading: np.ndarray | None = None,
+    ) -> None:
+        """A step counts only if it starts at a spot that is ``trusted``. The others help to predict it.
+
+        With a ``heading`` for each movie, the first axis points along it, and only that axis has the drift's spread.
+        """
+        self.heading = heading
         self.trusted = trusted
         self.tracks = tracks
         self.squared_length = squared_length
@@ -68,8 +70,15 @@ class Likelihood:
         gap = gaps(tracks) * ~after_long_gap(tracks)
         self.ends = np.flatnonzero(gap)
         """The spot that each step leads to."""
-        self.step = np.diff(tracks.position, axis=0).take(self.ends - 1, axis=0) / np.sqrt(squared_length)
         self.track = tracks.track_of_spot[self.ends]
+        self.axes = np.tile(np.eye(tracks.dimensions), (len(tracks.movies), 1, 1))
+        """Per movie, a row with the direction of each axis."""
+        self.coordinates = [Coordinates(slice(None), 0.0)]
+        if heading is not None:
+            self.axes = axes_along(heading)
+            self.coordinates = [Coordinates(slice(0, 1), 1.0), Coordinates(slice(1, None), 0.0)]
+        step = np.diff(tracks.position, axis=0).take(self.ends - 1, axis=0) / np.sqrt(squared_length)
+        self.step = self.on_axes(step, tracks.movie[self.track])
         self.counted = trusted[self.ends - 1]
         self.steps_per_track = np.bincount(self.track, self.counted, len(tracks))
 
@@ -91,7 +100,16 @@ class Likelihood:
     def of_tracks(self, chosen: np.ndarray) -> "Likelihood":
         """The likelihood of these tracks alone."""
         trusted = self.trusted[spots_of(self.tracks, chosen)]
-        return Likelihood(taken(self.tracks, chosen), self.squared_length, self.shapes, trusted)
+        return Likelihood(taken(self.tracks, chosen), self.squared_length, self.shapes, trusted, self.heading)
+
+    def along(self, heading: np.ndarray) -> "Likelihood":
+        """The same steps, ready for a spread of the drift along each movie's heading."""
+        shapes = Shapes(self.shapes.longest_lag, self.shapes.exposure, with_drift_spread=True)
+        return Likelihood(self.tracks, self.squared_length, shapes, self.trusted, heading)
+
+    def on_axes(self, vectors: np.ndarray, movie: np.ndarray) -> np.ndarray:
+        """Vectors in x, y and z, as seen along the axes of their movies."""
+        return vectors if self.heading is None else np.einsum("nij,nj->ni", self.axes[movie], vectors)
 
     @cached_property
     def sample(self) -> "Likelihood | None":
@@ -104,12 +122,31 @@ class Likelihood:
         self, parts: Sequence[Part], velocity: np.ndarray, unit: np.ndarray | None = None
     ) -> Expansion:
         """One pass over the steps. ``unit`` numbers the row that each is summed into; by default its track."""
-        tables = self.tables(parts, self.frames)
+        drift = self.on_axes(velocity[self.movie_of_run], self.movie_of_run)
+        sums = [self._filter(parts, drift, unit, coordinates) for coordinates in self.coordinates]
+        return Expansion(parts, velocity, self.shapes.of_curve(parts), sums)
+
+    def blocks(self, length: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each track in blocks of so many steps: the block of each step, and the track of each block."""
+        place = np.arange(len(self.track)) - np.searchsorted(self.track, self.track)
+        starts = place % length == 0
+        return np.cumsum(starts) - 1, self.track[starts]
+
+    @property
+    def typical_steps(self) -> float:
+        """The steps of the track that a step belongs to, on average."""
+        return float(np.sum(self.steps_per_track**2) / self.steps_per_track.sum())
+
+    def _filter(
+        self, parts: Sequence[Part], drift: np.ndarray, unit: np.ndarray | None, coordinates: Coordinates
+    ) -> Sums:
+        tables = self.tables(parts, self.frames, coordinates)
         usual = gains_along(np.zeros(np.diff(self.offsets).max(), np.int64), tables)
         rows = len(self.tracks) if unit is None else int(unit.max()) + 1
         unit = self.track if unit is None else unit
-        sums = self._blank_sums(rows, tables)
-        drift = velocity[self.movie_of_run]
+        step = np.ascontiguousarray(self.step[:, coordinates.columns])
+        drift = np.ascontiguousarray(drift[:, coordinates.columns])
+        sums = self._blank_sums(rows, step.shape[1], tables)
         # Threads take whole tracks, and each keeps its own curvature.
         first_run = np.searchsorted(self.track_of_run, np.arange(len(self.tracks) + 1))
         shares: dict[int, Sums] = {}
@@ -125,7 +162,7 @@ class Likelihood:
                 self.offsets,
                 self.gap,
                 self.frames,
-                self.step,
+                step,
                 self.counted,
                 self.stop,
                 drift,
@@ -139,10 +176,14 @@ class Likelihood:
         for _, share in sorted(shares.items()):
             sums.prediction_curvature[:] += share.prediction_curvature
             sums.variance_curvature[:] += share.variance_curvature
-        return Expansion(parts, velocity, self.shapes.of_curve(parts), sums)
+        return sums
 
-    def tables(self, parts: Sequence[Part], frames: np.ndarray) -> Tables:
+    def tables(self, parts: Sequence[Part], frames: np.ndarray, coordinates: Coordinates) -> Tables:
         """What the filter needs to know of steps across so many frames, under this curve."""
+        boost = coordinates.share_of_drift_spread * self.tracks.dimensions
+        parts = [
+            replace(part, size=boost * part.size) if part.term == DRIFT_SPREAD else part for part in parts
+        ]
         curve = Exponentials.of(parts, self.shapes.exposure)
         used = curve.amplitude != 0
         times, index = np.unique(curve.time[used], return_inverse=True)
@@ -151,17 +192,20 @@ class Likelihood:
         shapes = self.shapes.curves
         own_kept = np.exp(-frames[:, None] / shapes.time)
         share = 1 / self.tracks.dimensions
+        shares = np.full(len(shapes.time), share)
+        if self.shapes.with_drift_spread:
+            shares[-1] = coordinates.share_of_drift_spread
         return Tables(
             variance=share * curve.at(frames).sum(axis=1),
             kept=kept,
             pull=-share / 2 * amplitude * (1 - kept),
-            d_variance=share * shapes.at(frames),
-            d_error_pull=-share / 2 * shapes.offset,
+            d_variance=shares * shapes.at(frames),
+            d_error_pull=-shares / 2 * shapes.offset,
             own_kept=own_kept,
-            own_pull=-share / 2 * shapes.amplitude * (1 - own_kept),
+            own_pull=-shares / 2 * shapes.amplitude * (1 - own_kept),
         )
 
-    def _blank_sums(self, rows: int, tables: Tables) -> Sums:
+    def _blank_sums(self, rows: int, dimensions: int, tables: Tables) -> Sums:
         runs = len(self.track_of_run)
         rank = tables.kept.shape[1]
         shapes = tables.own_kept.shape[1]
@@ -171,8 +215,8 @@ class Likelihood:
             variance_slope=np.zeros((rows, shapes)),
             prediction_curvature=np.zeros((shapes, shapes)),
             variance_curvature=np.zeros((shapes, shapes)),
-            drift_pull=np.zeros((runs, self.tracks.dimensions)),
-            drift_weight=np.zeros(runs),
-            memory=np.zeros((len(self.stop_spots), self.tracks.dimensions, rank)),
+            drift_pull=np.zeros((rows, dimensions)),
+            drift_weight=np.zeros(rows),
+            memory=np.zeros((len(self.stop_spots), dimensions, rank)),
             known=np.zeros((len(self.stop_spots), rank, rank)),
         )

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import chdtri
 
 from ...core.estimate import Estimate
-from ..terms import PERSISTENT, SECOND_MOTION, WOBBLE, modified_furth
+from ..terms import DRIFT_SPREAD, PERSISTENT, SECOND_MOTION, WOBBLE, modified_furth
+from .expansion import Expansion, beyond
 from .solver import Maximum, minimize
-from .steps import Expansion
 
 _CLEAR = 2.3
 _SMALLEST_SPREAD = 0.2
@@ -34,7 +34,7 @@ def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
     the ``plain`` one.
     """
     steps = plain.likelihood.steps_per_track
-    typical = np.sum(steps**2) / steps.sum()
+    typical = plain.likelihood.typical_steps
     cells = np.flatnonzero(steps >= max(_FEWEST_STEPS, typical / 2))
     measurable = _SHORTEST_P <= plain.solution.times["P"][0] <= typical / 2
     if len(cells) < _FEWEST_CELLS or not measurable:
@@ -59,14 +59,11 @@ def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -
     moving = np.flatnonzero(likelihood.steps_per_track)
     if (stride := min(len(likelihood.step) // _TESTED_STEPS, len(moving) // _MANY_CELLS)) > 1:
         likelihood = likelihood.of_tracks(moving[::stride])
-    place = np.arange(len(likelihood.track)) - np.searchsorted(likelihood.track, likelihood.track)
-    starts = place % block_length == 0
-    block = np.cumsum(starts) - 1
-    track = likelihood.track[starts]
+    block, track = likelihood.blocks(block_length)
     expansion = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity, block)
     steps = np.bincount(block, likelihood.counted)
     vigour = steps - expansion.slopes @ expansion.centre / likelihood.tracks.dimensions
-    pull = expansion.sums.prediction_slope @ _only_P(maximum, expansion)
+    pull = expansion.total("prediction_slope") @ _only_P(maximum, expansion)
 
     def earlier(values: np.ndarray, gap: int = 0) -> np.ndarray:
         before = np.cumsum(values) - values
@@ -92,8 +89,7 @@ def _only_P(maximum: Maximum, expansion: Expansion) -> np.ndarray:
     rest = [replace(each, size=1.0) for each in parts if each.term not in (PERSISTENT, SECOND_MOTION)]
     rest = [each for each in rest if each.term != WOBBLE or maximum.solution.size(WOBBLE)[0] > 0]
     others = np.vstack([moving(1.0), *(shapes.of_curve([each]) for each in rest)])
-    weighted = others @ expansion.sums.prediction_curvature
-    return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-6)[0] @ others
+    return beyond(change, others, expansion.total("prediction_curvature"))
 
 
 def _halves(plain: Maximum, cells: np.ndarray) -> np.ndarray:
@@ -110,6 +106,7 @@ def _halves(plain: Maximum, cells: np.ndarray) -> np.ndarray:
     slopes = likelihood.expand(expansion.parts, expansion.velocity, half).slopes / share[:, None]
     log_P = np.clip(np.log(plain.solution.times["P"]) + _OFFSETS, *likelihood.shapes.log_range)
     model = modified_furth(None)
+    model = model + DRIFT_SPREAD if DRIFT_SPREAD in plain.model.terms else model
     profiles = np.column_stack(
         [
             minimize(likelihood.shapes, expansion, slopes, model, {"P": each}).objective

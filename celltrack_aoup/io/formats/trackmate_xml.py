@@ -39,7 +39,18 @@ def opens(file: File, options: ReadOptions) -> Table | None:
 def _parse(name: str, stream: IO[bytes]) -> Table | None:
     found: dict[str, list[dict[str, str]]] = {
         tag: []
-        for tag in ("Spot", "Edge", "detection", "particle", "TrackID", "Model", "Tracks", "FilteredTracks")
+        for tag in (
+            "Spot",
+            "Edge",
+            "detection",
+            "particle",
+            "TrackID",
+            "Model",
+            "Tracks",
+            "FilteredTracks",
+            "TrackerSettings",
+            "Linking",
+        )
     }
     track = ""
     try:
@@ -83,7 +94,18 @@ def _project(name: str, found: dict[str, list[dict[str, str]]]) -> Table:
         units=[declared.get(each, "") for each in spots],
         hidden_when={"trackvisible": 0},
         format="TrackMate project",
+        search_radius=_search_radius([*found["TrackerSettings"], *found["Linking"]]),
     )
+
+
+def _search_radius(settings: list[dict[str, str]]) -> float | None:
+    """The Kalman trackers search around a predicted place, so their radius sets no limit to a step."""
+    merged = {key: value for attributes in settings for key, value in attributes.items()}
+    try:
+        radius = float(merged["LINKING_MAX_DISTANCE"])
+    except (KeyError, ValueError):
+        return None
+    return radius if 0 < radius < np.inf and "KALMAN_SEARCH_RADIUS" not in merged else None
 
 
 def _simple(name: str, found: dict[str, list[dict[str, str]]]) -> Table:

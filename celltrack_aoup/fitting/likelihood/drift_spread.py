@@ -1,0 +1,69 @@
+"""Whether some cells keep running ahead of the drift and others behind it, and along which heading."""
+
+import numpy as np
+
+from ...core.tracks import Tracks
+from .repeats import p_by_signs
+from .solver import Maximum
+from .steps import axes_along
+
+# Products within a block are left out, so that a walk that is merely wider along the drift, as in a channel, does
+# not count. With four blocks to a track, three quarters of the products remain.
+_BLOCKS = 4
+# Beyond this many cells, neighbours in the table take their random signs together.
+_MOST_SIGNS = 400
+
+
+def drift_spread_test(maximum: Maximum, drifts: bool, levels: tuple[float, ...]) -> tuple[float, np.ndarray]:
+    """The p-value of no spread, and each movie's heading.
+
+    A cell's lasting velocity makes the velocities of its blocks alike. So does a slow persistent motion, but in all
+    directions. The test therefore takes their products along the heading less those across it, and gives each cell's
+    sum a random sign. Where the cells have no mean drift, as after it was subtracted, any axis in x and y may show it.
+    """
+    likelihood = maximum.likelihood.sample or maximum.likelihood
+    tracks = likelihood.tracks
+    block, track = likelihood.blocks(max(int(np.ceil(likelihood.typical_steps / _BLOCKS)), 1))
+    expansion = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity, block)
+    movie = tracks.movie[track]
+    movies = len(tracks.movies)
+    left = _totals(movie, expansion.drift_pull, movies) / np.maximum(
+        _totals(movie, expansion.drift_weight, movies), 1e-300
+    )
+    drift = expansion.velocity + left
+    pull = expansion.drift_pull - expansion.drift_weight * left[movie]
+    if drifts:
+        pull = np.einsum("nij,nj->ni", axes_along(drift)[movie], pull)
+
+    # The real part of a product of complex numbers is that along the first axis less that along the second.
+    velocity = pull[:, 0] + 1j * pull[:, 1]
+    products = _totals(track, velocity, len(tracks)) ** 2 - _totals(track, velocity**2, len(tracks))
+    cell = np.unique(tracks.lineage, return_inverse=True)[1]
+    group = cell * min(cell.max() + 1, _MOST_SIGNS) // (cell.max() + 1)
+    per_cell = np.zeros((group.max() + 1, movies), complex)
+    np.add.at(per_cell, (group, tracks.movie), products)
+
+    def statistic(sums: np.ndarray) -> np.ndarray:
+        return np.asarray((sums.real if drifts else np.abs(sums)).sum(axis=-1))
+
+    observed = per_cell.sum(axis=0)
+    p = p_by_signs(per_cell, statistic, float(statistic(observed) - 1e-9 * np.abs(per_cell).sum()), levels)
+    if p >= max(levels):
+        return p, drift
+    whole_pull = expansion.drift_pull + expansion.drift_weight * expansion.velocity[movie]
+    return p, _principal_axes(whole_pull, track, tracks)
+
+
+def _principal_axes(pull: np.ndarray, track: np.ndarray, tracks: Tracks) -> np.ndarray:
+    """Per movie, the axis along which the blocks of a track agree most. A weak drift alone would show it poorly."""
+    of_tracks = _totals(track, pull, len(tracks))
+    movies = len(tracks.movies)
+    products = _totals(tracks.movie, of_tracks[:, :, None] * of_tracks[:, None], movies)
+    products -= _totals(tracks.movie[track], pull[:, :, None] * pull[:, None], movies)
+    return np.linalg.eigh(products)[1][:, :, -1]
+
+
+def _totals(owner: np.ndarray, values: np.ndarray, owners: int) -> np.ndarray:
+    totals = np.zeros((owners, *values.shape[1:]), values.dtype)
+    np.add.at(totals, owner, values)
+    return totals

@@ -1,0 +1,66 @@
+"""What one pass over the steps gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..terms import Part
+from .kernels import Sums
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """-2 log L to second order around one curve, as a function of how much it holds of each shape."""
+
+    parts: Sequence[Part]
+    velocity: np.ndarray
+    """The drift of each movie that was taken off the steps."""
+    centre: np.ndarray
+    """The curve, as amounts of the shapes."""
+    sums: Sequence[Sums]
+    """One for each of the likelihood's ``coordinates``."""
+
+    def total(self, name: str) -> np.ndarray:
+        """One of the sums, over all coordinates."""
+        first, *others = (getattr(sums, name) for sums in self.sums)
+        return np.asarray(sum(others, first))
+
+    @cached_property
+    def value(self) -> float:
+        return float(self.total("value").sum())
+
+    @cached_property
+    def slopes(self) -> np.ndarray:
+        """With a row for each track."""
+        return self.total("prediction_slope") + self.total("variance_slope")
+
+    @cached_property
+    def slope(self) -> np.ndarray:
+        """Of the whole experiment, as a matrix of one row."""
+        return self.slopes.sum(axis=0, keepdims=True)
+
+    @cached_property
+    def curvature(self) -> np.ndarray:
+        return self.total("prediction_curvature") + self.total("variance_curvature")
+
+    @property
+    def drift_pull(self) -> np.ndarray:
+        """Per track and axis of the likelihood. Over ``drift_weight`` it is the velocity that is left."""
+        return np.hstack([sums.drift_pull for sums in self.sums])
+
+    @property
+    def drift_weight(self) -> np.ndarray:
+        return np.hstack(
+            [np.broadcast_to(sums.drift_weight[:, None], sums.drift_pull.shape) for sums in self.sums]
+        )
+
+
+def beyond(change: np.ndarray, others: np.ndarray, information: np.ndarray) -> np.ndarray:
+    """A change of the curve, less all that the changes in the rows of ``others`` could imitate."""
+    others = others / np.sqrt(
+        np.maximum(np.sum(others @ information * others, axis=1, keepdims=True), 1e-300)
+    )
+    weighted = others @ information
+    return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-9)[0] @ others

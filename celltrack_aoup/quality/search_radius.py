@@ -1,0 +1,173 @@
+"""The two marks that a tracker's search radius leaves in the lengths of the steps.
+
+A radius that is too small cuts a falling tail off at a wall. One that is too large lets in links between different
+cells, which lie at any distance and so form a flat floor. docs/quality.md has the method and its limits.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import comb
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import exprel
+
+from ..core.estimate import number
+from ..core.messages import Notice
+from .field import field_that_loses_cells
+from .steps import Steps
+
+# The level of the other checks on the tracks.
+_LEVEL = 0.002
+# The tail is continued from the steps above this share of the radius: near enough to have its slope, yet many.
+_TAIL_FROM = 0.6
+# Fewer distinct lengths show no shape. That also leaves out cells that hop by a pixel or two.
+_FEWEST_IN_THE_TAIL = 10
+# At a wall, this last part of the tail holds as many steps as the fitted fall predicts; at least half is asked for.
+_LAST_PART = 0.2
+_MOST_MAXIMA = 200
+# Even a tail that nothing cuts leads one to expect about one step beyond the longest.
+_FEWEST_LOST = 3
+# Cells seldom make steps of more than four times their median, and ever fewer the longer they are.
+_FLOOR_FROM = 4.0
+# Share of the radius above which a floor shows. Across that range, real tails fall more than threefold.
+_FLOOR_RANGE = 0.5
+_STEEPEST_FLOOR = 0.6
+# Links that were made by hand can be longer than the radius that a project records.
+_BEYOND_THE_RADIUS = 0.01
+
+
+@dataclass(frozen=True)
+class Wall:
+    """Where the steps end, and an estimate of those beyond."""
+
+    radius: float
+    declared: bool
+    """Whether the radius is the one that the tracker's own file records."""
+    lost_steps: float
+    share_of_steps: float
+    share_of_squares: float
+    """The lost steps' part of all squared steps."""
+
+
+def link_notices(steps: Steps) -> list[Notice]:
+    """``false_links`` or ``search_radius``, where the steps show either."""
+    unit = steps.tracks.units.label(1)
+    if (start := floor_start(steps)) is not None:
+        lengths = steps.length[steps.single]
+        message = (
+            f"Some links seem to join different cells. {np.count_nonzero(lengths > start):,} steps are {number(start)} to "
+            f"{number(lengths.max())} {unit} long, and unlike real steps they do not get rarer with length. They inflate D "
+            f'and S. Track again with a smaller search radius, such as {number(start)} {unit}: lower "Linking max '
+            'distance" in TrackMate, or search_range in trackpy.'
+        )
+        return [Notice("false_links", message)]
+    if (wall := wall_of(steps)) is None:
+        return []
+    where = "the radius in the TrackMate project" if wall.declared else "where the steps end abruptly"
+    message = (
+        f"The tracker's search radius cut off the longest steps, at {number(wall.radius)} {unit} ({where}). About "
+        f"{float(f'{wall.lost_steps:.2g}'):,.0f} steps are lost, or {percent(wall.share_of_steps)} of all. They are the fastest "
+        f"ones, and hold {percent(wall.share_of_squares)} of the squared steps. So the speeds come out too low, and D, P and S "
+        "can be off by up to three times that share. "
+        f'Track again with a radius of at least {float(f"{1.5 * wall.radius:.2g}"):g} {unit}: raise "Linking max distance" in '
+        "TrackMate, or search_range in trackpy. If cells are then confused, film faster."
+    )
+    return [Notice("search_radius", message, impact=wall.share_of_squares)]
+
+
+def percent(share: float) -> str:
+    """With one digit below 1%."""
+    return (
+        f"{share:.0%}"
+        if share >= 0.01 or share == 0
+        else f"{float(f'{100 * share:.1g}'):f}".rstrip("0") + "%"
+    )
+
+
+def floor_start(steps: Steps) -> float | None:
+    """The length above which steps no longer get rarer, if they then stop at a radius; otherwise None."""
+    lengths = steps.length[steps.single & (steps.length > 0)]
+    if not len(lengths):
+        return None
+    radius = _declared_radius(steps) or float(lengths.max())
+    start = _FLOOR_RANGE * radius
+    nearer, farther = np.histogram(lengths, np.linspace(start, radius, 3))[0]
+    is_flat = farther >= max(_STEEPEST_FLOOR * nearer, _FEWEST_IN_THE_TAIL)
+    return start if is_flat and radius > _FLOOR_FROM * np.median(lengths) else None
+
+
+def wall_of(steps: Steps) -> Wall | None:
+    """The wall, if the longest steps crowd against one and tracks break off as they then must."""
+    lengths = steps.length[steps.single]
+    declared = _declared_radius(steps)
+    radius = declared or float(lengths.max(initial=0))
+    tail = lengths[(lengths > _TAIL_FROM * radius) & (lengths <= radius)]
+    if not radius or len(np.unique(np.round(tail / radius, 4))) < _FEWEST_IN_THE_TAIL:
+        return None
+    if not declared and _p_of_no_wall(steps) >= _LEVEL:
+        return None
+
+    # Real steps have a tail that is about exponential. Its rate is fitted to the part that is seen, by maximum likelihood.
+    width = radius * (1 - _TAIL_FROM)
+    mean_place = float(np.mean(tail - _TAIL_FROM * radius) / width)
+    if mean_place >= 0.5 - 1e-6:  # Steps that pile up at their limit are those of cells with a top speed.
+        return None
+    rate = brentq(lambda rate: (1 - 1 / exprel(rate)) / rate - mean_place, 1e-6, 2 / mean_place)
+    reaching = np.count_nonzero(tail > radius - _LAST_PART * width)
+    if (
+        reaching < len(tail) * np.expm1(_LAST_PART * rate) / np.expm1(rate) / 2
+    ):  # It thins out before the end.
+        return None
+    lost = min(len(tail) / (rate * exprel(rate)), _breaks(steps))
+    if lost < _FEWEST_LOST:
+        return None
+    # Where the breaks set the number, the tail must fall faster than it was fitted to.
+    overshoot = width / np.log1p(len(tail) / lost)
+    lost_squares = lost * ((radius + overshoot) ** 2 + overshoot**2)
+    return Wall(
+        radius=radius,
+        declared=bool(declared),
+        lost_steps=float(lost),
+        share_of_steps=float(lost / (lost + len(lengths))),
+        share_of_squares=float(lost_squares / (lost_squares + np.sum(lengths**2))),
+    )
+
+
+def _declared_radius(steps: Steps) -> float | None:
+    """The one that all input files record, unless the steps have outgrown it, as they do by resampling."""
+    radii = {file.search_radius for file in steps.tracks.source.inputs}
+    radius = radii.pop() if len(radii) == 1 else None
+    lengths = steps.length[steps.single]
+    return (
+        radius if radius and np.count_nonzero(lengths > radius) <= _BEYOND_THE_RADIUS * len(lengths) else None
+    )
+
+
+def _p_of_no_wall(steps: Steps) -> float:
+    """How often the largest of an exponential sample is as small a share of their sum: the lower tail of Fisher's g.
+
+    The sample is of squared steps, whose tail is exponential for Gaussian motion and heavier for real cells. A cell's
+    long steps come in a row, so it holds only the longest of each unbroken stretch.
+    """
+    longest = np.maximum.reduceat(steps.length * steps.single, np.flatnonzero(~steps.single))
+    longest = np.unique(longest[longest > 0]) ** 2
+    count = min(len(longest) // 2, _MOST_MAXIMA)
+    if count < _FEWEST_IN_THE_TAIL:
+        return 1.0
+    excess = longest[-count:] - longest[-count - 1]
+    # The terms cancel to many digits, so they are summed as fractions.
+    share = Fraction(excess[-1] / excess.sum()).limit_denominator(10**6)
+    return float(
+        sum((-1) ** j * comb(count, j) * (1 - j * share) ** (count - 1) for j in range(int(1 / share) + 1))
+    )
+
+
+def _breaks(steps: Steps) -> int:
+    """The gaps, and the tracks that end before their movie does and not at its border."""
+    tracks = steps.tracks
+    last = tracks.offsets[1:] - 1
+    early = steps.phase()[last] < 1
+    if field := field_that_loses_cells(steps):
+        early &= ~field.left
+    return int(np.count_nonzero(early) + np.count_nonzero(steps.gap > 1))
