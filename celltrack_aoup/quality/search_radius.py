@@ -66,7 +66,7 @@ def link_notices(steps: Steps) -> list[Notice]:
         return []
     where = "the radius in the TrackMate project" if wall.declared else "where the steps end abruptly"
     message = (
-        f"The tracker's search radius cut off the longest steps, at {number(wall.radius)} {unit} ({where}). About "
+        f"The tracker's search radius cut off the longest steps, at {number(wall.radius)} {unit} ({where}). Roughly "
         f"{float(f'{wall.lost_steps:.2g}'):,.0f} steps are lost, or {percent(wall.share_of_steps)} of all. They are the fastest "
         f"ones, and hold {percent(wall.share_of_squares)} of the squared steps. So the speeds come out too low, and D, P and S "
         "can be off by up to three times that share. "

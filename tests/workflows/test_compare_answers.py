@@ -273,3 +273,24 @@ def test_cells_without_an_integrin_are_slower_and_turn_more():
 def test_bacteria_that_do_not_swim_are_found():
     study = published("listeria", reference="RT")
     assert study.contrast_of("37", "mean_speed").high < 0.05 and "these dishes only" in headline(study)
+
+
+def test_no_claim_rests_on_a_P_that_names_another_motion_in_each_condition():
+    def cells(seed, with_slow_motion):
+        walk = dish(seed, P=8.0, tracks=60, frames=150)
+        slow = ct.simulate(ct.IsotropicOU(1.5, 100), 60, 150, 4.0, seed=100 + seed)
+        return replace(walk, position=walk.position + with_slow_motion * slow.position)
+
+    study = ct.compare(sheet([(cells(0, False), "control"), (cells(1, True), "treated")], "condition"))
+    assert [row["P"].resolved for row in study.conditions] == [True, True]
+    assert [treated(study, name).is_tested for name in ("D", "P", "S", "speed")] == [False] * 4
+    assert "P names different motions" in headline(study) and treated(study, "D_slow").sign == 1
+
+
+def test_cells_that_follow_a_cue_unequally_keep_their_P_and_speed():
+    cue = {"drift_speed": 0.12, "drift_spread": 0.12}
+    design = {"tracks": 100, "frames": 40, "interval": 10.0}
+    study = ct.compare(days(design, design | cue, count=3))
+    assert "drift_spread" in study.terms and treated(study, "drift_spread").sign == 1
+    for name in ("P", "speed"):
+        assert 0.8 < treated(study, name).value < 1.25

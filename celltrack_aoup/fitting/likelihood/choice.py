@@ -75,8 +75,12 @@ def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Ch
         "transient": lambda: _with_transient(plain, np.inf),
         "drift_spread": lambda: _with_drift_spread(chosen, heading),
     }
+    if not plain.drifting:  # Without a drift, a spread is too unlikely for weak evidence to count.
+        del fits_with["drift_spread"]
     rivals = {
-        term: fits_with[term]() for term in TERMS if term not in terms and p_values[term] < UNDECIDED_BELOW
+        term: fits_with[term]()
+        for term in fits_with
+        if term not in terms and p_values[term] < UNDECIDED_BELOW
     }
     return Choice(chosen, terms, rivals, plain, p_values if automatic else {})
 
