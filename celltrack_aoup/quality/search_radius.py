@@ -33,6 +33,8 @@ _FLOOR_FROM = 4.0
 # Share of the radius above which a floor shows. Across that range, real tails fall more than threefold.
 _FLOOR_RANGE = 0.5
 _STEEPEST_FLOOR = 0.6
+# Of Gaussian steps that lose 5% at the old radius, 0.1% are lost at this multiple.
+_ADVISED = 1.5
 # Links that were made by hand can be longer than the radius that a project records.
 _BEYOND_THE_RADIUS = 0.01
 
@@ -67,22 +69,26 @@ def link_notices(steps: Steps) -> list[Notice]:
     where = "the radius in the TrackMate project" if wall.declared else "where the steps end abruptly"
     message = (
         f"The tracker's search radius cut off the longest steps, at {number(wall.radius)} {unit} ({where}). Roughly "
-        f"{float(f'{wall.lost_steps:.2g}'):,.0f} steps are lost, or {percent(wall.share_of_steps)} of all. They are the fastest "
+        f"{_roughly(wall.lost_steps)} steps are lost, or {percent(wall.share_of_steps)} of all. They are the fastest "
         f"ones, and hold {percent(wall.share_of_squares)} of the squared steps. So the speeds come out too low, and D, P and S "
         "can be off by up to three times that share. "
-        f'Track again with a radius of at least {float(f"{1.5 * wall.radius:.2g}"):g} {unit}: raise "Linking max distance" in '
+        f'Track again with a radius of at least {_roughly(_ADVISED * wall.radius)} {unit}: raise "Linking max distance" in '
         "TrackMate, or search_range in trackpy. If cells are then confused, film faster."
     )
     return [Notice("search_radius", message, impact=wall.share_of_squares)]
 
 
 def percent(share: float) -> str:
-    """With one digit below 1%."""
+    """In whole percent, and with one significant digit below that."""
     return (
         f"{share:.0%}"
-        if share >= 0.01 or share == 0
-        else f"{float(f'{100 * share:.1g}'):f}".rstrip("0") + "%"
+        if share >= 0.01
+        else f"{np.format_float_positional(100 * share, 1, fractional=False, trim='-')}%"
     )
+
+
+def _roughly(value: float) -> str:
+    return number(float(f"{value:.2g}"))
 
 
 def floor_start(steps: Steps) -> float | None:
@@ -93,8 +99,13 @@ def floor_start(steps: Steps) -> float | None:
     radius = _declared_radius(steps) or float(lengths.max())
     start = _FLOOR_RANGE * radius
     nearer, farther = np.histogram(lengths, np.linspace(start, radius, 3))[0]
-    is_flat = farther >= max(_STEEPEST_FLOOR * nearer, _FEWEST_IN_THE_TAIL)
-    return start if is_flat and radius > _FLOOR_FROM * np.median(lengths) else None
+    if farther < max(_STEEPEST_FLOOR * nearer, _FEWEST_IN_THE_TAIL):
+        return None
+    # Among many cells that hardly move, the fast ones look like a floor too. But their long steps follow long ones.
+    is_long = steps.single & (steps.length > start)
+    before = steps.length[:-1][is_long[1:] & steps.single[:-1]]
+    usual = max(np.median(lengths), np.median(before) if len(before) else 0)
+    return start if radius > _FLOOR_FROM * usual else None
 
 
 def wall_of(steps: Steps) -> Wall | None:
@@ -107,19 +118,8 @@ def wall_of(steps: Steps) -> Wall | None:
         return None
     if not declared and _p_of_no_wall(steps) >= _LEVEL:
         return None
-
-    # Real steps have a tail that is about exponential. Its rate is fitted to the part that is seen, by maximum likelihood.
     width = radius * (1 - _TAIL_FROM)
-    mean_place = float(np.mean(tail - _TAIL_FROM * radius) / width)
-    if mean_place >= 0.5 - 1e-6:  # Steps that pile up at their limit are those of cells with a top speed.
-        return None
-    rate = brentq(lambda rate: (1 - 1 / exprel(rate)) / rate - mean_place, 1e-6, 2 / mean_place)
-    reaching = np.count_nonzero(tail > radius - _LAST_PART * width)
-    if (
-        reaching < len(tail) * np.expm1(_LAST_PART * rate) / np.expm1(rate) / 2
-    ):  # It thins out before the end.
-        return None
-    lost = min(len(tail) / (rate * exprel(rate)), _breaks(steps))
+    lost = min(_beyond_the_end((tail - _TAIL_FROM * radius) / width), _breaks(steps))
     if lost < _FEWEST_LOST:
         return None
     # Where the breaks set the number, the tail must fall faster than it was fitted to.
@@ -132,6 +132,22 @@ def wall_of(steps: Steps) -> Wall | None:
         share_of_steps=float(lost / (lost + len(lengths))),
         share_of_squares=float(lost_squares / (lost_squares + np.sum(lengths**2))),
     )
+
+
+def _beyond_the_end(places: np.ndarray) -> float:
+    """How many steps lie beyond a tail whose own lie at these places, from 0 to 1; none if nothing seems cut off.
+
+    Real tails are about exponential. The rate is that of a truncated exponential, by maximum likelihood.
+    """
+    mean = float(places.mean())
+    if mean >= 0.5 - 1e-6:  # Steps that pile up at their limit are those of cells with a top speed.
+        return 0.0
+    rate = brentq(lambda rate: (1 - 1 / exprel(rate)) / rate - mean, 1e-6, 2 / mean)
+    beyond = len(places) / (rate * exprel(rate))
+    in_last_part = (
+        len(places) * np.exp(-rate * (1 - _LAST_PART)) * np.expm1(-rate * _LAST_PART) / np.expm1(-rate)
+    )
+    return float(beyond) if np.count_nonzero(places > 1 - _LAST_PART) >= in_last_part / 2 else 0.0
 
 
 def _declared_radius(steps: Steps) -> float | None:

@@ -73,6 +73,15 @@ def test_false_links_are_told_from_lost_ones():
     }
 
 
+def test_fast_cells_among_stuck_ones_are_not_taken_for_false_links():
+    moving = cells(tracks=100)
+    start = np.repeat(moving.position[moving.offsets[:-1]], moving.counts, axis=0)
+    size = np.where(moving.track_of_spot < 70, 0.05, 1)[:, None]
+    mixed = replace(moving, position=start + size * (moving.position - start))
+    found = codes(linked(mixed, np.quantile(lengths(moving), 0.85)))
+    assert "search_radius" in found and "false_links" not in found
+
+
 def test_broken_tracks_whole_pixels_and_a_top_speed_are_no_wall():
     broken = cells(tracks=200, frames=np.random.default_rng(0).integers(5, 60, 200), missing=0.1)
     coarse = replace(broken, position=(broken.position / 4).round())
