@@ -63,10 +63,11 @@ def compare(
 
 def summary(study: Study) -> list[str]:
     from ..core.estimate import duration
+    from ..fitting.wording import TERM_NAMES
     from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
     from ..studies.questions import questions_of
     from ..studies.statistics import label_of
-    from ..studies.wording import effect, name_of_test
+    from ..studies.wording import effect, listed, name_of_test
 
     lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
     if measures := study.measures:
@@ -74,12 +75,11 @@ def summary(study: Study) -> list[str]:
         lines.append(
             f"Measured over steps of {duration(measures.interval, time)}, and a span of {duration(measures.span, time)}."
         )
-    lines.append(
-        f"Fitted by the {study.method} method, with {' and '.join(study.terms) or 'no extra terms'}. As filmed:"
-    )
-    names = [question.measure for question in questions_of(study)] + [
-        name for name in MODEL_NAMES if name != "speed"
-    ]
+    terms = listed([f"the {TERM_NAMES[term]}" for term in study.terms]) if study.terms else "no extra terms"
+    lines.append(f"Fitted by the {study.method} method, with {terms}. As filmed:")
+    names = [question.measure for question in questions_of(study)]
+    names += [name for name in MODEL_NAMES if name != "speed"]
+    names += ["drift_spread"] if "drift_spread" in study.terms else []
     for row in study.conditions:
         lines.append(
             f"{row['condition']}: {row['replicates']} replicate{'s' * (row['replicates'] > 1)}, {row['cells']:,} cells"
