@@ -119,6 +119,8 @@ def forest(study: Study, parameter: str, rows: Sequence[Contrast], labels: Seque
     if logarithmic:
         ends = [end for row in rows for end in (row.low, row.value, row.high) if end]
         ax.set_xlim(min([0.8, *ends]) / 1.1, max([1.25, *ends]) * 1.1)
+    else:
+        ax.locator_params(axis="x", nbins=4)
     unit = "" if is_ratio or not study.unit(parameter) else f" ({study.unit(parameter)})"
     return finish(
         ax,

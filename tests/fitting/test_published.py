@@ -97,3 +97,12 @@ def test_a_D_that_the_measured_msd_contradicts_is_not_quoted():
     fit = ct.fit(replace(tracks, position=np.abs(tracks.position % (2 * side) - side)))
     assert not fit.models.adequate and fit.P.resolved
     assert not fit.D.resolved and not fit.D_slow.resolved and "contradict" in fit.D.reason
+
+
+def test_a_large_miss_is_reported_though_one_unusual_cell_makes_the_resamples_noisy():
+    tracks = reference(tracks=100)
+    position = tracks.position.copy()
+    position[:200, 0] += np.minimum(np.arange(200), 40)
+    fit = ct.fit(replace(tracks, position=position), terms="none")
+    assert fit.models.largest_deviation["modified_furth"] > 0.3
+    assert fit.warnings[0].code == "poor_fit"
