@@ -86,11 +86,11 @@ def _value(name: str, pool: FittedPool, group: str | None) -> Value:
 def _judged(name: str, fit: Fit) -> tuple[Estimate, bool]:
     """The pooled fit's estimate, and whether it lets the parameter be compared.
 
-    An S or a drift near zero is a finding. But S and the speed belong to the motion that P names, and without a
+    An S or a drift near zero is a finding. But D, S and the speed belong to the motion that P names, and without a
     measured P they may name another motion in each condition.
     """
     estimate: Estimate = getattr(fit, name) or _NOT_MEASURED
-    if name in ("S", "speed") and not fit.P.resolved:
+    if name in ("D", "S", "speed") and not fit.P.resolved:
         return (
             Estimate(reason=fit.P.reason) if name == "S" else replace(estimate, reason=fit.P.reason)
         ), False
