@@ -3,6 +3,8 @@
 import numpy as np
 
 from ...core.tracks import Tracks
+from ...curves.cell_curves import cell_curves
+from ..resampling import canonical_order
 from .repeats import p_by_signs
 from .solver import Maximum
 from .steps import axes_along
@@ -10,7 +12,7 @@ from .steps import axes_along
 # Products within a block are left out, so that a walk that is merely wider along the drift, as in a channel, does
 # not count. With four blocks to a track, three quarters of the products remain.
 _BLOCKS = 4
-# Beyond this many cells, neighbours in the table take their random signs together.
+# Beyond this many cells, several take their random sign together.
 _MOST_SIGNS = 400
 
 
@@ -21,7 +23,7 @@ def drift_spread_test(maximum: Maximum, drifts: bool, levels: tuple[float, ...])
     directions. The test therefore takes their products along the heading less those across it, and gives each cell's
     sum a random sign. Where the cells have no mean drift, as after it was subtracted, any axis in x and y may show it.
     """
-    likelihood = maximum.likelihood.sample or maximum.likelihood
+    likelihood = maximum.likelihood if drifts else maximum.likelihood.sample or maximum.likelihood
     tracks = likelihood.tracks
     block, track = likelihood.blocks(max(int(np.ceil(likelihood.typical_steps / _BLOCKS)), 1))
     expansion = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity, block)
@@ -38,8 +40,7 @@ def drift_spread_test(maximum: Maximum, drifts: bool, levels: tuple[float, ...])
     # The real part of a product of complex numbers is that along the first axis less that along the second.
     velocity = pull[:, 0] + 1j * pull[:, 1]
     products = _totals(track, velocity, len(tracks)) ** 2 - _totals(track, velocity**2, len(tracks))
-    cell = np.unique(tracks.lineage, return_inverse=True)[1]
-    group = cell * min(cell.max() + 1, _MOST_SIGNS) // (cell.max() + 1)
+    group = _sign_groups(tracks)
     per_cell = np.zeros((group.max() + 1, movies), complex)
     np.add.at(per_cell, (group, tracks.movie), products)
 
@@ -52,6 +53,15 @@ def drift_spread_test(maximum: Maximum, drifts: bool, levels: tuple[float, ...])
         return p, drift
     whole_pull = expansion.drift_pull + expansion.drift_weight * expansion.velocity[movie]
     return p, _principal_axes(whole_pull, track, tracks)
+
+
+def _sign_groups(tracks: Tracks) -> np.ndarray:
+    """Per track, the number of the random sign that its cell takes. Names and the order of rows do not change it."""
+    order = canonical_order(cell_curves(tracks, np.array([1, 2])))
+    _, first, lineage = np.unique(tracks.lineage[order], return_index=True, return_inverse=True)
+    group = np.empty(len(tracks), np.int64)
+    group[order] = np.argsort(np.argsort(first))[lineage] % _MOST_SIGNS
+    return group
 
 
 def _principal_axes(pull: np.ndarray, track: np.ndarray, tracks: Tracks) -> np.ndarray:

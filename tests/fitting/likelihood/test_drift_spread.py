@@ -9,6 +9,7 @@ from real_data import DATA, needs_real_data
 from scipy.stats import multivariate_normal
 
 import celltrack_aoup as ct
+from celltrack_aoup.core.refilming import taken
 from celltrack_aoup.fitting.likelihood.shapes import Shapes
 from celltrack_aoup.fitting.likelihood.steps import Likelihood
 from celltrack_aoup.fitting.terms import DRIFT_SPREAD, PERSISTENT, POSITION_ERROR, Part
@@ -81,6 +82,13 @@ def test_the_term_is_not_used_for_equal_drifts_a_channel_or_a_slow_motion_in_all
     channel = replace(alike, position=alike.position * [1, 0.4])
     slow = with_second_motion(alike, D=(0.35 * SPEED) ** 2 * 4000, time=2000)
     assert [ct.fit(tracks).drift_spread for tracks in (alike, channel, slow)] == [None] * 3
+
+
+def test_the_order_of_the_tracks_and_the_direction_of_x_do_not_change_the_test():
+    tracks = cued(tracks=40, drift_speed=0.35 * SPEED, drift_spread=0.1 * SPEED)
+    turned = replace(tracks, position=tracks.position @ np.array([[0.6, 0.8], [-0.8, 0.6]]))
+    one, other = (ct.fit(own).p_terms["drift_spread"] for own in (tracks, taken(turned, np.arange(40)[::-1])))
+    assert 0.01 < one == other
 
 
 def test_the_speed_of_a_slow_remainder_is_not_quoted():
