@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..terms import PERSISTENT, Part
-from .expansion import beyond
 from .solver import Maximum
 
 # The level of the other checks on the tracks.
@@ -35,7 +34,7 @@ def confinement(maximum: Maximum) -> float | None:
         for name in maximum.model.times
         if (timed := [part for part in parts if part.term.time == name])
     ]
-    direction = beyond(shapes.of_curve([trap]), np.vstack([*sizes, *times]), expansion.curvature)
+    direction = _beyond(shapes.of_curve([trap]), np.vstack([*sizes, *times]), expansion.curvature)
 
     information = float(direction @ expansion.curvature @ direction)
     scores = np.bincount(maximum.likelihood.tracks.lineage, -expansion.slopes @ direction / 2)
@@ -47,3 +46,12 @@ def confinement(maximum: Maximum) -> float | None:
     lacking = scores.sum() / information * trap.term.shape(lags, trap.time, shapes.exposure)[0]
     loss = float(lacking / (lacking + maximum.solution.msd(lags, shapes.exposure)[0, 0]))
     return loss if loss >= _SMALLEST_LOSS else None
+
+
+def _beyond(change: np.ndarray, others: np.ndarray, information: np.ndarray) -> np.ndarray:
+    """A change of the curve, less all that the changes in the rows of ``others`` could imitate."""
+    others = others / np.sqrt(
+        np.maximum(np.sum(others @ information * others, axis=1, keepdims=True), 1e-300)
+    )
+    weighted = others @ information
+    return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-9)[0] @ others

@@ -55,12 +55,3 @@ class Expansion:
         return np.hstack(
             [np.broadcast_to(sums.drift_weight[:, None], sums.drift_pull.shape) for sums in self.sums]
         )
-
-
-def beyond(change: np.ndarray, others: np.ndarray, information: np.ndarray) -> np.ndarray:
-    """A change of the curve, less all that the changes in the rows of ``others`` could imitate."""
-    others = others / np.sqrt(
-        np.maximum(np.sum(others @ information * others, axis=1, keepdims=True), 1e-300)
-    )
-    weighted = others @ information
-    return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-9)[0] @ others

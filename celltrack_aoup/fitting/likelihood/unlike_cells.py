@@ -7,7 +7,7 @@ from scipy.special import chdtri
 
 from ...core.estimate import Estimate
 from ..terms import DRIFT_SPREAD, PERSISTENT, SECOND_MOTION, WOBBLE, modified_furth
-from .expansion import Expansion, beyond
+from .expansion import Expansion
 from .solver import Maximum, minimize
 
 _CLEAR = 2.3
@@ -89,7 +89,9 @@ def _only_P(maximum: Maximum, expansion: Expansion) -> np.ndarray:
     rest = [replace(each, size=1.0) for each in parts if each.term not in (PERSISTENT, SECOND_MOTION)]
     rest = [each for each in rest if each.term != WOBBLE or maximum.solution.size(WOBBLE)[0] > 0]
     others = np.vstack([moving(1.0), *(shapes.of_curve([each]) for each in rest)])
-    return beyond(change, others, expansion.total("prediction_curvature"))
+    weighted = others @ expansion.total("prediction_curvature")
+    # Predictions do not change when the whole curve is scaled, so one combination of these rows is nothing but rounding.
+    return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-6)[0] @ others
 
 
 def _halves(plain: Maximum, cells: np.ndarray) -> np.ndarray:
