@@ -44,6 +44,11 @@ def with_false_links(seed):
     return linked(tracks, 10 * np.median(step_lengths(tracks)))
 
 
+def broken_tracks(seed):
+    """Tracks that end for reasons that have nothing to do with their steps."""
+    return cells(seed, tracks=500, frames=np.random.default_rng(seed).integers(5, 61, 500))
+
+
 def in_boxes(seed, width, **options):
     """Each cell in a reflecting square, which is ``width`` times speed × P wide."""
     tracks = cells(seed, **options)

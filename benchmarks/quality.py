@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from artefacts import D_SLOW, MODEL, in_boxes, slowing, with_false_links, with_lost_links
+from artefacts import D_SLOW, MODEL, broken_tracks, in_boxes, slowing, with_false_links, with_lost_links
 from designs import DESIGNS, OF_THE_MODEL
 
 import celltrack_aoup as ct
@@ -43,6 +43,7 @@ FAULTS = {
     "Slowing from 1.4 to 0.6": ("speed_changes", partial(slowing, by=0.4)),
     "Slowing from 1.2 to 0.8": ("speed_changes", partial(slowing, by=0.2)),
     "Slowing from 1.1 to 0.9": ("speed_changes", partial(slowing, by=0.1)),
+    "No link lost, 500 tracks of 5 to 60 frames": ("search_radius", broken_tracks),
 }
 # The other checks rightly fire on some departures, such as a drift.
 NEVER_RIGHT = {"search_radius", "false_links", "speed_changes"}

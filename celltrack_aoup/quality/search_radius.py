@@ -25,6 +25,9 @@ _TAIL_FROM = 0.6
 _FEWEST_IN_THE_TAIL = 10
 # At a wall, this last part of the tail holds as many steps as the fitted fall predicts; at least half is asked for.
 _LAST_PART = 0.2
+# Only the top of a sample is exponential, so the part that is tested grows as the root of its size. With the whole
+# upper half of 280 stretches, 17% of clean experiments showed a wall. Beyond 200, the exact sum gets slow.
+_TOP_PER_ROOT = 3
 _MOST_MAXIMA = 200
 # Even a tail that nothing cuts leads one to expect about one step beyond the longest.
 _FEWEST_LOST = 3
@@ -99,13 +102,19 @@ def floor_start(steps: Steps) -> float | None:
     radius = _declared_radius(steps) or float(lengths.max())
     start = _FLOOR_RANGE * radius
     nearer, farther = np.histogram(lengths, np.linspace(start, radius, 3))[0]
-    if farther < max(_STEEPEST_FLOOR * nearer, _FEWEST_IN_THE_TAIL):
-        return None
-    # Among many cells that hardly move, the fast ones look like a floor too. But their long steps follow long ones.
-    is_long = steps.single & (steps.length > start)
+    is_flat = farther >= max(_STEEPEST_FLOOR * nearer, _FEWEST_IN_THE_TAIL)
+    return start if is_flat and _is_far_out(radius, steps) else None
+
+
+def _is_far_out(radius: float, steps: Steps) -> bool:
+    """Whether the radius lies far beyond the usual step, even that of the cells which make the long ones.
+
+    Among many cells that hardly move, the fast ones look like a floor too. But their long steps follow long ones.
+    """
+    is_long = steps.single & (steps.length > _FLOOR_RANGE * radius)
     before = steps.length[:-1][is_long[1:] & steps.single[:-1]]
-    usual = max(np.median(lengths), np.median(before) if len(before) else 0)
-    return start if radius > _FLOOR_FROM * usual else None
+    usual = np.median(steps.length[steps.single & (steps.length > 0)])
+    return bool(radius > _FLOOR_FROM * max(usual, np.median(before) if len(before) else 0))
 
 
 def wall_of(steps: Steps) -> Wall | None:
@@ -119,7 +128,10 @@ def wall_of(steps: Steps) -> Wall | None:
     if not declared and _p_of_no_wall(steps) >= _LEVEL:
         return None
     width = radius * (1 - _TAIL_FROM)
-    lost = min(_beyond_the_end((tail - _TAIL_FROM * radius) / width), _breaks(steps))
+    beyond = _beyond_the_end((tail - _TAIL_FROM * radius) / width)
+    if beyond > len(tail) / 2 and _is_far_out(radius, steps):  # So flat a tail may be a floor.
+        return None
+    lost = min(beyond, _breaks(steps))
     if lost < _FEWEST_LOST:
         return None
     # Where the breaks set the number, the tail must fall faster than it was fitted to.
@@ -168,7 +180,7 @@ def _p_of_no_wall(steps: Steps) -> float:
     """
     longest = np.maximum.reduceat(steps.length * steps.single, np.flatnonzero(~steps.single))
     longest = np.unique(longest[longest > 0]) ** 2
-    count = min(len(longest) // 2, _MOST_MAXIMA)
+    count = min(len(longest) // 2, int(_TOP_PER_ROOT * np.sqrt(len(longest))), _MOST_MAXIMA)
     if count < _FEWEST_IN_THE_TAIL:
         return 1.0
     excess = longest[-count:] - longest[-count - 1]
@@ -185,5 +197,5 @@ def _breaks(steps: Steps) -> int:
     last = tracks.offsets[1:] - 1
     early = steps.phase()[last] < 1
     if field := field_that_loses_cells(steps):
-        early &= ~field.left
+        early &= ~field.near[last]
     return int(np.count_nonzero(early) + np.count_nonzero(steps.gap > 1))
