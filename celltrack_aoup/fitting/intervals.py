@@ -15,8 +15,8 @@ Found = dict[str, Estimate]
 
 _NEVER_ZERO = ("D", "P", "speed", "D_slow", "D_conventional", "length_scale")
 # The power of D that each quantity grows by, when cells are more persistent and when they are faster.
-_WITH_PERSISTENCE = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "length_scale": 0.5}
-_WITH_SPEED = {**_WITH_PERSISTENCE, "D_fast": 1.0, "speed": 0.5}
+WITH_PERSISTENCE = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "length_scale": 0.5}
+_WITH_SPEED = {**WITH_PERSISTENCE, "D_fast": 1.0, "speed": 0.5}
 # The tail of a wider spread in P is more the log-normal's than the cells'.
 _WIDEST_SPREAD = 1.0
 
@@ -85,7 +85,7 @@ def with_unseen_fast_cells(found: Found, sources: Sequence[Spread]) -> Found:
 
 def with_persistent_cells(found: Found, spread_of_P: float) -> Found:
     """Raise the upper limits by the ratio of the mean P to the median, which a single P misses."""
-    return _raised(found, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), _WITH_PERSISTENCE)
+    return _raised(found, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), WITH_PERSISTENCE)
 
 
 def _raised(found: Found, factor: float, powers: dict[str, float]) -> Found:

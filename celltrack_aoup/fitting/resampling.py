@@ -87,17 +87,22 @@ def canonical_order(curves: CellCurves) -> np.ndarray:
     return np.lexsort((totals, curves.counts, curves.spans))
 
 
+def numbered_in_order(lineage: np.ndarray) -> np.ndarray:
+    """Per track, the number of its cell, counted from 0 in the order in which the cells first appear."""
+    _, first, cell = np.unique(lineage, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[cell]
+
+
 def resample(curves: CellCurves, rng: np.random.Generator, pairs: np.ndarray | None = None) -> Resampling:
     """Resample the cells that have ``pairs``: by default, those with any displacement."""
     pairs = curves.pairs.max(axis=1, initial=0) if pairs is None else pairs
     order = canonical_order(curves)
     order = order[pairs[order] > 0]
-    _, first, lineage = np.unique(curves.lineage[order], return_index=True, return_inverse=True)
-    cell = np.argsort(np.argsort(first))[lineage]
+    cell = numbered_in_order(curves.lineage[order])
     sizes = np.bincount(cell, pairs[order])
-    groups = min(len(first), _MOST_GROUPS)
+    groups = min(len(sizes), _MOST_GROUPS)
     group = np.full(len(pairs), -1)
-    group[order] = rng.permutation(len(first))[cell] % max(groups, 1)
+    group[order] = rng.permutation(len(sizes))[cell] % max(groups, 1)
     drawn = rng.integers(groups, size=(RESAMPLES, groups)) + groups * np.arange(RESAMPLES)[:, None]
     weights = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float)
-    return Resampling(group, weights, len(first), float(sizes.sum() ** 2 / max(np.sum(sizes**2), 1)))
+    return Resampling(group, weights, len(sizes), float(sizes.sum() ** 2 / max(np.sum(sizes**2), 1)))

@@ -8,6 +8,7 @@ from .. import theory
 from ..core.estimate import Estimate
 from ..core.tracks import Tracks, followed_spans
 from .imitation import second_motion
+from .intervals import WITH_PERSISTENCE
 from .result import Curve, ModelComparison
 
 # Persistence must be beyond reasonable doubt before D, P and S are quoted at all.
@@ -23,8 +24,6 @@ _GROSS_MISS = 0.75
 _WIDEST_RATIO = 10.0
 # Tracks that last so many persistence times are long enough to show P.
 _TRACK_IN_PS = 10
-# The estimates that describe long times, each with the power of the MSD that it grows by.
-_OF_THE_LONG_RUN = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "length_scale": 0.5}
 _NEED_P = ("D", "P", "S", "speed", "length_scale")
 
 NO_PERSISTENCE = (
@@ -154,7 +153,7 @@ def unless_contradicted(
         return found
     reason = _CONTRADICTED.format(ratio=measured_over_fitted)
     withheld = {}
-    for name, power in _OF_THE_LONG_RUN.items():
+    for name, power in WITH_PERSISTENCE.items():
         own = found[name]
         other = (own.value or 0.0) * measured_over_fitted**power
         withheld[name] = Estimate(

@@ -10,7 +10,8 @@ from ..curves.sums import distances
 from .field import field_that_loses_cells
 from .steps import Steps
 
-_LEVEL = 0.002
+ALARM_LEVEL = 0.002
+"""The p-value below which any check on the tracks warns."""
 _FEWEST_TRACKS = 8
 _FEWEST_TURNING = 5
 # In frames. Over the longest, a persistent step outweighs a jitter of four times its size in one frame.
@@ -43,7 +44,9 @@ def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
     expected = np.outer(spans, net.sum(axis=0) / spans.sum())
     scatter = (net - expected).T @ (net - expected) + 1e-12 * np.sum(net**2) * np.eye(2)
     statistic = net.sum(axis=0) @ np.linalg.pinv(scatter) @ net.sum(axis=0) * (n - 2) / (2 * n)
-    return bool(fdtrc(2, n - 2, statistic) < _LEVEL / tests and np.sum(expected**2) > 0.03 * np.sum(net**2))
+    return bool(
+        fdtrc(2, n - 2, statistic) < ALARM_LEVEL / tests and np.sum(expected**2) > 0.03 * np.sum(net**2)
+    )
 
 
 def _shaking(steps: Steps, spots: slice) -> bool:
@@ -120,7 +123,7 @@ def speed_changes(steps: Steps) -> str | None:
         change += sign * np.log(mean)
         influence += sign * (total - mean * count) / np.maximum(total.sum(axis=0), 1e-300)
     chance = np.linalg.norm(influence, axis=0) * stdtrit(
-        np.maximum(fewest - 1, 1), 1 - _LEVEL / 2 / len(_STRIDES)
+        np.maximum(fewest - 1, 1), 1 - ALARM_LEVEL / 2 / len(_STRIDES)
     )
     clear = (fewest >= _FEWEST_TRACKS) & (np.abs(change) >= np.maximum(np.log(_SMALLEST_CHANGE), chance))
     if not clear.any():
@@ -176,6 +179,6 @@ def _turning(steps: Steps, cells: slice, spots: slice) -> bool:
         return False
     rate = swept.sum() / leverage.sum()
     error = np.linalg.norm((swept - rate * leverage) / (leverage.sum() - leverage))
-    clear = abs(rate) > error * stdtrit(count - 2, 1 - _LEVEL / 2 / len(tracks.movies))
+    clear = abs(rate) > error * stdtrit(count - 2, 1 - ALARM_LEVEL / 2 / len(tracks.movies))
     explained = rate**2 * np.sum(leverage * tracks.spans[cells])
     return bool(clear and explained > 0.03 * np.sum(np.abs(np.add.reduceat(step, starts)) ** 2))

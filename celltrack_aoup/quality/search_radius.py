@@ -15,10 +15,9 @@ from scipy.special import exprel
 from ..core.estimate import number
 from ..core.messages import Notice
 from .field import field_that_loses_cells
+from .movie_checks import ALARM_LEVEL
 from .steps import Steps
 
-# The level of the other checks on the tracks.
-_LEVEL = 0.002
 # The tail is continued from the steps above this share of the radius: near enough to have its slope, yet many.
 _TAIL_FROM = 0.6
 # Fewer distinct lengths show no shape. That also leaves out cells that hop by a pixel or two.
@@ -125,7 +124,7 @@ def wall_of(steps: Steps) -> Wall | None:
     tail = lengths[(lengths > _TAIL_FROM * radius) & (lengths <= radius)]
     if not radius or len(np.unique(np.round(tail / radius, 4))) < _FEWEST_IN_THE_TAIL:
         return None
-    if not declared and _p_of_no_wall(steps) >= _LEVEL:
+    if not declared and _p_of_no_wall(steps) >= ALARM_LEVEL:
         return None
     width = radius * (1 - _TAIL_FROM)
     beyond = _beyond_the_end((tail - _TAIL_FROM * radius) / width)

@@ -38,9 +38,8 @@ def best_fit(weights: CurveFit, msd: np.ndarray, terms: Terms) -> np.ndarray:
         S={"value": S, "vary": bool(fast)},
         offset={"value": offset, "min": 0, "vary": bool(offset) and terms.offset is None},
     )
-    with np.errstate(
-        invalid="ignore", divide="ignore"
-    ):  # lmfit's own errors, which are not used, may not exist.
+    # lmfit's own errors, which are not used, may not exist.
+    with np.errstate(invalid="ignore", divide="ignore"):
         result = model.fit(
             whiten @ msd,
             parameters,

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
+from ...quality.movie_checks import ALARM_LEVEL
 from ..terms import PERSISTENT, Part
 from .solver import Maximum
 
-# The level of the other checks on the tracks.
-_LEVEL = 0.002
 # A smaller loss changes P by less than its interval in all but the largest experiments.
 _SMALLEST_LOSS = 0.1
 
@@ -40,7 +39,7 @@ def confinement(maximum: Maximum) -> float | None:
     scores = np.bincount(maximum.likelihood.tracks.lineage, -expansion.slopes @ direction / 2)
     # Cells that stay near home by chance also scatter little, so the model's own variance is the floor.
     variance = max(information, float(np.sum((scores - scores.mean()) ** 2)))
-    if information <= 0 or scores.sum() < -ndtri(_LEVEL) * np.sqrt(variance):
+    if information <= 0 or scores.sum() < -ndtri(ALARM_LEVEL) * np.sqrt(variance):
         return None
     lags = np.array([lag])
     lacking = scores.sum() / information * trap.term.shape(lags, trap.time, shapes.exposure)[0]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.tracks import Tracks
 from ...curves.cell_curves import cell_curves
-from ..resampling import canonical_order
+from ..resampling import canonical_order, numbered_in_order
 from .repeats import p_by_signs
 from .solver import Maximum
 from .steps import axes_along
@@ -58,9 +58,8 @@ def drift_spread_test(maximum: Maximum, drifts: bool, levels: tuple[float, ...])
 def _sign_groups(tracks: Tracks) -> np.ndarray:
     """Per track, the number of the random sign that its cell takes. Names and the order of rows do not change it."""
     order = canonical_order(cell_curves(tracks, np.array([1, 2])))
-    _, first, lineage = np.unique(tracks.lineage[order], return_index=True, return_inverse=True)
     group = np.empty(len(tracks), np.int64)
-    group[order] = np.argsort(np.argsort(first))[lineage] % _MOST_SIGNS
+    group[order] = numbered_in_order(tracks.lineage[order]) % _MOST_SIGNS
     return group
 
 
