@@ -116,16 +116,28 @@ class ReadOptions(Options):
         choices=("long", "short"),
     )
     nuclei: str | os.PathLike[str] | None = option(
-        "With a label movie: a second one, of the nuclei. The nucleus is then the position, and the polarization "
-        "points from it to the cell's centroid.",
+        "With a label movie: a second one, of the nuclei. The nucleus is then the position, and the cell's "
+        "centroid is the second point of the anisotropy test.",
         metavar="MOVIE",
     )
     decimal_mark: str | None = option(
         "Needed only where a number such as 1,003 could be read in two ways.", choices=("point", "comma")
     )
+    second_point: str | None = option(
+        "The two columns of a second point that was tracked in the same cell, such as the nucleus beside the "
+        "outline's centroid. The anisotropy test then uses the motion that both share. It needs a measured axis.",
+        metavar="X,Y",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.second_point and self.polarization_point:
+            raise InputError(
+                "--second-point needs an axis that was measured apart from the two points, so it cannot go with "
+                "--polarization-point. Name the outline's angle with --polarization, or leave out --second-point.",
+                code="conflicting_options",
+                option="second_point",
+            )
         if self.polarization and self.polarization_point:
             raise InputError(
                 "Give either --polarization or --polarization-point, not both.",
@@ -225,8 +237,8 @@ class AxisOptions(Options):
     """The options of the anisotropy test."""
 
     wobble: float = option(
-        "The longest memory of centroid wobble, in frames, that the anisotropy test allows for. 0 suits a "
-        "nucleus or a rigid particle.",
+        "The longest memory of wobble, in frames, that the anisotropy test allows for in a single tracked point. "
+        "Give 0 only for a rigid object, and not for a nucleus.",
         2.0,
         kind="number",
         metavar="FRAMES",
@@ -340,6 +352,12 @@ class Experiment(Seeded):
         "model's speed and S.",
         0.0,
         kind="number",
+    )
+    second_point_distance: float | str | None = option(
+        "The distance of a second point, such as the nucleus, behind the first one. Its position error and wobble "
+        "are as large as the first one's, and independent of them.",
+        kind="quantity",
+        metavar="LENGTH",
     )
 
 

@@ -81,11 +81,18 @@ class Polarization:
     lengths: np.ndarray | None = None
     """Per spot, the full size of the outline along and across ``angle``; NaN where it is not known."""
     shares_error: bool = False
-    """Whether it was measured from the tracked point, so that an error in the position turns it."""
+    """Whether it was measured from the tracked point, so that an error in the position can turn it."""
+    to_second_point: np.ndarray | None = None
+    """Per spot, the x and y from the position to a second point of the cell; NaN where it is not known."""
+    has_own_axis: bool = False
+    """Whether there is a second point and the axis was measured apart from it, as the test with two points needs."""
 
     def of_spots(self, rows: np.ndarray) -> Polarization:
         return replace(
-            self, angle=self.angle[rows], lengths=None if self.lengths is None else self.lengths[rows]
+            self,
+            angle=self.angle[rows],
+            lengths=None if self.lengths is None else self.lengths[rows],
+            to_second_point=None if self.to_second_point is None else self.to_second_point[rows],
         )
 
 
@@ -149,12 +156,15 @@ class Tracks:
     def to_dataframe(self) -> pd.DataFrame:
         """trackpy's columns ``particle``, ``frame``, ``x``, ``y``, plus ``z`` and ``theta`` where they exist.
 
-        ``particle`` numbers the tracks from 0, across all movies. ``theta`` is in radians.
+        ``particle`` numbers the tracks from 0, across all movies. ``theta`` is in radians. A second point
+        beside a measured axis is in ``x2`` and ``y2``.
         """
         columns = {"particle": self.track_of_spot, "frame": self.frame}
         columns.update(zip("xyz", self.position.T, strict=False))
         if self.polarization is not None:
             columns["theta"] = self.polarization.angle
+            if self.polarization.has_own_axis:
+                columns["x2"], columns["y2"] = (self.position[:, :2] + self.polarization.to_second_point).T
         return pd.DataFrame(columns)
 
     def labels(self) -> pd.DataFrame:

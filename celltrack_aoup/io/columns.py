@@ -15,6 +15,7 @@ from .headings import words
 from .lineages import linked_tracks
 from .polarization import angle_unit, angles, axis_lengths, check_angle_unit, polarization_columns
 from .roles import assign_roles
+from .second_point import second_point_columns
 from .spots import Spots
 from .table import LINKED, PART, Table
 from .words import names_a_movie
@@ -33,12 +34,13 @@ class Columns:
         self.notices = assignment.notices
         self.axes = [axis for axis in ("xy" if options.xy else "xyz") if axis in self.roles]
         self.polar = polarization_columns(table, options)
+        self.second = second_point_columns(table, self.polar, options)
         self._unit = self._present([table.unit_column])
         self.family = self._present([table.family_column])
 
         extras = table.extras
         numeric = {role: self.roles[role][0] for role in ("frame", *self.axes) if role in self.roles}
-        numeric |= self.polar | extras
+        numeric |= self.polar | self.second | extras
         used = {*numeric.values(), *(index for columns in self.roles.values() for index in columns)}
         own = {index for columns in self.roles.values() for index in columns}
         self.unused = [
@@ -135,6 +137,7 @@ class Columns:
             angle=self.angle,
             identity=self.links.spot_ids if self.links else None,
             lengths=axis_lengths(self.table, self.polar, values),
+            second_point=np.column_stack([values[role] for role in self.second]) if self.second else None,
         )
         hidden = [values[flag] == bad for flag, bad in self.table.hidden_when.items() if flag in values]
         reasons = {

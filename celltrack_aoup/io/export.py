@@ -17,6 +17,7 @@ _HEADER = {
     "FRAME": ("Frame", "Frame", ""),
     "ELLIPSE_THETA": ("Ellipse angle", "El. angle", "(radians)"),
     "ELLIPSE_ASPECTRATIO": ("Ellipse aspect ratio", "El. a.r.", ""),
+    **{f"{axis}2": (f"Second point {axis}", f"{axis}2", "({length})") for axis in "XY"},
 }
 
 
@@ -38,7 +39,7 @@ def write_tracks(
         The file to write.
     format : {'trackmate', 'trackpy'}, default 'trackmate'
         TrackMate's declares its units, and keeps the polarization as a headless ellipse of aspect ratio 2.
-        trackpy's has no units, and keeps it as ``theta``.
+        trackpy's has no units, and keeps it as ``theta``. Both keep a second point as ``x2`` and ``y2``.
     pixel_size : float, default 1.0
         For trackpy's format: positions are divided by this length, in the tracks' units.
     overwrite : bool, default False
@@ -68,7 +69,7 @@ def write_tracks(
         )
     table = tracks.to_dataframe()
     if format == "trackpy":
-        table[list("xyz"[: tracks.dimensions])] /= pixel_size
+        table[table.columns.intersection(["x", "y", "z", "x2", "y2"])] /= pixel_size
         data = csv_bytes(table.sort_values(["frame", "particle"]))
     else:
         data = _trackmate(table, tracks)
@@ -87,6 +88,7 @@ def _trackmate(table: pd.DataFrame, tracks: Tracks) -> bytes:
         table.get("z", 0.0),
     ]
     columns += [time, table["frame"], *([table["theta"] % np.pi, 2.0] if "theta" in table else [])]
+    columns += [table["x2"], table["y2"]] if "x2" in table else []
     spots = pd.DataFrame(dict(zip(_HEADER, columns, strict=False)))
     header = pd.DataFrame({key: _HEADER[key] for key in spots}).to_csv(index=False, lineterminator="\n")
     header = header.format(length=tracks.units.length.replace("um", "micron"), time=tracks.units.time)

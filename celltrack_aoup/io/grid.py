@@ -212,8 +212,11 @@ def _interpolate(spots: Spots, moment: np.ndarray, period: float) -> None:
         if spots.angle is None
         else (spots.angle[after] - spots.angle[before] + period / 2) % period - period / 2
     )
+    second = spots.second_point
     spots.take(before)
     share = np.clip(share, 0, 1)
+    if second is not None:
+        spots.second_point = second[before] + share[:, None] * (second[after] - second[before])
     spots.clock, spots.position = frame.astype(np.int64), spots.position + share[:, None] * step
     if turn is not None:
         spots.angle = spots.angle + share * turn

@@ -13,6 +13,7 @@ from .grid import onto_grid
 from .identity import Identified, identify, into_segments
 from .leaps import warn_of_unrelated_spots
 from .polarization import doubt_convention, is_vector, polarization_of, settle_angles
+from .second_point import calibrate_second_point, with_second_point
 from .spots import Spots
 from .table import Table
 
@@ -41,6 +42,8 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     offsets = spots.offsets()
     present = spots.track[offsets[:-1]]
     movie, titles = _movies(table, found, names[present])
+    polarization = polarization_of(spots, table, columns.polar, round_spots, options)
+    polarization = with_second_point(polarization, spots, table, options)
     return Tracks(
         offsets=offsets,
         frame=spots.clock,
@@ -51,7 +54,7 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         movies=titles,
         frame_interval=interval,
         units=Units(length, time),
-        polarization=polarization_of(spots, table, columns.polar, round_spots, options),
+        polarization=polarization,
         source=_source(columns, found),
         starts=(spots.start,) * len(titles) if spots.start else (),
     )
@@ -77,6 +80,8 @@ def _in_space(spots: Spots, columns: Columns, options: ReadOptions) -> str:
     if spots.lengths is not None:
         own = columns.table.units[columns.polar["major"]]
         spots.lengths = in_units_of_the_positions(spots.lengths, own, declared[0], options)
+    if columns.second:
+        calibrate_second_point(spots, columns.table.units[columns.second["x2"]], declared[0], options)
     return unit
 
 

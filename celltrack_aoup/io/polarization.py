@@ -98,7 +98,7 @@ def _is_degrees(unit: str) -> bool:
     return unit.lower().startswith(("deg", "°"))
 
 
-def _points_to_a_point(table: Table, options: ReadOptions) -> bool:
+def points_to_a_point(table: Table, options: ReadOptions) -> bool:
     return bool(options.polarization_point or (table.axis_point and options.polarization is None))
 
 
@@ -117,7 +117,7 @@ def angles(table: Table, values: dict[str, np.ndarray], unit: str, options: Read
     if "px" in values:
         px = values["px"]
         py = values["py"] * sense
-        if _points_to_a_point(table, options):
+        if points_to_a_point(table, options):
             px = values["px"] - values["x"]
             py = values["py"] - values["y"]
         return np.where((px == 0) & (py == 0), np.nan, np.arctan2(py, px))
@@ -206,7 +206,7 @@ def polarization_of(
             origin,
             round_spots=round_spots,
             lengths=spots.lengths if spots.lengths is not None and np.isfinite(spots.lengths).any() else None,
-            shares_error=_points_to_a_point(table, options),
+            shares_error=points_to_a_point(table, options),
         )
         return _short_axis(found, table) if options.polarization_axis == "short" else found
     if columns and (named := options.polarization or options.polarization_point):

@@ -49,7 +49,9 @@ def pooled(movies: list[Tracks]) -> Tracks:
             polarization,
             angle=np.concatenate(angles),
             round_spots=round_spots,
-            lengths=_lengths(movies),
+            lengths=_joined(movies, "lengths"),
+            to_second_point=_joined(movies, "to_second_point"),
+            has_own_axis=all(each.polarization.has_own_axis for each in movies if each.polarization),
             shares_error=any(each.polarization.shares_error for each in movies if each.polarization),
         )
         for name in (movie.movies[0] for movie in movies if not movie.polarization):
@@ -81,8 +83,9 @@ def pooled(movies: list[Tracks]) -> Tracks:
     )
 
 
-def _lengths(movies: list[Tracks]) -> np.ndarray | None:
-    own = [each.polarization.lengths if each.polarization else None for each in movies]
+def _joined(movies: list[Tracks], name: str) -> np.ndarray | None:
+    """The polarization's two columns of this name, for all spots; None if no movie has them."""
+    own = [getattr(movie.polarization, name, None) for movie in movies]
     if all(each is None for each in own):
         return None
     return np.concatenate(

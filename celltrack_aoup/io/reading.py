@@ -49,6 +49,7 @@ def read_tracks(
     polarization_axis: str | None = None,
     nuclei: str | os.PathLike[str] | None = None,
     decimal_mark: str | None = None,
+    second_point: str | None = None,
 ) -> Tracks:
     """Read a TrackMate, trackpy or other table, or a tracked label movie. Several are pooled as movies of one condition.
 

@@ -24,6 +24,8 @@ class Spots:
     """What links refer to: the spot's ID."""
     lengths: np.ndarray | None = None
     """The long and the short axis of the outline."""
+    second_point: np.ndarray | None = None
+    """The x and y of a second point of the cell."""
     start: float = 0.0
     """The time of frame 0, where resampling has numbered the frames anew."""
     dropped: dict[str, int] = field(default_factory=dict)
@@ -38,6 +40,7 @@ class Spots:
         self.identity = None if self.identity is None else self.identity[rows]
         self.angle = None if self.angle is None else self.angle[rows]
         self.lengths = None if self.lengths is None else self.lengths[rows]
+        self.second_point = None if self.second_point is None else self.second_point[rows]
 
     def drop(self, unwanted: np.ndarray, reason: str) -> None:
         if unwanted.any():

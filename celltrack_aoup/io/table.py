@@ -88,6 +88,8 @@ class Table:
     """An angle that is used without being asked for."""
     axis_point: tuple[str, ...] = ()
     """The x and y of a point that the polarization points to, used without being asked for."""
+    second_point: tuple[str, ...] = ()
+    """The x and y of a second point beside ``axis_column``, used in the same way. It marks the axis's head."""
     shape_columns: Mapping[str, str] = field(default_factory=dict)
     """Columns that hold the ``aspect``, ``eccentricity``, ``major`` or ``minor`` of the outline."""
     semi_axes: tuple[str, ...] = ()

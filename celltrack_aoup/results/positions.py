@@ -17,6 +17,7 @@ from .analysis import Results
 from .folders import json_text, read_table
 
 _LENGTHS = ["size_along", "size_across"]
+_TO_SECOND_POINT = ["to_second_x", "to_second_y"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class _Axis:
     round_spots: int
     is_short: bool = False
     shares_error: bool = False
+    has_own_axis: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class _Record:
 
 
 def position_files(tracks: Tracks) -> dict[str, bytes]:
-    spots = tracks.to_dataframe()
+    # The way to the second point is stored in place of that point, since a subtraction would round it.
+    spots = tracks.to_dataframe().drop(columns=["x2", "y2"], errors="ignore")
     axis = None
     if found := tracks.polarization:
         axis = _Axis(
@@ -50,9 +53,12 @@ def position_files(tracks: Tracks) -> dict[str, bytes]:
             round_spots=found.round_spots,
             is_short=found.axis == "short",
             shares_error=found.shares_error,
+            has_own_axis=found.has_own_axis,
         )
         if found.lengths is not None:
             spots[_LENGTHS] = found.lengths
+        if found.to_second_point is not None:
+            spots[_TO_SECOND_POINT] = found.to_second_point
     record = to_plain(_Record(tracks.source.options, tracks.warnings, axis, tracks.starts))
     return {"positions.csv": _as_csv(spots), "positions.json": json_text(record).encode()}
 
@@ -74,6 +80,7 @@ def read_positions(folder: Path, results: Results) -> Tracks | None:
     axis = record.polarization
     polarization = None
     if axis:
+        has_second_point = _TO_SECOND_POINT[0] in spots
         polarization = Polarization(
             angle=np.array(spots["theta"], float),
             kind="vector" if axis.is_vector else "axis",
@@ -83,6 +90,8 @@ def read_positions(folder: Path, results: Results) -> Tracks | None:
             axis="short" if axis.is_short else "long",
             lengths=np.array(spots[_LENGTHS], float) if _LENGTHS[0] in spots else None,
             shares_error=axis.shares_error,
+            to_second_point=np.array(spots[_TO_SECOND_POINT], float) if has_second_point else None,
+            has_own_axis=axis.has_own_axis and has_second_point,
         )
     tracks = Tracks(
         offsets=np.append(0, np.cumsum(results.curves.counts)),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from numbers import Integral
 from typing import Literal
 
@@ -47,6 +47,7 @@ def simulate(
     wobble_parallel: float | str = 0.0,
     wobble_perpendicular: float | str = 0.0,
     drift_spread: float = 0.0,
+    second_point_distance: float | str | None = None,
 ) -> Tracks:
     """Simulate cells that start in their stationary state.
 
@@ -88,6 +89,8 @@ def simulate(
         "wobble_perpendicular": micrometres(wobble_perpendicular),
         "P_spread": P_spread,
     }
+    if second_point_distance is not None:
+        sizes["second_point_distance"] = micrometres(second_point_distance)
     for name, value in sizes.items():
         require(0 <= value <= LARGEST, name, value, "a finite number, 0 or more")
     require(0 < interval < math.inf, "The frame interval", frame_interval, "above 0", "frame_interval")
@@ -124,19 +127,17 @@ def simulate(
         position[:, :2] += np.outer(schedule.frame * interval * own_drift, heading)
 
     noise = np.random.default_rng(error_seed)
-    if sizes["localization_error"]:
-        position += noise.normal(0, sizes["localization_error"], position.shape)
-    if sizes["jitter_parallel"] or sizes["jitter_perpendicular"]:
-        along = noise.normal(0, sizes["jitter_parallel"], len(position))
-        across = noise.normal(0, sizes["jitter_perpendicular"], len(position))
-        position += _turned(along + 1j * across, paths.angle, "jitter_parallel")
+    true_position = position.copy()
+    _add_jitter(position, paths.angle, sizes, noise)
     polarization = _measured_axis(paths.angle, angle_error, polarization_kind, noise)
-    if sizes["wobble_size"]:
-        position += sizes["wobble_size"] * wobble(schedule, position.shape[1], memory, noise)
-    if sizes["wobble_parallel"] or sizes["wobble_perpendicular"]:
-        along, across = wobble(schedule, 2, memory, noise).T
-        offset = sizes["wobble_parallel"] * along + 1j * sizes["wobble_perpendicular"] * across
-        position += _turned(offset, paths.angle, "wobble_parallel")
+    _add_wobble(position, paths.angle, sizes, schedule, memory, noise)
+    if second_point_distance is not None:
+        behind = np.full(len(position), -sizes["second_point_distance"])
+        second = true_position[:, :2] + _turned(behind, paths.angle, "second_point_distance")
+        _add_jitter(second, paths.angle, sizes, noise)
+        _add_wobble(second, paths.angle, sizes, schedule, memory, noise)
+        assert polarization is not None
+        polarization = replace(polarization, to_second_point=second - position, has_own_axis=True)
 
     options = {"model": type(model).__name__, **asdict(model), **sizes, "seed": int(seed)}
     options.update(missing=missing, exposure=exposure, substeps=substeps)
@@ -155,6 +156,35 @@ def simulate(
         source=Source(options={"simulation": options}),
     )
     return cells if field is None else through_fields(cells, field)
+
+
+def _add_jitter(
+    position: np.ndarray, angle: np.ndarray | None, sizes: dict[str, float], rng: np.random.Generator
+) -> None:
+    """Add the errors that are new in each frame."""
+    if sizes["localization_error"]:
+        position += rng.normal(0, sizes["localization_error"], position.shape)
+    if sizes["jitter_parallel"] or sizes["jitter_perpendicular"]:
+        along = rng.normal(0, sizes["jitter_parallel"], len(position))
+        across = rng.normal(0, sizes["jitter_perpendicular"], len(position))
+        position += _turned(along + 1j * across, angle, "jitter_parallel")
+
+
+def _add_wobble(
+    position: np.ndarray,
+    angle: np.ndarray | None,
+    sizes: dict[str, float],
+    schedule: Schedule,
+    memory: float,
+    rng: np.random.Generator,
+) -> None:
+    """Add the errors that last for the time ``memory``."""
+    if sizes["wobble_size"]:
+        position += sizes["wobble_size"] * wobble(schedule, position.shape[1], memory, rng)
+    if sizes["wobble_parallel"] or sizes["wobble_perpendicular"]:
+        along, across = wobble(schedule, 2, memory, rng).T
+        offset = sizes["wobble_parallel"] * along + 1j * sizes["wobble_perpendicular"] * across
+        position += _turned(offset, angle, "wobble_parallel")
 
 
 def _measured_axis(
@@ -199,7 +229,7 @@ def _turned(offset: np.ndarray, angle: np.ndarray | None, option: str) -> np.nda
     """Offsets along (real) and across (imaginary) the axis, in x and y."""
     require(
         angle is not None,
-        "An error along or across the axis",
+        "An error or a distance along or across the axis",
         "given",
         "left out in three dimensions",
         option,

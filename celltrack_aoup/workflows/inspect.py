@@ -39,6 +39,7 @@ def inspect(
     polarization_axis: str | None = None,
     nuclei: str | os.PathLike[str] | None = None,
     decimal_mark: str | None = None,
+    second_point: str | None = None,
     time_window: str | None = None,
     split_jumps: bool = False,
     subtract_drift: bool = False,

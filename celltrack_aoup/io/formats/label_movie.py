@@ -12,6 +12,7 @@ from ...core import progress
 from ...core.messages import InputError, Notice, blaming
 from ...core.options import ReadOptions
 from ..outlines import measure_cells, measure_nuclei, require_one_cell_per_label, whole_numbers
+from ..polarization import DEFAULT_MIN_ASPECT_RATIO
 from ..registry import Format
 from ..sources import File, file_at
 from ..table import Table, from_dataframe
@@ -52,6 +53,8 @@ def opens(file: File, options: ReadOptions) -> Table | None:
         companions["lineage"] = lineage
     lengths = ["x", "y", "z", "cell_x", "cell_y", *_ELLIPSE[1:]]
     units = {"time": "min", "angle": "radians", **dict.fromkeys(lengths, "" if in_pixels else "um")}
+    centroid = () if nuclei is None else ("cellx", "celly")
+    is_elongated = _mostly_elongated(spots, options)
     return replace(
         from_dataframe(spots.rename(columns={"label": "track"}), file.name),
         units=[units.get(each, "") for each in spots],
@@ -59,7 +62,8 @@ def opens(file: File, options: ReadOptions) -> Table | None:
         notices=tuple(notices),
         companions=companions,
         axis_column="angle",
-        axis_point=() if nuclei is None else ("cellx", "celly"),
+        axis_point=() if is_elongated else centroid,
+        second_point=centroid if is_elongated else (),
     )
 
 
@@ -67,7 +71,7 @@ def adapt(table: Table, options: ReadOptions) -> Table:
     if options.nuclei and table.format != _NAME:
         raise InputError(
             f"{table.name}: --nuclei goes with a label movie. For a table, name the columns of a second point with "
-            "--polarization-point.",
+            "--second-point.",
             code="conflicting_options",
             option="nuclei",
         )
@@ -173,8 +177,16 @@ def _without_cut_outlines(spots: pd.DataFrame, name: str, notices: list[Notice])
     return spots
 
 
+def _mostly_elongated(spots: pd.DataFrame, options: ReadOptions) -> bool:
+    """Whether the outlines give an axis. Where they do not, the line from the nucleus to the centroid stands in."""
+    if "angle" not in spots:
+        return False
+    aspect = (spots["axis_major_length"] / spots["axis_minor_length"]).dropna()
+    return bool((aspect >= (options.min_aspect_ratio or DEFAULT_MIN_ASPECT_RATIO)).mean() >= 0.5)
+
+
 def _at_the_nucleus(spots: pd.DataFrame, name: str, notices: list[Notice]) -> pd.DataFrame:
-    """The nucleus becomes the position, and the centroid the point that the polarization points to."""
+    """The nucleus becomes the position, and the centroid the second point."""
     spots = spots.rename(columns={axis: f"cell_{axis}" for axis in "xyz"})
     spots = spots.rename(columns={f"{axis}_nucleus": axis for axis in "xyz"})
     if "cut" in spots:
