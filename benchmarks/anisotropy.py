@@ -1,11 +1,10 @@
 """The anisotropy test's verdicts on the AOUP, on its rivals, and on the artefacts of real cells.
 
-Usage: python benchmarks/anisotropy.py [DATA_SETS] [PART OF A ROW'S NAME ...]. Prints the tables of
+Usage: python benchmarks/anisotropy.py [DATA_SETS] [PART OF A ROW'S NAME ...]. Prints the figures of
 docs/validation.md. Set NUMBA_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1, since it runs one process per core.
 """
 
 import sys
-from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -14,6 +13,7 @@ import numpy as np
 import pandas as pd
 from designs import CELLS, LENGTH, REFERENCE, SPEED
 from scipy.signal import lfilter
+from scipy.stats import ttest_rel
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.options import AxisOptions, FitOptions
@@ -25,7 +25,6 @@ from celltrack_aoup.polarity.anisotropy import anisotropy_with
 
 EVEN = replace(CELLS, parallel_fraction=0.5)
 FURTH = CELLS.D, CELLS.P, CELLS.S
-VERDICTS = ("perpendicular", "parallel", "isotropic", "inconclusive")
 
 
 @dataclass(frozen=True)
@@ -123,49 +122,58 @@ ROWS = {
     "active Brownian": Row(ct.ActiveBrownian(*FURTH)),
     "two time scales": Row(ct.TwoTimeScales(*FURTH, CELLS.P / 50)),
     "position error 0.05 alone": Row(replace(CELLS, q=0), {"localization_error": 0.05}),
+    "AOUP, 200 cells, angle error 0.4": Row(REFERENCE, {"tracks": 200, "angle_error": 0.4}),
 }
 
 
-def one(name, seed):
-    """The outcomes with the default allowance for wobble, and with none. Both use the same default fit."""
-    row = ROWS[name]
-    tracks = row.simulate(seed)
+def plain_direction(tracks):
+    """What a paired t test of each cell's squared steps along and across its axis says, at p < 0.05."""
+    cells = ct.polarized_msd_per_track(tracks, max_lag=1).dropna(subset="parallel")
+    test = ttest_rel(cells["perpendicular"], cells["parallel"])
+    return "unclear" if test.pvalue >= 0.05 else "across" if test.statistic > 0 else "along"
+
+
+def outcomes_of(tracks, excess=None):
+    """What the test says by default and with ``wobble=0``, and what the plain test says."""
     settings = settings_for(tracks, FitOptions())
     fitted = fit_with(tracks, settings, curves_to_fit(tracks, settings))
-    outcomes = []
-    for options in (AxisOptions(), AxisOptions(wobble=0)):
-        result = anisotropy_with(tracks, settings, options, fitted)
-        excess = result.excess_perpendicular_diffusion
-        outcomes.append(
-            {
-                **{each: result.verdict == each for each in VERDICTS},
-                "Strong form fails": result.strong_form.passed is False,
-                "D⊥ - D∥ held": excess.low <= row.excess <= excess.high if excess.resolved else np.nan,
-                "reason": result.reason_code,
-            }
-        )
-    return outcomes
+    default, rigid = (anisotropy_with(tracks, settings, AxisOptions(wobble), fitted) for wobble in (2.0, 0.0))
+    outcomes = {"short_time": default.short_time.direction, "plain": plain_direction(tracks)}
+    for suffix, result in (("", default), (", wobble=0", rigid)):
+        found = result.excess_perpendicular_diffusion
+        is_known = found.resolved and excess is not None
+        outcomes[f"verdict{suffix}"] = result.verdict
+        outcomes[f"strong form fails{suffix}"] = result.strong_form.passed is False
+        outcomes[f"interval holds{suffix}"] = found.low <= excess <= found.high if is_known else np.nan
+        outcomes[f"over the truth{suffix}"] = found.value / excess if is_known and excess else np.nan
+    return outcomes | {"reason": default.reason_code}
 
 
-def main(count=200, *wanted):
-    tables = {"With the default allowance for wobble": [], "With wobble=0": []}
+def one(name, seed):
+    return outcomes_of(ROWS[name].simulate(seed), ROWS[name].excess)
+
+
+def summary(outcomes):
+    """One line, in percent: the share of each answer, and the mean of each number."""
+    parts = []
+    for name, column in pd.DataFrame(outcomes).items():
+        if isinstance(column.iloc[0], str):
+            shares = 100 * column.value_counts(normalize=True)
+            parts.append(f"{name}: " + ", ".join(f"{answer} {share:.1f}" for answer, share in shares.items()))
+        elif column.notna().any():
+            parts.append(f"{name}: {100 * column.astype(float).mean():.1f}")
+    return " | ".join(parts)
+
+
+def run(job, names, first_seed, count=200, *wanted):
+    """Print a line for each row whose name holds one of the ``wanted`` parts."""
     with ProcessPoolExecutor() as pool:
-        for index, name in enumerate(ROWS):
-            if wanted and not any(each in name for each in wanted):
-                continue
-            seeds = range(index * 100_000, index * 100_000 + int(count))
-            outcomes = zip(*pool.map(one, [name] * len(seeds), seeds, chunksize=2), strict=True)
-            for lines, found in zip(tables.values(), map(pd.DataFrame, outcomes), strict=True):
-                shares = 100 * found.drop(columns="reason").astype(float).mean()
-                lines.append(f"| {name} | {' | '.join(f'{each:.1f}' for each in shares)} |")
-                print(lines[-1], dict(Counter(found["reason"])), file=sys.stderr, flush=True)
-    for title, lines in tables.items():
-        print(
-            f"\n{title}\n\n| Truth | {' | '.join(shares.index)} |\n{'|---' * (len(shares) + 1)}|",
-            *lines,
-            sep="\n",
-        )
+        for index, name in enumerate(names):
+            if not wanted or any(part in name for part in wanted):
+                seeds = first_seed + index * 100_000 + np.arange(int(count))
+                outcomes = list(pool.map(job, [name] * len(seeds), seeds.tolist(), chunksize=2))
+                print(f"{name} | {summary(outcomes)}", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run(one, ROWS, 0, *sys.argv[1:])

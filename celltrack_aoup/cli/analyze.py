@@ -77,7 +77,7 @@ def summary(results: Results) -> list[str]:
     from ..fitting.result import MODEL_NAMES
     from ..fitting.wording import plain_furth_equation, terms_explained
     from ..measures.wording import direction_sentence, scales_sentence, shown, speed_sentence
-    from ..polarity.wording import findings
+    from ..polarity.wording import findings, what_is_seen
 
     data = results.data
     fit = results.fit
@@ -128,6 +128,13 @@ def summary(results: Results) -> list[str]:
         lines += [f"The plain Fürth fit, {plain_furth_equation(data.dimensions)}:"]
         lines += [f"  {name[0]:<18}{plain.describe(name)}" for name in ("D_conventional", "P")]
     if results.anisotropy:
+        seen = results.anisotropy.short_time
+        if seen and seen.reading:
+            lines += [
+                "",
+                f"Short-time motion: {seen.direction}",
+                paragraph(what_is_seen(seen, results.units)),
+            ]
         lines += ["", f"Anisotropy: {results.anisotropy.verdict}", paragraph(results.anisotropy.reason)]
         lines += map(paragraph, findings(results.anisotropy))
     return lines + warning_lines(results.warnings)

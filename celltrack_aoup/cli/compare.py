@@ -64,6 +64,7 @@ def compare(
 def summary(study: Study) -> list[str]:
     from ..core.estimate import duration
     from ..fitting.wording import TERM_NAMES
+    from ..polarity.wording import what_is_seen
     from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
     from ..studies.questions import questions_of
     from ..studies.statistics import label_of
@@ -95,7 +96,13 @@ def summary(study: Study) -> list[str]:
         ]
         lines += [paragraph(note) for note in dict.fromkeys(contrast.note for contrast in own) if note]
     lines += ["", "Anisotropy, pooled over each condition"] if study.anisotropy else []
-    lines += [paragraph(f"{each.condition}: {each.verdict}. {each.reason}") for each in study.anisotropy]
+    for test in study.anisotropy:
+        if test.short_time and test.short_time.reading:
+            seen = what_is_seen(test.short_time, study.units)
+            lines.append(
+                paragraph(f"{test.condition}, short-time motion: {test.short_time.direction}. {seen}")
+            )
+        lines.append(paragraph(f"{test.condition}: {test.verdict}. {test.reason}"))
     lines += [
         "",
         f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over; files.csv lists them.",

@@ -31,6 +31,10 @@ def plan(as_json: bool, **options: Any) -> None:
         click.echo(json_text(result.to_dict()), nl=False)
         return
     lines = _lines("This design", result.design, options["wobble"])
+    one, two = (
+        f"about {cells:,} cells" if cells else "too many cells" for cells in result.anisotropy_cells.values()
+    )
+    lines.append(f"  For 80% it needs {one} with one tracked point, and {two} with two.")
     if result.recommended:
         lines += [
             "",
@@ -64,5 +68,6 @@ def _lines(title: str, design: Design, wobble: float) -> list[str]:
     return [
         *lines,
         f"  The anisotropy test would confirm a true AOUP in {least}{design.anisotropy_power:.0%} of experiments,",
-        f"  allowing for centroid wobble with a memory of up to {wobble:g} frames",
+        f"  allowing for wobble with a memory of up to {wobble:g} frames, and in {least}"
+        f"{design.anisotropy_power_two_points:.0%} with a second tracked point.",
     ]

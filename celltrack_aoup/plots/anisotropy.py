@@ -4,12 +4,32 @@ from matplotlib.axes import Axes
 
 from ..core.estimate import Estimate
 from ..core.messages import InputError
+from ..polarity.result import Anisotropy
 from ..results.analysis import Results
 from .style import BLUE, GREY, ORANGE, axes, finish, legend_above
 
 
+def rows_to_draw(test: Anisotropy) -> dict[str, tuple[Estimate, Estimate]]:
+    """By label, the estimates along and across the axis. Empty where the test measured nothing."""
+    rows = {}
+    has_verdict = test.readings and test.excess_perpendicular_diffusion.resolved
+    if test.short_time and test.short_time.along.high:
+        rows["seen in the\ntracked point"] = test.short_time.along, test.short_time.across
+    elif has_verdict and not test.short_time:
+        rows["seen in the\ntracked point"] = test.readings[0].D_parallel, test.readings[0].D_perpendicular
+    if has_verdict:
+        label = "shared by\nthe two points" if test.points == 2 else "with other causes\nallowed for"
+        rows[label] = test.D_parallel, test.D_perpendicular
+    if rows and test.length_change_parallel and test.length_change_perpendicular:
+        rows["what changes in size\ncould imitate"] = (
+            test.length_change_parallel,
+            test.length_change_perpendicular,
+        )
+    return rows
+
+
 def plot_anisotropy(results: Results, ax: Axes | None = None) -> Axes:
-    """D∥ and D⊥ as they appear, with wobble allowed for, and as changes in the cells' size could imitate them.
+    """The short-time motion along and across the axis, what of it is diffusion, and what changes in size could imitate.
 
     Parameters
     ----------
@@ -29,21 +49,11 @@ def plot_anisotropy(results: Results, ax: Axes | None = None) -> Axes:
     'Fast diffusion (µm²/min)'
     """
     test = results.anisotropy
-    if not (test and test.readings and test.excess_perpendicular_diffusion.resolved):
+    rows = rows_to_draw(test) if test else {}
+    if not rows:
         raise InputError(
             "These results hold no estimate of the diffusion along and across the axis. See the anisotropy test's reason.",
             code="nothing_to_draw",
-        )
-    plain = test.readings[0]
-    rows: dict[str, tuple[Estimate, Estimate]] = {
-        "if there is no wobble": (plain.D_parallel, plain.D_perpendicular)
-    }
-    if test.wobble:
-        rows[f"wobble allowed for,\nup to {test.wobble:g} frames"] = test.D_parallel, test.D_perpendicular
-    if test.length_change_parallel and test.length_change_perpendicular:
-        rows["what changes in size\ncould imitate"] = (
-            test.length_change_parallel,
-            test.length_change_perpendicular,
         )
     ax = axes(ax)
     ax.axvline(0, color=GREY, lw=0.8)

@@ -22,10 +22,14 @@ from . import conditions
 from .conditions import Condition
 from .drawn_curve import drawn_curve
 from .evidence import Evidence
+from .jumps import cut_at_jumps
 from .model_parameters import with_model_parameters
-from .outline import with_outline
+from .readings import plain_reading, readings_of
 from .result import Anisotropy, Check
+from .shape_changes import with_shape_changes
+from .short_time import not_measured, short_time_of
 from .verdict import verdict_of
+from .wording import assumptions
 
 _CHECKS = ("gamma_positive", "coupling", "mean_parallel_velocity")
 _ESTIMATES = [field.name for field in fields(Anisotropy) if field.type is Estimate]
@@ -50,7 +54,8 @@ def anisotropy(
     Returns
     -------
     Anisotropy
-        The ``verdict`` with its ``reason``, and estimates whose intervals come from the spread between cells.
+        What is seen (``short_time``), the ``verdict`` with its ``reason``, and estimates whose intervals come from
+        the spread between cells.
 
     Examples
     --------
@@ -63,18 +68,18 @@ def anisotropy(
 def anisotropy_with(
     tracks: Tracks, settings: Settings, options: AxisOptions, fitted: Fitted | None = None
 ) -> Anisotropy:
-    """The test. It needs a fit in x and y, and uses ``fitted`` if that is one."""
+    """The test. It needs a fit in x and y and without jumps, and uses ``fitted`` if that is one."""
     polarization = polarization_of(tracks)
-    flat = in_plane(tracks)
+    flat, notices = cut_at_jumps(in_plane(tracks))
     if fitted is None or flat is not tracks:
         fitted = fit_with(flat, settings, curves_to_fit(flat, settings))
     found = Evidence(flat, polarization, fitted, float(options.wobble))
 
-    result = _untested(found)
+    result = replace(_untested(found), warnings=notices)
     for group, add_what_follows in (
         (conditions.OF_THE_AXIS, _with_the_axis),
-        (conditions.OF_THE_MOVIE, _with_the_fit),
-        (conditions.OF_THE_FIT, _concluded),
+        (conditions.OF_THE_FRAMES, _with_the_short_time_motion),
+        (conditions.OF_THE_MODEL, _concluded),
     ):
         if failed := next((each for each in group if not each.holds(found)), None):
             return _inconclusive(result, failed, found)
@@ -84,6 +89,7 @@ def anisotropy_with(
 
 def _untested(found: Evidence) -> Anisotropy:
     polarization = found.polarization
+    squares = found.squared_distance
     untested = Check(None, "Not tested: the data cannot carry the test.")
     unknown: dict[str, Any] = dict.fromkeys(_ESTIMATES, Estimate())
     return Anisotropy(
@@ -101,6 +107,8 @@ def _untested(found: Evidence) -> Anisotropy:
         wobble=found.wobble,
         lags=(),
         curve=None,
+        points=2 if found.has_two_points else 1,
+        second_point_distance=None if squares is None else float(np.sqrt(squares.along + squares.across)),
         **unknown,
     )
 
@@ -119,19 +127,22 @@ def _with_the_axis(result: Anisotropy, found: Evidence) -> Anisotropy:
     )
 
 
-def _with_the_fit(result: Anisotropy, found: Evidence) -> Anisotropy:
-    return replace(
+def _with_the_short_time_motion(result: Anisotropy, found: Evidence) -> Anisotropy:
+    seen = plain_reading(found.own.about_the_measured_axis, found.checker)
+    travels_along = found.travel > 0 if found.travel else None
+    result = replace(
         result,
-        goodness_of_fit=found.readings.goodness,
-        lags=tuple(range(1, found.covariance.longest_lag + 1)),
-        curve=drawn_curve(found),
-        readings=found.readings.all(),
+        short_time=short_time_of(seen, result.polarization_axis, travels_along),
+        goodness_of_fit=found.misfit[0],
+        lags=tuple(range(1, found.tested.covariance.longest_lag + 1)),
     )
+    return with_shape_changes(result, found)
 
 
 def _concluded(result: Anisotropy, found: Evidence) -> Anisotropy:
-    result = replace(result, **vars(verdict_of(result.readings)))
-    return with_outline(with_model_parameters(result, found), found)
+    result = replace(result, readings=readings_of(found), curve=drawn_curve(found))
+    verdict = verdict_of(result.readings, assumptions(result), result.points)
+    return with_model_parameters(replace(result, **vars(verdict)), found)
 
 
 def _inconclusive(result: Anisotropy, failed: Condition, found: Evidence) -> Anisotropy:
@@ -144,4 +155,11 @@ def _inconclusive(result: Anisotropy, failed: Condition, found: Evidence) -> Ani
         warnings.append(
             Notice(failed.code, reason, "polarization_axis" if result.travel_axis else "angle_convention")
         )
-    return replace(result, reason=reason, reason_code=failed.code, warnings=tuple(warnings), **unknown)
+    return replace(
+        result,
+        reason=reason,
+        reason_code=failed.code,
+        warnings=(*result.warnings, *warnings),
+        short_time=result.short_time or not_measured(reason),
+        **unknown,
+    )

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from ..fitting.resampling import FEWEST_CELLS
 from . import axis
 from .evidence import Evidence
+from .motion import SHORTEST_P
 
 _WEAKEST_ATTENUATION = 0.3
 _FASTEST_TURNING = 0.25
-_FEWEST_FRAMES_PER_P = 1.5
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,9 @@ def _axis_is_remembered(found: Evidence) -> bool:
 
 
 def _fast_frames(found: Evidence) -> bool:
-    return (found.fitted.fit.P.low or 0) >= _FEWEST_FRAMES_PER_P * found.tracks.frame_interval
+    return (found.fitted.fit.P.low or 0) >= SHORTEST_P * found.tracks.frame_interval
 
 
-ACROSS_THE_AXIS = Condition(
-    "travels_across_axis",
-    lambda found: found.travel >= 0,
-    "{found.if_turned}",
-)
 MIRRORED = Condition(
     "mirrored_axis",
     lambda found: found.mirror is None,
@@ -74,36 +69,33 @@ OF_THE_AXIS = (
         "clearer marker of polarity.",
     ),
 )
-# Once these hold too, fast diffusion can be measured along and across the axis.
-OF_THE_MOVIE = (
+# Once these hold too, the short-time motion can be measured along and across the axis.
+OF_THE_FRAMES = (
     Condition(
         "short_tracks",
-        lambda found: found.covariance.longest_lag >= found.fewest_lags,
-        "The tracks are too short for the test. Follow the cells without gaps for 20 frames or more, and for "
-        "ten times the memory that --wobble allows for.",
-    ),
-    ACROSS_THE_AXIS,
-    Condition(
-        "no_persistence",
-        lambda found: bool(found.fitted.fit.P.low),
-        "The test needs a lower limit on P, and there is none. {found.fitted.fit.P.reason}",
+        lambda found: found.has_enough_lags,
+        "The tracks are too short for the test. Follow the cells without gaps for 20 frames or more.",
     ),
     Condition(
         "slow_frames",
         _fast_frames,
-        "The frames are too slow to show fast diffusion. Take frames at most a tenth of P apart.",
+        "The frames may be too slow to tell short-time motion from crawling, since the cells are not shown to keep "
+        "their course for more than a frame. Take frames at most a tenth of P apart, and follow the cells for longer.",
     ),
+)
+ACROSS_THE_AXIS = Condition("travels_across_axis", lambda found: found.travel >= 0, "{found.if_turned}")
+# And once these hold, that motion speaks about the AOUP.
+OF_THE_MODEL = (
+    ACROSS_THE_AXIS,
     Condition(
         "travel_not_along_axis",
         lambda found: found.travel > 0,
         "The axis is uninformative: the cells do not clearly travel along it. Film more cells, or measure a "
         "marker of front and rear.",
     ),
-)
-OF_THE_FIT = (
     Condition(
         "poor_fit",
-        lambda found: found.readings.adequate,
+        lambda found: found.misfit[1],
         "The difference between the two directions follows no curve that the test knows, so its estimate cannot "
         "be trusted. Mend the tracking errors that the warnings name, or try a longer --wobble.",
     ),

@@ -7,20 +7,29 @@ import numpy as np
 
 from ..core.messages import Notice
 from ..core.tracks import Polarization, Tracks
+from ..curves.sums import ahead
 from ..fitting.fit import Fitted
 from ..fitting.problem import Problem
-from ..fitting.resampling import resample
+from ..fitting.resampling import FEWEST_CELLS, resample
 from . import axis
-from .readings import Readings, persistent_times
+from .motion import Motion, Split
+from .outline import Outline
 from .self_checks import Checker
-from .separation import Separator
-from .step_covariance import StepCovariance, about_an_outer_axis, about_the_axis
+from .step_covariance import (
+    StepCovariance,
+    about_an_outer_axis,
+    about_the_axis,
+    about_the_drift,
+    of_changes,
+)
 
 _MOST_LAGS = 64
-_SHORTEST_P = 1.5
-_LEAST_ALIGNMENT = 0.25
 _USUAL_LAGS = 18
-_USUAL_MEMORY = 2.0
+# Jitter, diffusion, three persistent motions and wobble are six terms.
+_FEWEST_LAGS = 7
+# A shorter memory is jitter, which every fit allows for.
+_SHORTEST_MEMORY = 0.5
+_LEAST_ALIGNMENT = 0.25
 _OTHER_AXIS = {"long": "short", "short": "long"}
 
 
@@ -40,8 +49,38 @@ class Evidence:
 
     @cached_property
     def cells_with_axis(self) -> int:
-        known = np.add.reduceat(1.0 * np.isfinite(self.polarization.angle), self.tracks.offsets[:-1])
-        return len(np.unique(self.tracks.lineage[known > 1]))
+        return self._cells_with(np.isfinite(self.polarization.angle))
+
+    def _cells_with(self, spots: np.ndarray) -> int:
+        counts = np.add.reduceat(1.0 * spots, self.tracks.offsets[:-1])
+        return len(np.unique(self.tracks.lineage[counts > 1]))
+
+    @cached_property
+    def _to_second_point(self) -> np.ndarray:
+        """Per spot, as a complex number; NaN where there is none."""
+        way = self.polarization.to_second_point
+        return np.full(self.tracks.spots, np.nan + 0j) if way is None else way @ [1, 1j]
+
+    @cached_property
+    def has_two_points(self) -> bool:
+        """Whether the test can use the motion that two points share."""
+        known = np.isfinite(self._to_second_point * self.polarization.angle)
+        return self.polarization.has_own_axis and self._cells_with(known) >= FEWEST_CELLS
+
+    @property
+    def memories(self) -> list[float]:
+        """Those of the wobble that is allowed for, in rising order. Two points share none."""
+        if self.has_two_points or not self.wobble:
+            return []
+        halved = [self.wobble / 2**n for n in range(10, 0, -1)]
+        return [*(memory for memory in halved if memory >= _SHORTEST_MEMORY), self.wobble]
+
+    @cached_property
+    def squared_distance(self) -> Split | None:
+        """The mean square of the way to the second point, along and across the axis; None without one."""
+        turned = self._to_second_point * np.exp(-1j * self.polarization.angle)
+        turned = turned[np.isfinite(turned)]
+        return Split(np.mean(turned.real**2), np.mean(turned.imag**2)) if len(turned) else None
 
     @cached_property
     def checker(self) -> Checker:
@@ -65,39 +104,74 @@ class Evidence:
         assert curve is not None
         return min(curve.P / self.tracks.frame_interval, 4.0 * _MOST_LAGS)
 
-    @cached_property
-    def times(self) -> list[float]:
-        """Those of the persistent motions that the test allows for.
+    def _changes(self, values: np.ndarray) -> np.ndarray:
+        """Per spot, the change of a complex value by the next frame."""
+        return np.asarray(ahead(self.tracks, values, 1) - values)
 
-        They centre on the time that best fits the first lags, which is below P where cells differ or have a forward bias.
-        """
-        separator = Separator(self.covariance.total[0], persistent_times(self.P))
-        curve = (self.covariance.difference if self._persistent_side > 0 else self.covariance.total)[0]
-        tried = np.geomspace(self.P, min(self.P, _SHORTEST_P), 40)
-        misses = [separator.whiten @ separator.parts(curve, [each]).residuals[0] for each in tried]
-        return persistent_times(float(tried[np.argmin(np.linalg.norm(misses, axis=1))]))
+    @cached_property
+    def _steps(self) -> np.ndarray:
+        return about_the_drift(self.tracks, self._changes(self.tracks.position @ [1, 1j]))
 
     @property
-    def fewest_lags(self) -> int:
-        return int(max(7, 3 * self.wobble))
+    def _delay(self) -> int:
+        return int(self.polarization.shares_error and not self.polarization.has_own_axis)
 
-    @cached_property
-    def covariance(self) -> StepCovariance:
+    def _covariance(self, steps: np.ndarray) -> StepCovariance:
+        assert self.turning is not None
         longest = int(min(max(3 * self.P, _USUAL_LAGS), _MOST_LAGS))
-        longest = max(longest, min(2 * self.fewest_lags, int(self.tracks.spans.max())))
-        angle = self.polarization.angle
-        if self.polarization.shares_error and self.turning:
-            return about_an_outer_axis(self.tracks, angle, self.turning.k, longest, self.checker.resampling)
-        return about_the_axis(self.tracks, angle, longest, self.checker.resampling)
+        about = about_an_outer_axis if self._delay else about_the_axis
+        return about(
+            self.tracks, steps, self.polarization.angle, self.turning.k, longest, self.checker.resampling
+        )
+
+    def _motion(self, covariance: StepCovariance, variance: np.ndarray) -> Motion:
+        assert self.turning is not None
+        return Motion(covariance, variance, self.P, self.turning, self._delay, self.checker)
 
     @cached_property
-    def _persistent_side(self) -> int:
-        """1 where the persistent motion about the drift clearly runs along the axis, -1 where across it, else 0."""
-        if self.covariance.longest_lag < self.fewest_lags:
-            return 0
-        separator = Separator(self.covariance.total[0], [self.P])
-        memories = [_USUAL_MEMORY] if self.P > 2 * _USUAL_MEMORY else []
-        return self.checker.sign(separator.parts(self.covariance.difference, [self.P], memories).persistent)
+    def own(self) -> Motion:
+        """The motion of the tracked point."""
+        covariance = self._covariance(self._steps)
+        return self._motion(covariance, covariance.total[0])
+
+    @cached_property
+    def between_the_points(self) -> StepCovariance:
+        return self._covariance(self._changes(self._to_second_point))
+
+    @cached_property
+    def tested(self) -> Motion:
+        """The motion that the verdict is about: the one that two points share, or else the tracked point's.
+
+        The covariance of two points' steps is that of their midpoint, less a quarter of that between them.
+        """
+        if not self.has_two_points:
+            return self.own
+        midpoint = self._covariance(self._steps + self._changes(self._to_second_point) / 2)
+        between = self.between_the_points
+        shared = StepCovariance(
+            midpoint.total - between.total / 4, midpoint.difference - between.difference / 4
+        )
+        return self._motion(shared, midpoint.total[0] + between.total[0] / 4)
+
+    @property
+    def has_enough_lags(self) -> bool:
+        return self.tested.covariance.longest_lag >= _FEWEST_LAGS
+
+    @cached_property
+    def misfit(self) -> tuple[float, bool]:
+        """The p value of the best fit to the tested motion, and whether that fit will do."""
+        return self.tested.misfit(self.memories)
+
+    @cached_property
+    def outline(self) -> Outline | None:
+        """None where the lengths are seldom known, or never change."""
+        lengths = self.polarization.lengths
+        if lengths is None:
+            return None
+        lags = self.tested.covariance.longest_lag
+        changes = of_changes(self.tracks, self._changes(lengths @ [1, 1j]) / 2, lags, self.checker.resampling)
+        is_usable = changes.total[0, 0] and changes.longest_lag >= _FEWEST_LAGS
+        return Outline(changes, self.tested.times) if is_usable else None
 
     @cached_property
     def travel(self) -> int:
@@ -105,7 +179,7 @@ class Evidence:
 
         Wobble along the axis can imitate travel across it, so that needs displacements which keep their direction.
         """
-        if self._persistent_side > 0:
+        if self.has_enough_lags and self.tested.persistent_side > 0:
             return 1
         found = axis.kept_direction(self.tracks, self.polarization.angle, self.checker.resampling)
         if found is None:
@@ -113,11 +187,6 @@ class Evidence:
         kept, along = found
         telling = self.checker.sign(kept) > 0 and abs(along[0]) > _LEAST_ALIGNMENT * kept[0]
         return self.checker.sign(along) if telling else 0
-
-    @cached_property
-    def readings(self) -> Readings:
-        assert self.turning is not None
-        return Readings(self.covariance, self.times, self.wobble, self.turning, self.checker)
 
     @property
     def travel_axis(self) -> str | None:

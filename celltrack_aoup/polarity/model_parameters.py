@@ -12,17 +12,19 @@ from .self_checks import Checker
 
 
 def with_model_parameters(result: Anisotropy, found: Evidence) -> Anisotropy:
-    """Add γ, g, q and R, and the checks of the AOUP against itself that rest on them."""
+    """Add γ, g, q and R, the offset that q amounts to, and the checks of the AOUP against itself that rest on them."""
     checker = found.checker
     assert found.turning is not None
     rates = [np.maximum(each, 1e-12) / found.tracks.frame_interval for each in found.turning.rates]
-    total, (excess, *_) = found.readings.diffusions()
-    coupled_q, coupling = checker.coupling(found.turning, (total + excess) / 2 / rates[0])
+    across = found.tested.apparent.across[0] / found.tracks.frame_interval
+    coupled_q, coupling = checker.coupling(found.turning, across / rates[0])
     if coupling.passed is not None and not result.D_perpendicular.resolved:
         coupling = Check(None, "Eq. 9 cannot be tested, since the diffusion across the axis is not resolved.")
+    q = _over(result.D_perpendicular, result.k)
     result = replace(
         result,
-        q=_over(result.D_perpendicular, result.k),
+        q=q,
+        pivot_offset=None if found.has_two_points else _square_root(q),
         q_from_coupling=coupled_q,
         checks={**result.checks, "coupling": coupling},
     )
@@ -54,6 +56,11 @@ def _over(diffusion: Estimate, k: Estimate) -> Estimate:
         return Estimate(reason=diffusion.reason or k.reason)
     value = (diffusion.value or 0) / k.value
     return replace(diffusion, value=value, low=(diffusion.low or 0) / k.high, high=diffusion.high / k.low)
+
+
+def _square_root(estimate: Estimate) -> Estimate:
+    value, low, high = (end and end**0.5 for end in (estimate.value, estimate.low, estimate.high))
+    return replace(estimate, value=value, low=low, high=high)
 
 
 def _gamma(checker: Checker, variants: list[np.ndarray]) -> tuple[Estimate, Check]:

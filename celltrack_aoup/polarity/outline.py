@@ -1,51 +1,40 @@
-"""Changes of the cell's length and width, set beside the fast diffusion that they could imitate."""
+"""The measured changes in the cells' size: how much diffusion they could imitate, and how long they last.
 
-from dataclasses import replace
+Arrays hold the data in entry 0, then the resampled experiments. Times count frames.
+"""
 
-from ..core.messages import Notice
-from .evidence import Evidence
-from .result import Anisotropy
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .motion import Split
 from .separation import Separator
-from .step_covariance import of_the_outline
-from .verdict import side
+from .step_covariance import StepCovariance
 
-_ENOUGH_TO_EXPLAIN = 0.5
+# From the shortest memory that is not jitter, to the longest lag of the test.
+_MEMORIES = np.geomspace(0.5, 64, 29)
 
 
-def with_outline(result: Anisotropy, found: Evidence) -> Anisotropy:
-    """Add the diffusion that the test would see if the centroid moved by half of each change in size."""
-    lengths = found.polarization.lengths
-    if lengths is None:
-        return result
-    lags = found.covariance.longest_lag
-    changes = of_the_outline(found.tracks, lengths, lags, found.checker.resampling)
-    if changes.longest_lag < found.fewest_lags or not changes.total[0, 0]:
-        return result
-    separator = Separator(changes.total[0], found.times)
-    along, across = (
-        found.checker.positive(separator.parts(each / 2, found.times).diffusion / found.tracks.frame_interval)
-        for each in (changes.total + changes.difference, changes.total - changes.difference)
-    )
-    result = replace(result, length_change_parallel=along, length_change_perpendicular=across)
-    plain = result.readings[0]
-    explained = [
-        direction
-        for direction, change, motion in (
-            ("along", along, plain.D_parallel),
-            ("across", across, plain.D_perpendicular),
-        )
-        if side(motion) > 0
-        and change.resolved
-        and (change.value or 0) >= _ENOUGH_TO_EXPLAIN * (motion.value or 0)
-    ]
-    if not explained:
-        return result
-    directions = " and ".join(explained)
-    notice = Notice(
-        "shape_changes",
-        f"The cells change their size {directions} the axis by enough to explain the short-time motion of their "
-        f"centroid {directions} it. Such changes may last longer than the wobble that the anisotropy test allows "
-        "for. Track the nucleus to be sure, or raise --wobble.",
-        "wobble",
-    )
-    return replace(result, warnings=(*result.warnings, notice))
+@dataclass(frozen=True, eq=False)
+class Outline:
+    changes: StepCovariance
+    """Of a centroid that moves by half of each change in the cell's size along and across the axis."""
+    times: list[float]
+    """Those of the persistent motions that the test allows for."""
+
+    @cached_property
+    def _curves(self) -> tuple[np.ndarray, np.ndarray]:
+        changes = self.changes
+        return (changes.total + changes.difference) / 2, (changes.total - changes.difference) / 2
+
+    @cached_property
+    def imitated(self) -> Split:
+        """The diffusion that the test would see in such a centroid."""
+        separator = Separator(self.changes.total[0], self.times)
+        return Split(*(separator.parts(curves, self.times).diffusion for curves in self._curves))
+
+    @cached_property
+    def memory(self) -> Split:
+        """That of the Ornstein-Uhlenbeck process which, with jitter, fits the changes best."""
+        return Split(*(Separator(curves[0], []).best_memory(curves, _MEMORIES) for curves in self._curves))

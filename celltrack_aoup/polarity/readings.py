@@ -1,174 +1,124 @@
-"""Fast diffusion along and across the axis, once without wobble and once for each memory that wobble may have.
+"""The fast diffusion that is left once each other cause of short-time motion has been given all that it could explain.
 
-Arrays hold the data in entry 0, then the resampled experiments. Times count frames.
+Such a cause only ever adds motion. So D⊥ - D∥ is at least what is left across the axis less all that is seen along
+it, and at most the reverse. Arrays hold the data in entry 0, then the resampled experiments, and count frames.
 """
 
-from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exprel
 
 from ..core.estimate import Estimate
-from .axis import Turning
+from .evidence import Evidence
+from .motion import Split, at_least_zero
 from .result import Reading
 from .self_checks import Checker
-from .separation import Separator
-from .step_covariance import StepCovariance
 
-_SHORTEST_MEMORY = 0.5
-# Wobble can be told from a persistent motion only if that lasts this many times longer.
-_SEPARATION = 1.1
-_MISFIT_LEVEL = 0.01
-_MISFIT_SIZE = 0.02
+# One end of a cell can do more than its share of a change in size, so the centroid gets twice the usual variance.
+_SHAPE_MARGIN = 2.0
+# Changes in size that could imitate less than this share of the motion lend it no memory. A rod's growth is one.
+_NEGLIGIBLE_SHARE = 0.1
 
 
-def memories_up_to(longest: float) -> list[float]:
-    """The memories that are tried, in rising order."""
-    halved = [longest / 2**n for n in range(10, 0, -1) if longest / 2**n >= _SHORTEST_MEMORY]
-    return [*halved, longest] if longest else []
+@dataclass(frozen=True, eq=False)
+class _Allowance:
+    """What one cause could add to the diffusion in each direction."""
+
+    cause: str | None = None
+    memory: float = 0.0
+    along: np.ndarray | float = 0.0
+    across: np.ndarray | float = 0.0
+    towards_across: float = 0.0
+    """What else it could add to D⊥ - D∥."""
+    towards_along: float = 0.0
+    """And take from it."""
 
 
-class Readings:
-    """The fits to one experiment's covariance of steps.
+def readings_of(evidence: Evidence) -> tuple[Reading, ...]:
+    """The plain reading, and then one for each cause. The offset is allowed for in all that follow it."""
+    offset = _offset(evidence)
+    others = [*_shape(evidence), *_wobbles(evidence)]
+    apparent = evidence.tested.apparent
+    readings = [plain_reading(apparent, evidence.checker)]
+    if offset:
+        readings.append(_reading(apparent, [offset], evidence.checker))
+    readings += [_reading(apparent, [offset or _Allowance(), other], evidence.checker) for other in others]
+    return tuple(readings)
 
-    ``times`` are those of the persistent motions that are allowed for, from ``persistent_times``.
+
+def plain_reading(apparent: Split, checker: Checker) -> Reading:
+    """The short-time motion as it is seen."""
+    return _reading(apparent, [_Allowance()], checker)
+
+
+def _reading(apparent: Split, allowances: list[_Allowance], checker: Checker) -> Reading:
+    """With all these causes taken off. The last one names the reading."""
+
+    def estimate(views: np.ndarray) -> Estimate:
+        return checker.estimate(*views / checker.tracks.frame_interval)
+
+    along = apparent.along - np.minimum(sum(each.along for each in allowances), np.maximum(apparent.along, 0))
+    across = apparent.across - np.minimum(
+        sum(each.across for each in allowances), np.maximum(apparent.across, 0)
+    )
+    return Reading(
+        memory=allowances[-1].memory,
+        cause=allowances[-1].cause,
+        excess=estimate(across - along),
+        D_parallel=estimate(along),
+        D_perpendicular=estimate(across),
+        least_excess=estimate(across - at_least_zero(apparent.along) - allowances[0].towards_across),
+        most_excess=estimate(at_least_zero(apparent.across) - along + allowances[0].towards_along),
+        rejected=False,
+    )
+
+
+def _wobbles(evidence: Evidence) -> list[_Allowance]:
+    wobbles = {memory: evidence.tested.wobble(memory) for memory in evidence.memories}
+    return [_Allowance("wobble", memory, size.along, size.across) for memory, size in wobbles.items()]
+
+
+def _shape(evidence: Evidence) -> list[_Allowance]:
+    """What the measured changes in size could imitate, or wobble that lasts as long as they do, if that is more.
+
+    Two points share only what does not show as a motion between them.
     """
-
-    def __init__(
-        self,
-        covariance: StepCovariance,
-        times: Sequence[float],
-        wobble: float,
-        turning: Turning,
-        checker: Checker,
-    ) -> None:
-        self.covariance = covariance
-        self.times = times
-        self.memories = memories_up_to(wobble)
-        self.turning = turning
-        self.checker = checker
-        self.separator = Separator(covariance.total[0], times)
-        self._separable = [each for each in self.memories if _SEPARATION * each < times[0]]
-        self._P = times[1]
-
-    @cached_property
-    def persistent_motion(self) -> tuple[np.ndarray, np.ndarray]:
-        """Its mean square in all, and along the axis less across it."""
-        memories = [each for each in self.memories if 2 * each < self._P][-1:]
-        total, difference = (
-            self.separator.parts(each, [self._P], memories).persistent
-            for each in (self.covariance.total, self.covariance.difference)
-        )
-        return total, difference
-
-    @cached_property
-    def _alignment(self) -> np.ndarray:
-        """How fully the persistent motion runs along the measured axis, from 0 to 1."""
-        total, difference = self.persistent_motion
-        return np.clip(difference / np.maximum(total, 1e-300), 0.05, 1)
-
-    @cached_property
-    def attenuations(self) -> list[np.ndarray]:
-        """Two views of how much the difference between the directions is shrunk. Intervals cover both.
-
-        The first counts the turning within a step, and the angle error that is new in each frame. The second takes
-        the persistent motion to show the true axis, and so counts errors that last, too.
-        """
-        k = self.turning.k
-        delay = np.exp(-4 * k * self.checker.polarization.shares_error)
-        return [self.turning.attenuation * exprel(-4 * k) * delay, self._alignment * np.exp(-2.5 * k)]
-
-    def diffusions(self, memories: Sequence[float] = ()) -> tuple[np.ndarray, list[np.ndarray]]:
-        """D∥ + D⊥, and D⊥ - D∥ for each attenuation, per unit of time."""
-        total, difference = (
-            self.separator.parts(each, self.times, memories).diffusion / self.checker.tracks.frame_interval
-            for each in (self.covariance.total, self.covariance.difference)
-        )
-        usual, other = (-difference / each for each in self.attenuations)
-        most = np.maximum(total, np.abs(usual))
-        return total, [usual, np.clip(other, -most, most)]
-
-    def all(self) -> tuple[Reading, ...]:
-        """The reading without wobble, and then one for each memory."""
-        least = self._least_excess()
-        return tuple(self._reading(memory, least.get(memory)) for memory in (0.0, *self.memories))
-
-    def _reading(self, memory: float, least_excess: Estimate | None) -> Reading:
-        if memory and memory not in self._separable:
-            unknown = Estimate(reason="Wobble with this memory cannot be told from the persistent motion.")
-            return Reading(memory, unknown, unknown, unknown, least_excess, rejected=False)
-        own = [memory] if memory else []
-        total, excesses = self.diffusions(own)
-        longer = [each for each in self._separable[-1:] if each > memory]
-        missed = self.separator.parts(self.covariance.difference, self.times, [*own, *longer]).wobble
-        return Reading(
-            memory=memory,
-            excess=self.checker.estimate(*excesses),
-            D_parallel=self.checker.estimate(*((total - each) / 2 for each in excesses)),
-            D_perpendicular=self.checker.estimate(*((total + each) / 2 for each in excesses)),
-            least_excess=least_excess,
-            rejected=bool(longer and self.checker.sign(missed)),
-        )
-
-    def _least_excess(self) -> dict[float, Estimate]:
-        """Per memory, D⊥ - D∥ if all the wobble that shows across the axis runs only there.
-
-        Little persistent motion runs across the axis, so wobble is measured far better there than along it. The
-        motion across the axis may be smoother than diffusion, which could hide wobble. That counts against the
-        bound as wobble does, and voids it where it is clear.
-        """
-        times = self.times[1:]
-        if not self.memories or 1.5 * self.memories[-1] > times[0]:
-            return {}
-        alignment = self._alignment[0]
-        across = (alignment * self.covariance.total - self.covariance.difference) / (1 + alignment)
-        separator = Separator(across[0], times)
-        plain = self.separator.parts(self.covariance.difference, self.times).diffusion
-        found = {}
-        for memory in self.memories:
-            sideways = separator.parts(across, times, [memory]).wobble
-            if self.checker.sign(sideways) < 0 or self._exceeds(sideways, memory):
-                return {}
-            least = -plain - np.abs(sideways) * self.separator.mistaken_for_diffusion(memory, self.times)
-            per_time = least / self.checker.tracks.frame_interval
-            found[memory] = self.checker.estimate(*(per_time / each for each in self.attenuations))
-        return found
-
-    def _exceeds(self, sideways: np.ndarray, memory: float) -> bool:
-        """Whether the two directions differ by clearly more wobble than shows across the axis."""
-        if memory not in self._separable:
-            return False
-        difference = self.separator.parts(self.covariance.difference, self.times, [memory]).wobble
-        return self.checker.sign(difference + np.maximum(sideways, 0)) < 0
-
-    @cached_property
-    def _misfits(self) -> list[tuple[float, float]]:
-        """Per fit of the difference: its p value, and its largest miss as a share of the MSD."""
-        found = []
-        for memories in ([], *([each] for each in self._separable)):
-            residuals = self.separator.parts(self.covariance.difference, self.times, memories).residuals
-            white = residuals @ self.separator.whiten.T
-            as_large = ((white[1:] - white[0]) ** 2).sum(axis=1) >= white[0] @ white[0]
-            miss = np.abs(_msd(residuals[0])) / np.maximum(_msd(self.covariance.total[0]), 1e-300)
-            found.append((float(np.mean(np.append(as_large, True))), float(miss.max())))
-        return found
-
-    @property
-    def goodness(self) -> float:
-        """How often chance alone would leave residuals as large as those of the best fit."""
-        return max(p for p, _ in self._misfits)
-
-    @property
-    def adequate(self) -> bool:
-        return any(p >= _MISFIT_LEVEL or miss < _MISFIT_SIZE for p, miss in self._misfits)
+    outline = evidence.outline
+    if outline is None:
+        return []
+    imitated = outline.imitated
+    if evidence.has_two_points:
+        apart = evidence.tested.split(evidence.between_the_points)
+        along = np.maximum(imitated.along - np.maximum(apart.along, 0), 0)
+        across = np.maximum(imitated.across - np.maximum(apart.across, 0), 0)
+        return [_Allowance("shape", 0.0, along, across)]
+    amounts = {}
+    memories = [0.0]
+    for direction in ("along", "across"):
+        own = getattr(imitated, direction)
+        amounts[direction] = _SHAPE_MARGIN * np.maximum(own, 0)
+        seen = getattr(evidence.tested.apparent, direction)[0, 0]
+        if evidence.checker.sign(own) > 0 and own[0] > _NEGLIGIBLE_SHARE * seen:
+            memories.append(float(getattr(outline.memory, direction)[0]))
+            wobble = getattr(evidence.tested.wobble(memories[-1]), direction)
+            amounts[direction] = np.maximum(amounts[direction], wobble)
+    return [_Allowance("shape", max(memories), amounts["along"], amounts["across"])]
 
 
-def persistent_times(P: float) -> list[float]:
-    """Three times, whose sum of any signs imitates cells that differ in P, a forward bias and what is left of a drift."""
-    return [P / 2.5, P, 2.5 * P]
-
-
-def _msd(covariance: np.ndarray) -> np.ndarray:
-    """The mean squared sum of 1, 2, 3 and more steps."""
-    return np.cumsum(2 * np.cumsum(covariance) - covariance[0])
+def _offset(evidence: Evidence) -> _Allowance | None:
+    """What a swing about a pivot could do, given the distance to the second point. See docs/derivations.md."""
+    squares = evidence.squared_distance
+    if squares is None:
+        return None
+    assert evidence.turning is not None
+    k = np.max(evidence.turning.rates, axis=0)
+    if not evidence.has_two_points:
+        return _Allowance("offset", along=k * squares.across, across=k * squares.along)
+    apparent = evidence.tested.apparent
+    isotropic_part = max(min(apparent.along[0, 0], apparent.across[0, 0]), 0)
+    coupled = float(np.sqrt(k[0] * squares.along * isotropic_part))
+    return _Allowance(
+        "offset",
+        towards_across=coupled + float(k[0] * squares.across) / 4,
+        towards_along=coupled + float(k[0] * squares.along) / 4,
+    )

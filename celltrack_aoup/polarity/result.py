@@ -28,17 +28,37 @@ class AxisCurve:
 
 @dataclass(frozen=True)
 class Reading:
-    """What the steps say if the centroid's wobble has this memory. The estimates may be negative."""
+    """The fast diffusion that is left if one ``cause`` explains all that it could. The estimates may be negative."""
 
     memory: float
-    """In frames; 0 for no wobble."""
+    """That of the wobble, in frames; 0 for none."""
     excess: Estimate
     D_parallel: Estimate
     D_perpendicular: Estimate
     least_excess: Estimate | None
-    """D⊥ - D∥ if the centroid wobbles only across the axis, as much as it is seen to; None if that is no bound."""
+    """The least that D⊥ - D∥ could be. It and the next are None only in some saved results."""
     rejected: bool
-    """Whether the data clearly call for wobble with a longer memory."""
+    """True only in saved results whose verdict left this reading out."""
+    most_excess: Estimate | None = None
+    """The most that D⊥ - D∥ could be."""
+    cause: str | None = None
+    """``wobble``, ``shape`` or ``offset``; None in the plain reading."""
+
+
+@dataclass(frozen=True)
+class ShortTime:
+    """Which way the tracked point's short-time motion runs, whatever its cause. Sizes are diffusion coefficients."""
+
+    direction: str
+    """``along``, ``across``, ``alike`` or ``unclear``."""
+    reason: str
+    """The finding, and what it lets one claim."""
+    along: Estimate
+    across: Estimate
+    reading: Reading | None = None
+    """The same before the estimates were cut off at zero, so that conditions can pool it."""
+    travels_along: bool | None = None
+    """Whether the cells travel along this axis or across it; None where that is not clear."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -73,7 +93,7 @@ class Anisotropy(Estimates):
     reason_code: str | None = None
     """A stable name for the reason. None in results that were saved without one."""
     wobble: float = 0.0
-    """The longest memory of centroid wobble, in frames, that the verdict allows for."""
+    """The longest memory of centroid wobble, in frames, that was asked for. The outline may call for more."""
     readings: tuple[Reading, ...] = ()
     polarization_axis: str | None = None
     """The axis of the outline that was tested, ``long`` or ``short``; None for a vector."""
@@ -82,6 +102,22 @@ class Anisotropy(Estimates):
     length_change_parallel: Estimate | None = None
     """The diffusion that changes in the cell's size along the axis could imitate."""
     length_change_perpendicular: Estimate | None = None
+    short_time: ShortTime | None = None
+    """None only in results that were saved without it."""
+    points: int = 1
+    """2 where the verdict is about the motion that two points share."""
+    second_point_distance: float | None = None
+    """Its root mean square, where a second point is known."""
+    pivot_offset: Estimate | None = None
+    """With one point: the distance from the cell's pivot at which its swinging would explain all of D⊥."""
+    length_memory_parallel: Estimate | None = None
+    """How long the changes in the cell's size along the axis last."""
+    length_memory_perpendicular: Estimate | None = None
+
+    def _estimates(self) -> dict[str, Estimate]:
+        seen = self.short_time
+        sizes = {"short_time_along": seen.along, "short_time_across": seen.across} if seen else {}
+        return super()._estimates() | sizes
 
     def __repr__(self) -> str:
         return f"Anisotropy({self.verdict}, D⊥ - D∥: {self.describe('excess_perpendicular_diffusion')})"

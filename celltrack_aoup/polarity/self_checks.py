@@ -75,8 +75,8 @@ class Checker:
         product with the turn has the mean √q·2kt·exp(-kt/4)·c^(1/8), whatever the angle error. For a headless
         axis the sign is arbitrary, so products two frames apart are multiplied, which gives the square.
         """
-        if self.polarization.shares_error:
-            reason = "Eq. 9 cannot be tested, since an error in the position also turns this polarization."
+        if self.polarization.shares_error or self.polarization.has_own_axis:
+            reason = "Eq. 9 is not tested with a second point, since each point swings by its own amount as the cell turns."
             return Estimate(reason=reason), Check(None, reason)
         angle = self.polarization.angle
         kind = self.polarization.kind

@@ -90,3 +90,11 @@ class Separator:
     def mistaken_for_diffusion(self, memory: float, times: Sequence[float]) -> float:
         """The diffusion that a fit without wobble finds in wobble of variance 1."""
         return float(self.parts(wobble(memory).at(self.longest_lag), times).diffusion[0])
+
+    def best_memory(self, covariances: np.ndarray, memories: np.ndarray) -> np.ndarray:
+        """For each row, the one of ``memories`` with which jitter and wobble alone miss it least."""
+        white = covariances @ self.whiten.T
+        bases = (np.linalg.qr(self.whiten @ self._matrix([JITTER, wobble(memory)]))[0] for memory in memories)
+        return np.asarray(
+            memories[np.argmax([np.sum((white @ basis) ** 2, axis=1) for basis in bases], axis=0)]
+        )

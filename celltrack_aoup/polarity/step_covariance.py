@@ -14,7 +14,6 @@ from ..core.tracks import Tracks
 from ..curves.kernels import later_spot
 from ..curves.sums import ahead
 from ..fitting.resampling import Resampling
-from .axis import step_directions
 
 # A lag is used while it has this share of the pairs that the first has.
 _FEWEST_PAIRS = 0.25
@@ -44,58 +43,63 @@ class _Steps(NamedTuple):
     late_weight: np.ndarray
 
 
-def about_the_axis(tracks: Tracks, angle: np.ndarray, longest: int, resampling: Resampling) -> StepCovariance:
-    """The covariance of the one-frame steps, after each movie's mean step is taken off."""
+def about_the_axis(
+    tracks: Tracks, step: np.ndarray, angle: np.ndarray, k: np.ndarray, longest: int, resampling: Resampling
+) -> StepCovariance:
+    """The covariance of these one-frame steps, which are complex numbers, or NaN where there is none.
+
+    The axis turns within a step. That shrinks its product with itself a little more than that with other steps,
+    which the turning rate ``k`` corrects for.
+    """
     ends = np.exp(-2j * np.array([angle, ahead(tracks, angle, 1)]))
     projector = np.nan_to_num(ends).mean(axis=0)
     weight = np.isfinite(ends).mean(axis=0)
-    steps = _Steps(_about_the_drift(tracks), projector, weight, projector, weight)
-    return _covariance(tracks, steps, longest, resampling)
+    steps = _Steps(step, projector, weight, projector, weight)
+    return _corrected_at_zero(_covariance(tracks, steps, longest, resampling), k / 3)
 
 
 def about_an_outer_axis(
-    tracks: Tracks, angle: np.ndarray, k: np.ndarray, longest: int, resampling: Resampling
+    tracks: Tracks, step: np.ndarray, angle: np.ndarray, k: np.ndarray, longest: int, resampling: Resampling
 ) -> StepCovariance:
     """The same with the axis of the frames just before and after a pair of steps, which share no error with them.
 
-    A step lies nearer to those frames when it is paired with itself, which the turning rate ``k`` corrects for.
+    Here a step lies nearer to those frames when it is paired with itself, so the correction has the other sign.
     """
     later = later_spot(tracks.offsets, tracks.frame, 1)
     earlier = np.full(tracks.spots, np.nan)
     earlier[later[later >= 0]] = angle[later >= 0]
     before, after = np.exp(-2j * np.array([earlier, ahead(tracks, angle, 2)]))
     steps = _Steps(
-        step=_about_the_drift(tracks),
+        step=step,
         early_projector=np.nan_to_num(before),
         early_weight=1.0 * np.isfinite(before),
         late_projector=np.nan_to_num(after),
         late_weight=1.0 * np.isfinite(after),
     )
-    found = _covariance(tracks, steps, longest, resampling)
-    if found.longest_lag >= 2:
-        found.difference[:, 0] -= 2 * k / 3 * found.difference[:, 2]
-    return found
+    return _corrected_at_zero(_covariance(tracks, steps, longest, resampling), -2 * k / 3)
 
 
-def of_the_outline(
-    tracks: Tracks, lengths: np.ndarray, longest: int, resampling: Resampling
-) -> StepCovariance:
-    """The covariance for a centroid that moves by half of each change in the cell's length and width."""
-    along, across = (ahead(tracks, lengths, 1) - lengths).T / 2
+def of_changes(tracks: Tracks, change: np.ndarray, longest: int, resampling: Resampling) -> StepCovariance:
+    """The covariance of one-frame changes that are given along the axis (real) and across it (imaginary)."""
     ones = np.ones(tracks.spots)
-    return _covariance(
-        tracks, _Steps(along + 1j * across, ones + 0j, ones, ones + 0j, ones), longest, resampling
-    )
+    return _covariance(tracks, _Steps(change, ones + 0j, ones, ones + 0j, ones), longest, resampling)
 
 
-def _about_the_drift(tracks: Tracks) -> np.ndarray:
-    step = step_directions(tracks, 1)
+def about_the_drift(tracks: Tracks, step: np.ndarray) -> np.ndarray:
+    """The steps, less the mean step of their movie."""
     seen = np.isfinite(step)
     movie = tracks.movie[tracks.track_of_spot]
     counts = np.maximum(np.bincount(movie[seen], minlength=len(tracks.movies)), 1)
     drift = np.zeros(len(counts), complex)
     np.add.at(drift, movie[seen], step[seen])
-    return step - (drift / counts)[movie]
+    return np.asarray(step - (drift / counts)[movie])
+
+
+def _corrected_at_zero(covariance: StepCovariance, share: np.ndarray) -> StepCovariance:
+    """With this share of the persistent motion added at lag 0. Lag 2 is the first that holds no jitter."""
+    if covariance.longest_lag >= 2:
+        covariance.difference[:, 0] += share * covariance.difference[:, 2]
+    return covariance
 
 
 def _covariance(tracks: Tracks, steps: _Steps, longest: int, resampling: Resampling) -> StepCovariance:

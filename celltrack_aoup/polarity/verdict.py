@@ -1,22 +1,23 @@
-"""From the readings to a verdict. It holds only if every reading that the data allow agrees."""
+"""From the readings to a verdict. It holds only if it holds in every reading."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
 
 from ..core.estimate import Estimate
 from .result import Check, Reading
 
-# A verdict needs this many times the half-width of the 95% interval, which is about the 99% interval.
-_MARGIN = 1.3
-_MOST_FACTOR = 200
+MARGIN = 1.3
+"""A finding needs this many times the half-width of the 95% interval, which is about the 99% interval."""
+SMOOTH = (
+    "The cells speed up and slow down smoothly over a few frames, which hides any fast diffusion. Faster frames "
+    "could reveal some."
+)
 _AT_ZERO = "It cannot be told from zero. More cells would lower the limit."
 _DIRECTIONS = {
     1: "across the polarization axis than along it",
     -1: "along the polarization axis than across it",
 }
+_TWO_POINTS = "Tracking the nucleus beside the outline would settle it (--nuclei or --second-point)."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,156 +47,146 @@ def no_verdict(code: str, reason: str) -> Verdict:
     )
 
 
-def side(estimate: Estimate | None, margin: float = _MARGIN) -> int:
+def side(estimate: Estimate | None) -> int:
     """1 or -1 where the estimate is clearly above or below zero, and otherwise 0."""
     if estimate is None or estimate.value is None or estimate.low is None or estimate.high is None:
         return 0
     value = estimate.value
-    return (value > margin * (value - estimate.low)) - (value < margin * (value - estimate.high))
+    return (value > MARGIN * (value - estimate.low)) - (value < MARGIN * (value - estimate.high))
 
 
-def verdict_of(readings: Sequence[Reading], margin: float = _MARGIN) -> Verdict:
-    """``readings`` start with the one that has no wobble."""
-    found = _Agreement(readings, margin)
-    if found.negative:
-        return no_verdict(
-            "exceeds_fast_diffusion",
-            "The difference between the directions exceeds all the fast diffusion that there is, so the steps are "
-            "smoother than any model here allows. Use tracks that were neither smoothed nor interpolated.",
-        )
-    name, code, reason = found.finding()
-    excess, parallel, perpendicular = found.estimates()
+def direction_of(reading: Reading) -> int:
+    """1 where more is clearly left across the axis than is seen along it, -1 for the reverse, and otherwise 0."""
+    return (side(reading.least_excess) > 0) - (side(reading.most_excess) < 0)
+
+
+def as_diffusion(readings: Sequence[Estimate], is_established: bool) -> Estimate:
+    """One direction's diffusion, with an interval that covers all its readings. The plain one comes first.
+
+    A negative estimate shows how far the fit can be off, so its size is added to the upper limit.
+    """
+    value = readings[0].value or 0.0
+    low = min(reading.low or 0.0 for reading in readings)
+    high = max(readings[0].high or 0.0, 0.0) + max(-value, 0.0)
+    if is_established and low > 0:
+        return Estimate(value, low, high, True)
+    return Estimate(max(value, 0.0), 0.0, high or None, False, _AT_ZERO)
+
+
+def verdict_of(readings: Sequence[Reading], assumptions: str, points: int) -> Verdict:
+    """``readings`` start with the plain one. ``assumptions`` are the sentences that follow any conclusion."""
+    plain = readings[0]
+    directions = {direction_of(reading) for reading in readings}
+    direction = directions.pop() if len(directions) == 1 else 0
+    # Two points on either side of the pivot swing against each other, which is a negative D⊥ too.
+    is_smooth = side(plain.D_parallel) < 0 or (points == 1 and side(plain.D_perpendicular) < 0)
+    if is_smooth and not direction:
+        return no_verdict("no_fast_diffusion", SMOOTH)
+    along = direction < 0 or all(side(reading.D_parallel) > 0 for reading in readings)
+    across = direction > 0 or all(side(reading.D_perpendicular) > 0 for reading in readings)
+
+    if direction:
+        name, code = ("perpendicular", "stronger_across") if direction > 0 else ("parallel", "stronger_along")
+        relation = "as the AOUP predicts" if direction > 0 else "the opposite of the AOUP's prediction"
+        reason = f"Fast diffusion is stronger {_DIRECTIONS[direction]}, {relation}. {assumptions}"
+    elif along and across and not direction_of(plain):
+        name, code = "isotropic", "alike"
+        finding = "a difference as large as the AOUP predicts is excluded"
+        reason = f"Fast diffusion is alike along and across the axis: {finding}. {assumptions}"
+    else:
+        name = "inconclusive"
+        code, reason = _why_inconclusive(readings, points)
     return Verdict(
         verdict=name,
         reason_code=code,
         reason=reason,
-        strong_form=found.strong_form(),
-        excess_perpendicular_diffusion=excess,
-        D_parallel=parallel,
-        D_perpendicular=perpendicular,
+        strong_form=_strong_form(plain, direction, along),
+        excess_perpendicular_diffusion=_excess(readings),
+        D_parallel=as_diffusion([reading.D_parallel for reading in readings], along),
+        D_perpendicular=as_diffusion([reading.D_perpendicular for reading in readings], across),
     )
 
 
-def _ends(estimate: Estimate) -> tuple[float, float]:
-    return (
-        -np.inf if estimate.low is None else estimate.low,
-        np.inf if estimate.high is None else estimate.high,
-    )
-
-
-class _Agreement:
-    def __init__(self, readings: Sequence[Reading], margin: float) -> None:
-        self.side = partial(side, margin=margin)
-        self.plain, *with_wobble = readings
-        self.memory = readings[-1].memory
-        self.kept = [each for each in readings if not each.rejected]
-        least = [each.least_excess for each in with_wobble if each.least_excess]
-        self.bounds = [self.plain.excess, *least] if least and len(least) == len(with_wobble) else []
-
-        bounded_above_zero = bool(self.bounds) and all(self.side(each) > 0 for each in self.bounds)
-        self.direction = 1 if bounded_above_zero else self._side_of_all("excess")
-        self.along = self.direction < 0 or self._side_of_all("D_parallel") > 0
-        self.across = self.direction > 0 or self._side_of_all("D_perpendicular") > 0
-        self.negative = min(self.side(self.kept[0].D_parallel), self.side(self.kept[0].D_perpendicular)) < 0
-
-    def _side_of_all(self, name: str) -> int:
-        sides = {self.side(getattr(each, name)) for each in self.kept}
-        return sides.pop() if len(sides) == 1 else 0
-
-    @property
-    def _wobble(self) -> str:
-        return f"centroid wobble with a memory of up to {self.memory:g} frame{'s' * (self.memory != 1)}"
-
-    @property
-    def _allowance(self) -> str:
-        if self.memory:
-            return f"This holds for {self._wobble}."
-        return "This assumes that the tracked point does not wobble (a memory of 0 frames)."
-
-    def _remedy(self, name: str) -> str:
-        """What would settle whether the apparent value of ``name`` is wobble."""
-        apparent = getattr(self.plain, name).value
-        routes = [[getattr(each, name) for each in self.kept]]
-        routes += [self.bounds] if name == "excess" and apparent > 0 and self.bounds else []
-        width = min(max(high - low for low, high in map(_ends, each)) for each in routes)
-        # Twice the margin gives a fair chance of clearing it.
-        factor = max((_MARGIN * width / apparent) ** 2, 2)
-        text = "Tracking the nucleus, with --wobble 0, would settle it"
-        if factor > _MOST_FACTOR:
-            return f"{text}. More cells would not, unless there were hundreds of times as many."
-        return f"{text}, and so could more cells: about {float(f'{factor:.1g}'):g} times as many."
-
-    def finding(self) -> tuple[str, str, str]:
-        """The verdict, its code and its reason."""
-        apparent = self.side(self.plain.excess)
-        if self.direction > 0:
-            text = f"Fast diffusion is stronger {_DIRECTIONS[1]}, as the AOUP predicts. {self._allowance}"
-            return "perpendicular", "stronger_across", text
-        if self.direction < 0:
-            text = f"Fast diffusion is stronger {_DIRECTIONS[-1]}, the opposite of the AOUP's prediction."
-            return "parallel", "stronger_along", f"{text} {self._allowance}"
-        if apparent and not (self.plain.rejected and self.along):
-            text = f"Short-time motion is clearly stronger {_DIRECTIONS[apparent]}, but {self._wobble} could explain that."
-            return "inconclusive", "wobble_could_explain", f"{text} {self._remedy('excess')}"
-        if self.along and self.across:
-            text = "Fast diffusion is alike along and across the axis: a difference as large as the AOUP predicts is excluded."
-            return "isotropic", "alike", f"{text} {self._allowance}"
-        if self.memory and self.side(self.plain.D_parallel) > 0 and self.side(self.plain.D_perpendicular) > 0:
-            text = f"Short-time motion is alike along and across the axis, but {self._wobble} could explain its part along the axis."
-            return "inconclusive", "alike_or_wobble", f"{text} {self._remedy('D_parallel')}"
-        if self.side(self.plain.D_parallel) <= 0 and self.side(self.plain.D_perpendicular) <= 0:
-            text = "No fast diffusion is established along the axis or across it, so its direction cannot be told."
-            return (
-                "inconclusive",
-                "no_fast_diffusion",
-                f"{text} More cells, faster frames or a smaller position error could reveal some.",
-            )
-        text = "The data cannot tell the AOUP from isotropic diffusion."
-        return "inconclusive", "too_imprecise", f"{text} More cells would; the plan command says how many."
-
-    def strong_form(self) -> Check:
-        if self.along:
-            text = "There is fast diffusion along the axis, so the strong form of the prediction fails."
-            return Check(False, f"{text} {self._allowance}")
-        if self.side(self.plain.D_parallel) > 0:
-            text = f"There is short-time motion along the axis, but {self._wobble} could explain it"
-            return Check(None, f"{text}, so the strong form of the prediction is undecided.")
-        if self.direction > 0:
-            text = (
-                "No fast diffusion along the axis is detected, so the strong form of the prediction survives."
-            )
-            return Check(True, text)
-        return Check(None, "These data cannot tell whether there is fast diffusion along the axis.")
-
-    def _range(self, name: str) -> tuple[float, float]:
-        lows, highs = zip(*(_ends(getattr(each, name)) for each in self.kept), strict=True)
-        return min(lows), max(highs)
-
-    def _most(self, name: str) -> float:
-        """Wobble only adds to what looks like diffusion, so the reading without it gives the upper limit."""
-        plain = _ends(getattr(self.plain, name))[1]
-        exceeded = any(_ends(getattr(each, name))[0] > plain for each in self.kept)
-        return max(self._range(name)[1] if exceeded else min(plain, self._range(name)[1]), 0.0)
-
-    def estimates(self) -> tuple[Estimate, Estimate, Estimate]:
-        """D⊥ - D∥, D∥ and D⊥, with intervals that hold for any wobble that is allowed."""
-        best = self.kept[0]
-        most_along = self._most("D_parallel")
-        most_across = self._most("D_perpendicular")
-        low, high = self._range("excess")
-        low = max(low, -most_along, min((_ends(each)[0] for each in self.bounds), default=-np.inf))
-        high = min(high, most_across)
-        low, high = sorted((low, high))
-        return (
-            Estimate(float(np.clip(best.excess.value or 0, low, high)), low, high, True),
-            _diffusion(best.D_parallel, max(self._range("D_parallel")[0], -high), most_along, self.along),
-            _diffusion(
-                best.D_perpendicular, max(self._range("D_perpendicular")[0], low), most_across, self.across
-            ),
+def _why_inconclusive(readings: Sequence[Reading], points: int) -> tuple[str, str]:
+    """The code and the reason."""
+    plain = readings[0]
+    motion = "The motion that the two points share" if points == 2 else "Short-time motion"
+    if seen := direction_of(plain):
+        obstacle = next(reading for reading in readings if direction_of(reading) != seen)
+        finding = f"{motion} is clearly stronger {_DIRECTIONS[seen]}"
+        return _explained_by(obstacle, finding, readings[-1].memory, points)
+    sides = side(plain.D_parallel), side(plain.D_perpendicular)
+    if min(sides) > 0:
+        obstacle = next(
+            each for each in readings if min(side(each.D_parallel), side(each.D_perpendicular)) <= 0
         )
+        finding = f"{motion} runs both along and across the axis"
+        return _explained_by(obstacle, finding, readings[-1].memory, points)
+    if max(sides) > 0:
+        finding = "The data cannot tell the AOUP from isotropic diffusion."
+        return "too_imprecise", f"{finding} More cells would; the plan command says how many."
+    finding = (
+        "The two points share no measurable fast diffusion"
+        if points == 2
+        else "No fast diffusion is established"
+    )
+    return (
+        "no_fast_diffusion",
+        f"{finding} along the axis or across it, so its direction cannot be told. More cells, faster frames or a "
+        "smaller position error could reveal some.",
+    )
 
 
-def _diffusion(best: Estimate, low: float, high: float, established: bool) -> Estimate:
-    if established and 0 < low < high:
-        return Estimate(float(np.clip(best.value or 0, low, high)), low, high, True)
-    return Estimate(float(np.clip(best.value or 0, 0, high)), 0.0, high or None, False, _AT_ZERO)
+def _explained_by(obstacle: Reading, finding: str, longest_memory: float, points: int) -> tuple[str, str]:
+    """The code and the reason, where the ``obstacle``'s cause could explain the ``finding``."""
+    if obstacle.cause == "offset":
+        remedy = (
+            "More cells would settle it, if the difference is real."
+            if points == 2
+            else "Giving the outline's axis and both points would settle it (--second-point)."
+        )
+        cause = "a point that sits off the cell's pivot swings with every turn, and the second point is far enough away"
+        return "offset_could_explain", f"{finding}, but {cause} for that to explain it. {remedy}"
+    if obstacle.cause == "shape":
+        remedy = (
+            "The two points seem to follow them together. Use a point that does not."
+            if points == 2
+            else _TWO_POINTS
+        )
+        return (
+            "wobble_could_explain",
+            f"{finding}, but the measured changes in the cells' size could explain that. {remedy}",
+        )
+    remedy = f"{_TWO_POINTS} If there is little wobble, so would more cells; the plan command says how many."
+    return "wobble_could_explain", f"{finding}, but {wobble_of(longest_memory)} could explain that. {remedy}"
+
+
+def wobble_of(memory: float) -> str:
+    """Wobble up to this memory, in words."""
+    return f"wobble with a memory of up to {memory:g} frame{'s' * (memory != 1)}"
+
+
+def _strong_form(plain: Reading, direction: int, along: bool) -> Check:
+    if along:
+        return Check(
+            False, "There is fast diffusion along the axis, so the strong form of the prediction fails."
+        )
+    if side(plain.D_parallel) > 0:
+        finding = "There is short-time motion along the axis, but wobble could explain it"
+        return Check(None, f"{finding}, so the strong form of the prediction is undecided.")
+    if direction > 0:
+        return Check(
+            True,
+            "No fast diffusion along the axis is detected, so the strong form of the prediction survives.",
+        )
+    return Check(None, "These data cannot tell whether there is fast diffusion along the axis.")
+
+
+def _excess(readings: Sequence[Reading]) -> Estimate:
+    """D⊥ - D∥, with an interval that holds for every cause that is allowed for."""
+    value = readings[0].excess.value or 0.0
+    lows = [(reading.least_excess or reading.excess).low for reading in readings]
+    highs = [(reading.most_excess or reading.excess).high for reading in readings]
+    return Estimate(
+        value, min(value, *(low or 0.0 for low in lows)), max(value, *(high or 0.0 for high in highs)), True
+    )

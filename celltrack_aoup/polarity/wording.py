@@ -1,14 +1,65 @@
 """What the anisotropy test has to tell its reader beside the verdict, in whole sentences."""
 
-from .result import Anisotropy
+from ..core.estimate import duration, number
+from ..core.tracks import Units
+from .result import Anisotropy, ShortTime
+from .verdict import wobble_of
+
+
+def assumptions(test: Anisotropy) -> str:
+    """What a conclusion from these tracks takes for granted."""
+    if test.points == 2:
+        return (
+            "This is the motion that the two points share. It assumes that their errors and wobble are independent, "
+            "and that the cell pivots at or between them."
+        )
+    pivot = (
+        "at the tracked point"
+        if test.second_point_distance is None
+        else "no farther away than the second point"
+    )
+    if test.length_change_parallel:
+        allowed = f", and for other {wobble_of(test.wobble)}" if test.wobble else ""
+        return f"This allows for the measured changes in the cells' size{allowed}. It assumes that the cell pivots {pivot}."
+    if test.wobble:
+        return (
+            f"This allows for {wobble_of(test.wobble)}. It assumes that the cell pivots {pivot}, and that no change "
+            "of shape lasts longer; the axis lengths would check that."
+        )
+    return f"This assumes that the tracked point does not wobble, and that the cell pivots {pivot}."
+
+
+def what_is_seen(seen: ShortTime, units: Units) -> str:
+    """The finding about the short-time motion, with its sizes."""
+    if not (seen.along.resolved or seen.across.resolved):
+        return seen.reason
+    unit = units.label(2, -1)
+    along, across = (
+        size.describe(unit) if size.resolved else f"at most {number(size.high)} {unit}"
+        for size in (seen.along, seen.across)
+    )
+    return f"{seen.reason} Taken as a diffusion, it is {along} along the axis, and {across} across it."
 
 
 def findings(test: Anisotropy) -> list[str]:
-    """The estimate, the strong form, how the cells travel, and the checks that failed."""
+    """The estimate, the strong form, what else could explain them, how the cells travel, and the checks that failed."""
     sentences = []
     if test.excess_perpendicular_diffusion.resolved:
         excess = test.describe("excess_perpendicular_diffusion")
         sentences += [f"Diffusion across the axis less that along it is {excess}.", test.strong_form.message]
+    if test.pivot_offset and test.pivot_offset.resolved:
+        sentences.append(
+            "A tracked point swings with every turn if it sits off the cell's pivot. An offset of "
+            f"{test.describe('pivot_offset')} would explain all the diffusion across the axis."
+        )
+    for direction, memory in (
+        ("along", test.length_memory_parallel),
+        ("across", test.length_memory_perpendicular),
+    ):
+        if memory and memory.resolved and memory.value and test.points == 1:
+            sentences.append(
+                f"Changes in size {direction} the axis last about {duration(memory.value, test.units.time)}."
+            )
     if test.travel_axis and test.travel_axis == test.polarization_axis:
         sentences.append(
             f"The cells travel along their {test.travel_axis} axis, which is the one that was tested."

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ..fitting.result import MODEL_NAMES
 from ..fitting.wording import TERM_NAMES, heading, plain_furth_equation, terms_explained
 from ..measures import wording as measure_wording
-from ..polarity.wording import findings
+from ..polarity.wording import findings, what_is_seen
 from ..results.analysis import Results
 from .page import render
 
@@ -31,5 +31,6 @@ def with_page(results: Results, figures: Mapping[str, bytes]) -> dict[str, bytes
         term_names=TERM_NAMES,
         plain_furth_equation=plain_furth_equation(results.data.dimensions),
         findings=findings(results.anisotropy) if results.anisotropy else [],
+        what_is_seen=what_is_seen,
     )
     return {**figures, "report.html": page}

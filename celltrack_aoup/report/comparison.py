@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..core.estimate import duration
+from ..polarity.wording import what_is_seen
 from ..studies import wording
 from ..studies.folder import WORKBOOK
 from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
@@ -51,6 +52,7 @@ def comparison_page(study: Study, folder: Path, files: Mapping[str, bytes]) -> b
         label=label_of,
         duration=duration,
         wording=wording,
+        what_is_seen=what_is_seen,
         results_paragraph=results_paragraph(study),
         methods_paragraph=methods_paragraph(study),
         workbook=WORKBOOK,

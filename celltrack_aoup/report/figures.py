@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from ..core import progress
 from ..fitting.sensitivity import NAMES
+from ..plots.anisotropy import rows_to_draw
 from ..plots.style import figure_files, new_figure
 from ..plots.summary import analysis_summary
 from ..results.analysis import Results
@@ -33,7 +34,7 @@ def figure_names(results: Results) -> list[str]:
         "natural_units": "natural_units" in results.tables,
         "speed": True,
         "polarized_msd": len(results.tables.get("polarized_msd", ())) > 0,
-        "anisotropy": test and test.readings and test.excess_perpendicular_diffusion.resolved,
+        "anisotropy": test and rows_to_draw(test),
         "sensitivity": results.sensitivity,
         "msd": True,
         "psi": not results.tables["psi"].empty,

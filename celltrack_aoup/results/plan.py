@@ -1,6 +1,6 @@
 """What a planned experiment would achieve, as data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..core.plain import to_plain
@@ -21,6 +21,8 @@ class Design:
     """The share of experiments that resolve each parameter."""
     anisotropy_power: float
     """The share with the verdict ``perpendicular``, if the AOUP holds and the axis is measured, with wobble allowed for."""
+    anisotropy_power_two_points: float | None = None
+    """The same with a second tracked point."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +35,9 @@ class Plan:
     wanted_precision: float | None
     recommended: Design | None
     """None if no precision was asked for, or no practical design reaches it."""
+    anisotropy_cells: dict[str, int | None] = field(default_factory=dict)
+    """For ``one_point`` and ``two_points``: the cells with which 80% of experiments confirm a true AOUP, with the
+    frames of ``design``. None where no practical number does."""
 
     def to_dict(self) -> dict[str, Any]:
         return dict(to_plain(self))

@@ -12,6 +12,7 @@ from .movie import Reduced
 from .replicates import PoolResult, Replicate, field_names, replicate_name
 from .statistics import ANISOTROPY
 from .values import Repeat, Value, combined, of_fit
+from .verdicts import PooledTest
 
 _NOT_MEASURED = Estimate(reason="Its movies do not measure it.")
 
@@ -36,6 +37,20 @@ class Fits:
             for pool in self.pools[replicate.condition, replicate.lab, design]
             if any(replicate_name(movie) == replicate.name for movie, _ in pool.members)
         ]
+
+    def pooled_tests(self, condition: str) -> list[PooledTest]:
+        """The anisotropy tests of a condition's cells as filmed. Movies that were saved without tracks keep their own."""
+        tests = []
+        for (name, lab, design), pools in self.pools.items():
+            for pool in pools if name == condition and design is None else ():
+                own = [
+                    PooledTest(results.anisotropy, frozenset([f"{lab}/{replicate_name(movie)}"]))
+                    for movie, results in pool.members
+                    if results.anisotropy
+                ]
+                replicates = frozenset(replicate for movie in own for replicate in movie.replicates)
+                tests += [PooledTest(pool.result.anisotropy, replicates)] if pool.result.anisotropy else own
+        return tests
 
     def evidence(self, name: str, replicates: Mapping[Replicate, Design | None]) -> Evidence:
         """The parameter in these replicates, each on the design that is given with it."""

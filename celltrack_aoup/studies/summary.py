@@ -52,15 +52,13 @@ class Summary:
 
     def verdicts(self) -> tuple[ConditionVerdict, ...]:
         return tuple(
-            condition_verdict(name, tests)
-            for name, replicates in self._by_condition.items()
-            if (
-                tests := {
-                    replicate.label: self._fits.anisotropy[replicate]
-                    for replicate in replicates
-                    if replicate.has_axis
-                }
+            condition_verdict(
+                condition,
+                self._fits.pooled_tests(condition),
+                [test for replicate in replicates for test in self._fits.anisotropy.get(replicate, ())],
             )
+            for condition, replicates in self._by_condition.items()
+            if any(replicate.has_axis for replicate in replicates)
         )
 
     def replicates(self) -> list[Row]:

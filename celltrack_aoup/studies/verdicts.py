@@ -1,101 +1,145 @@
-"""The anisotropy test of a condition: each reading is averaged over the replicates, and then judged as a movie's."""
+"""The anisotropy test of a condition: all its cells are tested together, and judged as a movie's are.
+
+Movies that were filmed alike share one test. Such tests are averaged, and their intervals joined by the method of
+variance estimates recovery (Zou and Donner 2008). Replicates that disagree widen the result.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..core.estimate import Estimate
-from ..core.significance import Mean
-from ..polarity.result import Anisotropy, Reading
+from ..polarity.result import Anisotropy, Reading, ShortTime
+from ..polarity.short_time import not_measured, short_time_of
 from ..polarity.verdict import Verdict, no_verdict, verdict_of
-from .statistics import ANISOTROPY
-from .values import combined, estimate_from, of_fit, scaled
+from ..polarity.wording import assumptions
+
+_Z = float(ndtri(0.975))
+_SAVED_WITHOUT = "These results were saved without what pooling needs. Analyze the tracks again."
+# Each estimate of a reading, and the plain one whose spread between replicates widens it.
+_QUANTITIES = {
+    "excess": "excess",
+    "least_excess": "excess",
+    "most_excess": "excess",
+    "D_parallel": "D_parallel",
+    "D_perpendicular": "D_perpendicular",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConditionVerdict(Verdict):
-    """The verdict of one condition, with the number of replicates that could carry the test."""
+    """The verdict of one condition, with the number of replicates whose cells it rests on."""
 
     condition: str
     replicates: int
+    short_time: ShortTime | None = None
+    """None only in results that were saved without it."""
 
 
-def condition_verdict(condition: str, tests: Mapping[str, Sequence[Anisotropy]]) -> ConditionVerdict:
-    """``tests`` holds, by replicate, those of its pools of movies."""
-    usable = {
-        name: found for name, each in tests.items() if (found := [one for one in each if _was_made(one)])
-    }
-    return ConditionVerdict(condition=condition, replicates=len(usable), **vars(_verdict(tests, usable)))
+@dataclass(frozen=True)
+class PooledTest:
+    """The test of the movies that one lab filmed alike."""
+
+    test: Anisotropy
+    replicates: frozenset[str]
+
+
+def condition_verdict(
+    condition: str, pools: Sequence[PooledTest], replicates: Sequence[Anisotropy]
+) -> ConditionVerdict:
+    """``replicates`` holds the test of each replicate's own cells."""
+    tests = [pool.test for pool in pools]
+    used = {name for pool in pools if _was_made(pool.test) for name in pool.replicates}
+    if len({(test.wobble, test.polarization_axis or "long") for test in (*tests, *replicates)}) > 1:
+        reason = "The movies were tested with different --wobble or --polarization-axis. Give them the same."
+        verdict, seen = no_verdict("unlike_tests", reason), not_measured(reason)
+    else:
+        verdict, seen = _verdict(tests, replicates), _short_time(tests, replicates)
+    return ConditionVerdict(condition=condition, replicates=len(used), short_time=seen, **vars(verdict))
 
 
 def _was_made(test: Anisotropy) -> bool:
     return bool(test.readings) and test.excess_perpendicular_diffusion.resolved
 
 
-def _verdict(
-    tests: Mapping[str, Sequence[Anisotropy]], usable: Mapping[str, Sequence[Anisotropy]]
-) -> Verdict:
-    made = [one for each in usable.values() for one in each]
-    if 2 * len(usable) < len(tests):
-        failed = [one for each in tests.values() for one in each if not _was_made(one)]
-        code = Counter(each.reason_code for each in failed).most_common(1)[0][0]
-        example = next(each for each in failed if each.reason_code == code)
-        if not example.readings and example.excess_perpendicular_diffusion.resolved:
-            return no_verdict(
-                "not_pooled", "These results were saved without what pooling needs. Analyze the tracks again."
-            )
-        return no_verdict(code or "not_pooled", f"Most replicates cannot carry the test. {example.reason}")
-    if len({(each.wobble, each.polarization_axis) for each in made}) > 1:
-        return no_verdict(
-            "unlike_tests",
-            "The movies were tested with different --wobble or --polarization-axis. Give them the same.",
-        )
-    if len(made) == 1:
-        return Verdict(**{each.name: getattr(made[0], each.name) for each in fields(Verdict)})
-    # An interval between replicates is wide as it is, and is judged at 95% like the contrasts.
-    pooled = verdict_of([_mean(usable, index) for index in range(len(made[0].readings))], margin=1)
-    if (
-        pooled.verdict == "inconclusive"
-        and len({each.verdict for each in made}) == 1
-        and made[0].verdict != pooled.verdict
-    ):
-        reason = f"{made[0].reason} Every replicate shows this on its own, but they are too few to bound their mean."
-        return replace(pooled, verdict=made[0].verdict, reason_code=made[0].reason_code or "", reason=reason)
-    return pooled
+def _verdict(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -> Verdict:
+    made = [test for test in tests if _was_made(test)]
+    if not made:
+        code = Counter(test.reason_code for test in tests).most_common(1)[0][0]
+        example = next(test for test in tests if test.reason_code == code)
+        return no_verdict(code, example.reason) if code else no_verdict("not_pooled", _SAVED_WITHOUT)
+    own = [test.readings[0] for test in replicates if test.readings]
+    causes = dict.fromkeys(
+        sorted((_cause(reading) for test in made for reading in test.readings), key=_order)
+    )
+    readings = [_mean([_reading_for(cause, test) for test in made], own) for cause in causes]
+    sentences = " ".join(dict.fromkeys(map(assumptions, made)))
+    pooled = verdict_of(readings, sentences, min(test.points for test in made))
+    agreed = {test.verdict for test in replicates}
+    if pooled.verdict != "inconclusive" or len(agreed) != 1 or agreed == {"inconclusive"}:
+        return pooled
+    reason = f"{replicates[0].reason} Every replicate shows this on its own, but they differ too much to bound their mean."
+    return replace(pooled, verdict=agreed.pop(), reason_code=replicates[0].reason_code or "", reason=reason)
 
 
-def _mean(tests: Mapping[str, Sequence[Anisotropy]], index: int) -> Reading:
-    readings = [one.readings[index] for each in tests.values() for one in each]
-
-    def of(pick: Callable[[Reading], Estimate | None]) -> Estimate:
-        """Unknown unless every replicate has it."""
-        if not all((found := pick(each)) and found.resolved for each in readings):
-            return Estimate()
-        return _over_replicates(
-            [[pick(one.readings[index]) or Estimate() for one in each] for each in tests.values()]
-        )
-
-    least = of(lambda each: each.least_excess)
-    return Reading(
-        memory=readings[0].memory,
-        excess=of(lambda each: each.excess),
-        D_parallel=of(lambda each: each.D_parallel),
-        D_perpendicular=of(lambda each: each.D_perpendicular),
-        least_excess=least if least.resolved else None,
-        rejected=all(each.rejected for each in readings),
+def _short_time(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -> ShortTime:
+    seen = [test.short_time for test in tests if test.short_time]
+    readings = [each.reading for each in seen if each.reading]
+    if not readings:
+        return not_measured(seen[0].reason if seen else _SAVED_WITHOUT)
+    own = [test.short_time.reading for test in replicates if test.short_time and test.short_time.reading]
+    travel = {each.travels_along for each in seen} - {None}
+    return short_time_of(
+        _mean(readings, own), tests[0].polarization_axis, travel.pop() if len(travel) == 1 else None
     )
 
 
-def _over_replicates(replicates: Sequence[Sequence[Estimate]]) -> Estimate:
-    """A few replicates can agree by luck, but a verdict must not take them to vary less than their own errors."""
-    values = [
-        combined(ANISOTROPY, [of_fit(ANISOTROPY, own, own, True) for own in pools]) for pools in replicates
-    ]
-    if len(values) == 1:
-        return values[0].estimate
-    means = [scaled(value, False) for value in values]
-    between = Mean.of(np.array([mean.value for mean in means]))
-    least_variance = float(np.mean([mean.variance for mean in means])) / len(means)
-    return estimate_from(ANISOTROPY, between.widened(max(least_variance - between.variance, 0)), False)
+def _cause(reading: Reading) -> tuple[str | None, float]:
+    """What makes readings of different tests comparable. Those that were saved without a cause are of wobble."""
+    is_wobble = reading.cause == "wobble" or (reading.memory and not reading.cause)
+    return ("wobble", reading.memory) if is_wobble else (reading.cause, 0.0)
+
+
+def _order(cause: tuple[str | None, float]) -> tuple[int, float]:
+    return (None, "offset", "shape", "wobble").index(cause[0]), cause[1]
+
+
+def _reading_for(cause: tuple[str | None, float], test: Anisotropy) -> Reading:
+    """The plain one stands in where the test had no such cause to allow for."""
+    reading = next((each for each in test.readings if _cause(each) == cause), test.readings[0])
+    return replace(reading, cause=cause[0], memory=cause[1])
+
+
+def _ends(reading: Reading, name: str) -> tuple[float, float, float]:
+    """The value and its limits. A saved reading may lack them, and then nothing is left of the diffusion."""
+    estimate: Estimate = getattr(reading, name) or reading.excess
+    return estimate.value or 0.0, estimate.low or 0.0, estimate.high or 0.0
+
+
+def _mean(readings: Sequence[Reading], replicates: Sequence[Reading]) -> Reading:
+    """Weighted by how narrowly each bounds D⊥ - D∥."""
+    spans = np.array([_ends(each, "most_excess")[2] - _ends(each, "least_excess")[1] for each in readings])
+    weights = 1 / np.where(spans > 0, spans, max(spans.max(), 1.0)) ** 2
+    weights /= weights.sum()
+    estimates = {}
+    for name, plain in _QUANTITIES.items():
+        values, lows, highs = np.array([_ends(reading, name) for reading in readings]).T
+        between = _Z**2 * _variance_between(replicates, plain)
+        below, above = (np.sqrt(np.sum((weights * (values - ends)) ** 2) + between) for ends in (lows, highs))
+        mean = float(weights @ values)
+        estimates[name] = Estimate(mean, mean - float(below), mean + float(above), True)
+    return replace(readings[0], **estimates)  # type: ignore[arg-type]
+
+
+def _variance_between(replicates: Sequence[Reading], name: str) -> float:
+    """What true differences between the replicates add to the variance of their mean, by DerSimonian and Laird."""
+    values, lows, highs = np.array([_ends(reading, name) for reading in replicates]).reshape(-1, 3).T
+    if len(values) < 2 or (highs <= lows).any():
+        return 0.0
+    weights = (2 * _Z / (highs - lows)) ** 2
+    scatter = weights @ (values - np.average(values, weights=weights)) ** 2
+    variance = (scatter - (len(values) - 1)) / (weights.sum() - weights @ weights / weights.sum())
+    return max(float(variance), 0.0) / len(values)

@@ -43,6 +43,8 @@ _LABELS = {
     "deltas": "Velocity windows",
     "overlap": "Overlapping windows",
     "per_track": "Curves of each track",
+    "second_point": "Second point",
+    "second_point_distance": "Distance of the second point",
     "wobble": "Wobble memory",
     "tracks": "Cells",
     "P_spread": "Spread of P",

@@ -1,7 +1,8 @@
 """How precise would an experiment be? Answered by simulating it and analyzing each copy."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,21 @@ from ..core.estimate import Estimate
 from ..core.messages import require
 from ..core.options import AxisOptions, FitOptions, PlanOptions
 from ..core.seeds import seed_sequence
+from ..core.tracks import Tracks
 from ..core.units import micrometres, minutes
-from ..fitting.fit import fit_with
+from ..fitting.fit import Fitted, fit_with
 from ..fitting.problem import curves_to_fit
-from ..fitting.settings import settings_for
-from ..polarity.anisotropy import anisotropy_with
+from ..fitting.settings import Settings, settings_for
 from ..results.plan import Design, Plan
 from ..simulation.experiment import simulate
 from ..simulation.models import AOUP
+from .plan_anisotropy import cells_needed, clearance
 
 # Larger designs are simulated with fewer cells, and their precision is scaled by the square root.
 _MOST_SPOTS = 60_000
 _FEWEST_CELLS = 20
 _RELIABLE = 0.9
+_POINTS = {"one_point": 1, "two_points": 2}
 
 
 @explains(PlanOptions)
@@ -49,6 +52,7 @@ def plan(
     wobble_time: float | str | None = None,
     P_spread: float = 0.0,
     wobble: float = PlanOptions.wobble,
+    second_point_distance: float | str | None = None,
 ) -> Plan:
     """The precision of a design and, given a wanted ``precision`` such as 0.2 for ±20%, a design that reaches it.
 
@@ -63,7 +67,8 @@ def plan(
     Returns
     -------
     Plan
-        What this ``design`` achieves, and the ``recommended`` one if a precision was asked for.
+        What this ``design`` achieves, the ``anisotropy_cells`` that the test needs with its frames, and the
+        ``recommended`` design if a precision was asked for.
 
     Examples
     --------
@@ -93,11 +98,14 @@ def plan(
         "wobble_size": micrometres(wobble_size),
         "wobble_time": 2 * interval if wobble_time is None else minutes(wobble_time),
         "P_spread": P_spread,
+        "second_point_distance": micrometres(second_point_distance or 0.0),
     }
     trial = _Trial(model, filming, runs, seed, AxisOptions(wobble))
     design = trial.run(tracks, frames, interval)
     expected = {"D": D, "P": model.P, "S": S, "k": model.k, **filming, "wobble": wobble}
-    return Plan(expected, runs, design, precision, trial.reach(design, precision) if precision else None)
+    recommended = trial.reach(design, precision) if precision else None
+    needed = {name: trial.cells_for_the_test(design, points) for name, points in _POINTS.items()}
+    return Plan(expected, runs, design, precision, recommended, needed)
 
 
 @dataclass(frozen=True)
@@ -108,29 +116,53 @@ class _Trial:
     runs: int
     seed: int
     axis: AxisOptions
+    clearances: dict[tuple[int, int, float, int], list[float]] = field(default_factory=dict)
+    """Those of the anisotropy test in each run so far, by cells, frames, frame interval and points."""
 
-    def run(self, tracks: int, frames: int, interval: float) -> Design:
-        simulated = min(tracks, max(_MOST_SPOTS // frames, _FEWEST_CELLS))
-        widths = []
-        verdicts = []
+    def _experiments(
+        self, tracks: int, frames: int, interval: float
+    ) -> Iterator[tuple[Tracks, Settings, Fitted]]:
         seeds = seed_sequence(self.seed, 4).generate_state(self.runs).tolist()
         for seed in progress.steps(seeds, f"Simulating {tracks} cells", self.runs):
             with progress.listening():
-                cells = simulate(self.model, simulated, frames, interval, seed=seed, **self.filming)
+                cells = simulate(self.model, tracks, frames, interval, seed=seed, **self.filming)
                 settings = settings_for(cells, FitOptions())
                 fitted = fit_with(cells, settings, curves_to_fit(cells, settings))
-                result = fitted.fit
-                widths.append([_width(getattr(result, name), getattr(self.model, name)) for name in "DPS"])
-                verdicts.append(
-                    anisotropy_with(cells, settings, self.axis, fitted).verdict == "perpendicular"
-                )
+            yield cells, settings, fitted
+
+    def run(self, tracks: int, frames: int, interval: float) -> Design:
+        simulated = min(tracks, _most_cells(frames))
+        widths = []
+        clearances: dict[int, list[float]] = {points: [] for points in _POINTS.values()}
+        for cells, settings, fitted in self._experiments(simulated, frames, interval):
+            widths.append([_width(getattr(fitted.fit, name), getattr(self.model, name)) for name in "DPS"])
+            for points, own in clearances.items():
+                own.append(clearance(cells, points, settings, self.axis, fitted))
+        self.clearances.update(
+            {(simulated, frames, interval, points): own for points, own in clearances.items()}
+        )
         typical = np.median(widths, axis=0) * math.sqrt(simulated / tracks)
         precision = {
             name: width if width < math.inf else None
             for name, width in zip("DPS", typical.tolist(), strict=True)
         }
         resolved = dict(zip("DPS", np.isfinite(widths).mean(axis=0).tolist(), strict=True))
-        return Design(tracks, frames, interval, simulated, precision, resolved, float(np.mean(verdicts)))
+        powers = (float(np.mean(np.array(own) > 1)) for own in clearances.values())
+        return Design(tracks, frames, interval, simulated, precision, resolved, *powers)
+
+    def cells_for_the_test(self, design: Design, points: int) -> int | None:
+        """With the design's frames, and so many tracked points."""
+        timing = design.frames, design.frame_interval
+
+        def clearances_at(tracks: int) -> list[float]:
+            return self.clearances.get((tracks, *timing, points)) or [
+                clearance(cells, points, settings, self.axis, fitted)
+                for cells, settings, fitted in self._experiments(tracks, *timing)
+            ]
+
+        if not self.model.S:
+            return None
+        return cells_needed(clearances_at, design.simulated_tracks, _FEWEST_CELLS, _most_cells(design.frames))
 
     def reach(self, design: Design, wanted: float) -> Design | None:
         """Mend the timing where it limits the result, then change the number of cells."""
@@ -157,6 +189,10 @@ class _Trial:
             changed = self.run(tracks, design.frames, design.frame_interval)
             design = changed if worst(changed) < math.inf else design
         return design if worst(design) <= wanted else None
+
+
+def _most_cells(frames: int) -> int:
+    return max(_MOST_SPOTS // frames, _FEWEST_CELLS)
 
 
 def _width(estimate: Estimate, truth: float) -> float:

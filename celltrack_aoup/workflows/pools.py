@@ -72,7 +72,7 @@ class Pool:
         design: Design | None = None,
         groups: list[str] | None = None,
     ) -> "Pool":
-        """With ``groups``, the job gives each group's D, P and S. Without them, it gives the anisotropy test."""
+        """With ``groups``, the job gives each group's D, P and S. As filmed, it also gives the anisotropy test."""
         results = [each for _, each in members]
         options = replace(
             options_of(results[0]), method=model.method, terms=",".join(model.terms) or "none", seed=seed
@@ -80,9 +80,9 @@ class Pool:
         own = results[0].fit
         same = (own.method, own.terms, own.undecided_terms) == (model.method, model.terms, ())
         several = groups if groups and len(set(groups)) > 1 else []
-        reusable = (
-            same and len(members) == 1 and not several and design is None and model.longest_transient is None
-        )
+        test = results[0].anisotropy
+        is_alone = len(members) == 1 and not several and design is None and model.longest_transient is None
+        reusable = same and is_alone and (test is None or test.short_time is not None)
         wobbles = [each.anisotropy.wobble for each in results if each.anisotropy]
         return cls(
             movies=[movie for movie, _ in members],
@@ -90,9 +90,9 @@ class Pool:
             longest_transient=model.longest_transient,
             design=design,
             stored=_Curves.of(members) if any(each.warns("no_positions") for each in results) else None,
-            known=PoolResult(own, results[0].anisotropy) if reusable else None,
+            known=PoolResult(own, test) if reusable else None,
             store=store,
-            axis=AxisOptions(max(wobbles)) if wobbles and groups is None else None,
+            axis=AxisOptions(max(wobbles)) if wobbles and design is None else None,
             groups=several,
         )
 
@@ -124,9 +124,12 @@ class Pool:
             )
             settings = replace(settings, longest_transient=self.longest_transient)
             fitted = fit_with(tracks, settings, curves_to_fit(tracks, settings))
-            if self.axis:
-                return PoolResult(fitted.fit, anisotropy_with(tracks, settings, self.axis, fitted))
-            return self._with_groups(fitted)
+            test = (
+                anisotropy_with(tracks, settings, self.axis, fitted)
+                if self.axis and tracks.polarization
+                else None
+            )
+            return replace(self._with_groups(fitted), anisotropy=test)
 
     def _with_groups(self, fitted: Fitted) -> PoolResult:
         if not self.groups or fitted.problem is None:

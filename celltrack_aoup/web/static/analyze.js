@@ -40,7 +40,8 @@ const asked = {
   axis: section("The cells' axis", fields(
     form.field("polarization", (value, set) => menu(
       [["", "automatic"], ["none", "none"], ...(shown.columns ?? []).map((column) => [column.value, column.title])], value, set), "A column of angles."),
-    form.field("angle_convention"), form.field("angle_unit"), form.field("polarization_axis"))),
+    form.field("angle_convention"), form.field("angle_unit"), form.field("polarization_axis"),
+    form.field("second_point", undefined, "The x and y columns of the nucleus, such as x2,y2."))),
 };
 fill(byId("one-asked"), Object.values(asked));
 const withoutPositions = el("input", { type: "checkbox" });

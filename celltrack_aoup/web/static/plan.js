@@ -25,6 +25,7 @@ fill(byId("plan-design"), form.field("tracks", undefined, "How many you will tra
 byId("plan-more").append(...form.remaining("frames"));
 
 const percent = (share) => `${Math.round(100 * share)}%`;
+const cells = (number) => (number ? `about ${count(number)} cells` : "too many cells");
 
 function designTable(design, title) {
   const least = design.simulated_tracks < design.tracks ? "at least " : "";
@@ -34,7 +35,8 @@ function designTable(design, title) {
       el("tr", {}, ["", "95% interval", "Resolved in"].map((text) => el("th", {}, text))),
       Object.entries(design.precision).map(([name, width]) => el("tr", {}, el("th", {}, name),
         el("td", {}, width === null ? "usually not resolved" : `±${percent(width)}`), el("td", {}, `${least}${percent(design.resolved[name])} of experiments`))))),
-    hint(`The anisotropy test would confirm a true AOUP in ${least}${percent(design.anisotropy_power)} of experiments.`),
+    hint(`The anisotropy test would confirm a true AOUP in ${least}${percent(design.anisotropy_power)} of experiments, ` +
+      `and in ${least}${percent(design.anisotropy_power_two_points)} with a second tracked point, such as the nucleus.`),
   ];
 }
 
@@ -43,13 +45,15 @@ byId("plan-run").onclick = async () => {
   try {
     const result = await tray.run("plan", { expected, options: form.values }, byId("plan-progress"));
     if (!result) return;
-    const { design, recommended, wanted_precision: wanted } = result.plan;
+    const { design, recommended, wanted_precision: wanted, anisotropy_cells: needed } = result.plan;
     const resolved = Object.values(design.precision).some((width) => width !== null);
     fill(byId("plan-results"), el("h2", {}, "Expected precision"),
       resolved ? el("img", { src: resultAddress(result.folder, "figures/precision.svg"), alt: "The expected precision against the number of cells" })
         : el("div", { className: "note" }, "This design resolves nothing. Take frames about a tenth of P apart, for ten times P or longer."),
       resolved && hint("Dots are simulated, and the lines carry them to other numbers of cells. Real cells differ more than simulated ones, so plan for more."),
       designTable(design, "Your design"),
+      hint(`With these frames, the test needs ${cells(needed.one_point)} with one tracked point, and ${cells(needed.two_points)} with two, ` +
+        "to confirm a true AOUP in 80% of experiments."),
       recommended ? designTable(recommended, `To reach ±${percent(wanted)}`) : wanted && hint("No design that was tried reaches the wanted precision."),
       commandBox(result.command));
     byId("plan-results").scrollIntoView({ block: "nearest" });

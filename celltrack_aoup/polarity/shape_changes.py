@@ -1,0 +1,41 @@
+"""The changes in the cells' size as they are reported, beside the short-time motion that they could imitate."""
+
+from dataclasses import replace
+
+from ..core.estimate import Estimate
+from ..core.messages import Notice
+from .evidence import Evidence
+from .result import Anisotropy
+
+# The verdict gives these changes twice their usual effect, so half is enough to explain all.
+_ENOUGH_TO_EXPLAIN = 0.5
+_NO_CHANGE = Estimate(reason="The size does not measurably change in this direction.")
+
+
+def with_shape_changes(result: Anisotropy, found: Evidence) -> Anisotropy:
+    """Add how much diffusion the changes could imitate and how long they last, with a warning where that matters."""
+    outline = found.outline
+    if outline is None or result.short_time is None:
+        return result
+    interval = found.tracks.frame_interval
+    explained = []
+    for direction, name in (("along", "parallel"), ("across", "perpendicular")):
+        change = found.checker.positive(getattr(outline.imitated, direction) / interval)
+        memory = found.checker.estimate(getattr(outline.memory, direction) * interval)
+        fields = {
+            f"length_change_{name}": change,
+            f"length_memory_{name}": memory if change.resolved else _NO_CHANGE,
+        }
+        seen = getattr(result.short_time, direction)
+        if seen.resolved and change.resolved and change.value >= _ENOUGH_TO_EXPLAIN * seen.value:
+            explained.append(direction)
+        result = replace(result, **fields)  # type: ignore[arg-type]
+    if not explained or found.has_two_points:
+        return result
+    directions = " and ".join(explained)
+    notice = Notice(
+        "shape_changes",
+        f"The cells change their size {directions} the axis by enough to explain the short-time motion of their "
+        f"centroid {directions} it. To tell the two apart, track the nucleus beside the outline.",
+    )
+    return replace(result, warnings=(*result.warnings, notice))

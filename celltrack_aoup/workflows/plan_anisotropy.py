@@ -1,0 +1,74 @@
+"""How many cells the anisotropy test needs, with one tracked point and with two."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..core import progress
+from ..core.options import AxisOptions
+from ..core.tracks import Tracks
+from ..fitting.fit import Fitted
+from ..fitting.settings import Settings
+from ..polarity.anisotropy import anisotropy_with
+from ..polarity.verdict import MARGIN
+
+POWER = 0.8
+"""The share of experiments that are to confirm a true AOUP: the usual aim of a power analysis."""
+# The error falls with the square root of the cells. That is trusted up to this factor from a simulated number.
+_TRUSTED_FACTOR = 2.0
+_LARGEST_STEP = 6.0
+_MOST_SIMULATIONS = 5
+_MOST_CELLS = 100_000
+
+
+def clearance(cells: Tracks, points: int, settings: Settings, options: AxisOptions, fitted: Fitted) -> float:
+    """D⊥ - D∥ over the least that the verdict ``perpendicular`` needs, so above 1 where it is given.
+
+    ``cells`` have two points, of which so many are used. The result is 0 where the test cannot be made.
+    """
+    if points == 1 and cells.polarization:
+        cells = replace(
+            cells, polarization=replace(cells.polarization, to_second_point=None, has_own_axis=False)
+        )
+    with progress.listening():
+        readings = anisotropy_with(cells, settings, options, fitted).readings
+    bounds = [reading.least_excess for reading in readings]
+    return min(
+        (
+            bound.value / (MARGIN * (bound.value - bound.low))
+            if bound and bound.value and bound.low is not None and bound.value > bound.low
+            else 0.0
+            for bound in bounds
+        ),
+        default=0.0,
+    )
+
+
+def cells_needed(
+    clearances_at: Callable[[int], Sequence[float]], start: int, fewest: int, most: int
+) -> int | None:
+    """The cells with which the test reaches its ``POWER``; None if no practical number does.
+
+    ``clearances_at`` simulates experiments of ``fewest`` to ``most`` cells, beginning with ``start``.
+    """
+    cells = start
+    for attempt in range(1, _MOST_SIMULATIONS + 1):
+        weakest = float(np.quantile(clearances_at(cells), 1 - POWER))
+        needed = max(cells / weakest**2, fewest) if weakest > 0 else math.inf
+        following = round(min(max(needed, cells / _LARGEST_STEP), cells * _LARGEST_STEP, most))
+        if (
+            1 / _TRUSTED_FACTOR <= needed / cells <= _TRUSTED_FACTOR
+            or following == cells
+            or attempt == _MOST_SIMULATIONS
+        ):
+            break
+        cells = following
+    return _rounded_up(needed) if needed <= _MOST_CELLS else None
+
+
+def _rounded_up(cells: float) -> int:
+    """To a multiple of 5, 50, 500 and so on, since the number is good to about a fifth."""
+    step = 5 * 10 ** max(int(math.log10(cells)) - 1, 0)
+    return int(step * math.ceil(cells / step))
