@@ -24,6 +24,7 @@ from celltrack_aoup.io.pooling import pooled
 from celltrack_aoup.polarity.anisotropy import anisotropy_with
 
 EVEN = replace(CELLS, parallel_fraction=0.5)
+SLOW_TURNING = ct.AOUP(1.9, 0.15, 12, 0.8, parallel_fraction=0.5)
 FURTH = CELLS.D, CELLS.P, CELLS.S
 
 
@@ -123,6 +124,8 @@ ROWS = {
     "two time scales": Row(ct.TwoTimeScales(*FURTH, CELLS.P / 50)),
     "position error 0.05 alone": Row(replace(CELLS, q=0), {"localization_error": 0.05}),
     "AOUP, 200 cells, angle error 0.4": Row(REFERENCE, {"tracks": 200, "angle_error": 0.4}),
+    "isotropic, frames P/3 apart": Row(SLOW_TURNING, {"frame_interval": SLOW_TURNING.P / 3, "P_spread": 0.3}),
+    "isotropic, frames P/1.2 apart": Row(SLOW_TURNING, {"frame_interval": SLOW_TURNING.P / 1.2}),
 }
 
 

@@ -68,14 +68,15 @@ def anisotropy(
 def anisotropy_with(
     tracks: Tracks, settings: Settings, options: AxisOptions, fitted: Fitted | None = None
 ) -> Anisotropy:
-    """The test. It needs a fit in x and y and without jumps, and uses ``fitted`` if that is one."""
+    """The test. It needs a fit in x and y that no jumps have spoiled, and uses ``fitted`` if that is one."""
     polarization = polarization_of(tracks)
-    flat, notices = cut_at_jumps(in_plane(tracks))
-    if fitted is None or flat is not tracks:
-        fitted = fit_with(flat, settings, curves_to_fit(flat, settings))
-    found = Evidence(flat, polarization, fitted, float(options.wobble))
+    cut = cut_at_jumps(in_plane(tracks))
+    if fitted is None or tracks.dimensions == 3 or cut.spoils_the_fit:
+        to_fit = cut.tracks if cut.spoils_the_fit else in_plane(tracks)
+        fitted = fit_with(to_fit, settings, curves_to_fit(to_fit, settings))
+    found = Evidence(cut.tracks, polarization, fitted, float(options.wobble), cut.notices)
 
-    result = replace(_untested(found), warnings=notices)
+    result = _untested(found)
     for group, add_what_follows in (
         (conditions.OF_THE_AXIS, _with_the_axis),
         (conditions.OF_THE_FRAMES, _with_the_short_time_motion),
@@ -133,6 +134,7 @@ def _with_the_short_time_motion(result: Anisotropy, found: Evidence) -> Anisotro
     result = replace(
         result,
         short_time=short_time_of(seen, result.polarization_axis, travels_along),
+        warnings=found.notices,
         goodness_of_fit=found.misfit[0],
         lags=tuple(range(1, found.tested.covariance.longest_lag + 1)),
     )

@@ -39,7 +39,7 @@ def _axis_is_remembered(found: Evidence) -> bool:
 
 
 def _fast_frames(found: Evidence) -> bool:
-    return (found.fitted.fit.P.low or 0) >= SHORTEST_P * found.tracks.frame_interval
+    return (found.fitted.fit.P.low or 0) >= found.tracks.frame_interval and found.P >= SHORTEST_P
 
 
 MIRRORED = Condition(

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..core.messages import Notice
 from ..core.tracks import Polarization, Tracks
+from ..curves.cell_curves import cell_curves
 from ..curves.sums import ahead
 from ..fitting.fit import Fitted
 from ..fitting.problem import Problem
 from ..fitting.resampling import FEWEST_CELLS, resample
 from . import axis
-from .motion import Motion, Split
+from .motion import SMOOTH_TIMES, Motion, Split
 from .outline import Outline
 from .self_checks import Checker
 from .step_covariance import (
@@ -41,6 +42,8 @@ class Evidence:
     polarization: Polarization
     fitted: Fitted
     wobble: float
+    notices: tuple[Notice, ...] = ()
+    """What was left out of the tracks."""
 
     @property
     def problem(self) -> Problem:
@@ -77,16 +80,24 @@ class Evidence:
 
     @cached_property
     def squared_distance(self) -> Split | None:
-        """The mean square of the way to the second point, along and across the axis; None without one."""
-        turned = self._to_second_point * np.exp(-1j * self.polarization.angle)
-        turned = turned[np.isfinite(turned)]
-        return Split(np.mean(turned.real**2), np.mean(turned.imag**2)) if len(turned) else None
+        """The mean square of the way to the second point, along and across the axis; None without one.
+
+        Beside a measured axis it is the product of two successive frames, in which the position errors cancel.
+        """
+        way = self._to_second_point
+        again = ahead(self.tracks, way, 1) if self.has_two_points else way
+        first, second = np.array([way, again]) * np.exp(-1j * self.polarization.angle)
+        known = np.isfinite(first * second)
+        if not known.any():
+            return None
+        products = (first.real * second.real, first.imag * second.imag)
+        return Split(*(np.maximum(product[known].mean(), 0) for product in products))
 
     @cached_property
     def checker(self) -> Checker:
         """Its resamples are the same for every seed, so that no verdict hangs on one."""
         return Checker(
-            self.tracks, self.polarization, resample(self.problem.curves, np.random.default_rng(0))
+            self.tracks, self.polarization, resample(cell_curves(self.tracks), np.random.default_rng(0))
         )
 
     @cached_property
@@ -126,7 +137,13 @@ class Evidence:
 
     def _motion(self, covariance: StepCovariance, variance: np.ndarray) -> Motion:
         assert self.turning is not None
-        return Motion(covariance, variance, self.P, self.turning, self._delay, self.checker)
+        fit = self.fitted.fit
+        time = fit.transient_time if fit.transient_kind == "second_time_scale" else None
+        longest = SMOOTH_TIMES[-1] * self.tracks.frame_interval
+        has_second_motion = bool(time and time.resolved and time.value and time.value <= longest)
+        return Motion(
+            covariance, variance, self.P, self.turning, self._delay, self.checker, has_second_motion
+        )
 
     @cached_property
     def own(self) -> Motion:

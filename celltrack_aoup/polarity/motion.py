@@ -20,8 +20,8 @@ SHORTEST_P = 1.5
 _SEPARATION = 1.5
 # The memory of the wobble that is kept out of the persistent motion: the default of --wobble.
 _USUAL_MEMORY = 2.0
-# Motion that is smooth over a few frames shows at one of these times. What is faster counts as diffusion.
-_SMOOTH_TIMES = (1.0, 2.0)
+SMOOTH_TIMES = (1.0, 2.0)
+"""Motion that is smooth over a few frames shows at one of these times."""
 # Dividing by a weaker alignment would only multiply noise.
 _LEAST_ALIGNMENT = 0.05
 # A sideways step that is tied to the turn is shrunk by a further 1.5 k; see docs/derivations.md.
@@ -50,6 +50,8 @@ class Motion:
     delay: int
     """The frames between a step and the axis that it is projected on."""
     checker: Checker
+    has_second_motion: bool
+    """Whether the fit of D, P and S found motion that is smooth over a few frames. It sees that best."""
 
     @cached_property
     def persistent_side(self) -> int:
@@ -70,7 +72,7 @@ class Motion:
     def _smooth_times(self) -> list[float]:
         """The time of a further, faster persistent motion, if the motion across the axis clearly has one."""
         fastest = persistent_times(self._main_time)[0]
-        fits = {time: self._fit_across(time) for time in _SMOOTH_TIMES if _SEPARATION * time <= fastest}
+        fits = {time: self._fit_across(time) for time in SMOOTH_TIMES if _SEPARATION * time <= fastest}
         whiten = self._across[1].whiten
         misses = {
             time: np.linalg.norm(whiten @ fit.residuals[0])
@@ -81,8 +83,13 @@ class Motion:
 
     @cached_property
     def times(self) -> list[float]:
-        """Those of the persistent motions that are allowed for, in rising order."""
-        return [*self._smooth_times, *persistent_times(self._main_time)]
+        """Those of the persistent motions that are allowed for, in rising order.
+
+        Motion that is smooth over a few frames is one more of them; what lasts less than a frame counts as diffusion.
+        Where persistent motion favours neither direction, its exact shape does not matter and would only cost precision.
+        """
+        main = persistent_times(self._main_time) if self.persistent_side else [self._main_time]
+        return [*self._smooth_times, *main]
 
     @cached_property
     def separator(self) -> Separator:
@@ -145,17 +152,16 @@ class Motion:
 
         Little persistent motion hides the wobble across the axis, so it is measured in that direction alone. The
         difference between the directions is far noisier, but is blind to whatever is the same in both. It takes
-        over where it clearly shows more wobble, as in Hausman's test.
+        over where it clearly shows more wobble, as in Hausman's test. Smooth motion could mask any amount.
         """
         unknown = np.full_like(self.apparent.along, np.inf)
-        if _SEPARATION * memory > min([*self._smooth_times, self._main_time]):
+        if _SEPARATION * memory > self._main_time or self._smooth_times or self.has_second_motion:
             return Split(unknown, unknown)
         mistaken = self.separator.mistaken_for_diffusion(memory, self.times)
         shrunk = self._attenuation.along
         alignment = self._alignment[0]
-        across = at_least_zero(
-            mistaken * self._fit_across(memory).wobble * (1 + alignment) / (shrunk + alignment)
-        )
+        across = mistaken * self._fit_across(memory).wobble * (1 + alignment) / (shrunk + alignment)
+        across = at_least_zero(across)
         if _SEPARATION * memory > self.times[0]:
             return Split(unknown, across)
         difference = self.separator.parts(self.covariance.difference, self.times, [memory]).wobble
@@ -164,17 +170,22 @@ class Motion:
             across = np.maximum(-more_along, across)
         return Split(np.maximum(more_along + across, 0), across)
 
+    @property
+    def _times_across(self) -> list[float]:
+        """What does not cancel across the axis comes from its turning, which is slower than the persistent motion."""
+        return [1.5 * self._main_time, 4 * self._main_time]
+
     @cached_property
     def _across(self) -> tuple[np.ndarray, Separator]:
         """The mixture of the two curves in which the persistent motion cancels, and the weights that suit it."""
         alignment = self._alignment[0]
         curves = (alignment * self.covariance.total - self.covariance.difference) / (1 + alignment)
-        return curves, Separator(curves[0], persistent_times(self._main_time)[1:])
+        return curves, Separator(curves[0], self._times_across)
 
     def _fit_across(self, memory: float) -> Parts:
         """Smooth motion makes its wobble negative."""
         curves, separator = self._across
-        return separator.parts(curves, persistent_times(self._main_time)[1:], [memory])
+        return separator.parts(curves, self._times_across, [memory])
 
     def misfit(self, memories: list[float]) -> tuple[float, bool]:
         """How often chance would leave residuals as large as those of the best fit, and whether any fit will do."""

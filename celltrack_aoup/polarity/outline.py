@@ -29,12 +29,15 @@ class Outline:
         return (changes.total + changes.difference) / 2, (changes.total - changes.difference) / 2
 
     @cached_property
+    def _separator(self) -> Separator:
+        return Separator(self.changes.total[0], self.times)
+
+    @cached_property
     def imitated(self) -> Split:
         """The diffusion that the test would see in such a centroid."""
-        separator = Separator(self.changes.total[0], self.times)
-        return Split(*(separator.parts(curves, self.times).diffusion for curves in self._curves))
+        return Split(*(self._separator.parts(curves, self.times).diffusion for curves in self._curves))
 
     @cached_property
     def memory(self) -> Split:
         """That of the Ornstein-Uhlenbeck process which, with jitter, fits the changes best."""
-        return Split(*(Separator(curves[0], []).best_memory(curves, _MEMORIES) for curves in self._curves))
+        return Split(*(self._separator.best_memory(curves, _MEMORIES) for curves in self._curves))

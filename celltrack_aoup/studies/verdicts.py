@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from ..core.estimate import Estimate
 from ..polarity.result import Anisotropy, Reading, ShortTime
@@ -18,6 +18,8 @@ from ..polarity.verdict import Verdict, no_verdict, verdict_of
 from ..polarity.wording import assumptions
 
 _Z = float(ndtri(0.975))
+# With fewer degrees of freedom, a chance difference between two dishes would undo all their cells.
+_LEAST_FREEDOM = 3
 _SAVED_WITHOUT = "These results were saved without what pooling needs. Analyze the tracks again."
 # Each estimate of a reading, and the plain one whose spread between replicates widens it.
 _QUANTITIES = {
@@ -124,10 +126,11 @@ def _mean(readings: Sequence[Reading], replicates: Sequence[Reading]) -> Reading
     spans = np.array([_ends(each, "most_excess")[2] - _ends(each, "least_excess")[1] for each in readings])
     weights = 1 / np.where(spans > 0, spans, max(spans.max(), 1.0)) ** 2
     weights /= weights.sum()
+    student = stdtrit(max(len(replicates) - 1, _LEAST_FREEDOM), 0.975)
     estimates = {}
     for name, plain in _QUANTITIES.items():
         values, lows, highs = np.array([_ends(reading, name) for reading in readings]).T
-        between = _Z**2 * _variance_between(replicates, plain)
+        between = student**2 * _variance_between(replicates, plain)
         below, above = (np.sqrt(np.sum((weights * (values - ends)) ** 2) + between) for ends in (lows, highs))
         mean = float(weights @ values)
         estimates[name] = Estimate(mean, mean - float(below), mean + float(above), True)

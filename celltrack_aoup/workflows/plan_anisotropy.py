@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..core import progress
 from ..core.options import AxisOptions
@@ -51,11 +52,13 @@ def cells_needed(
 ) -> int | None:
     """The cells with which the test reaches its ``POWER``; None if no practical number does.
 
-    ``clearances_at`` simulates experiments of ``fewest`` to ``most`` cells, beginning with ``start``.
+    ``clearances_at`` simulates experiments of ``fewest`` to ``most`` cells, beginning with ``start``. A normal
+    curve through their clearances gives the weakest that must pass, which is steadier than counting them.
     """
     cells = start
     for attempt in range(1, _MOST_SIMULATIONS + 1):
-        weakest = float(np.quantile(clearances_at(cells), 1 - POWER))
+        clearances = clearances_at(cells)
+        weakest = float(np.mean(clearances) - ndtri(POWER) * np.std(clearances, ddof=1))
         needed = max(cells / weakest**2, fewest) if weakest > 0 else math.inf
         following = round(min(max(needed, cells / _LARGEST_STEP), cells * _LARGEST_STEP, most))
         if (
@@ -69,6 +72,6 @@ def cells_needed(
 
 
 def _rounded_up(cells: float) -> int:
-    """To a multiple of 5, 50, 500 and so on, since the number is good to about a fifth."""
-    step = 5 * 10 ** max(int(math.log10(cells)) - 1, 0)
+    """To two digits, and at least to a multiple of 5, since the number is good to about a fifth."""
+    step = max(10 ** (int(math.log10(cells)) - 1), 5)
     return int(step * math.ceil(cells / step))
