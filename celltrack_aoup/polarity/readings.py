@@ -16,8 +16,9 @@ from .self_checks import Checker
 
 # One end of a cell can do more than its share of a change in size, so the centroid gets twice the usual variance.
 _SHAPE_MARGIN = 2.0
-# Changes in size that could imitate less than this share of the motion lend it no memory. A rod's growth is one.
-_NEGLIGIBLE_SHARE = 0.1
+# Changes in size that could imitate less than this share of the motion lend it no memory, as with a rod that grows.
+# The centroid would have to move four times as far as they suggest.
+_NEGLIGIBLE_SHARE = 1 / 16
 
 
 @dataclass(frozen=True, eq=False)

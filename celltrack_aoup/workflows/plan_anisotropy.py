@@ -52,14 +52,15 @@ def cells_needed(
 ) -> int | None:
     """The cells with which the test reaches its ``POWER``; None if no practical number does.
 
-    ``clearances_at`` simulates experiments of ``fewest`` to ``most`` cells, beginning with ``start``. A normal
-    curve through their clearances gives the weakest that must pass, which is steadier than counting them.
+    ``clearances_at`` simulates experiments of ``fewest`` to ``most`` cells, beginning with ``start``. Their
+    mean grows with the square root of the cells, while their spread stays as it is.
     """
     cells = start
     for attempt in range(1, _MOST_SIMULATIONS + 1):
         clearances = clearances_at(cells)
-        weakest = float(np.mean(clearances) - ndtri(POWER) * np.std(clearances, ddof=1))
-        needed = max(cells / weakest**2, fewest) if weakest > 0 else math.inf
+        typical = float(np.mean(clearances))
+        wanted = 1 + ndtri(POWER) * float(np.std(clearances, ddof=1))
+        needed = max(cells * (wanted / typical) ** 2, fewest) if typical > 0 else math.inf
         following = round(min(max(needed, cells / _LARGEST_STEP), cells * _LARGEST_STEP, most))
         if (
             1 / _TRUSTED_FACTOR <= needed / cells <= _TRUSTED_FACTOR

@@ -188,13 +188,29 @@ def test_drawn_cells_and_nuclei_lead_to_the_true_verdict(tmp_path, fraction, ver
     outlines = write_folder(tmp_path / "cells", draw(truth, size))
     assert ct.anisotropy(ct.read_tracks(outlines), wobble=0).verdict == verdict
 
-    # The nucleus is the tracked point, and the cell's body lies ahead of it. Its mask has no labels.
-    nuclei = write_folder(tmp_path / "nuclei", np.minimum(draw(truth, size, (3, 3)), 1))
-    tracks = ct.read_tracks(write_folder(tmp_path / "bodies", draw(truth, size, shift=2)), nuclei=nuclei)
+    # The nucleus is the tracked point, and lies behind the cell's centre. Its mask has no labels.
+    nuclei = write_folder(tmp_path / "nuclei", np.minimum(draw(truth, size, (3, 3), shift=-0.5), 1))
+    tracks = ct.read_tracks(outlines, nuclei=nuclei)
+    np.testing.assert_allclose(
+        tracks.position + tracks.polarization.to_second_point, truth.position, atol=0.5
+    )
+    result = ct.anisotropy(tracks)
+    assert (result.verdict, result.points) == (verdict, 2)
+
+
+@pytest.mark.parametrize(("half_axes", "has_own_axis"), [(HALF_AXES, True), ((8, 8), False)])
+def test_the_nucleus_marks_the_rear_and_gives_round_cells_their_axis(tmp_path, half_axes, has_own_axis):
+    truth, size = cells()
+    nuclei = write_folder(tmp_path / "nuclei", draw(truth, size, (3, 3)))
+    tracks = ct.read_tracks(write_folder(tmp_path / "cells", draw(truth, size, half_axes, 2)), nuclei=nuclei)
+    polarization = tracks.polarization
     np.testing.assert_allclose(tracks.position, truth.position, atol=0.5)
-    assert np.cos(tracks.polarization.angle - truth.polarization.angle).mean() > 0.95
-    assert (tracks.polarization.kind, tracks.polarization.shares_error) == ("vector", True)
-    assert ct.anisotropy(tracks, wobble=0).verdict == verdict
+    assert np.cos(polarization.angle - truth.polarization.angle).mean() > 0.95
+    assert (polarization.kind, polarization.shares_error, polarization.has_own_axis) == (
+        "vector",
+        True,
+        has_own_axis,
+    )
 
 
 def test_a_study_of_label_movies(tmp_path):

@@ -89,6 +89,13 @@ def test_rivals_are_told_as_isotropic(model):
     assert ct.anisotropy(reference(model), wobble=0).verdict == "isotropic"
 
 
+def test_the_turn_within_a_step_does_not_bias_the_size():
+    """The standard error is 0.7% here. Without the correction for a step that is tied to its turn, it is 5% low."""
+    model = ct.AOUP(1, 0.965, 2, 0.1)
+    excess = ct.anisotropy(reference(model, tracks=600), wobble=0).excess_perpendicular_diffusion
+    assert excess.value == pytest.approx(model.q * model.k, rel=0.025)
+
+
 def test_3d_tracks_are_tested_in_x_and_y(cells):
     depth = np.random.default_rng(0).normal(size=cells.spots)
     deep = replace(cells, position=np.column_stack([cells.position, depth]))
@@ -108,8 +115,8 @@ def test_pooled_movies_give_the_verdict_of_their_cells_together(cells):
 def test_the_active_brownian_particle_fails_the_self_checks():
     cells = reference(ct.ActiveBrownian(*FURTH))
     assert [check.passed for check in ct.anisotropy(cells, wobble=0).checks.values()] == [False, False, False]
-    # Its fast diffusion could be wobble, and then Eq. 9 has nothing to be set against.
-    assert [check.passed for check in ct.anisotropy(cells).checks.values()] == [False, None, False]
+    # If its fast diffusion could be wobble, Eq. 9 has nothing to be set against.
+    assert [check.passed for check in ct.anisotropy(cells, wobble=20).checks.values()] == [False, None, False]
 
 
 def test_unusable_axes_are_inconclusive_with_the_reason(cells):
@@ -126,6 +133,7 @@ def test_unusable_axes_are_inconclusive_with_the_reason(cells):
         result = ct.anisotropy(tracks)
         assert result.verdict == "inconclusive" and words in result.reason
         assert not result.excess_perpendicular_diffusion.resolved
+        assert result.short_time.direction == ("along" if words == "turned by 90°" else "unclear")
 
 
 @needs_real_data

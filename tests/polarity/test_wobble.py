@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from designs import LENGTH, REFERENCE, assert_recovers, reference
+from designs import LENGTH, REFERENCE, assert_recovers, reference, with_second_motion
 from real_data import DATA, needs_real_data
 from scipy.signal import lfilter
 
 import celltrack_aoup as ct
+from celltrack_aoup.core.refilming import every_nth_frame
 from celltrack_aoup.curves.cell_curves import cell_curves
 from celltrack_aoup.fitting.resampling import resample
 from celltrack_aoup.polarity import separation
-from celltrack_aoup.polarity.step_covariance import about_the_axis
+from celltrack_aoup.polarity.axis import step_directions
+from celltrack_aoup.polarity.step_covariance import about_the_axis, about_the_drift
 
 EVEN = replace(REFERENCE, parallel_fraction=0.5)
 EXCESS = REFERENCE.q * REFERENCE.k
@@ -31,7 +33,9 @@ def remembered(rng, size, memory):
 def test_the_covariance_of_steps_equals_a_plain_sum_over_pairs():
     tracks = reference(tracks=4, frames=30, missing=0.1, drift_speed=1.0)
     angle = np.where(np.arange(tracks.spots) % 7, tracks.polarization.angle, np.nan)
-    found = about_the_axis(tracks, angle, 5, resample(cell_curves(tracks), np.random.default_rng(0)))
+    resampling = resample(cell_curves(tracks), np.random.default_rng(0))
+    step = about_the_drift(tracks, step_directions(tracks, 1))
+    found = about_the_axis(tracks, step, angle, np.zeros(1), 5, resampling)
     place = {key: n for n, key in enumerate(zip(tracks.track_of_spot, tracks.frame, strict=True))}
     ends = {
         (track, t): [n, place[track, t + 1]] for (track, t), n in place.items() if (track, t + 1) in place
@@ -163,9 +167,79 @@ def test_changes_in_length_are_set_beside_the_diffusion_that_they_explain(tmp_pa
     result = analysis.anisotropy
     assert result.length_change_parallel.value == pytest.approx(result.readings[0].D_parallel.value, rel=0.2)
     assert not result.length_change_perpendicular.resolved and analysis.warns("shape_changes")
+    memory = result.length_memory_parallel
+    assert (
+        memory.low <= 5 * analysis.frame_interval * 1.1 and memory.high >= 5 * analysis.frame_interval / 1.1
+    )
+    assert not result.length_memory_perpendicular.resolved
     analysis.save(tmp_path, report=False)
     saved = ct.load_results(tmp_path)
     assert saved.anisotropy == result == ct.anisotropy(saved.tracks)
+
+
+def outlined(model, change, centroid_share=0.5, seed=0):
+    """Cells whose width changes over 8 frames, and whose centroid moves across the axis by a share of that."""
+    tracks = reference(model, tracks=150, seed=seed)
+    widening = change * LENGTH * remembered(np.random.default_rng(seed), tracks.spots, 8)
+    table = tracks.to_dataframe().assign(axis_major_length=9.0, axis_minor_length=3 + widening)
+    sideways = np.column_stack([-np.sin(table["theta"]), np.cos(table["theta"])])
+    table[["x", "y"]] += centroid_share * widening[:, None] * sideways
+    return table
+
+
+@pytest.mark.parametrize("centroid_share", [0.5, 1.2])
+def test_slow_changes_in_size_get_no_verdict_even_where_the_centroid_outdoes_them(centroid_share):
+    table = outlined(EVEN, 0.15 / centroid_share, centroid_share)
+    unmeasured = ct.read_tracks(table.drop(columns="axis_minor_length"), polarization="theta")
+    fooled = ct.anisotropy(unmeasured, wobble=0)
+    assert fooled.verdict == "perpendicular" and "assumes" in fooled.reason
+    result = ct.anisotropy(ct.read_tracks(table, polarization="theta"), wobble=0)
+    assert (result.verdict, result.short_time.direction) == ("inconclusive", "across")
+    assert "changes in the cells' size could explain" in result.reason
+
+
+def test_changes_in_size_that_are_too_small_to_explain_it_leave_the_verdict():
+    result = ct.anisotropy(ct.read_tracks(outlined(REFERENCE, 0.04), polarization="theta"))
+    assert result.verdict == "perpendicular" and "measured changes in the cells' size" in result.reason
+
+
+def test_a_second_motion_cannot_mask_wobble():
+    wobbling = [
+        reference(EVEN, tracks=150, wobble_perpendicular=0.08 * LENGTH, seed=seed) for seed in range(3)
+    ]
+    results = [ct.anisotropy(with_second_motion(each, 0.2 * EVEN.D, EVEN.P / 12)) for each in wobbling]
+    assert {result.reason_code for result in results} == {"wobble_could_explain"}
+    assert all(result.readings[-1].D_perpendicular.high == 0 for result in results)
+
+
+def test_no_reading_holds_more_diffusion_than_is_seen():
+    smooth = with_second_motion(reference(EVEN, tracks=100), 0.3 * EVEN.D, EVEN.P / 6)
+    plain, *others = ct.anisotropy(smooth).readings
+    assert others
+    for reading in others:
+        assert reading.D_parallel.value <= plain.D_parallel.value
+        assert reading.D_perpendicular.value <= plain.D_perpendicular.value
+
+
+def test_cells_that_speed_up_smoothly_get_no_direction_and_no_blame():
+    fine = reference(replace(EVEN, q=0), tracks=100, frames=900, frame_interval=EVEN.P / 40)
+    paths = fine.position.reshape(100, 900, 2)
+    smooth = lfilter([0.1], [1, -0.9], paths - paths[:, :1], axis=1) + paths[:, :1]
+    result = ct.anisotropy(every_nth_frame(replace(fine, position=smooth.reshape(-1, 2)), 8))
+    assert (result.reason_code, result.short_time.direction) == ("no_fast_diffusion", "unclear")
+    assert "smoothly over a few frames" in result.reason and "smoothed" not in result.reason
+    assert result.D_parallel.high is None
+
+
+def test_a_few_false_steps_are_left_out_and_counted():
+    tracks = reference()
+    position = tracks.position.copy()
+    for row in (250, 1250, 3333, 7020):
+        position[row : row + 2] += 4 * LENGTH
+    clean, result = ct.anisotropy(tracks), ct.anisotropy(replace(tracks, position=position))
+    assert result.verdict == "perpendicular" and "left out 8 steps" in result.warnings[0].message
+    assert result.D_perpendicular.value == pytest.approx(clean.D_perpendicular.value, rel=0.02)
+    assert result.D_parallel.high < 2 * clean.D_parallel.high
 
 
 @pytest.mark.parametrize("wobble", [-1, float("nan"), 1e30, "2"])

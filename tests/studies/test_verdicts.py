@@ -1,12 +1,14 @@
 """The anisotropy test, pooled over movies and replicates."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
-from designs import LENGTH, REFERENCE, reference
+from designs import LENGTH, REFERENCE, assert_recovers, reference
 
 import celltrack_aoup as ct
-from celltrack_aoup.studies.verdicts import condition_verdict
+from celltrack_aoup.io.pooling import pooled as pooled_tracks
+from celltrack_aoup.studies.verdicts import PooledTest, condition_verdict
 
 
 def test_small_movies_give_a_verdict_together_and_wobble_gives_none(tmp_path):
@@ -31,18 +33,50 @@ def tests():
     return [ct.anisotropy(reference(seed=seed)) for seed in range(4)]
 
 
-def test_the_interval_over_replicates_holds_the_truth(tests):
-    pooled = condition_verdict("a", {str(n): [each] for n, each in enumerate(tests)})
-    excess = pooled.excess_perpendicular_diffusion
-    assert (pooled.verdict, pooled.replicates) == ("perpendicular", 4)
+def pooled(tests):
+    """Of replicates that were all filmed differently."""
+    return condition_verdict(
+        "a", [PooledTest(test, frozenset([str(n)])) for n, test in enumerate(tests)], tests
+    )
+
+
+def width(estimate):
+    return estimate.high - estimate.low
+
+
+def test_replicates_that_agree_narrow_the_interval(tests):
+    result = pooled(tests)
+    excess = result.excess_perpendicular_diffusion
+    assert (result.verdict, result.short_time.direction, result.replicates) == ("perpendicular", "across", 4)
     assert excess.low < REFERENCE.q * REFERENCE.k < excess.high
+    assert width(excess) < 0.75 * sum(width(test.excess_perpendicular_diffusion) for test in tests) / len(
+        tests
+    )
 
 
-def test_two_replicates_that_agree_keep_their_verdict(tests):
-    pooled = condition_verdict("a", {"1": tests[:1], "2": tests[1:2]})
-    assert pooled.verdict == "perpendicular" and "on its own" in pooled.reason
+def test_one_odd_dish_does_not_decide_for_its_condition():
+    even = replace(REFERENCE, parallel_fraction=0.5)
+    dishes = [reference(model, seed=seed) for seed, model in enumerate([REFERENCE, even, even])]
+    own = [ct.anisotropy(dish, wobble=0) for dish in dishes]
+    together = ct.anisotropy(pooled_tracks(dishes), wobble=0)
+    assert (together.verdict, together.short_time.direction) == ("perpendicular", "across")
+    result = condition_verdict("a", [PooledTest(together, frozenset("123"))], own)
+    assert result.verdict != "perpendicular" and result.short_time.direction == "unclear"
+
+
+def test_replicates_that_differ_only_in_size_keep_their_verdict(tests):
+    larger = ct.anisotropy(reference(replace(REFERENCE, g=100, q=1)))
+    result = pooled([tests[0], larger])
+    assert result.verdict == "perpendicular" and "on its own" in result.reason
 
 
 def test_unlike_tests_are_not_pooled(tests):
-    other = ct.anisotropy(reference(), wobble=0)
-    assert condition_verdict("a", {"1": tests[:1], "2": [other]}).reason_code == "unlike_tests"
+    assert pooled([tests[0], ct.anisotropy(reference(), wobble=0)]).reason_code == "unlike_tests"
+
+
+def test_the_sample_study_confirms_its_aoup():
+    study = ct.compare(Path(__file__).parents[2] / "sample_data/study/sheet.csv")
+    found = [(each.verdict, each.short_time.direction, each.replicates) for each in study.anisotropy]
+    assert found == [("perpendicular", "across", 4)] * 2
+    for result, D in zip(study.anisotropy, (2, 4), strict=True):
+        assert_recovers(result.short_time.across, D * 0.1 / 0.9)
