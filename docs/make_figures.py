@@ -138,7 +138,7 @@ def real_axes(folder):
         ct.plots.plot_polarized_msd(analysis, left).set_title(title, loc="left", weight="bold")
         ct.plots.plot_anisotropy(analysis, right)
         test = analysis.anisotropy
-        print(title, analysis.fit, test, test.readings[0], test.length_change_parallel, sep="\n  ")
+        print(title, analysis.fit, test, test.short_time, test.length_change_parallel, sep="\n  ")
     save(figure, "real_axes")
 
 

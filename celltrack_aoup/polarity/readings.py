@@ -18,7 +18,7 @@ from .self_checks import Checker
 _SHAPE_MARGIN = 2.0
 # Changes in size that could imitate less than this share of the motion lend it no memory, as with a rod that grows.
 # The centroid would have to move four times as far as they suggest.
-_NEGLIGIBLE_SHARE = 1 / 16
+NEGLIGIBLE_SHARE = 1 / 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +99,7 @@ def _shape(evidence: Evidence) -> list[_Allowance]:
         own = getattr(imitated, direction)
         amounts[direction] = _SHAPE_MARGIN * np.maximum(own, 0)
         seen = getattr(evidence.tested.apparent, direction)[0, 0]
-        if evidence.checker.sign(own) > 0 and own[0] > _NEGLIGIBLE_SHARE * seen:
+        if evidence.checker.sign(own) > 0 and own[0] > NEGLIGIBLE_SHARE * seen:
             memories.append(float(getattr(outline.memory, direction)[0]))
             wobble = getattr(evidence.tested.wobble(memories[-1]), direction)
             amounts[direction] = np.maximum(amounts[direction], wobble)

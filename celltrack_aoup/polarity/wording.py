@@ -2,6 +2,7 @@
 
 from ..core.estimate import duration, number
 from ..core.tracks import Units
+from .readings import NEGLIGIBLE_SHARE
 from .result import Anisotropy, ShortTime
 from .verdict import wobble_of
 
@@ -41,12 +42,25 @@ def what_is_seen(seen: ShortTime, units: Units) -> str:
     return f"{seen.reason} Taken as a diffusion, it is {along} along the axis, and {across} across it."
 
 
+def _is_rigid(test: Anisotropy) -> bool:
+    """Whether the changes in size were measured, and are too small to matter in either direction."""
+    if not (test.short_time and test.length_change_parallel and test.length_change_perpendicular):
+        return False
+    change = max(test.length_change_parallel.high or 0, test.length_change_perpendicular.high or 0)
+    return change < NEGLIGIBLE_SHARE * max(
+        test.short_time.along.value or 0, test.short_time.across.value or 0
+    )
+
+
 def findings(test: Anisotropy) -> list[str]:
     """The estimate, the strong form, what else could explain them, how the cells travel, and the checks that failed."""
     sentences = []
     if test.excess_perpendicular_diffusion.resolved:
         excess = test.describe("excess_perpendicular_diffusion")
-        sentences += [f"Diffusion across the axis less that along it is {excess}.", test.strong_form.message]
+        sentences += [
+            f"The difference, across the axis minus along it, is {excess}.",
+            test.strong_form.message,
+        ]
     if test.pivot_offset and test.pivot_offset.resolved:
         sentences.append(
             "A tracked point swings with every turn if it sits off the cell's pivot. An offset of "
@@ -60,6 +74,10 @@ def findings(test: Anisotropy) -> list[str]:
             sentences.append(
                 f"Changes in size {direction} the axis last about {duration(memory.value, test.units.time)}."
             )
+    if test.reason_code == "wobble_could_explain" and _is_rigid(test):
+        sentences.append(
+            "Their size hardly changes, however. If they are rigid objects, such as bacteria, --wobble 0 is fair."
+        )
     if test.travel_axis and test.travel_axis == test.polarization_axis:
         sentences.append(
             f"The cells travel along their {test.travel_axis} axis, which is the one that was tested."
