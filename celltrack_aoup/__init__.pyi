@@ -30,6 +30,7 @@ from .workflows.compare import Comparison, compare
 from .workflows.inspect import inspect
 from .workflows.load import load_results
 from .workflows.plan import plan
+from .workflows.plan_study import plan_study
 
 __all__ = [
     "AOUP",
@@ -58,6 +59,7 @@ __all__ = [
     "msd",
     "msd_per_track",
     "plan",
+    "plan_study",
     "plots",
     "polarized_msd",
     "polarized_msd_per_track",

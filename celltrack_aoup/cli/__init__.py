@@ -16,6 +16,7 @@ from .compare import compare
 from .inspect import inspect
 from .paper import paper
 from .plan import plan
+from .plan_study import plan_study
 from .simulate import simulate
 from .streams import keep_every_character
 from .terminal import TerminalProgress
@@ -37,7 +38,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, app, compare, inspect, paper, plan, simulate],
+    commands=[analyze, app, compare, inspect, paper, plan, plan_study, simulate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__)

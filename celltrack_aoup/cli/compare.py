@@ -34,6 +34,8 @@ def compare(
 ) -> None:
     """Compare the movies in SHEET: a table with the columns file and condition, or a folder of condition/replicate/files.
 
+    SHEET can also be one table of all spots, with --columns condition=HEADING,replicate=HEADING.
+
     Reading and fitting options apply to the rows that leave them empty. The exit status is 1 if some movies failed.
     """
     from ..core.messages import InputError, require
@@ -62,15 +64,58 @@ def compare(
 
 
 def summary(study: Study) -> list[str]:
+    from ..studies.headline import IN_THE_HEADLINE, headline
+
+    lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
+    lines += (
+        _natural_scales(study)
+        if study.natural_units
+        else [*_estimates(study), *_anisotropy(study), *_published(study)]
+    )
+    lines += [
+        "",
+        f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over; files.csv lists them.",
+    ]
+    lines += [paragraph(f"{each.file}: {each.reason}") for each in study.passed_over[:_MOST_LISTED]]
+    return lines + warning_lines([each for each in study.warnings if each.code not in IN_THE_HEADLINE])
+
+
+def _natural_scales(study: Study) -> list[str]:
+    return [
+        line
+        for scale in (study.natural_units.scales if study.natural_units else ())
+        for line in (
+            f"{scale.condition}, in its own units:",
+            f"  {'P':<16}{scale.P.describe(scale.units.label(0, 1))}",
+            f"  {'natural length':<16}{scale.length.describe(scale.units.label(1))}",
+        )
+    ]
+
+
+def _published(study: Study) -> list[str]:
+    from ..studies.replicates import grouped
+    from ..studies.wording import with_unit
+
+    lines = ["", "Beside published numbers, which are not tested"] if study.published else []
+    for (source, name, value, _), rows in grouped(
+        study.published, lambda row: (row.source, row.parameter, row.value, row.convention)
+    ).items():
+        lines.append(f"{source}: {name} = {with_unit(value, rows[0].unit)}")
+        lines += [f"  in {row.condition}: {row.ours.describe(row.unit)}" for row in rows]
+        lines += map(paragraph, dict.fromkeys(row.note for row in rows))
+    return lines
+
+
+def _estimates(study: Study) -> list[str]:
+    """Those of the conditions, and the contrasts."""
     from ..core.estimate import duration
     from ..fitting.wording import TERM_NAMES
-    from ..polarity.wording import what_is_seen
-    from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
+    from ..studies.headline import MODEL_NAMES
     from ..studies.questions import questions_of
     from ..studies.statistics import label_of
     from ..studies.wording import effect, listed, name_of_test
 
-    lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
+    lines = []
     if measures := study.measures:
         time = study.units.time
         lines.append(
@@ -89,13 +134,19 @@ def summary(study: Study) -> list[str]:
     for condition in dict.fromkeys(contrast.condition for contrast in study.contrasts):
         own = [contrast for contrast in study.contrasts if contrast.condition == condition]
         tests = dict.fromkeys(name_of_test(contrast) for contrast in own if contrast.is_tested)
-        lines += ["", f"{condition} against {study.reference}" + f" ({'; '.join(tests)})" * bool(tests)]
+        lines += ["", f"{condition} against {own[0].reference}" + f" ({'; '.join(tests)})" * bool(tests)]
         lines += [
             f"  {label_of(contrast.parameter)}: {'not compared' if not contrast.is_tested else effect(contrast, study)}"
             for contrast in own
         ]
         lines += [paragraph(note) for note in dict.fromkeys(contrast.note for contrast in own) if note]
-    lines += ["", "Anisotropy, pooled over each condition"] if study.anisotropy else []
+    return lines
+
+
+def _anisotropy(study: Study) -> list[str]:
+    from ..polarity.wording import what_is_seen
+
+    lines = ["", "Anisotropy, pooled over each condition"] if study.anisotropy else []
     for test in study.anisotropy:
         if test.short_time and test.short_time.reading:
             seen = what_is_seen(test.short_time, study.units)
@@ -103,9 +154,4 @@ def summary(study: Study) -> list[str]:
                 paragraph(f"{test.condition}, short-time motion: {test.short_time.direction}. {seen}")
             )
         lines.append(paragraph(f"{test.condition}: {test.verdict}. {test.reason}"))
-    lines += [
-        "",
-        f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over; files.csv lists them.",
-    ]
-    lines += [paragraph(f"{each.file}: {each.reason}") for each in study.passed_over[:_MOST_LISTED]]
-    return lines + warning_lines([each for each in study.warnings if each.code not in IN_THE_HEADLINE])
+    return lines

@@ -27,6 +27,10 @@ def number_or_text(
         return value
 
 
+def _given_or_none(context: click.Context, parameter: click.Parameter, values: Any) -> Any:
+    return values or None
+
+
 def flags(*groups: type[Options], unset: bool = False) -> Callable[[F], F]:
     """Give a command a flag for each option of the groups. With ``unset``, one that is not given is None."""
 
@@ -47,8 +51,8 @@ def _flag(option: Option, default: Any) -> Callable[[F], F]:
         type=click.Choice(option.choices) if option.choices else _TYPES.get(option.kind, str),
         default=default,
         show_default=bool(default),
-        multiple=option.kind == "integers",
-        callback=number_or_text if option.kind == "quantity" else None,
+        multiple=option.repeats,
+        callback={"quantity": number_or_text, "texts": _given_or_none}.get(option.kind),
         metavar=option.metavar,
-        help=option.help + (" Repeat the flag for several." if option.kind == "integers" else ""),
+        help=option.help + (" Repeat the flag for several." if option.repeats else ""),
     )

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 @flags(PlanOptions)
 @as_json
 def plan(as_json: bool, **options: Any) -> None:
-    """Simulate a planned experiment, and say what it would resolve. Bare numbers are in µm and minutes."""
+    """Simulate a planned experiment, and say what it would resolve. Bare numbers are in µm and minutes.
+
+    For the number of days that a comparison needs, use plan-study.
+    """
     from ..results.folders import json_text
     from ..workflows.plan import plan
 

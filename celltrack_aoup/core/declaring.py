@@ -13,9 +13,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 G = TypeVar("G", bound="Options")
 
 # A quantity is a bare number in µm or minutes, or text with its unit.
-Kind = Literal["text", "flag", "integer", "integers", "number", "quantity"]
+Kind = Literal["text", "texts", "flag", "integer", "integers", "number", "quantity"]
 _TYPE_NAMES = {
     "text": "str",
+    "texts": "str or sequence of str",
     "flag": "bool",
     "integer": "int",
     "integers": "sequence of int",
@@ -44,6 +45,11 @@ class Option:
     def flags(self) -> tuple[str, ...]:
         return self.spellings or (f"--{self.name.replace('_', '-')}",)
 
+    @property
+    def repeats(self) -> bool:
+        """Whether it holds several values, for which its flag is repeated."""
+        return self.kind in ("integers", "texts")
+
     def validate(self, value: Any) -> None:
         """Refuse a value that this option can never take."""
         if value is None:
@@ -69,6 +75,8 @@ class Option:
                 )
             elif self.kind == "integers":
                 value = tuple(int(each) for each in text.replace(",", " ").split())
+            elif self.kind == "texts":
+                value = tuple(part.strip() for part in text.split(";") if part.strip())
             elif self.kind == "quantity":
                 with suppress(ValueError):  # Otherwise it carries its unit.
                     value = float(text.replace(",", "."))

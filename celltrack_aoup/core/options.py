@@ -16,24 +16,43 @@ from .messages import InputError, bad_value
 from .units import parse_duration, parse_length, time_factor
 
 ROLES = ("track", "frame", "time", "x", "y", "z")
+STUDY_ROLES = ("condition", "replicate", "lab", "well")
+"""The further roles of columns in one table that holds a whole study."""
 PATH_OPTIONS = ("edges", "nuclei")
 """The reading options that name a further file."""
 
 
-def parse_columns(columns: str | Mapping[str, str] | None) -> dict[str, str]:
+def parse_columns(columns: str | Mapping[str, str] | None, roles: Sequence[str] = ROLES) -> dict[str, str]:
     """``track=position+cell,frame=t`` as a mapping from role to heading."""
     if isinstance(columns, str):
         parts = [part.partition("=") for part in columns.split(",") if part.strip()]
         columns = {role: heading for role, _, heading in parts}
     given = {role.strip().lower(): str(heading).strip() for role, heading in (columns or {}).items()}
     for role, heading in given.items():
-        if role not in ROLES or not heading:
+        if role not in roles or not heading:
             raise bad_value(
-                f"it cannot use '{role}'. Write ROLE=HEADING pairs with the roles {', '.join(ROLES)}, "
+                f"it cannot use '{role}'. Write ROLE=HEADING pairs with the roles {', '.join(roles)}, "
                 "such as --columns track=cell,x=X,y=Y.",
                 "columns",
             )
     return given
+
+
+def parse_where(where: str | Sequence[str] | Mapping[str, Any] | None) -> dict[str, list[str]]:
+    """``COLUMN=VALUE`` pairs as a mapping from each column to the values that it may have."""
+    if isinstance(where, Mapping):
+        lists = {
+            name: values if isinstance(values, list | tuple | set) else [values]
+            for name, values in where.items()
+        }
+        return {str(name): [str(value) for value in values] for name, values in lists.items()}
+    wanted: dict[str, list[str]] = {}
+    for pair in [where] if isinstance(where, str) else where or ():
+        column, equals, value = (part.strip() for part in str(pair).partition("="))
+        if not (column and equals) or column[-1] in "<>!" or value.startswith("="):
+            raise bad_value(f"it cannot use '{pair}'. Write COLUMN=VALUE, such as --where well=B3.", "where")
+        wanted.setdefault(column, []).append(value)
+    return wanted
 
 
 def _above_zero(parse: Callable[[str], float]) -> Callable[[str], None]:
@@ -73,7 +92,8 @@ class ReadOptions(Options):
     )
     columns: str | Mapping[str, str] | None = option(
         "Headings by role, such as track=position+cell,frame=t. The roles are track, frame, time, x, y and z. "
-        "A number counts the columns from 1, unless a heading has that name.",
+        "A number counts the columns from 1, unless a heading has that name. For one table that holds a whole study, "
+        "compare also takes condition, replicate, lab and well.",
         metavar="ROLE=HEADING,...",
         check=parse_columns,
     )
@@ -128,6 +148,13 @@ class ReadOptions(Options):
         "outline's centroid. The anisotropy test then uses the motion that both share. It needs a measured axis.",
         metavar="X,Y",
     )
+    where: str | Sequence[str] | Mapping[str, Any] | None = option(
+        "Use only the rows that have this value in this column, such as well=B3. Several values of one column are "
+        "alternatives. On the page and in a sheet, put a semicolon between pairs.",
+        kind="texts",
+        metavar="COLUMN=VALUE",
+        check=parse_where,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -154,6 +181,9 @@ class ReadOptions(Options):
     def given(self) -> dict[str, Any]:
         """The options that were set, as results record them: without any folder's name."""
         given = {name: value for name, value in vars(self).items() if value}
+        if self.where:
+            pairs = parse_where(self.where).items()
+            given["where"] = [f"{column}={value}" for column, values in pairs for value in values]
         return given | {name: Path(given[name]).name for name in PATH_OPTIONS if name in given}
 
 
@@ -313,6 +343,24 @@ class StudyOptions(MeasureOptions, Seeded):
         kind="integer",
     )
     scheduler: str | None = option("Run the movies on the Dask cluster at this address.", metavar="ADDRESS")
+    within: str | None = option(
+        "The column of a second factor, such as the genotype. The conditions are contrasted in each of its levels, "
+        "and the effects are compared between the levels.",
+        metavar="COLUMN",
+    )
+    dose: str | None = option("The column of doses. Tests a trend, and draws the response.", metavar="COLUMN")
+    plate_map: str | os.PathLike[str] | None = option(
+        "A table that gives each well's condition: laid out as the plate, or with the columns well and condition.",
+        metavar="FILE",
+    )
+    natural_units: bool = flag(
+        "Compare only what has no unit, so that a simulation can stand beside an experiment."
+    )
+    adjust: str | None = option(
+        "How p-values allow for several conditions. Holm's method makes any false claim unlikely. fdr keeps their "
+        "share low, and is the default for a screen of ten contrasts or more.",
+        choices=("holm", "fdr"),
+    )
 
 
 @dataclass(frozen=True)
@@ -418,3 +466,37 @@ class PlanOptions(AxisOptions, Experiment):
         "Find a design that reaches this precision, such as 0.2 for ±20%.", kind="number"
     )
     runs: int = option("Simulated experiments per design.", 40, kind="integer")
+
+
+def _spread(value: float) -> None:
+    if not 0 <= value <= 10:
+        raise ValueError("it is a standard deviation from 0 to 10, such as 0.3 for 30%.")
+
+
+@dataclass(frozen=True)
+class StudyPlanOptions(Options):
+    """The options of ``plan_study``."""
+
+    measure: str = option(
+        "What the effect is in.",
+        "mean_speed",
+        choices=(
+            *("mean_speed", "direction_autocorrelation", "forward_migration_index", "directed_velocity"),
+            *("straightness", "msd", "D", "P", "S", "speed", "D_slow"),
+        ),
+    )
+    cell_spread: float | None = option(
+        "The standard deviation between the cells of a dish. Where the effect is a ratio, 0.3 stands for 30%.",
+        kind="number",
+        check=_spread,
+    )
+    dish_spread: float | None = option(
+        "That between the dishes of one day, beyond what their cells explain.", kind="number", check=_spread
+    )
+    day_spread: float | None = option(
+        "That between days. It matters only if the conditions are filmed on different days.",
+        kind="number",
+        check=_spread,
+    )
+    cells: int | None = option("The cells per dish. By default, several numbers are shown.", kind="integer")
+    comparisons: int = option("How many conditions are contrasted with the reference.", 1, kind="integer")

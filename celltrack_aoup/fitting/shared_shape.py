@@ -24,7 +24,7 @@ from .result import Fit
 from .spread import ByCells, by_cells
 from .terms import DRIFT_SPREAD, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 
-SHARED_FIT_NAMES = ("D", "P", "S", "speed", "D_slow")
+SHARED_FIT_NAMES = ("D", "P", "S", "speed", "D_slow", "length_scale")
 # A group's P stays within this factor of the pooled one, and this many times above the transient's time.
 # Beyond those, it would name another motion than the other groups' P does.
 _FARTHEST_P = 10.0
@@ -94,7 +94,9 @@ def _by_likelihood(problem: Problem, pooled: Maximum, persistent: bool) -> _FitG
         repeats = own.refit(resampled_slopes(source, own))
         fitted = _with_intervals(problem, own.solution, repeats, source)
         if persistent and abs(np.log(own.solution.times["P"][0] / P)) > np.log(_FARTHEST_P) - 1e-6:
-            fitted |= dict.fromkeys(("D", "P", "S", "speed"), Estimate(reason=_ANOTHER_MOTION))
+            fitted |= dict.fromkeys(
+                ("D", "P", "S", "speed", "length_scale"), Estimate(reason=_ANOTHER_MOTION)
+            )
         if DRIFT_SPREAD in model.terms:
             fitted["drift_spread"] = _drift_spread(problem, own.solution, repeats, source)
         return fitted | ({"drift_speed": drifts(own, problem.scale)[1]} if own.drifting else {})

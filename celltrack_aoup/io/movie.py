@@ -156,8 +156,13 @@ def _source(columns: Columns, found: Identified) -> Source:
     if radius:
         radius *= scale_of(columns.length_units(2)[0], columns.options)
     return Source(
-        inputs=(InputFile(table.name, None, table.format, len(found.codes), headings, radius),),
+        inputs=(
+            InputFile(
+                table.name, None, table.format, len(found.codes) + table.rows_not_selected, headings, radius
+            ),
+        ),
         paths=tuple(str(path.resolve()) for path in table.companions.values()),
-        dropped=found.spots.dropped,
+        dropped=({"not_selected": table.rows_not_selected} if table.rows_not_selected else {})
+        | found.spots.dropped,
         notices=tuple(found.spots.notices),
     )

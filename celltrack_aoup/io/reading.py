@@ -1,7 +1,7 @@
 """``read_tracks``: source -> file -> common table -> movie, and the movies pooled."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -12,14 +12,11 @@ import pandas as pd
 from ..core import progress
 from ..core.declaring import explains
 from ..core.messages import InputError
-from ..core.options import ReadOptions, parse_columns
+from ..core.options import ReadOptions
 from ..core.tracks import Tracks, recorded
-from .containers import open_tables
-from .headings import header_test
-from .layouts import one_row_per_spot
 from .movie import read_movie
 from .pooling import pooled
-from .registry import recognized
+from .selection import remembered_checksum, remembered_tables, selected, spots_of, tables_in
 from .sources import File, file_at, file_from, path_behind
 from .table import Table, from_dataframe
 
@@ -50,6 +47,7 @@ def read_tracks(
     nuclei: str | os.PathLike[str] | None = None,
     decimal_mark: str | None = None,
     second_point: str | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] | None = None,
 ) -> Tracks:
     """Read a TrackMate, trackpy or other table, or a tracked label movie. Several are pooled as movies of one condition.
 
@@ -98,15 +96,18 @@ def _read(source: Any, number: int, options: ReadOptions) -> Tracks:
 
 
 def _movie(table: Table, options: ReadOptions) -> Tracks:
-    return read_movie(one_row_per_spot(recognized(table, options), options), options)
+    return read_movie(selected([spots_of(table, options)], options)[0], options)
 
 
 def _read_file(file: File, path: Path | None, options: ReadOptions) -> Tracks:
     """The file's tracks, with its checksum, and with ``path`` among those that must not be overwritten."""
-    tables = open_tables(file, header_test(parse_columns(options.columns)), options)
+    if options.where:
+        tables = remembered_tables(file, options)
+    else:
+        tables = [spots_of(table, options) for table in tables_in(file, options)]
     with ThreadPoolExecutor(1) as pool:
-        checksum = pool.submit(file.sha256)
-        sheets = [_movie(each, options) for each in tables]
+        checksum = pool.submit(remembered_checksum if options.where else File.sha256, file)
+        sheets = [read_movie(table, options) for table in selected(tables, options)]
     movie = sheets[0] if len(sheets) == 1 else pooled(sheets)
     rows = sum(each.rows for each in movie.source.inputs)
     inputs = (replace(movie.source.inputs[0], name=file.name, rows=rows, sha256=checksum.result()),)

@@ -24,6 +24,10 @@ class Format:
     """Reads a kind of file that only this tracker writes, and returns None for any other."""
     takes_folder: Callable[[Path], bool] | None = None
     """Whether a folder is one that ``opens`` reads."""
+    is_one_movie: Callable[[Path], bool] | None = None
+    """Whether a folder that nobody named is such a one, and not a collection of movies."""
+    companions: Callable[[Path], Mapping[str, Path]] | None = None
+    """The files that go with a movie's file or folder by their names: its ``edges``, ``lineage`` or ``summary``."""
     adapt: Callable[[Table, ReadOptions], Table] | None = None
     """Notes what the tracker's own columns mean. It sees every table, since users rename and merge columns."""
     preferred: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -47,6 +51,17 @@ def register(*formats: Format) -> None:
 def holds_tracks(folder: Path) -> bool:
     """Whether this is a folder that some format reads as one movie."""
     return folder.is_dir() and any(each.takes_folder(folder) for each in FORMATS if each.takes_folder)
+
+
+def is_one_movie(folder: Path) -> bool:
+    """Whether a search for movies is to take this folder as one, and look no further into it."""
+    return any(each.is_one_movie(folder) for each in FORMATS if each.is_one_movie)
+
+
+def companions_of(movie: Path) -> dict[Path, str]:
+    """The further files that belong to this movie, each with its role."""
+    found = (each.companions(movie).items() for each in FORMATS if each.companions)
+    return {path: role for items in found for role, path in items}
 
 
 def recognized(table: Table, options: ReadOptions) -> Table:

@@ -96,6 +96,8 @@ class Table:
     """Those of them that hold half of the axis."""
     ambiguous_angles: Mapping[str, str] = field(default_factory=dict)
     """Angle columns that need a convention, each with what to say if none is given."""
+    rows_not_selected: int = 0
+    """Those that ``--where`` has taken out of ``load``."""
     search_radius: float | None = None
     """The longest link between successive frames that the tracker allowed, in the unit of the positions."""
 

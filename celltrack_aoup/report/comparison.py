@@ -6,8 +6,10 @@ from pathlib import Path
 from ..core.estimate import duration
 from ..polarity.wording import what_is_seen
 from ..studies import wording
+from ..studies.factor_wording import DOSE_TITLE, LEVELS_TITLE, series_name
 from ..studies.folder import WORKBOOK
 from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
+from ..studies.natural_wording import NATURAL_TITLES
 from ..studies.paragraphs import methods_paragraph, results_paragraph
 from ..studies.questions import questions_of
 from ..studies.statistics import RATIOS, label_of
@@ -31,7 +33,13 @@ def comparison_page(study: Study, folder: Path, files: Mapping[str, bytes]) -> b
         row["link"] = next((page for page in pages if (folder / page).exists()), None)
     questions = questions_of(study)
     main = [*(question.measure for question in questions), *MODEL_NAMES]
-    titles = [*(f"{question.title}." for question in questions), "What D, P and S add."]
+    titles = [
+        *(f"{question.title}." for question in questions),
+        "What D, P and S add.",
+        DOSE_TITLE,
+        LEVELS_TITLE,
+        *NATURAL_TITLES,
+    ]
     paragraphs = [
         next(
             ((title, text.removeprefix(title)) for title in titles if text.startswith(f"{title} ")),
@@ -48,6 +56,8 @@ def comparison_page(study: Study, folder: Path, files: Mapping[str, bytes]) -> b
         main=[row for name in main for row in study.contrasts if row.parameter == name],
         supporting=[row for row in study.contrasts if row.parameter not in main],
         panels=[label_of(name) for name in summary_panels(study)],
+        main_names=main,
+        series_name=series_name,
         ratios=RATIOS,
         label=label_of,
         duration=duration,

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import cast
+from string import ascii_lowercase
+from typing import Any, cast
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -22,10 +23,14 @@ from ..plots.conditions import (
     has_key_beside,
     petals,
 )
+from ..plots.designs import draw_collapsed, draw_dose_response, draw_published, draw_ranking
 from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, letter, new_figure
 from ..plots.superplot import replicate_key, superplot
+from ..studies.factor_wording import main_names
 from ..studies.headline import MODEL_NAMES
+from ..studies.natural import NATURAL_CURVES
 from ..studies.questions import questions_of
+from ..studies.replicates import grouped
 from ..studies.statistics import PARAMETERS
 from ..studies.study import Study
 
@@ -34,6 +39,7 @@ _COLUMN_WIDTH = 3.5
 _MOST_SMALL_PANELS = 24
 _INCHES_PER_CONDITION = 0.3
 _WIDEST = 40
+_PAGE_HEIGHT = 9
 
 
 def _has_value(study: Study, name: str) -> bool:
@@ -67,6 +73,19 @@ def _contrasted(study: Study) -> list[str]:
     return [name for name in names if any(row.is_tested for row in study.contrasts if row.parameter == name)]
 
 
+def _responding(study: Study) -> list[str]:
+    """The three main measures, and the model's parameters that have a trend."""
+    measures = [question.measure for question in questions_of(study)] if study.trends else []
+    claimed = [
+        name for name in main_names(study) if any(row.sign for row in study.trends if row.parameter == name)
+    ]
+    return [name for name in dict.fromkeys([*measures, *claimed]) if _has_value(study, name)]
+
+
+def _ranked(study: Study) -> list[str]:
+    return [question.measure for question in questions_of(study) if question.measure in _contrasted(study)]
+
+
 def _drawn_conditions(study: Study) -> list[str]:
     return (
         list(dict.fromkeys(study.pictures["drawn_tracks"]["condition"]))
@@ -82,9 +101,15 @@ def figure_names(study: Study) -> list[str]:
         _has_value(study, "forward_migration_index")
         or any(row.sign for row in study.contrasts if row.parameter == DRIFT)
     )
+    has_units = study.natural_units is None
     possible = {
+        "dose_response": _responding(study),
+        "ranking": study.is_screen and _ranked(study),
+        "collapsed_curves": NATURAL_CURVES in study.pictures,
+        "published": any(row.ours.resolved for row in study.published)
+        and len(study.conditions) <= _MOST_SMALL_PANELS,
         "summary": summary_panels(study),
-        "superplots": _other_panels(study),
+        "superplots": has_units and _other_panels(study),
         "tracks": 0 < len(_drawn_conditions(study)) <= _MOST_SMALL_PANELS,
         "contrasts": _contrasted(study),
         "labs": study.lab_contrasts and _contrasted(study),
@@ -95,8 +120,8 @@ def figure_names(study: Study) -> list[str]:
         "natural_units": any(
             results.fit.P.resolved and results.fit.length_scale.resolved for _, results in study.movies
         ),
-        "msd": study.movies,
-        "psi": any(len(results.tables["psi"]) for _, results in study.movies),
+        "msd": has_units and study.movies,
+        "psi": has_units and any(len(results.tables["psi"]) for _, results in study.movies),
     }
     return [name for name, can in possible.items() if can]
 
@@ -197,6 +222,36 @@ def _forests(study: Study, by_lab: bool) -> Figure:
     return figure
 
 
+def _panels(
+    draw: Callable[[Study, Any, Axes], None], study: Study, items: Sequence[Any], height: float
+) -> Figure:
+    """A lettered panel for each item."""
+    figure, panels = _grid(len(items), _COLUMNS, PAGE_WIDTH / _COLUMNS, height)
+    for place, (item, ax) in enumerate(zip(items, panels, strict=True)):
+        draw(study, item, ax)
+        letter(ax, place % len(ascii_lowercase))
+    return figure
+
+
+def _dose_response(study: Study) -> Figure:
+    series = len(study.factors.series) if study.factors else 1
+    return _panels(draw_dose_response, study, _responding(study), 2.4 + 0.14 * series)
+
+
+def _ranking(study: Study) -> Figure:
+    return _panels(draw_ranking, study, _ranked(study), min(1 + 0.125 * len(study.conditions), _PAGE_HEIGHT))
+
+
+def _published(study: Study) -> Figure:
+    numbers = grouped(study.published, lambda row: (row.source, row.parameter, row.value, row.convention))
+    return _panels(
+        draw_published,
+        study,
+        [rows for rows in numbers.values() if any(row.ours.resolved for row in rows)],
+        2.6,
+    )
+
+
 def _one_panel(draw: Callable[..., None], study: Study, **options: str) -> Figure:
     figure, (ax,) = _grid(1, 1, *((PAGE_WIDTH, 3.4) if has_key_beside(study) else (_COLUMN_WIDTH, 2.6)))
     draw(study, ax=ax, **options)
@@ -206,6 +261,10 @@ def _one_panel(draw: Callable[..., None], study: Study, **options: str) -> Figur
 _FOR_A_PAPER: dict[str, Callable[[Study], Figure]] = {
     "summary": lambda study: _superplots(study, summary_panels(study), cells_of_the_model=False),
     "superplots": lambda study: _superplots(study, _other_panels(study), cells_of_the_model=True),
+    "dose_response": _dose_response,
+    "ranking": _ranking,
+    "collapsed_curves": lambda study: _panels(draw_collapsed, study, ["msd", "psi", "speed"], 2.5),
+    "published": _published,
     "tracks": _tracks,
     "rose": _roses,
     "contrasts": partial(_forests, by_lab=False),

@@ -10,9 +10,9 @@ import xlsxwriter
 
 from ..core.estimate import duration
 from ..measures.pooled import DRIFT
+from ..studies.factor_wording import artefact_of
 from ..studies.paragraphs import methods_paragraph, results_paragraph
-from ..studies.questions import caveat
-from ..studies.statistics import MEASURES, RATIOS, label_of
+from ..studies.statistics import MEASURES, RATIOS, Contrast, label_of
 from ..studies.study import Row, Study
 from ..studies.wording import capitalized, kind, name_of_test
 
@@ -45,7 +45,15 @@ def workbook(study: Study) -> bytes:
         if (rows := _by_replicate(study, name))
     }
     sheets |= {title: rows for curve, title in _CURVES.items() if (rows := _curve(study, curve))}
-    sheets |= {"Conditions": _conditions(study), "Tests": _tests(study)}
+    sheets |= {
+        "Conditions": _conditions(study),
+        "Tests": _tests(study, [*study.contrasts, *study.lab_contrasts]),
+    }
+    sheets |= {
+        title: _tests(study, rows)
+        for title, rows in (("Trends", study.trends), ("Interactions", study.interactions))
+        if rows
+    }
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})
@@ -141,7 +149,7 @@ def _conditions(study: Study) -> Sheet:
     )
 
 
-def _tests(study: Study) -> Sheet:
+def _tests(study: Study, contrasts: Sequence[Contrast]) -> Sheet:
     return _headed(
         [
             {
@@ -159,8 +167,10 @@ def _tests(study: Study) -> Sheet:
                 "n": row.n,
                 "n of the reference": row.n_reference,
                 "Test": name_of_test(row) if row.is_tested else "",
-                "Note": f"{row.note} But {caveat(row)}.".lstrip() if row.explained_by else row.note,
+                "Note": f"{row.note} But {artefact_of(row, study)}.".lstrip()
+                if row.explained_by
+                else row.note,
             }
-            for row in (*study.contrasts, *study.lab_contrasts)
+            for row in contrasts
         ]
     )

@@ -11,7 +11,7 @@ from .statistics import RATIOS, Contrast
 from .values import Repeat, Value, enough, is_logarithmic, scaled, shared_variance
 
 Values = Mapping[Repeat, Value]
-_METHODS = {"paired": "paired", "mixed_model": "blocked", "welch": "unpaired", "anova": "unpaired"}
+METHODS = {"paired": "paired", "mixed_model": "blocked", "welch": "unpaired", "anova": "unpaired"}
 NOT_MEASURED = "could not be measured"
 LACKS_A_VALUE = "Left out, for lack of a value"
 
@@ -33,7 +33,7 @@ class Evidence:
             )
         )
 
-    def contrast(self, blank: Contrast, pairing: str = "auto") -> Contrast:
+    def contrast(self, blank: Contrast, pairing: str = "auto", is_screen: bool = False) -> Contrast:
         """``blank`` with its effect and p, or with a note on why it was not tested."""
         sides = (blank.condition, blank.reference)
         treated, control = (_usable(self.replicates, condition) for condition in sides)
@@ -81,8 +81,8 @@ class Evidence:
         else:
             blocks = unit == "replicates" and pairing != "no"
             layout = self._layout(values, blank, (*treated, *control), labs, blocks, logarithmic)
-            difference = layout.difference(treated, control)
-            if difference and blocks and len(shared_days) > 1 and _METHODS[difference.test] == "unpaired":
+            difference = layout.difference(treated, control, is_screen)
+            if difference and blocks and len(shared_days) > 1 and METHODS[difference.test] == "unpaired":
                 notes.append("Too few days are shared to take the effect of a day out of this test.")
         if difference is None:
             return replace(blank, note="A single cell cannot show how much cells differ. Track more of them.")
@@ -177,7 +177,7 @@ def _recorded(
         low=low,
         high=high,
         p=mean.p,
-        method="cells" if blank.unit_of_analysis == "cells" else _METHODS[difference.test],
+        method="cells" if blank.unit_of_analysis == "cells" else METHODS[difference.test],
         test=difference.test,
         n=counts[0],
         n_reference=counts[1],

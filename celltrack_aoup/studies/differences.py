@@ -4,7 +4,7 @@ The choice never looks at the values, so it cannot favour a result.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,30 +39,49 @@ class Layout:
         self._fixed = np.hstack([indicators([repeat.condition for repeat in values]), labs[:, 1:]])
         self._has_one_lab = labs.shape[1] == 1
 
-    def difference(self, treated: Sequence[Repeat], control: Sequence[Repeat]) -> Difference | None:
-        """None where no repeat is left to show how much the values scatter."""
+    def difference(
+        self, treated: Sequence[Repeat], control: Sequence[Repeat], is_screen: bool = False
+    ) -> Difference | None:
+        """None where no repeat is left to show how much the values scatter.
+
+        The few repeats of one condition could not stand out in a screen, so there all conditions judge the scatter.
+        """
         partners = {repeat.day: repeat for repeat in control}
         pairs = (
             len(control)
             if self._days_are_blocks and {repeat.day for repeat in treated} == set(partners)
             else 0
         )
-        if pairs > _LEAST_FREEDOM or (pairs > 1 and not self._has_blocks):
+        if (pairs > _LEAST_FREEDOM and not is_screen) or (pairs > 1 and not self._has_blocks):
             changes = self._rows(treated) - self._rows([partners[repeat.day] for repeat in treated])
             return Difference(Mean.of(changes), "paired")
-        if len(self._fixed) == self._fixed.shape[1]:
-            return None
-        test = "mixed_model" if self._has_blocks else "anova"
-        if test == "anova" and self._has_one_lab and min(len(treated), len(control)) > _LEAST_FREEDOM:
+        has_own_scatter = min(len(treated), len(control)) > _LEAST_FREEDOM and not is_screen
+        if not self._has_blocks and self._has_one_lab and has_own_scatter:
             return Difference(
                 welch_difference(Mean.of(self._rows(treated)), Mean.of(self._rows(control))), "welch"
             )
-        weights = np.zeros(self._fixed.shape[1])
-        weights[self._conditions.index(treated[0].condition)] = 1
-        weights[self._conditions.index(control[0].condition)] = -1
+        difference = self.combination({treated[0].condition: 1.0, control[0].condition: -1.0})
+        if difference is None:
+            return None
+        return replace(difference, level=self.mean_of(control[0].condition).value)
+
+    def mean_of(self, condition: str) -> Mean:
+        """On an average day in an average lab."""
         average_lab = self._fixed[:, len(self._conditions) :].mean(axis=0)
-        level = np.append(weights[: len(self._conditions)] < 0, average_lab) @ self._model.coefficients
-        return Difference(self._model.contrast(weights), test, level)
+        return self._model.contrast(np.append([name == condition for name in self._conditions], average_lab))
+
+    @property
+    def tells_labs_apart(self) -> bool:
+        """Whether the conditions link the labs, so that the effects of both can be estimated."""
+        return bool(np.linalg.matrix_rank(self._fixed) == self._fixed.shape[1])
+
+    def combination(self, weights: Mapping[str, float]) -> Difference | None:
+        """The conditions' means times their weights, summed: a linear contrast. None without any scatter to judge it by."""
+        if len(self._fixed) == self._fixed.shape[1]:
+            return None
+        vector = np.zeros(self._fixed.shape[1])
+        vector[: len(self._conditions)] = [weights.get(condition, 0.0) for condition in self._conditions]
+        return Difference(self._model.contrast(vector), "mixed_model" if self._has_blocks else "anova")
 
     def _rows(self, repeats: Sequence[Repeat]) -> np.ndarray:
         return np.array([self._values[repeat] for repeat in repeats])

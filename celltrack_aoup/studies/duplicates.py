@@ -13,6 +13,8 @@ _LAGS = (1, 2, 4, 8)
 _MOST_TRACKS = 500
 # In the logarithm of a track's summed squared displacements. It allows for positions that an export rounded.
 _TOLERANCE = 2e-3
+# Two exports of one movie can differ by a few spots at its divisions. With a tenth more, one is a filtered copy.
+_LARGER = 1.1
 
 
 def without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedOver], list[Notice]]:
@@ -24,11 +26,14 @@ def without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedO
     kept: list[int] = []
     passed = []
     across = []
-    for index in sorted(range(len(done)), key=lambda each: _preference(done[each])):
+    spots = [results.data.spots for _, results in done]
+    is_part = [any(spots[twin] > _LARGER * own for twin in twins[index]) for index, own in enumerate(spots)]
+    for index in sorted(range(len(done)), key=lambda each: (is_part[each], _preference(done[each]))):
         movie = done[index][0]
         same = [done[each][0] for each in kept if each in twins[index]]
         if original := next((each for each in same if each.condition == movie.condition), None):
-            passed.append(PassedOver(movie.file, f"It holds the same tracks as {original.file}."))
+            relation = "part of the tracks of" if is_part[index] else "the same tracks as"
+            passed.append(PassedOver(movie.file, f"It holds {relation} {original.file}."))
             continue
         across += [f"{each.file} ({each.condition}) and {movie.file} ({movie.condition})" for each in same]
         kept.append(index)

@@ -2,11 +2,12 @@
 
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..io import tiff
-from ..io.formats import geff
 from ..io.names import is_hidden
+from ..io.registry import companions_of, is_one_movie
 from ..results.storage import FILE_NAMES
 from .movie import PassedOver
 from .pictures import PICTURES
@@ -18,7 +19,7 @@ FITS = ".replicate-fits"
 
 _TABLES = (".csv", ".tsv", ".txt", ".xml", ".mdf", ".xlsx", ".xls", ".ods", ".parquet", ".h5", ".hdf5")
 _ENDINGS = (*_TABLES, ".gz", ".xz", ".bz2")
-_FEWEST_FRAMES = 10
+_CONTENTS = {"edges": "links", "lineage": "lineage", "summary": "summary of the tracks"}
 WORKBOOK = "results.xlsx"
 PARAGRAPHS = "results_and_methods.txt"
 _OF_A_COMPARISON = (
@@ -30,6 +31,10 @@ _OF_A_COMPARISON = (
     "lab_contrasts",
     "matched",
     "files",
+    "interactions",
+    "trends",
+    "natural_curves",
+    "published",
 )
 _OURS = {
     *FILE_NAMES,
@@ -40,49 +45,56 @@ _OURS = {
 }
 
 
-def scan_folder(folder: Path) -> tuple[list[dict[str, str]], list[PassedOver]]:
-    """The rows that a sheet would have, and the files that get none.
+def scan_folder(folder: Path, least_depth: int = 2) -> tuple[list[dict[str, str]], list[PassedOver]]:
+    """The rows that a sheet would have, and the files that get none. A file in ``folder`` itself has the depth 1.
 
     Images beside tables are usually the microscope's, so TIFF files count as label movies only in a study without tables.
     """
-    found = _scan(folder, _ENDINGS)
-    return found if found[0] else _scan(folder, tiff.ENDINGS)
+    found = _scan(folder, _ENDINGS, least_depth)
+    return found if found[0] else _scan(folder, tiff.ENDINGS, least_depth)
 
 
-def _holds_frames(folder: Path) -> bool:
-    return len(tiff.frames_in(folder)) >= _FEWEST_FRAMES
+def belonging_to_others(paths: Sequence[Path]) -> dict[Path, str]:
+    """Those of the files that are part of another one's movie, each with the sentence that says so."""
+    return {
+        companion: f"It holds the {_CONTENTS[role]} of {path.name}."
+        for path in paths
+        for companion, role in companions_of(path).items()
+    }
 
 
-def _scan(folder: Path, endings: tuple[str, ...]) -> tuple[list[dict[str, str]], list[PassedOver]]:
+def _scan(
+    folder: Path, endings: tuple[str, ...], least_depth: int
+) -> tuple[list[dict[str, str]], list[PassedOver]]:
     rows = []
     passed = []
     for parent, folders, files in os.walk(folder, followlinks=True):
         here = Path(parent)
         folders[:] = [name for name in folders if not is_hidden(name) and not _loops(here / name)]
-        if STAMP in files:
+        if (
+            STAMP in files
+            and re.fullmatch(rb"[0-9a-f]{64}", (here / STAMP).read_bytes())
+            and "results.json" in files
+        ):
             folders.clear()
             continue
         paths = [here / name for name in files if not is_hidden(name)]
         if {"results.json", "cell_curves.csv"} & set(files):
             folders[:] = [each for each in folders if each != "figures"]
             paths = [each for each in paths if each.name not in _OURS] + ([here] if here != folder else [])
-        if here != folder and geff.is_store(here):
-            folders.clear()
+        holds_images = bool(tiff.frames_in(here))
+        if here != folder and is_one_movie(here) and (endings == tiff.ENDINGS or not holds_images):
+            if not holds_images:
+                folders.clear()
             paths = [here]
-        if endings == tiff.ENDINGS and here != folder and _holds_frames(here):
-            paths = [here]
+        parts_of_others = belonging_to_others(paths)
         for path in paths:
             parts = path.relative_to(folder).parts
-            if reason := _unsuited(path, len(parts), endings):
+            if reason := _unsuited(path, len(parts) >= least_depth, endings) or parts_of_others.get(path):
                 passed.append(PassedOver("/".join(parts), reason))
             else:
-                rows.append(
-                    {
-                        "file": "/".join(parts),
-                        "condition": parts[0],
-                        "replicate": parts[1] if len(parts) > 2 else "",
-                    }
-                )
+                replicate = parts[1] if len(parts) > 2 else ""
+                rows.append({"file": "/".join(parts), "condition": parts[0], "replicate": replicate})
     return sorted(rows, key=lambda row: row["file"].split("/")), sorted(passed, key=lambda each: each.file)
 
 
@@ -91,20 +103,14 @@ def _loops(folder: Path) -> bool:
     return folder.is_symlink() and folder.resolve() in [each.resolve() for each in folder.absolute().parents]
 
 
-def _unsuited(path: Path, depth: int, endings: tuple[str, ...]) -> str | None:
+def _unsuited(path: Path, is_deep_enough: bool, endings: tuple[str, ...]) -> str | None:
     if path.is_dir() and (path / "contrasts.csv").exists():
         return "It holds the results of an earlier comparison."
-    if depth < 2:
+    if not is_deep_enough:
         return "It is not inside a condition's folder."
     if path.is_dir():
         return None
     zipped = path.suffix.lower() == ".zip" and Path(path.stem).suffix.lower() in endings
     if path.suffix.lower() not in endings and not zipped:
         return "Its ending is not that of a table of tracks."
-    spots = re.sub(r"(edges|tracks)(?=\.\w+$)", "spots", path.name)
-    if spots != path.name and path.with_name(spots).exists():
-        return f"It is another of TrackMate's tables for {spots}."
-    objects = path.name.replace("links", "objects")
-    if objects != path.name and path.with_name(objects).exists():
-        return f"It holds the links of {objects}."
     return None

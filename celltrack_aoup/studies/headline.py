@@ -1,6 +1,8 @@
 """The answer of a comparison: what limits it, the three questions, and then what D, P and S add."""
 
 from ..core.estimate import duration
+from .factor_wording import factor_paragraphs
+from .natural_wording import natural_paragraphs
 from .questions import MOST_NAMED, answer, established, not_compared, questions_of, some
 from .replicates import grouped
 from .statistics import ANISOTROPY, Contrast, label_of
@@ -13,6 +15,8 @@ _BEFORE_THE_ANSWER = (
     "unrelated_spots",
     "direction_ignored",
     "unequal_lost_steps",
+    "labels_alike",
+    "unlabelled_rows",
 )
 _BEFORE_THE_MODEL = ("no_common_design", "unmatched_designs", "method_fallback")
 IN_THE_HEADLINE = (*_BEFORE_THE_ANSWER, *_BEFORE_THE_MODEL)
@@ -22,12 +26,16 @@ _MOST_REASONS = 2
 
 
 def headline(study: Study) -> list[str]:
-    """Its paragraphs. Each claim in them is a row of the contrasts with an adjusted p below 0.05."""
+    """Its paragraphs. Each claim in them is a contrast, trend or interaction with an adjusted p below 0.05."""
     paragraphs = [notice.message for notice in study.warnings if notice.code in _BEFORE_THE_ANSWER]
     cautions = [notice.message for notice in study.warnings if notice.code in _BEFORE_THE_MODEL]
     if not study.contrasts:
         return [*paragraphs, *cautions, "There is no pair of conditions to contrast."]
+    if study.natural_units:
+        return [*paragraphs, *cautions, *natural_paragraphs(study)]
+    paragraphs += factor_paragraphs(study) if study.trends else []
     paragraphs += [answer(question, study) for question in questions_of(study)]
+    paragraphs += [] if study.trends else factor_paragraphs(study)
     sentences = [
         "What D, P and S add." if study.measures else "",
         *cautions,
@@ -39,11 +47,11 @@ def headline(study: Study) -> list[str]:
 
 def _designs(study: Study) -> list[str]:
     time = study.units.time
-    rows = [row for row in study.matched if row["condition"] != study.reference]
+    rows = [row for row in study.matched if row["condition"] == row["contrast"]]
     if len(rows) > MOST_NAMED:
         return ["Conditions that were filmed differently were brought to a common design for this."]
     return [
-        f"{row['condition']} and {study.reference} were filmed differently{f' in lab {lab}' if (lab := row.get('lab')) else ''}, "
+        f"{row['condition']} and {study.reference_of(row['condition'])} were filmed differently{f' in lab {lab}' if (lab := row.get('lab')) else ''}, "
         f"so both were fitted on frames {duration(row['frame_interval'], time)} apart, in tracks of about "
         f"{duration(row['duration'], time)}."
         for row in rows
@@ -83,7 +91,9 @@ def _by_conditions(contrasts: list[Contrast], study: Study, again: str) -> str:
     for own, names in sorted(
         grouped(conditions, conditions.__getitem__).items(), key=lambda group: -len(group[0])
     ):
-        where = f" for {some(own, 'or')}" if len(own) < len(study.conditions) - 1 else ""
+        where = (
+            f" for {some(own, 'or')}" if len(own) < len({row.condition for row in study.contrasts}) else ""
+        )
         parts.append(listed([label_of(name) for name in names], "or") + where)
     return f", {again} ".join(parts)
 
@@ -98,7 +108,9 @@ def _findings(condition: str, contrasts: list[Contrast], study: Study) -> str:
         *_disagreements(condition, study),
     ]
     if changes and any(
-        row["poor_fit"] for row in study.replicates if row["condition"] in (condition, study.reference)
+        row["poor_fit"]
+        for row in study.replicates
+        if row["condition"] in (condition, study.reference_of(condition))
     ):
         sentences.append("The model fits these cells poorly, so give the measures above more weight.")
     return " ".join(filter(None, sentences))
@@ -204,6 +216,11 @@ def _scope(study: Study) -> list[str]:
                 f"with one replicate of each condition, {units} were compared, so this holds for these dishes only. "
             )
             + "Repeat the experiment on other days."
+        )
+    if study.adjustment == "fdr" and any(contrast.sign for contrast in tested):
+        sentences.append(
+            "The p-values are adjusted so that about one finding in twenty is false, at most. Confirm those that matter "
+            "in an experiment of their own."
         )
     if any(not contrast.sign for contrast in tested):
         sentences.append(

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ class Movie:
     replicate: str
     lab: str
     options: dict[str, Any]
+    notes: dict[str, str] = field(default_factory=dict)
+    """The other columns of its row in the sheet, by their headings."""
 
     @property
     def is_stored(self) -> bool:
@@ -33,6 +35,7 @@ def folder_name(movie: Movie) -> str:
     """A name that is safe on every system, and stays the same when rows are added to the sheet."""
     identity = json.dumps(
         [movie.file, movie.condition, movie.options.get("sheet"), movie.options.get("time_window")]
+        + ([movie.options["where"]] if "where" in movie.options else [])
     )
     return f"{re.sub(r'[^A-Za-z0-9_-]', '_', movie.path.stem)[:40]}-{hashlib.sha256(identity.encode()).hexdigest()[:8]}"
 

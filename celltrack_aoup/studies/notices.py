@@ -49,7 +49,8 @@ def study_warnings(study: Study) -> list[Notice]:
     conditions = study.conditions
     replicates = study.replicates
     failed = study.failed
-    reference = study.reference
+    present = [row["condition"] for row in conditions]
+    lost = [name for name in dict.fromkeys(map(study.reference_of, present)) if name not in present]
     single = [row["condition"] for row in conditions if row["replicates"] == 1]
     poor = list(dict.fromkeys(row["condition"] for row in replicates if row["poor_fit"]))
     partial = [
@@ -64,8 +65,8 @@ def study_warnings(study: Study) -> list[Notice]:
         "failed_movies": failed
         and f"{len(failed)} movies could not be analyzed and are left out: "
         + " ".join(each["message"] for each in failed),
-        "no_reference": all(row["condition"] != reference for row in conditions)
-        and f"No movie of the reference, {reference}, could be analyzed, so there are no contrasts.",
+        "no_reference": lost
+        and f"No movie of the reference, {listed(lost)}, could be analyzed, so there are no contrasts with it.",
         "one_replicate": single
         and f"{', '.join(single)}: with one replicate, the intervals come from its fields or cells, and hold for these dishes only. Repeat the experiment on other days.",
         "mixed_dimensions": len({results.data.dimensions for _, results in done}) > 1
@@ -90,12 +91,17 @@ def _unequal_losses(study: Study) -> str | None:
         condition: np.mean([_lost_shares(results) for _, results in movies], axis=0)
         for condition, movies in grouped(study.movies, lambda movie: movie[0].condition).items()
     }
-    if study.reference not in shares:
-        return None
-    unlike = [name for name in shares if abs(shares[name][1] - shares[study.reference][1]) >= _UNEQUAL_LOSS]
+    references = {name: study.reference_of(name) for name in shares if study.reference_of(name) in shares}
+    unlike = [
+        name for name, other in references.items() if abs(shares[name][1] - shares[other][1]) >= _UNEQUAL_LOSS
+    ]
     if not unlike:
         return None
-    losses = [f"{percent(shares[name][0])} in {name}" for name in (*unlike[:MOST_NAMED], study.reference)]
+    losses = [
+        f"{percent(shares[name][0])} in {name}"
+        for name in dict.fromkeys([*unlike[:MOST_NAMED], *map(references.get, unlike[:MOST_NAMED])])
+        if name
+    ]
     return (
         f"The tracker's search radius cut off unequal shares of the steps: about {listed(losses)}. The lost steps are "
         "the fastest, so a condition that loses more looks slower than it is, and a difference can be hidden or faked. "

@@ -6,6 +6,11 @@ from .movie import Movie, PassedOver, Reduced
 from .replicates import grouped
 from .sheet import Listing
 
+_NO_TRACKS = {
+    "wrong_table": "It is a tracker's table of links or summaries, without positions.",
+    "not_labels": "It holds images that are not tracked labels.",
+}
+
 
 def sorted_out(
     listing: Listing, outcomes: list[Results | InputError]
@@ -18,28 +23,34 @@ def sorted_out(
         if not isinstance(outcome, InputError):
             done.append((movie, outcome))
         elif (
-            listing.from_folder
-            and outcome.code == "wrong_table"
-            and _has_spots_beside(movie, listing, outcomes)
+            listing.from_folder and outcome.code in _NO_TRACKS and _has_spots_beside(movie, listing, outcomes)
         ):
-            not_spots.append(
-                PassedOver(movie.file, "It is a tracker's table of links or summaries, without positions.")
-            )
+            not_spots.append(PassedOver(movie.file, _NO_TRACKS[outcome.code]))
         else:
             failed.append({**movie.labels(), "message": str(outcome)})
     if not done:
         message = "\n".join(["No movie could be analyzed.", *(f"  {each['message']}" for each in failed)])
         raise InputError(message, code="all_movies_failed")
-    if len(by_units := grouped(done, lambda each: each[1].units)) > 1:
+    comparable = grouped(done, lambda member: member[0].condition if listing.natural_units else None)
+    for members in comparable.values():
+        _require_one_unit(members, listing.natural_units)
+    return done, failed, not_spots
+
+
+def _require_one_unit(members: list[Reduced], within_a_condition: bool) -> None:
+    if len(by_units := grouped(members, lambda each: each[1].units)) > 1:
         examples = "; ".join(
             f"{each[0][0].file} is in {units.length} and {units.time}" for units, each in by_units.items()
         )
+        otherwise = (
+            "" if within_a_condition else " To set a simulation beside an experiment, give --natural-units."
+        )
         raise InputError(
-            f"Movies in different units cannot be compared: {examples}. Fill in their pixel_size and frame_interval.",
+            f"Movies in different units cannot be {'one condition' if within_a_condition else 'compared'}: {examples}. "
+            f"Fill in their pixel_size and frame_interval.{otherwise}",
             code="mixed_units",
             option="pixel_size",
         )
-    return done, failed, not_spots
 
 
 def _has_spots_beside(movie: Movie, listing: Listing, outcomes: list[Results | InputError]) -> bool:

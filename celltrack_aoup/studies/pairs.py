@@ -1,5 +1,6 @@
 """Each condition with the reference, lab by lab, and the design on which their D, P and S can be contrasted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .matching import Design, common_design, design_of_movie, differ
@@ -32,13 +33,18 @@ class Pair:
         return any(stratum.design for stratum in self.strata)
 
 
-def pairs_with(reference: str, replicates: list[Replicate], model: CommonModel, matching: bool) -> list[Pair]:
-    """None if the reference has no replicates."""
+def pairs_with(
+    references: Mapping[str, str], replicates: list[Replicate], model: CommonModel, matching: bool
+) -> list[Pair]:
+    """Each condition with its reference, if that has replicates."""
     by_condition = grouped(replicates, lambda replicate: replicate.condition)
-    control = by_condition.pop(reference, [])
-    control_by_lab = grouped(control, lambda replicate: replicate.lab)
     pairs = []
-    for condition, treated in by_condition.items() if control else ():
+    for condition, treated in by_condition.items():
+        reference = references[condition]
+        if reference == condition or reference not in by_condition:
+            continue
+        control = by_condition[reference]
+        control_by_lab = grouped(control, lambda replicate: replicate.lab)
         strata = [
             _stratum(lab, own, control_by_lab[lab], model, matching)
             for lab, own in grouped(treated, lambda replicate: replicate.lab).items()

@@ -6,7 +6,9 @@ from ..core.estimate import duration, number
 from ..fitting.wording import TERM_NAMES
 from ..measures.pooled import DRIFT
 from ..measures.wording import definitions
+from .factor_wording import factor_methods, factor_paragraphs
 from .headline import MODEL_NAMES, spreading
+from .natural_wording import natural_methods, natural_paragraphs
 from .questions import caveat, questions_of
 from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
@@ -24,12 +26,15 @@ _UNITS = {
     "fields": "with the field of view as the unit, since there was one replicate of each condition",
     "cells": "with the cell as the unit, since there was one field of view of each condition",
 }
+_ADJUSTMENTS = {"holm": "by Holm's method", "fdr": "for the false discovery rate (Benjamini-Hochberg)"}
 _MOST_LISTED = 12
 
 
 def results_paragraph(study: Study) -> str:
     """The three main measures of each condition, whether or not they differ, and then D, P and S."""
-    sentences = []
+    if study.natural_units:
+        return " ".join(paragraph.partition(". ")[2] for paragraph in natural_paragraphs(study)[:2])
+    sentences = [paragraph.partition(". ")[2] for paragraph in factor_paragraphs(study)]
     for condition, contrasts in grouped(study.contrasts, lambda contrast: contrast.condition).items():
         by_name = {contrast.parameter: contrast for contrast in contrasts if contrast.is_tested}
         main = [by_name[question.measure] for question in questions_of(study) if question.measure in by_name]
@@ -70,9 +75,9 @@ def _verb(contrast: Contrast) -> str:
 def _statement(contrast: Contrast, study: Study) -> str:
     name = f"The {label_of(contrast.parameter)}"
     if contrast.sign and contrast.parameter != DRIFT:
-        return f"{name} {_verb(contrast)} in {contrast.condition} than in {study.reference}"
+        return f"{name} {_verb(contrast)} in {contrast.condition} than in {contrast.reference}"
     verb = "differed" if contrast.sign else _verb(contrast)
-    return f"{name}{', as a vector,' * (contrast.parameter == DRIFT)} {verb} between {contrast.condition} and {study.reference}"
+    return f"{name}{', as a vector,' * (contrast.parameter == DRIFT)} {verb} between {contrast.condition} and {contrast.reference}"
 
 
 def _levels(contrast: Contrast, study: Study) -> str:
@@ -87,11 +92,10 @@ def _levels(contrast: Contrast, study: Study) -> str:
 def methods_paragraph(study: Study) -> str:
     """This study's counts, intervals and test, and nothing that it did not use."""
     version = study.stored.version if study.stored else __version__
-    sentences = [
-        f"Tracks were analyzed with celltrack_aoup {version}.",
-        _material(study),
-        *_corrections(study),
-    ]
+    opening = f"Tracks were analyzed with celltrack_aoup {version}."
+    if study.natural_units:
+        return " ".join([opening, *_corrections(study), *natural_methods(study), *_statistics(study)])
+    sentences = [opening, _material(study), *_corrections(study)]
     if measures := study.measures:
         sentences.append(
             definitions(measures.interval, measures.span, study.units.time, bool(measures.directions))
@@ -105,7 +109,7 @@ def methods_paragraph(study: Study) -> str:
             )
         main = listed([label_of(question.measure) for question in questions_of(study)])
         sentences.append(f"The main measures, fixed in advance, were {main}.")
-    return " ".join([*sentences, *_fit(study), *_statistics(study)])
+    return " ".join([*sentences, *_fit(study), *_statistics(study), *factor_methods(study)])
 
 
 def _material(study: Study) -> str:
@@ -201,10 +205,11 @@ def _statistics(study: Study) -> list[str]:
         condition: _test(own[0])
         for condition, own in grouped([*leading, *tested], lambda contrast: contrast.condition).items()
     }
+    level = f" of the same {study.factors.within}" if study.factors and study.factors.within else ""
     by_test = grouped(usual, usual.__getitem__)
     sentences = [
         f"{'Conditions were' if len(by_test) == 1 else listed(conditions) + (' were' if conditions[1:] else ' was')} "
-        f"compared with {study.reference} by {test}."
+        f"compared with {study.reference}{level} by {test}."
         for test, conditions in by_test.items()
     ]
     exceptions = grouped(
@@ -228,7 +233,7 @@ def _statistics(study: Study) -> list[str]:
         sentences.append("For the drift vector, t² was replaced by Box's F with the Huynh-Feldt correction.")
     if len(usual) > 1:
         sentences.append(
-            "The p-values, but not the 95% intervals, were adjusted by Holm's method over the conditions, for each quantity on its own."
+            f"The p-values, but not the 95% intervals, were adjusted {_ADJUSTMENTS[study.adjustment]} over the conditions, for each quantity on its own."
         )
     return sentences
 

@@ -215,7 +215,8 @@ def _not_established(contrasts: list[Contrast], study: Study) -> str:
     """An interval can exclude "no change" although the adjusted p does not, and the reader is told why."""
     parts = [f"{contrast.condition} ({effect(contrast, study)})" for contrast in contrasts]
     name = label_of(contrasts[0].parameter)
-    sentence = f"No difference from {study.reference} in the {name} is established for {some(parts, 'or')}."
+    references = list(dict.fromkeys(contrast.reference for contrast in contrasts))
+    sentence = f"No difference from {references[0] if len(references) == 1 else f'its own {study.reference}'} in the {name} is established for {some(parts, 'or')}."
     if close := [contrast.condition for contrast in contrasts if (contrast.p or 0) < LEVEL]:
         sentence += (
             f" Alone, {some(close)} would count, but with several conditions one may well do so by chance."

@@ -1,8 +1,9 @@
-"""The movies of a study and their options, from a sheet or from a folder."""
+"""The movies of a study and their options, from a sheet, a folder or one table of spots."""
 
-import difflib
+import glob
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,32 +13,25 @@ from ..core.declaring import Option
 from ..core.messages import InputError, Notice, bad_value
 from ..core.options import (
     PATH_OPTIONS,
-    AxisOptions,
-    Corrections,
-    Fitting,
-    MeasureOptions,
+    ROLES,
+    STUDY_ROLES,
     ReadOptions,
     StudyOptions,
+    parse_columns,
+    parse_where,
 )
-from ..io.containers import open_table
 from ..io.files import Place, csv_bytes, write_file
-from ..io.headings import header_test, key
-from ..io.names import as_on_disk, composed
-from ..io.sources import file_at
-from ..io.typed import from_typed
-from .folder import scan_folder
+from ..io.names import as_on_disk, composed, is_hidden
+from .factors import Factors, with_factors
+from .folder import belonging_to_others, scan_folder
 from .movie import Movie, PassedOver
+from .plate_map import with_plate_map
+from .published import Published, is_published, published_in
+from .replicates import grouped
+from .rows import LABELS, OPTIONS, ROW_OPTIONS, Row, Rows, picked, sheet_rows
+from .spots_table import are_of_spots, holds_spots, table_rows
 
-ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared() | AxisOptions.declared()
-_OPTIONS = (
-    ROW_OPTIONS
-    | MeasureOptions.declared()
-    | {name: StudyOptions.declared()[name] for name in ("match", "paired")}
-)
 _FOR_ALL_ROWS = ("method", "terms", "match", "paired", "measure_interval", "measure_span")
-_LABELS = ("condition", "replicate", "lab")
-SHEET_COLUMNS = ("file", *_LABELS, *_OPTIONS)
-_COLUMNS = {key(name): name for name in SHEET_COLUMNS}
 _TAKE_A_UNIT = (
     "pixel_size",
     "frame_interval",
@@ -68,77 +62,249 @@ class Listing:
     passed_over: list[PassedOver]
     warnings: list[Notice]
     from_folder: bool
+    reference: str = ""
+    """With a second factor, the treatment that is the reference in each level."""
+    factors: Factors | None = None
+    published: tuple[Published, ...] = ()
+    natural_units: bool = False
+    adjust: str | None = None
+
+    @property
+    def references(self) -> dict[str, str]:
+        """For each condition, the one that it is contrasted with."""
+        if self.factors:
+            return {group.condition: group.reference for group in self.factors.groups}
+        return {movie.condition: self.reference for movie in self.movies}
 
 
-@dataclass(frozen=True)
-class _Rows:
-    cells: list[dict[str, str]]
-    units: dict[str, str]
-    """What each column's heading has in brackets."""
-    passed_over: list[PassedOver]
-    warnings: list[Notice]
-
-
-def read_study(source: Place, defaults: dict[str, Any]) -> Listing:
+def read_study(source: Place, defaults: dict[str, Any], study: StudyOptions | None = None) -> Listing:
     """Check every row before any work, and list all problems at once. ``defaults`` fill in empty options."""
     source = Path(source)
+    study = study or StudyOptions()
+    defaults, study_columns = _without_study_columns(defaults)
     for name, value in defaults.items():
-        _OPTIONS[name].validate(value)
-    if source.is_dir():
-        cells, passed_over = scan_folder(source)
-        rows = _Rows(cells, {}, passed_over, [])
-    else:
-        rows = _sheet_rows(source)
+        OPTIONS[name].validate(value)
+    defaults |= {
+        name: str(Path(defaults[name]).resolve())
+        for name in PATH_OPTIONS
+        if defaults.get(name, "none") != "none"
+    }
     base = source if source.is_dir() else source.parent
-    needs_replicate = not source.is_dir() and any(row.get("replicate") for row in rows.cells)
-    movies: list[Movie] = []
-    problems = []
-    for number, row in enumerate(rows.cells, 1):
-        if any(row.values()):
-            found: list[str] = []
-            movie = _movie(_with_composed_labels(row), rows.units, base, found)
-            found += _faults(movie, movies, needs_replicate)
-            problems += [f"  row {number}: {each}" for each in found]
-            movies.append(movie)
+    problems: list[str] = []
+
+    rows = _rows(source, defaults, study_columns, study)
+    published = _published(rows, problems)
+    if study.natural_units and (study.within or study.dose or published):
+        raise InputError(
+            "--natural-units cannot go with --within, --dose or published numbers. Run them as two comparisons.",
+            code="conflicting_options",
+            option="natural_units",
+        )
+    rows = _without_wildcards(
+        replace(rows, rows=[row for row in rows.rows if not is_published(row)]), source, problems
+    )
+    if study.plate_map:
+        rows = with_plate_map(rows, Path(study.plate_map), problems)
+    of_the_spots = parse_where(defaults.pop("where", None))
+    if not any(row.where for row in rows.rows):
+        rows, of_the_spots = picked(rows, of_the_spots)
+    warnings = [*rows.warnings, *_labels_alike(rows.rows, study.within)]
+    factors = None
+    reference = composed(study.reference) if isinstance(study.reference, str) else study.reference
+    if (study.within or study.dose) and rows.rows:
+        labelled, factors, reference = with_factors(rows.rows, study.within, study.dose, reference)
+        rows = replace(rows, rows=labelled)
+
+    movies = _movies(rows, base, of_the_spots, not source.is_dir(), problems)
+    shared = {name: defaults[name] for name in _FOR_ALL_ROWS if name in defaults} | _for_all_rows(
+        movies, problems
+    )
+    _refuse_if_unusable(source, movies, rows.passed_over, problems)
+    _fill_in(movies, defaults | shared)
+    return Listing(
+        movies=movies,
+        shared=shared,
+        passed_over=rows.passed_over,
+        warnings=warnings,
+        from_folder=source.is_dir(),
+        reference=str(reference) if factors else _reference(movies, reference, source),
+        factors=factors,
+        published=tuple(published),
+        natural_units=study.natural_units,
+        adjust=study.adjust,
+    )
+
+
+def _without_study_columns(defaults: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
+    """The options with only the spots' roles in ``columns``, and the headings of the study's roles."""
+    columns = parse_columns(defaults.get("columns"), (*ROLES, *STUDY_ROLES))
+    of_the_study = {role: columns.pop(role) for role in STUDY_ROLES if role in columns}
+    if not of_the_study:
+        return dict(defaults), {}
+    others = {name: value for name, value in defaults.items() if name != "columns"}
+    return others | ({"columns": columns} if columns else {}), of_the_study
+
+
+def _rows(source: Path, defaults: dict[str, Any], study_columns: dict[str, str], study: StudyOptions) -> Rows:
+    if source.is_dir():
+        if study_columns:
+            raise bad_value(
+                f"{source.name} is a folder, so it has no column for the {min(study_columns)}.", "columns"
+            )
+        return _folder_rows(source, study.plate_map)
+    reading = ReadOptions.pick(defaults)
+    if not study_columns:
+        try:
+            rows = sheet_rows(source, needs_condition=not (study.plate_map or study.dose))
+            if not (rows.rows and are_of_spots(list(rows.rows[0].notes))):
+                return rows
+        except InputError:
+            if not holds_spots(source, reading):
+                raise
+    factors = {option: heading for option in ("within", "dose") if (heading := getattr(study, option))}
+    return table_rows(source, reading, study_columns, factors, bool(study.plate_map))
+
+
+def _folder_rows(folder: Path, plate_map: Place | None) -> Rows:
+    """With a plate map, the folders within are not conditions but replicates."""
+    cells, passed_over = scan_folder(folder, 1 if plate_map else 2)
+    if plate_map:
+        files = [
+            row["file"] for row in cells if (folder / row["file"]).resolve() != Path(plate_map).resolve()
+        ]
+        cells = [{"file": file, "replicate": file.partition("/")[0] * ("/" in file)} for file in files]
+    return Rows([Row(number, row) for number, row in enumerate(cells, 1)], passed_over=passed_over)
+
+
+def _published(rows: Rows, problems: list[str]) -> list[Published]:
+    numbers = []
+    for row in filter(is_published, rows.rows):
+        found: list[str] = []
+        interval = row.cells.get("frame_interval", "")
+        interval = interval and _with_unit(interval, rows.units["frame_interval"], OPTIONS["frame_interval"])
+        numbers += published_in(row, interval, found)
+        problems += [f"row {row.number}: {problem}" for problem in found]
+    return numbers
+
+
+def _without_wildcards(rows: Rows, source: Path, problems: list[str]) -> Rows:
+    """A row for each file that a name with * or ? matches, less those that belong to another's movie."""
+    expanded = []
+    passed_over = list(rows.passed_over)
+    base = source if source.is_dir() else source.parent
+    for row in rows.rows:
+        name = row.cells["file"].replace("\\", "/")
+        if not re.search(r"[*?]", name) or _file_named(name, base).exists():
+            expanded.append(row)
+            continue
+        matches = glob.glob(name.replace("[", "[[]"), root_dir=base, recursive=True)  # noqa: PTH207 - it may be absolute
+        files = {
+            base / match: Path(match).as_posix()
+            for match in sorted(matches)
+            if not is_hidden(Path(match).name)
+        }
+        parts_of_others = belonging_to_others(list(files))
+        movies = [file for path, file in files.items() if path not in parts_of_others and path != source]
+        expanded += [replace(row, cells=row.cells | {"file": file}) for file in movies]
+        passed_over += [
+            PassedOver(files[path], reason) for path, reason in parts_of_others.items() if path in files
+        ]
+        problems += (
+            [] if movies else [f"row {row.number}: no file matches {name}; paths are relative to the sheet"]
+        )
+    return replace(rows, rows=expanded, passed_over=passed_over)
+
+
+def _labels_alike(rows: Sequence[Row], within: str | None) -> list[Notice]:
+    """A warning for labels that differ only in capitals or spaces. They stay apart, since WT and wt may be meant to."""
+    notices = []
+    for column in (*LABELS, *([within] if within else [])):
+        labels = dict.fromkeys(row.entry(column) for row in rows)
+        spellings = grouped(labels, lambda label: re.sub(r"[\s_]", "", label).casefold())
+        if alike := [
+            " and ".join(f"'{label}'" for label in own) for own in spellings.values() if len(own) > 1
+        ]:
+            message = (
+                f"The {column} is spelt in more than one way: {'; '.join(alike)}. Each spelling counts as a {column} of "
+                "its own. If they are the same, spell them alike and run again."
+            )
+            notices.append(Notice("labels_alike", message))
+    return notices
+
+
+def _movies(
+    rows: Rows, base: Path, where: dict[str, list[str]], is_typed: bool, problems: list[str]
+) -> list[Movie]:
+    needs_replicate = is_typed and any(row.cells.get("replicate") for row in rows.rows)
+    movies = []
+    earlier: set[tuple[object, ...]] = set()
+    for row in rows.rows:
+        found: list[str] = []
+        movie = _movie(row, rows.units, base, where, found)
+        found += _faults(movie, earlier, needs_replicate)
+        problems += [f"row {row.number}: {problem}" for problem in found]
+        movies.append(movie)
+    return movies
+
+
+def _for_all_rows(movies: Sequence[Movie], problems: list[str]) -> dict[str, Any]:
+    """Take the options that hold for the whole study out of the movies', and return them."""
     given = {
-        name: {each.options.pop(name) for each in movies if name in each.options} for name in _FOR_ALL_ROWS
+        name: {movie.options.pop(name) for movie in movies if name in movie.options} for name in _FOR_ALL_ROWS
     }
     problems += [
-        f"  {name} holds for the whole study, so its cells must agree"
-        for name, each in given.items()
-        if len(each) > 1
+        f"{name} holds for the whole study, so its cells must agree"
+        for name, values in given.items()
+        if len(values) > 1
     ]
+    return {name: values.pop() for name, values in given.items() if values}
+
+
+def _refuse_if_unusable(
+    source: Path, movies: Sequence[Movie], passed_over: Sequence[PassedOver], problems: Sequence[str]
+) -> None:
     if problems:
-        raise InputError(
-            "\n".join([f"{source.name}: correct these rows, and run again.", *problems]), code="bad_rows"
-        )
+        lines = [f"{source.name}: correct these rows, and run again.", *dict.fromkeys(problems)]
+        raise InputError("\n  ".join(lines), code="bad_rows")
     if not movies:
+        example = f" {passed_over[0].file} was passed over: {passed_over[0].reason}" if passed_over else ""
         raise InputError(
-            f"{source}: no movies were found. Give a sheet with one row per movie, or a folder of condition/replicate/files.",
+            f"{source}: no movies were found. Give a sheet with one row per movie, or a folder of "
+            f"condition/replicate/files.{example}",
             code="no_movies",
         )
-    shared = {name: defaults[name] for name in _FOR_ALL_ROWS if name in defaults}
-    shared |= {name: each.pop() for name, each in given.items() if each}
+
+
+def _fill_in(movies: Sequence[Movie], defaults: dict[str, Any]) -> None:
     for movie in movies:
-        for name, value in (defaults | shared).items():
+        for name, value in defaults.items():
             if (name in ROW_OPTIONS or name == "direction") and not (
                 movie.is_stored and name in ReadOptions.declared()
             ):
                 movie.options.setdefault(name, value)
-    return Listing(movies, shared, rows.passed_over, rows.warnings, source.is_dir())
+
+
+def _reference(movies: Sequence[Movie], reference: str | None, source: Path) -> str:
+    conditions = list(dict.fromkeys(movie.condition for movie in movies))
+    if reference is not None and reference not in conditions:
+        raise bad_value(
+            f"{source.name}: there is no condition '{reference}'. Set --reference to one of: {', '.join(conditions)}.",
+            "reference",
+        )
+    return reference or conditions[0]
 
 
 def sheet_cells(path: Path) -> tuple[list[dict[str, str]], list[Notice]]:
     """A sheet's rows as text, each cell with its heading's unit. No file that it names is looked at."""
-    rows = _sheet_rows(path)
+    rows = sheet_rows(path)
 
     def with_unit(name: str, text: str) -> str:
-        return _with_unit(text, rows.units[name], _OPTIONS[name]) if text and name in _OPTIONS else text
+        return _with_unit(text, rows.units[name], OPTIONS[name]) if text and name in OPTIONS else text
 
     cells = [
-        {name: with_unit(name, text) for name, text in _with_composed_labels(row).items()}
-        for row in rows.cells
-        if any(row.values())
+        {name: with_unit(name, text) for name, text in row.cells.items()}
+        for row in rows.rows
+        if any(row.cells.values())
     ]
     return cells, rows.warnings
 
@@ -158,30 +324,35 @@ def write_starter_sheet(folder: Place, sheet: Place) -> None:
     )
 
 
-def _with_composed_labels(row: dict[str, str]) -> dict[str, str]:
-    """The row with one spelling for labels that look the same, so that they name one group."""
-    return {name: composed(text) if name in _LABELS else text for name, text in row.items()}
-
-
 def _file_named(text: str, base: Path) -> Path:
     """The file that a sheet's entry means, whichever system the sheet was written on."""
     return as_on_disk(base / text.replace("\\", "/"))
 
 
-def _movie(row: dict[str, str], units: dict[str, str], base: Path, problems: list[str]) -> Movie:
-    """The movie of one row. Options that cannot be used are added to ``problems``."""
+def _movie(
+    row: Row, units: dict[str, str], base: Path, where: dict[str, list[str]], problems: list[str]
+) -> Movie:
+    """The movie of one row, of whose spots ``where`` picks some. Options that cannot be used are added to ``problems``."""
+    cells = row.cells
     options = {}
-    for name, option in _OPTIONS.items():
+    for name, option in OPTIONS.items():
         try:
-            if row.get(name):
-                options[name] = option.parse(_with_unit(row[name], units.get(name, ""), option))
+            if cells.get(name):
+                options[name] = option.parse(_with_unit(cells[name], units.get(name, ""), option))
         except InputError as error:
             problems.append(str(error))
     for name in PATH_OPTIONS:
         if options.get(name, "none") != "none":
-            options[name] = str(_file_named(options[name], base))
-    path = _file_named(row["file"], base).resolve()
-    return Movie(row["file"], path, row["condition"], row.get("replicate", ""), row.get("lab", ""), options)
+            options[name] = str(_file_named(options[name], base).resolve())
+    own = parse_where(options.get("where")) | row.where
+    if where or own:
+        options["where"] = where | own
+    part = ", ".join(filter(None, (" or ".join(values) for values in own.values())))
+    condition, replicate, lab = (composed(cells.get(name, "")) for name in LABELS)
+    path = _file_named(cells["file"], base).resolve()
+    return Movie(
+        cells["file"] + f" [{part}]" * bool(part), path, condition, replicate, lab, options, row.notes
+    )
 
 
 def _with_unit(text: str, unit: str, option: Option) -> str:
@@ -200,58 +371,21 @@ def _with_unit(text: str, unit: str, option: Option) -> str:
     return text
 
 
-def _faults(movie: Movie, earlier: list[Movie], needs_replicate: bool) -> list[str]:
-    def identity(each: Movie) -> tuple[object, ...]:
-        return each.path, each.condition, each.options.get("sheet"), each.options.get("time_window")
-
+def _faults(movie: Movie, earlier: set[tuple[object, ...]], needs_replicate: bool) -> list[str]:
+    """What is wrong with the row. Its identity is added to those of the ``earlier`` ones."""
+    identity = (
+        movie.path,
+        movie.condition,
+        *(str(movie.options.get(name)) for name in ("sheet", "time_window", "where")),
+    )
     faults = [f"the {name} is empty" for name in ("file", "condition") if not getattr(movie, name)]
     if movie.file and not movie.path.exists():
         faults.append(f"{movie.file} was not found; paths are relative to the sheet")
     elif movie.file and movie.is_stored and ReadOptions.among(movie.options):
         faults.append("saved results cannot take reading options; empty those cells")
-    if identity(movie) in map(identity, earlier):
+    if identity in earlier:
         faults.append(f"{movie.file} is listed twice for this condition")
+    earlier.add(identity)
     if needs_replicate and not movie.replicate:
         faults.append("the replicate is empty, while other rows have one")
     return faults
-
-
-def _sheet_rows(path: Path) -> _Rows:
-    table = open_table(file_at(path), header_test({"x": "file", "y": "condition"}), parse=from_typed)
-    columns = {index: _COLUMNS[each] for index, each in enumerate(table.keys) if each in _COLUMNS}
-    names = list(columns.values())
-    if not {"file", "condition"} <= set(names):
-        raise InputError(
-            f"{path.name}: a comparison sheet needs the columns file and condition. Add them.",
-            code="not_a_sheet",
-        )
-    cells: dict[str, list[str]] = {}
-    warnings = list(table.notices)
-    for index, column in table.load(list(columns)).items():
-        if columns[index] in cells:
-            message = f"{path.name}: several columns give the {columns[index]}, and only the last was used. Keep one."
-            warnings.append(Notice("repeated_column", message))
-        cells[columns[index]] = column.astype(str).str.strip().str.removeprefix("'").tolist()
-    for heading, each in zip(table.headings, table.keys, strict=True):
-        if each not in _COLUMNS and (close := difflib.get_close_matches(each, _COLUMNS, 1, 0.75)):
-            message = f"{path.name}: the column '{heading}' was ignored. If it means {_COLUMNS[close[0]]}, give it that heading."
-            warnings.append(
-                Notice(
-                    "misspelt_column", message, _COLUMNS[close[0]] if _COLUMNS[close[0]] in _OPTIONS else None
-                )
-            )
-    warnings += _without_other_directions(cells, path)
-    rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
-    return _Rows(rows, {name: table.units[index] for index, name in columns.items()}, [], warnings)
-
-
-def _without_other_directions(cells: dict[str, list[str]], path: Path) -> list[Notice]:
-    """Remove a column called direction that holds something else, as a lab's own notes may. Returns its warning."""
-    try:
-        for text in filter(None, cells.get("direction", ())):
-            _OPTIONS["direction"].validate(text)
-    except InputError as error:
-        del cells["direction"]
-        message = f"{path.name}: the whole column 'direction' was ignored. {str(error).partition(': ')[2]}"
-        return [Notice("direction_ignored", message, "direction")]
-    return []

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,8 +20,10 @@ TESTED_MEASURES = (*ALWAYS, *ALONG_A_DIRECTION, DRIFT)
 MEASURES = (*TESTED_MEASURES, "velocity_x", "velocity_y")
 NAMES = (*OF_THE_MODEL, *MEASURES)
 """All that a row of a study can hold an estimate of, in the order of its tables."""
-RATIOS = ("D", "P", "speed", "D_slow", *AS_RATIOS)
+RATIOS = ("D", "P", "speed", "D_slow", "length_scale", *AS_RATIOS)
 """These are averaged as logarithms, and contrasted as ratios. The others are contrasted as differences."""
+SCREEN_FROM = 10
+"""With so many contrasts, a study is a screen: a search for candidates, of which a few may be false."""
 
 
 def label_of(parameter: str) -> str:
@@ -70,13 +73,28 @@ class Contrast:
 
     @property
     def sign(self) -> int:
-        """1 or -1 where a higher or lower value is established, after Holm's adjustment; otherwise 0."""
+        """1 or -1 where a higher or lower value is established, by the adjusted p; otherwise 0."""
         if self.value is None or self.p_adjusted is None or self.p_adjusted >= LEVEL:
             return 0
         return 1 if self.value > (self.parameter in RATIOS) else -1
 
 
-def holm(contrasts: Sequence[Contrast]) -> list[Contrast]:
+C = TypeVar("C", bound=Contrast)
+
+
+def false_discovery_rate(contrasts: Sequence[C]) -> list[C]:
+    """Benjamini and Hochberg's adjustment over one parameter's contrasts."""
+    from scipy.stats import false_discovery_control
+
+    tested = [contrast.p for contrast in contrasts if contrast.p is not None]
+    adjusted = iter(false_discovery_control(tested).tolist() if tested else ())
+    return [
+        contrast if contrast.p is None else replace(contrast, p_adjusted=next(adjusted))
+        for contrast in contrasts
+    ]
+
+
+def holm(contrasts: Sequence[C]) -> list[C]:
     """Holm's adjustment over one parameter's contrasts."""
     tested = sorted((each.p, index) for index, each in enumerate(contrasts) if each.p is not None)
     result = list(contrasts)
@@ -85,6 +103,9 @@ def holm(contrasts: Sequence[Contrast]) -> list[Contrast]:
         running = min(1.0, max(running, p * (len(tested) - rank)))
         result[index] = replace(result[index], p_adjusted=running)
     return result
+
+
+ADJUSTMENTS = {"holm": holm, "fdr": false_discovery_rate}
 
 
 def share_between_labs(conditions: Sequence[Sequence[np.ndarray]], least_variance: float) -> float | None:

@@ -11,9 +11,13 @@ from ..core.tracks import Units
 from ..io.files import csv_bytes
 from ..results.folders import json_text, opened, read_table
 from ..results.storage import read_results
+from .combinations import Combination
+from .factors import Factors
 from .measured import MeasureSettings
 from .movie import Movie, PassedOver, Reduced
+from .natural import NATURAL_CURVES, NaturalUnits
 from .pictures import PICTURES
+from .published import Published
 from .statistics import NAMES, Contrast
 from .study import Row, Stored, Study
 from .verdicts import ConditionVerdict
@@ -47,9 +51,15 @@ def read_study_results(folder: Path) -> Study:
             measures=from_plain(MeasureSettings | None, content.get("measures")),
             lab_contrasts=tuple(from_plain(Contrast, each) for each in content.get("lab_contrasts", ())),
             fields=tuple(_rows(content.get("fields", []))),
+            adjustment=content.get("adjustment", "holm"),
+            factors=from_plain(Factors | None, content.get("factors")),
+            trends=from_plain(tuple[Combination, ...], content.get("trends", ())),
+            interactions=from_plain(tuple[Combination, ...], content.get("interactions", ())),
+            natural_units=from_plain(NaturalUnits | None, content.get("natural_units")),
+            published=from_plain(tuple[Published, ...], content.get("published", ())),
             pictures={
                 name: read_table(folder / f"{name}.csv")
-                for name in PICTURES
+                for name in (*PICTURES, NATURAL_CURVES)
                 if (folder / f"{name}.csv").exists()
             },
             stored=Stored(

@@ -1,5 +1,6 @@
 """Everything that a comparison found, as data. The report draws from this alone."""
 
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,10 +12,16 @@ from ..core.messages import Notice
 from ..core.plain import to_plain
 from ..core.tracks import Units
 from ..results.analysis import FORMAT_VERSION, Results
+from .combinations import Combination
+from .factors import Factors
 from .measured import MeasureSettings
-from .movie import PassedOver, Reduced, folder_name
-from .statistics import NAMES, PARAMETERS, Contrast
+from .movie import Movie, PassedOver, Reduced, folder_name
+from .natural import NaturalUnits
+from .published import Published
+from .statistics import NAMES, PARAMETERS, SCREEN_FROM, Contrast
 from .verdicts import ConditionVerdict
+
+_OWN_HEADINGS = {*NAMES, "parameter", "unit", "value", "low", "high", "resolved", "reason", "field", "link"}
 
 Row = dict[str, Any]
 """Labels, counts, and an ``Estimate`` under the name of each parameter."""
@@ -57,6 +64,15 @@ class Study:
     """The effect within each lab, where several filmed both conditions."""
     fields: tuple[Row, ...] = ()
     """The fields of view of each replicate that has several, and is its condition's only one in its lab."""
+    adjustment: str = "holm"
+    """How ``p_adjusted`` allows for several contrasts: ``holm``, or ``fdr`` for Benjamini and Hochberg's method."""
+    factors: Factors | None = None
+    """What the conditions are made of, in a study with a second factor or with doses."""
+    trends: tuple[Combination, ...] = ()
+    interactions: tuple[Combination, ...] = ()
+    natural_units: NaturalUnits | None = None
+    """Set where only what has no unit was compared. ``units`` are then those of the reference."""
+    published: tuple[Published, ...] = ()
     pictures: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
     """The tables behind the figures of curves, turning angles and tracks."""
     stored: Stored | None = field(default=None, kw_only=True)
@@ -65,6 +81,15 @@ class Study:
     def parameters(self) -> list[str]:
         """The names of the estimates that the conditions have."""
         return [name for name in NAMES if name in self.conditions[0]]
+
+    @property
+    def is_screen(self) -> bool:
+        """Whether it has so many contrasts that they are shown as a ranking."""
+        return len({contrast.condition for contrast in self.contrasts}) >= SCREEN_FROM
+
+    def reference_of(self, condition: str) -> str:
+        """The condition that this one is contrasted with. With a second factor, each level has its own."""
+        return self.factors.group(condition).reference if self.factors else self.reference
 
     def contrast_of(self, condition: str, parameter: str) -> Contrast | None:
         """That of a condition against the reference, if the study has one."""
@@ -118,9 +143,10 @@ class Study:
         """Each movie that was used, with the estimates of its own fit."""
         if self.stored:
             return [dict(each) for each in self.stored.movie_rows]
-        return [
+        rows = [
             {
                 **movie.labels(),
+                **self._own_units(results),
                 "folder": f"movies/{folder_name(movie)}",
                 "sha256": " ".join(each.sha256 or "" for each in results.provenance.inputs),
                 "tracks": results.data.tracks,
@@ -138,6 +164,11 @@ class Study:
             }
             for movie, results in self.movies
         ]
+        return [row | shared_notes([movie], row) for row, (movie, _) in zip(rows, self.movies, strict=True)]
+
+    def _own_units(self, results: Results) -> dict[str, str]:
+        units = results.units
+        return {"length_unit": units.length, "time_unit": units.time} if self.natural_units else {}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Tidy tables, with one row per parameter. The value of an unresolved one is left empty."""
@@ -152,12 +183,17 @@ class Study:
             for name, rows in levels.items()
         }
         tables["contrasts"] = pd.DataFrame(to_plain(self.contrasts), columns=list(Contrast.__annotations__))
-        if self.lab_contrasts:
-            tables["lab_contrasts"] = pd.DataFrame(to_plain(self.lab_contrasts))
+        tables |= {
+            name: pd.DataFrame(to_plain(rows)).drop(columns="means", errors="ignore")
+            for name in ("lab_contrasts", "trends", "interactions")
+            if (rows := getattr(self, name))
+        }
+        if self.published:
+            tables["published"] = pd.json_normalize(to_plain(self.published), sep="_")
         return {**tables, **self.pictures, "cells": self.cell_table(), "files": self._files()}
 
     def _tidy(self, row: Row, name: str) -> Row:
-        labels = {key: value for key, value in row.items() if key not in self.parameters}
+        labels = {key: value for key, value in row.items() if key not in NAMES}
         estimate = {**to_plain(row[name]), "value": row[name].value if row[name].resolved else None}
         return {**labels, "parameter": name, "unit": self.unit(name), **estimate}
 
@@ -165,7 +201,11 @@ class Study:
         """cells.csv: a row for each track, with the labels of its movie."""
         if self.stored:
             return self.stored.cells.copy()
-        parts = [results.tables["cells"].assign(**movie.labels()) for movie, results in self.movies]
+        parts = []
+        for movie, results in self.movies:
+            cells = results.tables["cells"].assign(**movie.labels(), **self._own_units(results))
+            notes = pd.DataFrame(shared_notes([movie], cells.columns), cells.index)
+            parts.append(cells.join(notes) if movie.notes else cells)
         return pd.concat(parts, ignore_index=True)
 
     def _files(self) -> pd.DataFrame:
@@ -180,6 +220,15 @@ class Study:
 
     def _repr_html_(self) -> str:
         return str(self.tables()["contrasts"].to_html(index=False))
+
+
+def shared_notes(movies: Sequence[Movie], taken: Container[str]) -> dict[str, str]:
+    """The sheet's other columns in which these movies agree. A heading that a table uses itself gets sheet_ in front."""
+    return {
+        f"sheet_{heading}" if heading in taken or heading in _OWN_HEADINGS else heading: text
+        for heading, text in movies[0].notes.items()
+        if all(movie.notes.get(heading) == text for movie in movies)
+    }
 
 
 def _is_small(parameter: str, estimate: Estimate) -> bool:

@@ -8,8 +8,10 @@ import numpy as np
 
 from ..core.estimate import Estimate
 from . import statistics
+from .combinations import Combination, Combiner, larger_part
 from .contrasts import Evidence
 from .explanations import Motion, explanation
+from .factors import Factors
 from .fitted import Fits
 from .matching import Design
 from .measured import MeasureSettings, StudyMeasures
@@ -17,8 +19,18 @@ from .model import CommonModel
 from .motions import OF_THE_NAMED_MOTION, unlike_motions
 from .pairs import Pair, Stratum
 from .replicates import Replicate, field_names, grouped
-from .statistics import ANISOTROPY, MEASURES, PARAMETERS, RATIOS, TESTED_MEASURES, Contrast
-from .study import Row
+from .statistics import (
+    ADJUSTMENTS,
+    ANISOTROPY,
+    MEASURES,
+    PARAMETERS,
+    RATIOS,
+    SCREEN_FROM,
+    TESTED_MEASURES,
+    C,
+    Contrast,
+)
+from .study import Row, shared_notes
 from .values import Repeat, over_repeats, scaled
 from .verdicts import ConditionVerdict, condition_verdict
 
@@ -63,21 +75,11 @@ class Summary:
 
     def replicates(self) -> list[Row]:
         return [
-            {
-                "condition": replicate.condition,
-                "replicate": replicate.label,
-                "lab": replicate.lab,
-                "movies": len(replicate.members),
-                "cells": replicate.cells,
-                "poor_fit": any(
-                    pool.result.fit.models and not pool.result.fit.models.adequate
-                    for pool in self._fits.holding(replicate)
-                ),
-                **{
-                    name: evidence.replicates[replicate.key].estimate
-                    for name, evidence in self._evidence.items()
-                    if name != ANISOTROPY or replicate.has_axis
-                },
+            replicate_labels(replicate, self._fits)
+            | {
+                name: evidence.replicates[replicate.key].estimate
+                for name, evidence in self._evidence.items()
+                if name != ANISOTROPY or replicate.has_axis
             }
             for replicate in self._replicates
         ]
@@ -104,11 +106,7 @@ class Summary:
             if verdict.reason_code != "not_pooled"
         }
         return [
-            {
-                "condition": condition,
-                "replicates": len(own),
-                "cells": sum(replicate.cells for replicate in own),
-            }
+            condition_labels(own)
             | {name: _mean(name, evidence, own) for name, evidence in self._evidence.items()}
             | pooled.get(condition, {})
             for condition, own in self._by_condition.items()
@@ -132,12 +130,31 @@ class Summary:
             for side in (stratum.control, stratum.treated)
         )
 
-    def contrasts(self, pairing: str) -> list[Contrast]:
+    def contrasts(self, pairing: str, adjustment: str) -> list[Contrast]:
         contrasts = []
         for name in self._tested:
             raw = [self._contrast(pair, name, pairing) for pair in self._pairs]
-            contrasts += [self._explained(contrast, pairing) for contrast in statistics.holm(raw)]
+            contrasts += [self._explained(contrast, pairing) for contrast in ADJUSTMENTS[adjustment](raw)]
         return contrasts
+
+    def combinations(
+        self, factors: Factors | None, contrasts: Sequence[Contrast], pairing: str, adjustment: str
+    ) -> tuple[tuple[Combination, ...], tuple[Combination, ...]]:
+        """The trends with the dose, and the differences between the levels of a second factor."""
+        all_trends: list[Combination] = []
+        all_interactions: list[Combination] = []
+        adjusted = ADJUSTMENTS[adjustment]
+        for name in self._tested if factors else ():
+            assert factors is not None
+            own = {contrast.condition: contrast for contrast in contrasts if contrast.parameter == name}
+            combiner = Combiner(name, self._evidence[name], own, pairing)
+            trends = [self._explained(trend, pairing) for trend in adjusted(combiner.trends(factors))]
+            all_trends += trends
+            for row in adjusted(combiner.interactions(factors)):
+                larger = larger_part(row, trends if row.of_trends else contrasts) if row.sign else None
+                cause = self._explained(larger, pairing).explained_by if larger else ""
+                all_interactions.append(replace(row, explained_by=cause))
+        return tuple(all_trends), tuple(all_interactions)
 
     def lab_contrasts(self, pairing: str) -> tuple[Contrast, ...]:
         """The effect within each lab, where several filmed both conditions. These are not adjusted."""
@@ -160,7 +177,7 @@ class Summary:
             reason := next(filter(None, map(self._unlike_motions, pair.strata)), "")
         ):
             return replace(blank, note=reason)
-        return evidence.contrast(blank, pairing)
+        return evidence.contrast(blank, pairing, len(self._pairs) >= SCREEN_FROM)
 
     def _unlike_motions(self, stratum: Stratum) -> str:
         pools = {
@@ -183,7 +200,7 @@ class Summary:
         }
         return self._fits.evidence(name, designs)
 
-    def _explained(self, contrast: Contrast, pairing: str) -> Contrast:
+    def _explained(self, contrast: C, pairing: str) -> C:
         if contrast.parameter not in _CAN_BE_EXPLAINED or not contrast.sign:
             return contrast
         return replace(contrast, explained_by=explanation(contrast, self._motions, pairing))
@@ -212,6 +229,27 @@ class Summary:
         ]
         own_variance = float(np.mean([mean.variance for mean in means.values()] or 0))
         return statistics.share_between_labs(conditions, own_variance)
+
+
+def replicate_labels(replicate: Replicate, fits: Fits) -> Row:
+    """The start of its row: all but the estimates."""
+    models = [pool.result.fit.models for pool in fits.holding(replicate)]
+    row = {
+        "condition": replicate.condition,
+        "replicate": replicate.label,
+        "lab": replicate.lab,
+        "movies": len(replicate.members),
+        "cells": replicate.cells,
+        "poor_fit": any(own and not own.adequate for own in models),
+    }
+    return row | shared_notes([movie for movie, _ in replicate.members], row)
+
+
+def condition_labels(replicates: Sequence[Replicate]) -> Row:
+    """The start of a condition's row: all but the estimates."""
+    cells = sum(replicate.cells for replicate in replicates)
+    row = {"condition": replicates[0].condition, "replicates": len(replicates), "cells": cells}
+    return row | shared_notes([movie for replicate in replicates for movie, _ in replicate.members], row)
 
 
 def _blank(pair: Pair, name: str) -> Contrast:

@@ -51,13 +51,13 @@ def kind(contrast: Contrast) -> str:
     return "ratio" if contrast.parameter in RATIOS else "difference"
 
 
-def effect(contrast: Contrast, study: Study) -> str:
+def effect(contrast: Contrast, study: Study, is_adjusted: bool | None = None) -> str:
     """Such as "ratio 1.3, 95% interval 1.1 to 1.5, p = 0.01". One from limits has no single value."""
     unit = "" if contrast.parameter in RATIOS else study.unit(contrast.parameter)
     size = f"{kind(contrast)} {with_unit(contrast.value, unit)}, 95% interval"
     if contrast.from_limits:
         size = f"95% interval of the {kind(contrast)}"
-    adjusted = "adjusted " if len(study.conditions) > 2 else ""
+    adjusted = "adjusted " if (len(study.conditions) > 2 if is_adjusted is None else is_adjusted) else ""
     return f"{size} {interval(contrast)}, {adjusted}{p_text(contrast.p_adjusted)}"
 
 

@@ -27,8 +27,9 @@ GROUPS: dict[str, Sequence[type[Options]]] = {
     "compare": (ReadOptions, Corrections, Fitting, AxisOptions, StudyOptions),
     "plan": (PlanOptions,),
 }
-# The page neither reaches another computer nor chooses how many processes run.
-_NOT_OFFERED = ("scheduler", "jobs")
+# The page neither reaches another computer nor chooses how many processes run. Its table of movies has no further
+# columns, and no wells.
+_NOT_OFFERED = ("scheduler", "jobs", "within", "dose", "plate_map")
 _LABELS = {
     "xy": "Project onto x and y",
     "edges": "Table of links",
@@ -45,6 +46,8 @@ _LABELS = {
     "per_track": "Curves of each track",
     "second_point": "Second point",
     "second_point_distance": "Distance of the second point",
+    "where": "Only rows where",
+    "adjust": "Adjust p-values by",
     "wobble": "Wobble memory",
     "tracks": "Cells",
     "P_spread": "Spread of P",
@@ -108,7 +111,7 @@ def command(task: str, arguments: Sequence[str], cells: Mapping[str, Any]) -> st
             else:
                 words += [
                     word
-                    for each in (value if option.kind == "integers" else [value])
+                    for each in (value if option.repeats else [value])
                     for word in (option.flags[0], str(each))
                 ]
     words += [] if task == "plan" else ["--out", "results"]

@@ -6,16 +6,14 @@ from pathlib import Path
 
 from ..core.messages import InputError
 from ..io.containers import open_tables
-from ..io.formats import geff
 from ..io.headings import header_test
 from ..io.names import is_hidden
+from ..io.registry import companions_of, is_one_movie
 from ..io.sources import file_at
-from ..io.tiff import ENDINGS, frames_in
+from ..io.tiff import ENDINGS
 from ..io.typed import from_typed
 
-_FEWEST_FRAMES = 10
 _LARGEST_SHEET = 10**6
-_LINEAGES = ("res_track.txt", "man_track.txt")
 
 
 @dataclass(frozen=True)
@@ -38,13 +36,12 @@ def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
         elif (path / "results.json").is_file():
             found.append(Source(name, "results"))
         elif path.is_dir():
-            is_movie = geff.is_store(path) or len(frames_in(path)) >= _FEWEST_FRAMES
-            found += [Source(name, "tracks")] if is_movie else sources_in(tray, path)
+            found += [Source(name, "tracks")] if is_one_movie(path) else sources_in(tray, path)
     return found
 
 
 def _kind(path: Path) -> str:
-    if path.name in _LINEAGES:
+    if path in companions_of(path.parent):
         return "links"
     if path.suffix.lower() in (*ENDINGS, ".xml", ".h5", ".hdf5", ".parquet"):
         return "tracks"

@@ -7,18 +7,20 @@ from typing import Any
 
 from ..core import progress
 from ..core.declaring import explains
-from ..core.messages import InputError, bad_value
+from ..core.messages import InputError
 from ..core.options import MeasureOptions, StudyOptions
 from ..core.seeds import seed_sequence
 from ..io.files import Place, check_folder, write_folder
-from ..io.names import composed
+from ..io.selection import forget_tables
 from ..studies.folder import FITS, PARAGRAPHS, WORKBOOK
 from ..studies.headline import headline
 from ..studies.movie import Movie, folder_name
-from ..studies.sheet import ROW_OPTIONS, Listing, read_study
+from ..studies.rows import ROW_OPTIONS
+from ..studies.sheet import read_study
 from ..studies.storage import study_files
 from ..studies.study import Study
 from .movies import Reducer, add_report
+from .natural_study import natural_study_of
 from .study import Run, study_of
 from .workers import workers
 
@@ -68,6 +70,11 @@ def compare(
     measure_interval: float | str | None = None,
     measure_span: float | str | None = None,
     direction: float | str | None = None,
+    within: str | None = None,
+    dose: str | None = None,
+    plate_map: Place | None = None,
+    natural_units: bool = False,
+    adjust: str | None = None,
     **defaults: Any,
 ) -> Comparison:
     """Compare conditions, with the replicate as the unit.
@@ -75,7 +82,7 @@ def compare(
     Parameters
     ----------
     sheet : path
-        A table with one row per movie, or a folder of condition/replicate/files.
+        A table with one row per movie, a folder of condition/replicate/files, or one table of all spots.
     out : path, optional
         Save the results here, each movie's as it finishes. A second run redoes only what has changed.
     report : bool, default True
@@ -101,38 +108,41 @@ def compare(
     if unknown := set(defaults) - set(ROW_OPTIONS):
         raise InputError(f"compare has no option {min(unknown)}. Check its spelling.", code="unknown_option")
     seed_sequence(seed)
+    options = StudyOptions.pick(locals())
     given = {**defaults, "match": match, "paired": paired, **MeasureOptions.among(locals())}
-    listing = read_study(
-        sheet, {name: each for name, each in given.items() if each is not None and each is not False}
-    )
-    reference = _reference(listing, reference, sheet)
+    given = {name: value for name, value in given.items() if value is not None and value is not False}
+    try:
+        return _compare(sheet, given, options, out, report, executor)
+    finally:
+        forget_tables()
+
+
+def _compare(
+    sheet: Place,
+    defaults: dict[str, Any],
+    options: StudyOptions,
+    out: Place | None,
+    report: bool,
+    executor: Executor | None,
+) -> Comparison:
+    listing = read_study(sheet, defaults, options)
     if out is not None:
-        check_folder(out, [sheet, *_inputs(listing.movies)])
+        check_folder(out, [sheet, *filter(None, [options.plate_map]), *_inputs(listing.movies)])
         for movie in listing.movies:
             check_folder(Path(out) / "movies" / folder_name(movie))
     folder = None if out is None else Path(out).resolve()
-    with workers(executor, jobs, scheduler) as running:
-        run = Run(running, folder / FITS if folder else None, seed)
-        outcomes = run.map(Reducer(folder, seed), listing.movies, "Movies")
-        comparison = Comparison(**vars(study_of(listing, outcomes, reference, run)))
+    with workers(executor, options.jobs, options.scheduler) as running:
+        run = Run(running, folder / FITS if folder else None, options.seed)
+        outcomes = run.map(Reducer(folder, options.seed), listing.movies, "Movies")
+        summarize = natural_study_of if options.natural_units else study_of
+        comparison = Comparison(**vars(summarize(listing, outcomes, run)))
         progress.found(comparison)
         if folder and report and len(listing.movies) <= _MOST_MOVIE_REPORTS:
             run.map(partial(add_report, folder), [movie for movie, _ in comparison.movies], "Reports")
         if out is not None:
-            _save(comparison, out, report, Run(None) if scheduler or executor else run)
+            _save(comparison, out, report, Run(None) if options.scheduler or executor else run)
     return comparison
 
 
 def _inputs(movies: list[Movie]) -> list[Path]:
     return [each for movie in movies for each in (movie.path, movie.path / "results.json")]
-
-
-def _reference(listing: Listing, reference: str | None, sheet: Place) -> str:
-    conditions = list(dict.fromkeys(movie.condition for movie in listing.movies))
-    reference = composed(reference) if isinstance(reference, str) else reference
-    if reference is not None and reference not in conditions:
-        raise bad_value(
-            f"{Path(sheet).name}: there is no condition '{reference}'. Set --reference to one of: {', '.join(conditions)}.",
-            "reference",
-        )
-    return reference or conditions[0]

@@ -1,7 +1,7 @@
 """``inspect``: source -> tracks -> what was recognized, and what is wrong with the tracking."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,7 @@ def inspect(
     nuclei: str | os.PathLike[str] | None = None,
     decimal_mark: str | None = None,
     second_point: str | None = None,
+    where: str | Sequence[str] | Mapping[str, Any] | None = None,
     time_window: str | None = None,
     split_jumps: bool = False,
     subtract_drift: bool = False,

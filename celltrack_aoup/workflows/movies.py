@@ -10,14 +10,14 @@ from typing import Any
 from .._version import __version__
 from ..core import progress
 from ..core.messages import InputError, Notice
-from ..core.options import AnalysisOptions, AxisOptions, Corrections, FitOptions, Fitting
+from ..core.options import PATH_OPTIONS, AnalysisOptions, AxisOptions, Corrections, FitOptions, Fitting
 from ..core.tracks import Tracks
 from ..fitting.fit import fit_curves
 from ..fitting.fitted_curves import fit_tables
 from ..io.files import write_folder
-from ..io.formats.trackmate import edges_beside
-from ..io.registry import holds_tracks
-from ..io.sources import file_at
+from ..io.registry import companions_of, holds_tracks
+from ..io.selection import remembered_checksum
+from ..io.sources import File, file_at
 from ..results.analysis import Results
 from ..results.folders import folder_of
 from ..results.storage import FILE_NAMES, read_results, result_files
@@ -26,7 +26,7 @@ from ..studies.movie import Movie, folder_name
 from .analyze import run_analysis
 from .inspect import read_and_correct
 
-_KEPT_TABLES = ("msd", "psi", "cells")
+_KEPT_TABLES = ("msd", "psi", "speed", "cells")
 _NO_POSITIONS = Notice(
     "no_positions",
     "These results were saved without their positions, so only the curve method can fit them again.",
@@ -47,11 +47,13 @@ def digest(*facts: object) -> str:
 
 def fingerprint(movie: Movie) -> str:
     """It changes with the movie's files and with its options."""
-    files = [folder_of(movie.path) / name for name in sorted(FILE_NAMES)] if movie.is_stored else [movie.path]
-    edges = Path(movie.options["edges"]) if "edges" in movie.options else edges_beside(movie.path)
-    files += [each for each in (edges, movie.options.get("nuclei")) if each]
-    readable = [each for each in map(Path, files) if each.is_file() or holds_tracks(each)]
-    return digest(movie.options, [file_at(each, folders=True).sha256() for each in readable])
+    files = [movie.path, *companions_of(movie.path)]
+    if movie.is_stored:
+        files = [folder_of(movie.path) / name for name in sorted(FILE_NAMES)]
+    files += [Path(movie.options[name]) for name in PATH_OPTIONS if name in movie.options]
+    checksum = remembered_checksum if "where" in movie.options else File.sha256
+    readable = [path for path in files if path.is_file() or holds_tracks(path)]
+    return digest(movie.options, [checksum(file_at(path, folders=True)) for path in readable])
 
 
 @dataclass(frozen=True)
@@ -160,7 +162,7 @@ def _from_curves(saved: Results, movie: Movie, options: FitOptions) -> Results:
 
 
 def _whole(results: Results, folder: Path) -> Results:
-    if missing := {*_KEPT_TABLES, "speed"} - set(results.tables):
+    if missing := set(_KEPT_TABLES) - set(results.tables):
         raise InputError(
             f"{folder}: {min(missing)}.csv is missing. Copy the results folder again with all its files.",
             code="damaged_results",

@@ -11,6 +11,7 @@ from ..core.messages import InputError
 from ..core.options import MeasureOptions
 from ..polarity.result import Anisotropy
 from ..results.analysis import Results
+from ..studies.beside_published import beside
 from ..studies.duplicates import without_duplicates
 from ..studies.fitted import Fits, FittedPool
 from ..studies.matching import Design
@@ -23,6 +24,7 @@ from ..studies.pairs import Pair, pairs_with
 from ..studies.pictures import picture_tables
 from ..studies.replicates import Replicate, field_names, grouped, pools_of, replicate_name, replicates_of
 from ..studies.sheet import Listing
+from ..studies.statistics import SCREEN_FROM
 from ..studies.study import Study
 from ..studies.summary import Summary
 from .measuring import Measurer, with_measures
@@ -45,7 +47,7 @@ class Run:
         return list(progress.steps(results, label, len(items)))
 
 
-def study_of(listing: Listing, outcomes: list[Results | InputError], reference: str, run: Run) -> Study:
+def study_of(listing: Listing, outcomes: list[Results | InputError], run: Run) -> Study:
     done, failed, not_spots = sorted_out(listing, outcomes)
     done, duplicates, duplicate_warnings = without_duplicates(done)
     done, settings = _measured(done, MeasureOptions.pick(listing.shared), run)
@@ -53,15 +55,19 @@ def study_of(listing: Listing, outcomes: list[Results | InputError], reference: 
     replicates = replicates_of(done)
     matching = listing.shared.get("match", "auto") == "auto"
     pairing = listing.shared.get("paired", "auto")
-    pairs = pairs_with(reference, replicates, model, matching)
-    fits = Fits(_condition_fits(replicates, pairs, model, run), _anisotropy_tests(replicates, model, run))
+    pairs = pairs_with(listing.references, replicates, model, matching)
+    fits = Fits(condition_fits(replicates, pairs, model, run), _anisotropy_tests(replicates, model, run))
     summary = Summary(replicates, pairs, fits, model, settings)
+    adjustment = listing.adjust or ("fdr" if len(pairs) >= SCREEN_FROM else "holm")
+    conditions = summary.conditions()
+    contrasts = summary.contrasts(pairing, adjustment)
+    trends, interactions = summary.combinations(listing.factors, contrasts, pairing, adjustment)
     study = Study(
         units=done[0][1].units,
-        reference=reference,
-        conditions=summary.conditions(),
+        reference=listing.reference,
+        conditions=conditions,
         replicates=summary.replicates(),
-        contrasts=summary.contrasts(pairing),
+        contrasts=contrasts,
         share_between_labs=summary.shares_between_labs(),
         failed=failed,
         warnings=[*pair_warnings(pairs, matching), *model_warnings, *duplicate_warnings, *listing.warnings],
@@ -75,6 +81,13 @@ def study_of(listing: Listing, outcomes: list[Results | InputError], reference: 
         measures=settings,
         lab_contrasts=summary.lab_contrasts(pairing),
         fields=summary.fields(),
+        adjustment=adjustment,
+        factors=listing.factors,
+        trends=trends,
+        interactions=interactions,
+        published=beside(
+            listing.published, grouped(replicates, lambda replicate: replicate.condition), conditions
+        ),
         pictures=picture_tables(done, turned=len(settings.directions) > 1),
     )
     return replace(study, warnings=[*study.warnings, *study_warnings(study)])
@@ -99,7 +112,7 @@ def _measured(
     return measured, MeasureSettings(scales.interval, scales.span, distinct)
 
 
-def _condition_fits(
+def condition_fits(
     replicates: list[Replicate], pairs: list[Pair], model: CommonModel, run: Run
 ) -> dict[tuple[str, str, Design | None], list[FittedPool]]:
     """Fit what each lab has of each condition: as filmed, and on each common design that it takes part in."""

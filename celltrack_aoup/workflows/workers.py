@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from ..core.installation import install_command
 from ..core.messages import InputError
+from .cluster import cluster_at
 
 # Windows can wait for no more processes at once.
 _MOST_JOBS = 61
@@ -28,24 +28,8 @@ def usual_jobs() -> int:
 def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
     leave_unguarded_script()
     if scheduler:
-        try:
-            from distributed import Client
-
-            client = Client(scheduler, timeout=15, set_as_default=False)
-        except ImportError:
-            raise InputError(
-                f"--scheduler needs Dask. Install it with: {install_command('distributed')}",
-                code="missing_package",
-                option="scheduler",
-            ) from None
-        except (OSError, ValueError):
-            raise InputError(
-                f"No Dask scheduler answers at {scheduler}. Check the address, or use --jobs.",
-                code="no_scheduler",
-                option="scheduler",
-            ) from None
-        with client:
-            yield client.get_executor(pure=False)
+        with cluster_at(scheduler) as cluster:
+            yield cluster
     elif executor is None and jobs > 1:
         pool = ProcessPoolExecutor(min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), start_worker)
         try:

@@ -27,7 +27,7 @@ def adapt(table: Table, options: ReadOptions) -> Table:
     if _LINK in table.keys:  # The user may also have joined the two tables.
         advice = "this is the table of links. Give the table of objects, with this one beside it."
         return replace(table, why_no_positions=advice)
-    beside = table.path and table.path.with_name(table.path.name.replace("objects", "links"))
+    beside = table.path and companions(table.path).get("edges")
     path = Path(options.edges) if options.edges else beside
     if not path or path == table.path or not path.is_file():
         raise InputError(
@@ -38,6 +38,11 @@ def adapt(table: Table, options: ReadOptions) -> Table:
     with blaming("edges"):
         members = _members(path)
     return replace(_joined(table, members), companions={"edges": path})
+
+
+def companions(objects: Path) -> dict[str, Path]:
+    links = objects.with_name(objects.name.replace("objects", "links"))
+    return {"edges": links} if links != objects and links.is_file() else {}
 
 
 def _members(path: Path) -> pd.DataFrame:
@@ -99,6 +104,7 @@ def _joined(table: Table, members: pd.DataFrame) -> Table:
 FORMAT = Format(
     "biotracks",
     signature=_OBJECT,
+    companions=companions,
     adapt=adapt,
     fallbacks={
         "track": (_LINK,),

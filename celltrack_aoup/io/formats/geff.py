@@ -101,4 +101,4 @@ def _name_the_axes(columns: dict[str, pd.Series], axes: Any) -> dict[str, str]:
     return units
 
 
-FORMAT = Format("GEFF", opens=opens, takes_folder=is_store)
+FORMAT = Format("GEFF", opens=opens, takes_folder=is_store, is_one_movie=is_store)

@@ -16,12 +16,14 @@ from ..polarization import DEFAULT_MIN_ASPECT_RATIO
 from ..registry import Format
 from ..sources import File, file_at
 from ..table import Table, from_dataframe
-from ..tiff import TiffMovie, frames_in, is_tiff
+from ..tiff import ENDINGS, TiffMovie, frames_in, is_tiff
 
 _NAME = "label movie"
 _LINEAGE_FILES = ("res_track.txt", "man_track.txt")
 _ELLIPSE = ["angle", "axis_major_length", "axis_minor_length"]
 _MOST_MIX_UPS = 0.03
+# Fewer TIFF files in a folder are more likely to be several stacks.
+_FEWEST_FRAMES = 10
 
 
 def opens(file: File, options: ReadOptions) -> Table | None:
@@ -48,7 +50,7 @@ def opens(file: File, options: ReadOptions) -> Table | None:
     if calibration.frame_interval:
         spots["time"] = spots["frame"] * calibration.frame_interval
     companions = {"nuclei": Path(options.nuclei)} if options.nuclei else {}
-    if lineage := _lineage_file(file):
+    if lineage := file.path and lineage_beside(file.path).get("lineage"):
         spots["parent_track_id"] = spots["label"].map(_parents(lineage, spots)).fillna(0)
         companions["lineage"] = lineage
     lengths = ["x", "y", "z", "cell_x", "cell_y", *_ELLIPSE[1:]]
@@ -80,6 +82,12 @@ def adapt(table: Table, options: ReadOptions) -> Table:
 
 def _holds_frames(folder: Path) -> bool:
     return bool(frames_in(folder)) and not (folder / "results.json").exists()
+
+
+def _is_series(folder: Path) -> bool:
+    """One lineage file describes one movie, however short."""
+    fewest = 2 if lineage_beside(folder) else _FEWEST_FRAMES
+    return _holds_frames(folder) and len(frames_in(folder)) >= fewest
 
 
 def _is_movie(file: File) -> bool:
@@ -197,13 +205,12 @@ def _at_the_nucleus(spots: pd.DataFrame, name: str, notices: list[Notice]) -> pd
     return spots
 
 
-def _lineage_file(file: File) -> Path | None:
-    if file.path is None:
-        return None
-    return next(
-        (path for name in _LINEAGE_FILES if (path := (file.folder or file.path.parent) / name).is_file()),
-        None,
-    )
+def lineage_beside(movie: Path) -> dict[str, Path]:
+    """The lineage file in a folder of frames, or beside a stack."""
+    if not (movie.is_dir() or movie.suffix.lower() in ENDINGS):
+        return {}
+    folder = movie if movie.is_dir() else movie.parent
+    return next(({"lineage": folder / name} for name in _LINEAGE_FILES if (folder / name).is_file()), {})
 
 
 def _parents(path: Path, spots: pd.DataFrame) -> pd.Series:
@@ -222,4 +229,11 @@ def _parents(path: Path, spots: pd.DataFrame) -> pd.Series:
     )
 
 
-FORMAT = Format(_NAME, opens=opens, adapt=adapt, takes_folder=_holds_frames)
+FORMAT = Format(
+    _NAME,
+    opens=opens,
+    adapt=adapt,
+    takes_folder=_holds_frames,
+    is_one_movie=_is_series,
+    companions=lineage_beside,
+)

@@ -18,6 +18,7 @@ from ..table import Links, Table
 _SOURCE = "spotsourceid"
 _TARGET = "spottargetid"
 _SHAPES = {"aspect": "ellipseaspectratio", "major": "ellipsemajor", "minor": "ellipseminor"}
+_BESIDE_THE_SPOTS = {"edges": ("edges", "Edges", "Links"), "summary": ("tracks",)}
 # The tables that users pass by mistake, by a heading of each.
 _OTHER_TABLES = {"numberspots": "tracks", _SOURCE: "edges"}
 
@@ -54,13 +55,15 @@ def with_edges(table: Table, pairs: np.ndarray) -> Table:
     return replace(table, links=lambda values: Links(values.get("id"), pairs), link_columns=("id",))
 
 
-def edges_beside(path: Path) -> Path | None:
-    """The edges table that TrackMate would have saved next to this spots table."""
-    for word in ("edges", "Edges", "Links"):
-        candidate = path.with_name(re.sub(r"(?i)(all[-_ ]?)?spots(?!.*spots)", word, path.name))
-        if candidate != path and candidate.is_file():
-            return candidate
-    return None
+def companions(spots: Path) -> dict[str, Path]:
+    """The other tables that TrackMate would have saved next to this spots table."""
+    found: dict[str, Path] = {}
+    for role, words in _BESIDE_THE_SPOTS.items():
+        for word in words:
+            candidate = spots.with_name(re.sub(r"(?i)(all[-_ ]?)?spots(?!.*spots)", word, spots.name))
+            if candidate != spots and candidate.is_file():
+                found.setdefault(role, candidate)
+    return found
 
 
 def _edges_for(table: Table, options: ReadOptions) -> Path | None:
@@ -74,7 +77,7 @@ def _edges_for(table: Table, options: ReadOptions) -> Path | None:
         and "id" in table.keys
         and {"trackid", "positionx"} & set(table.keys)
     ):
-        return edges_beside(table.path)
+        return companions(table.path).get("edges")
     return None
 
 
@@ -99,6 +102,7 @@ def _read_edges(path: Path) -> np.ndarray:
 FORMAT = Format(
     "TrackMate spots",
     signature="positiont",
+    companions=companions,
     adapt=adapt,
     preferred={"time": ("positiont",), **{axis: (f"position{axis}",) for axis in "xyz"}},
 )

@@ -9,7 +9,8 @@ import pandas as pd
 from ...core.messages import InputError
 from ...core.options import PATH_OPTIONS
 from ...io.files import csv_bytes, write_file
-from ...studies.sheet import SHEET_COLUMNS, sheet_cells
+from ...studies.rows import SHEET_COLUMNS
+from ...studies.sheet import sheet_cells
 from ...workflows.compare import compare
 from ...workflows.workers import usual_jobs
 from ..form import Form, command, parsed

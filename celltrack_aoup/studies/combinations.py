@@ -1,0 +1,183 @@
+"""Trends with the dose, and whether an effect differs between the levels of a second factor.
+
+Each is a linear contrast of the conditions' means, in the model of days and labs that plain contrasts use.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.estimate import Estimate
+from .contrasts import METHODS, Evidence
+from .differences import Layout
+from .factors import Factors, Series
+from .statistics import RATIOS, Contrast
+from .values import estimate_from, is_logarithmic, scaled, shared_variance
+
+
+@dataclass(frozen=True)
+class Combination(Contrast):
+    """A trend is the change along the fitted line, from the dose of ``reference`` to that of ``condition``.
+
+    An interaction is the effect or the trend at ``level``, against that at ``against_level``.
+    """
+
+    treatment: str = ""
+    """Whose effect it is; for a trend, empty unless the study has several treatments with doses."""
+    level: str = ""
+    against_level: str = ""
+    of_trends: bool = False
+    """Whether an interaction compares two trends, and not two effects."""
+    means: tuple[Estimate, ...] = ()
+    """For a trend, the mean at each dose. Where the test allows for days or labs, so do these."""
+
+
+def parts_of(interaction: Combination, effects: Sequence[Contrast]) -> list[Contrast]:
+    """The two of these effects or trends that it sets against each other."""
+    own = {effect.condition: effect for effect in effects if effect.parameter == interaction.parameter}
+    return [own[name] for name in (interaction.condition, interaction.reference) if name in own]
+
+
+def larger_part(interaction: Combination, effects: Sequence[Contrast]) -> Contrast:
+    """The one farther from no change, with the interaction's p and artefact. What explains it explains the interaction."""
+
+    def size(effect: Contrast) -> float:
+        return abs(np.log(effect.value or 1.0) if effect.parameter in RATIOS else effect.value or 0.0)
+
+    larger = max(parts_of(interaction, effects), key=size)
+    return replace(larger, p_adjusted=interaction.p_adjusted, explained_by=interaction.explained_by)
+
+
+def trend_weights(
+    series: Series, lowest: float, highest: float, steps: list[float] | None = None
+) -> dict[str, float]:
+    """Those that give the least-squares line's rise between two doses. With ``steps``, a dose counts by its place in them."""
+
+    def place(dose: float) -> float:
+        return float(steps.index(dose)) if steps else dose
+
+    centred = np.array([place(dose) for dose in series.doses])
+    centred -= centred.mean()
+    weights = (place(highest) - place(lowest)) * centred / (centred @ centred)
+    return dict(zip(series.conditions, weights.tolist(), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Combiner:
+    """For one parameter."""
+
+    parameter: str
+    evidence: Evidence
+    contrasts: Mapping[str, Contrast]
+    """Each condition's against its reference."""
+    pairing: str
+
+    def trends(self, factors: Factors) -> list[Combination]:
+        return [
+            self._tested(self._blank_trend(series), self._weights(series, series), factors)
+            for series in factors.series
+        ]
+
+    def interactions(self, factors: Factors) -> list[Combination]:
+        """Each further level against the first that has the same treatment. With doses, the trends are compared."""
+        return self._of_trends(factors) if factors.series else self._of_effects(factors)
+
+    def _blank_trend(self, series: Series) -> Combination:
+        lowest, *_, highest = series.conditions
+        return Combination(highest, lowest, self.parameter, treatment=series.name, level=series.level)
+
+    @staticmethod
+    def _weights(series: Series, other: Series) -> dict[str, float]:
+        """On the scale of doses that it shares with the ``other``."""
+        doses = sorted({*series.doses, *other.doses})
+        return trend_weights(series, doses[0], doses[-1], doses if series.by_rank or other.by_rank else None)
+
+    def _of_trends(self, factors: Factors) -> list[Combination]:
+        found = []
+        for series in factors.series:
+            first = next(other for other in factors.series if other.name == series.name)
+            if first is not series:
+                against = {condition: -weight for condition, weight in self._weights(first, series).items()}
+                blank = replace(
+                    self._blank_trend(series),
+                    reference=first.conditions[-1],
+                    against_level=first.level,
+                    of_trends=True,
+                )
+                found.append(self._tested(blank, self._weights(series, first) | against, factors))
+        return found
+
+    def _of_effects(self, factors: Factors) -> list[Combination]:
+        found = []
+        treated = [group for group in factors.groups if group.condition != group.reference]
+        for group in treated:
+            first = next(other for other in treated if other.treatment == group.treatment)
+            if first is not group:
+                weights = {
+                    group.condition: 1.0,
+                    group.reference: -1.0,
+                    first.condition: -1.0,
+                    first.reference: 1.0,
+                }
+                blank = Combination(
+                    group.condition, first.condition, self.parameter, treatment=group.treatment
+                )
+                found.append(
+                    self._tested(
+                        replace(blank, level=group.level, against_level=first.level), weights, factors
+                    )
+                )
+        return found
+
+    def _obstacle(self, conditions: list[str], factors: Factors) -> str:
+        """Why these conditions cannot be combined; empty if they can."""
+        measured = {repeat.condition for repeat, value in self.evidence.replicates.items() if value.mean}
+        for condition in conditions:
+            contrast = self.contrasts.get(condition)
+            if contrast and not contrast.is_tested:
+                return contrast.note
+            if condition not in measured or (
+                contrast is None and factors.group(condition).reference != condition
+            ):
+                return f"It could not be measured in {condition}."
+            if contrast and contrast.from_limits:
+                return f"Only a limit is known in {condition} or in {contrast.reference}."
+            if contrast and contrast.matched:
+                return f"{condition} and {contrast.reference} were filmed differently, which would change it."
+        return ""
+
+    def _tested(self, blank: Combination, weights: dict[str, float], factors: Factors) -> Combination:
+        if obstacle := self._obstacle(list(weights), factors):
+            return replace(blank, note=obstacle)
+        values = {
+            repeat: value
+            for repeat, value in self.evidence.replicates.items()
+            if repeat.condition in weights and value.mean
+        }
+        logarithmic = is_logarithmic(self.parameter, list(values.values()))
+        if self.parameter in RATIOS and not logarithmic:
+            return replace(blank, note="The cells of some replicates never move, so there is no ratio.")
+        rows = {repeat: scaled(value, logarithmic).value for repeat, value in values.items()}
+        layout = Layout(rows, self.pairing != "no", within_labs=True)
+        if not layout.tells_labs_apart:
+            layout = Layout(rows, self.pairing != "no", within_labs=False)
+        difference = layout.combination(weights)
+        if difference is None:
+            return replace(
+                blank, note="It needs more than one replicate of each condition. Repeat the experiment."
+            )
+        shared = sum(
+            weight**2
+            * shared_variance([value for repeat, value in values.items() if repeat.condition == condition])
+            for condition, weight in weights.items()
+        )
+        mean = difference.mean.widened(shared)
+        limits = np.array(mean.limits())
+        value, low, high = (np.exp(np.minimum(limits, 700)) if logarithmic else limits).tolist()
+        test = {"method": METHODS[difference.test], "test": difference.test, "unit_of_analysis": "replicates"}
+        means = [
+            estimate_from(self.parameter, layout.mean_of(condition), logarithmic) for condition in weights
+        ]
+        blank = blank if blank.against_level else replace(blank, means=tuple(means))
+        return replace(blank, value=value, low=low, high=high, p=mean.p, n=len(values), **test)  # type: ignore[arg-type]

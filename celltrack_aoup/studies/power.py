@@ -1,0 +1,89 @@
+"""How many days and cells find an effect: the power of the t test between replicates, and the spreads that it needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri, nctdtr, stdtrit
+
+from ..core.messages import InputError
+from ..core.significance import LEVEL
+from ..fitting.shared_shape import standard_error
+from .linear_models import indicators, residual_freedom
+from .statistics import RATIOS, label_of
+from .study import Study
+
+POWER = 0.8
+# With two days, an effect would have to be 12.7 standard errors to count.
+_FEWEST_DAYS = 3
+MOST_DAYS = 200
+# A pilot's spread is taken at this upper confidence limit for the cautious plan (Browne 1995, Stat Med 14:1933).
+_CAUTION = 0.8
+
+
+@dataclass(frozen=True)
+class Spreads:
+    """Standard deviations of the measure; of its logarithm, where the effect is a ratio."""
+
+    cell: float
+    """Between the cells of a dish."""
+    dish: float
+    """Between the dishes of a day, beyond what their cells explain."""
+    day: float | None
+    """Between days; None where a pilot cannot tell it from that of the dishes, which then holds both."""
+
+
+def power(
+    effect: float, spreads: Spreads, days: int, cells: int, paired: bool, comparisons: int = 1
+) -> float:
+    """The chance that the effect is established, with one dish of each condition on each day."""
+    variance = spreads.cell**2 / cells + spreads.dish**2 + (0 if paired else (spreads.day or 0) ** 2)
+    freedom = (days - 1) * (1 if paired else 2)
+    threshold = stdtrit(freedom, 1 - LEVEL / 2 / comparisons)
+    missed = nctdtr(freedom, abs(effect) * np.sqrt(days / (2 * variance)), threshold)
+    return 1 - float(np.nan_to_num(missed))
+
+
+def days_needed(effect: float, spreads: Spreads, cells: int, paired: bool, comparisons: int) -> int | None:
+    """The fewest that reach the ``POWER``; None if ``MOST_DAYS`` do not."""
+    tried = range(_FEWEST_DAYS, MOST_DAYS + 1)
+    return next(
+        (days for days in tried if power(effect, spreads, days, cells, paired, comparisons) >= POWER), None
+    )
+
+
+def spreads_in(pilot: Study, measure: str) -> tuple[Spreads, Spreads]:
+    """The spreads by an analysis of variance of the pilot's replicates, and the same at their cautious limit."""
+    is_ratio = measure in RATIOS
+    rows = [
+        row
+        for row in pilot.replicates
+        if pilot.value_of(row, measure) is not None and standard_error(row[measure], is_ratio) is not None
+    ]
+    conditions = indicators([(row["condition"], row["lab"]) for row in rows]) if rows else np.empty((0, 0))
+    if len(rows) <= conditions.shape[1]:
+        raise InputError(
+            f"The pilot has no condition with the {label_of(measure)} of two replicates, so it cannot show how much "
+            "they differ. Film it on another day, or state --dish-spread and --cell-spread.",
+            code="no_replicates",
+            option="pilot",
+        )
+    values = np.array([np.log(row[measure].value) if is_ratio else row[measure].value for row in rows])
+    own_variances = np.array([standard_error(row[measure], is_ratio) for row in rows]) ** 2
+    cell = float(np.sqrt(np.mean(own_variances * [row["cells"] for row in rows])))
+
+    days = indicators([pilot.day_of(row) for row in rows])
+    has_days = 0 < residual_freedom(conditions, days) < residual_freedom(conditions)
+    design = np.hstack([conditions, days]) if has_days else conditions
+    within = _residual_variance(design, values)
+    day = float(np.sqrt(max(_residual_variance(conditions, values) - within, 0))) if has_days else None
+    freedom = residual_freedom(design)
+    usual, cautious = (
+        Spreads(cell, float(np.sqrt(max(variance - own_variances.mean(), 0))), day)
+        for variance in (within, max(within, own_variances.mean()) * freedom / chdtri(freedom, _CAUTION))
+    )
+    return usual, cautious
+
+
+def _residual_variance(design: np.ndarray, values: np.ndarray) -> float:
+    residuals = values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+    return float(residuals @ residuals / residual_freedom(design))

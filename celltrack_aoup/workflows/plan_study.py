@@ -1,0 +1,137 @@
+"""How many days and cells would find a given effect? Answered from a pilot study, or from stated spreads."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.declaring import explains
+from ..core.messages import InputError, require
+from ..core.options import StudyPlanOptions
+from ..core.plain import to_plain
+from ..io.files import Place
+from ..studies.power import Spreads, days_needed, spreads_in
+from ..studies.statistics import RATIOS
+from ..studies.study import Study
+from .load import load_results
+
+_CELLS_PER_DISH = (10, 20, 50, 100, 300)
+
+
+@dataclass(frozen=True)
+class StudyDesign:
+    """The days that find the effect in 80% of studies, with one dish of each condition per day. None for too many."""
+
+    cells: int
+    """In each dish."""
+    days: int | None
+    """If both conditions are filmed on the same days."""
+    days_unpaired: int | None
+    """For each condition, if they are not."""
+    days_cautious: int | None
+    """As ``days``, if the dishes differ more than the pilot happened to show. None without a pilot, too."""
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    """What ``plan_study`` found."""
+
+    measure: str
+    effect: float
+    comparisons: int
+    spreads: Spreads
+    from_pilot: bool
+    designs: tuple[StudyDesign, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """This plan as plain values."""
+        return dict(to_plain(self))
+
+
+@explains(StudyPlanOptions)
+def plan_study(
+    effect: float,
+    *,
+    pilot: Place | Study | None = None,
+    measure: str = StudyPlanOptions.measure,
+    cell_spread: float | None = None,
+    dish_spread: float | None = None,
+    day_spread: float | None = None,
+    cells: int | None = None,
+    comparisons: int = StudyPlanOptions.comparisons,
+) -> StudyPlan:
+    """The days and cells with which ``compare`` would find an effect in four of five studies.
+
+    Parameters
+    ----------
+    effect : float
+        A ratio, such as 1.3 for 30% more, for the speeds, the MSD, D, P and D_slow. For all else, a difference.
+    pilot : path or Comparison, optional
+        What ``compare`` gave for a pilot study. Without it, state the spreads.
+
+    Returns
+    -------
+    StudyPlan
+        The ``spreads`` that were used, and one of the ``designs`` for each number of cells per dish.
+
+    Examples
+    --------
+    >>> ct.plan_study(1.3, cell_spread=0.3, dish_spread=0.04, cells=40).designs[0].days
+    4
+    """
+    StudyPlanOptions.pick(locals())
+    is_ratio = measure in RATIOS
+    rule = (
+        "a ratio other than 1, such as 1.3 for 30% more"
+        if is_ratio
+        else "a difference other than 0, such as 0.1"
+    )
+    require(
+        math.isfinite(effect) and effect != is_ratio and (effect > 0 or not is_ratio),
+        "--effect",
+        effect,
+        rule,
+    )
+    require(cells is None or cells >= 2, "--cells", cells, "2 or more")
+    require(comparisons >= 1, "--comparisons", comparisons, "1 or more")
+    spreads, cautious = _spreads(pilot, measure, cell_spread, dish_spread, day_spread)
+    size = math.log(effect) if is_ratio else effect
+    designs = tuple(
+        StudyDesign(
+            cells=count,
+            days=days_needed(size, spreads, count, True, comparisons),
+            days_unpaired=None
+            if spreads.day is None and not pilot
+            else days_needed(size, spreads, count, False, comparisons),
+            days_cautious=days_needed(size, cautious, count, True, comparisons) if cautious else None,
+        )
+        for count in ([cells] if cells else _CELLS_PER_DISH)
+    )
+    return StudyPlan(measure, effect, comparisons, spreads, pilot is not None, designs)
+
+
+def _spreads(
+    pilot: Place | Study | None, measure: str, cell: float | None, dish: float | None, day: float | None
+) -> tuple[Spreads, Spreads | None]:
+    """Those to plan with, and a pilot's cautious ones."""
+    if pilot is None:
+        if not cell or dish is None:
+            raise InputError(
+                "Give the results of a pilot study with --pilot, or state --cell-spread and --dish-spread. For the "
+                "mean speed, 0.3 and 0.05 would say that cells differ by 30% and dishes by 5%.",
+                code="missing_option",
+                option="pilot",
+            )
+        return Spreads(cell, dish, day), None
+    if (cell, dish, day) != (None, None, None):
+        raise InputError(
+            "Give either --pilot or the spreads, not both.", code="conflicting_options", option="pilot"
+        )
+    study = pilot if isinstance(pilot, Study) else load_results(pilot)
+    if not isinstance(study, Study):
+        raise InputError(
+            f"{pilot}: these are the results of one analysis, which cannot show how replicates differ. Give a folder "
+            "that compare wrote.",
+            code="no_replicates",
+            option="pilot",
+        )
+    return spreads_in(study, measure)
