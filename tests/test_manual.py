@@ -54,7 +54,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 def test_the_sample_files_are_what_their_commands_make(tmp_path, monkeypatch):
     run_page(ROOT / "sample_data/README.md", tmp_path, monkeypatch)
-    for name, skipped in (("trackmate_spots.csv", [1, 2, 3]), ("trackpy_linked.csv", [])):
+    for name, skipped in (
+        ("trackmate_spots.csv", [1, 2, 3]),
+        ("trackpy_linked.csv", []),
+        ("two_factors.csv", []),
+    ):
         made, kept = (
             pd.read_csv(folder / "sample_data" / name, skiprows=skipped) for folder in (tmp_path, ROOT)
         )

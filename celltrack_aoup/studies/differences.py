@@ -4,13 +4,14 @@ The choice never looks at the values, so it cannot favour a result.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..core.significance import Mean, welch_difference
 from .linear_models import LinearFit, indicators, least_squares, mixed_model, residual_freedom
+from .moderation import moderated
 from .values import Repeat
 
 # With one degree of freedom, an effect must be 12.7 standard errors to count; with two, 4.3. So a variance that
@@ -44,7 +45,7 @@ class Layout:
     ) -> Difference | None:
         """None where no repeat is left to show how much the values scatter.
 
-        The few repeats of one condition could not stand out in a screen, so there all conditions judge the scatter.
+        The few repeats of one condition could not stand out in a screen, so there all conditions help to judge the scatter.
         """
         partners = {repeat.day: repeat for repeat in control}
         pairs = (
@@ -63,7 +64,36 @@ class Layout:
         difference = self.combination({treated[0].condition: 1.0, control[0].condition: -1.0})
         if difference is None:
             return None
-        return replace(difference, level=self.mean_of(control[0].condition).value)
+        mean = self._moderated(difference.mean, treated, control) if is_screen else difference.mean
+        return Difference(mean, difference.test, self.mean_of(control[0].condition).value)
+
+    def _moderated(self, difference: Mean, *sides: Sequence[Repeat]) -> Mean:
+        """With the two conditions' own variances in place of the pooled one, as far as those seem to differ."""
+        squares, freedoms = self._residuals
+        if not squares.any():
+            return difference
+        places = [self._conditions.index(side[0].condition) for side in sides]
+        variances, own_freedoms = (values[places] for values in self._variances)
+        # A reference that is noisier than it is taken for would shift all contrasts at once, so it keeps its own.
+        variances[1] = max(variances[1], squares[places[1]] / max(freedoms[places[1]], 1))
+        shares = 1 / np.array([len(side) for side in sides])
+        parts = shares * variances
+        factor = parts.sum() / (shares.sum() * squares.sum() / freedoms.sum())
+        freedom = min(parts.sum() ** 2 / np.sum(parts**2 / own_freedoms), difference.freedom)
+        return Mean(difference.value, factor * difference.covariance, float(freedom))
+
+    @cached_property
+    def _residuals(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each condition, the summed squares of what days and labs leave, and their degrees of freedom."""
+        design = np.hstack([self._fixed, self._days]) if self._has_blocks else self._fixed
+        leaving = np.eye(len(design)) - design @ np.linalg.pinv(design)
+        residuals = leaving @ self._rows(list(self._values))
+        members = self._fixed[:, : len(self._conditions)].T
+        return members @ np.sum(residuals**2, axis=1), members @ np.diag(leaving) * residuals.shape[1]
+
+    @cached_property
+    def _variances(self) -> tuple[np.ndarray, np.ndarray]:
+        return moderated(*self._residuals)
 
     def mean_of(self, condition: str) -> Mean:
         """On an average day in an average lab."""

@@ -220,6 +220,8 @@ def _statistics(study: Study) -> list[str]:
         f"{' and others' * (len(own) > _MOST_LISTED)} used {test}."
         for test, own in exceptions.items()
     ]
+    if study.is_screen and any(contrast.test in ("mixed_model", "anova") for contrast in tested):
+        sentences.append("Each condition's variance was moderated by those of the others (Smyth 2004).")
     if study.lab_contrasts:
         sentences.append("Effects were taken within each lab that filmed both conditions.")
     logarithmic = list(

@@ -21,6 +21,7 @@ GROUPS = {
     "analyze": [options.AnalysisOptions],
     "compare": [options.StudyOptions],
     "plan": [options.PlanOptions],
+    "plan_study": [options.StudyPlanOptions],
     "simulate": [options.SimulationOptions],
 }
 
