@@ -28,6 +28,7 @@ def moderated(squares: np.ndarray, freedoms: np.ndarray) -> tuple[np.ndarray, np
         halves = freedoms[known] / 2
         logs = np.log(squares[known] / freedoms[known]) - digamma(halves) + np.log(halves)
         excess = np.var(logs, ddof=1) - polygamma(1, halves).mean()
+        prior = np.exp(logs.mean())
         if excess > polygamma(1, _MOST_FREEDOM / 2):
             half = brentq(lambda half: polygamma(1, half) - excess, 1e-6, _MOST_FREEDOM / 2)
             prior, prior_freedom = np.exp(logs.mean() + digamma(half) - np.log(half)), 2 * half

@@ -109,6 +109,7 @@ def test_a_nucleus_on_a_spring_fakes_no_direction():
         ct.correct(every_nth_frame(replace(cells, polarization=second), 5), time_window=f"{10 * FRAME}min:")
     )
     assert result.verdict == "inconclusive" and result.points == 2
+    assert result.readings[0].excess.low < 0 < result.readings[0].excess.high
 
 
 def test_wobble_that_both_points_share_is_caught_by_the_lengths_alone():

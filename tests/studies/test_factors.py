@@ -179,7 +179,7 @@ def test_moderation_recovers_the_prior_that_the_variances_were_drawn_from():
     np.testing.assert_allclose(variances, (4 * 3.0 + squares) / 6, rtol=0.2)
 
 
-def test_a_screen_finds_what_three_pairs_cannot_and_distrusts_a_noisy_condition():
+def test_one_noisy_condition_of_a_screen_is_distrusted_and_hides_no_other():
     rng = np.random.default_rng(0)
     days = rng.normal(0, 1, 3)
     table = {f"c{n}": days + rng.normal(0, 0.1, 3) for n in range(30)}
@@ -188,5 +188,5 @@ def test_a_screen_finds_what_three_pairs_cannot_and_distrusts_a_noisy_condition(
     hit, noisy = (
         evidence.contrast(Contrast(name, "c0", "straightness"), is_screen=True) for name in ("hit", "noisy")
     )
-    assert hit.p < 0.05 / 31 < evidence.contrast(Contrast("hit", "c0", "straightness")).p
+    assert hit.high - hit.value < 0.3  # The pooled variance would give 0.56, and the true one 0.16.
     assert noisy.value > hit.value and noisy.p > 0.05
