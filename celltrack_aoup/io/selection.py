@@ -1,5 +1,6 @@
 """``--where``: some rows of a table. A table that is read for one part after another is parsed only once."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -69,9 +70,10 @@ def values_in(table: Table, column: int) -> tuple[np.ndarray, list[str]]:
 
 
 def is_same_entry(one: str, other: str) -> bool:
-    """Whether they are the same text, or the same number."""
+    """Whether they are the same text, or the same number. A comma marks decimals, unless it could mark thousands."""
+    first, second = (re.sub(r"^(-?0),|,(?!\d{3}$)", r"\1.", text) for text in (one, other))
     with suppress(ValueError):
-        return one == other or float(one) == float(other)
+        return one == other or float(first) == float(second)
     return composed(one) == composed(other)
 
 

@@ -33,6 +33,7 @@ class _Allowance:
     """What else it could add to D⊥ - D∥."""
     towards_along: float = 0.0
     """And take from it."""
+    swing: float = 0.0
 
 
 def readings_of(evidence: Evidence) -> tuple[Reading, ...]:
@@ -71,6 +72,7 @@ def _reading(apparent: Split, allowances: list[_Allowance], checker: Checker) ->
         least_excess=estimate(across - at_least_zero(apparent.along) - allowances[0].towards_across),
         most_excess=estimate(at_least_zero(apparent.across) - along + allowances[0].towards_along),
         rejected=False,
+        swing=allowances[0].swing / checker.tracks.frame_interval**0.5,
     )
 
 
@@ -122,4 +124,5 @@ def _offset(evidence: Evidence) -> _Allowance | None:
         "offset",
         towards_across=coupled + float(k[0] * squares.across) / 4,
         towards_along=coupled + float(k[0] * squares.along) / 4,
+        swing=float(np.sqrt(k[0] * squares.along)) / 2,
     )

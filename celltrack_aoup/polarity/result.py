@@ -43,6 +43,8 @@ class Reading:
     """The most that D⊥ - D∥ could be."""
     cause: str | None = None
     """``wobble``, ``shape`` or ``offset``; None in the plain reading."""
+    swing: float = 0.0
+    """With two points: half their distance times √k, which says how far their own D⊥ can lie from the shared one."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """From the readings to a verdict. It holds only if it holds in every reading."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..core.estimate import Estimate
 from .result import Check, Reading
@@ -103,7 +103,10 @@ def verdict_of(readings: Sequence[Reading], assumptions: str, points: int) -> Ve
         strong_form=_strong_form(plain, direction, along),
         excess_perpendicular_diffusion=_excess(readings),
         D_parallel=as_diffusion([reading.D_parallel for reading in readings], along),
-        D_perpendicular=as_diffusion([reading.D_perpendicular for reading in readings], across),
+        D_perpendicular=_of_either_point(
+            as_diffusion([reading.D_perpendicular for reading in readings], across),
+            max(reading.swing for reading in readings),
+        ),
     )
 
 
@@ -180,6 +183,15 @@ def _strong_form(plain: Reading, direction: int, along: bool) -> Check:
             "No fast diffusion along the axis is detected, so the strong form of the prediction survives.",
         )
     return Check(None, "These data cannot tell whether there is fast diffusion along the axis.")
+
+
+def _of_either_point(shared: Estimate, swing: float) -> Estimate:
+    """With an interval that holds for both points, of which the one that is farther from the pivot swings more."""
+    if not swing:
+        return shared
+    low = (((shared.low or 0.0) + swing**2) ** 0.5 - swing) ** 2
+    high = (((shared.high or 0.0) + swing**2) ** 0.5 + swing) ** 2
+    return replace(shared, low=low, high=high)
 
 
 def _excess(readings: Sequence[Reading]) -> Estimate:

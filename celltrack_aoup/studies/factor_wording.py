@@ -41,7 +41,9 @@ def main_names(study: Study) -> list[str]:
 
 
 def _claimed(rows: Sequence[Combination], study: Study) -> list[Combination]:
-    return [row for name in main_names(study) for row in rows if row.parameter == name and row.sign]
+    """Those that an artefact could explain come last."""
+    claimed = [row for name in main_names(study) for row in rows if row.parameter == name and row.sign]
+    return sorted(claimed, key=lambda row: bool(row.explained_by))
 
 
 def _at_most(findings: list[str]) -> list[str]:

@@ -134,7 +134,7 @@ def _mean(readings: Sequence[Reading], replicates: Sequence[Reading]) -> Reading
         below, above = (np.sqrt(np.sum((weights * (values - ends)) ** 2) + between) for ends in (lows, highs))
         mean = float(weights @ values)
         estimates[name] = Estimate(mean, mean - float(below), mean + float(above), True)
-    return replace(readings[0], **estimates)  # type: ignore[arg-type]
+    return replace(readings[0], swing=max(reading.swing for reading in readings), **estimates)  # type: ignore[arg-type]
 
 
 def _variance_between(replicates: Sequence[Reading], name: str) -> float:

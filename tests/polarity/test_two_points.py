@@ -41,10 +41,19 @@ def test_the_shared_motion_drops_wobble_of_any_memory():
     result = ct.anisotropy(tracks)
     assert (result.verdict, result.strong_form.passed, result.points) == ("perpendicular", True, 2)
     assert "independent" in result.reason and result.pivot_offset is None
-    assert_recovers(result.D_perpendicular, REFERENCE.q * REFERENCE.k)
+    assert_recovers(result.readings[0].D_perpendicular, REFERENCE.q * REFERENCE.k)
     assert (
         result.short_time.along.low > 5 * result.D_parallel.high
     )  # The tracked point's own motion is still told.
+
+
+def test_the_interval_across_the_axis_holds_for_both_points():
+    distance = 0.3 * LENGTH
+    result = ct.anisotropy(reference(tracks=200, second_point_distance=distance))
+    near, far = (REFERENCE.k * (REFERENCE.q**0.5 + offset) ** 2 for offset in (0, distance))
+    assert near < result.readings[0].D_perpendicular.low < result.readings[0].D_perpendicular.high < far
+    assert [result.D_perpendicular.low, result.D_perpendicular.high] == pytest.approx([near, far], rel=0.12)
+    assert result.D_perpendicular.low < near < far < result.D_perpendicular.high
 
 
 def test_either_point_may_be_the_position():
@@ -66,7 +75,10 @@ def test_a_nucleus_off_the_pivot_is_no_diffusion():
     assert (pointing.reason_code, pointing.short_time.direction) == ("offset_could_explain", "across")
     assert pointing.second_point_distance == pytest.approx(distance)
     both = ct.anisotropy(read(table, polarization="theta", second_point="x2,y2"))
-    assert both.verdict == "inconclusive" and both.D_perpendicular.high < fooled.D_perpendicular.low / 5
+    assert (
+        both.verdict == "inconclusive"
+        and both.readings[0].D_perpendicular.high < fooled.D_perpendicular.low / 5
+    )
 
 
 def test_a_second_point_that_is_too_near_to_explain_it_leaves_the_verdict():

@@ -86,6 +86,17 @@ def test_where_that_picks_nothing_says_what_there_is(table, where, words):
     assert refusal.value.option == "where"
 
 
+@pytest.mark.parametrize(
+    ("wanted", "entry"), [("0.5", "0,5"), ("0.125", "0,125"), ("1", "1,00"), ("1.1", "1.1"), ("1.10", "1.10")]
+)
+def test_where_knows_a_number_however_it_is_written_but_prefers_the_same_text(wanted, entry):
+    entries = ["0,5", "0,125", "1,00", "1,000", "1.1", "1.10"]
+    table = pd.concat(
+        [spots().query("particle == 0").assign(particle=n, dose=text) for n, text in enumerate(entries)]
+    )
+    assert list(ct.read_tracks(table, where={"dose": wanted}).names) == [str(entries.index(entry))]
+
+
 def test_wildcards_skip_a_movies_other_tables_and_where_picks_rows_of_the_sheet(tmp_path):
     files(tmp_path, "a/1_spots.csv", "a/1_edges.csv", "a/2_spots.csv", "a/._2_spots.csv", "b/[x] 1.csv")
     path = sheet(tmp_path, "file,condition,line\na/*.csv,a,WT\nb\\[x]*,b,KO\n")
