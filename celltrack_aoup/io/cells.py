@@ -115,16 +115,14 @@ def _whole_numbers(column: pd.Series) -> bool:
     return False
 
 
-def identities(
-    column: pd.Series, none: str = "", missing: frozenset[str] = _MISSING
-) -> tuple[np.ndarray, np.ndarray]:
+def identities(column: pd.Series, none: str = "") -> tuple[np.ndarray, np.ndarray]:
     """A code per row and the names, whose order the codes follow. A row without an ID, or with ``none``, gets -1."""
     codes, distinct = _factorized(column)
     written = [str(each).strip() for each in distinct.tolist()]
     as_written = set(written)
     texts = [_plain_id(text, as_written) for text in written]
     names = sorted(
-        {text for text in texts if text.lower() not in missing} - {none}, key=lambda text: (len(text), text)
+        {text for text in texts if text.lower() not in _MISSING} - {none}, key=lambda text: (len(text), text)
     )
     rank = {text: index for index, text in enumerate(names)}
     return np.array([*(rank.get(text, -1) for text in texts), -1])[codes], np.array(names, object)

@@ -11,7 +11,6 @@ import pandas as pd
 
 from ..core.messages import InputError
 from ..core.options import ReadOptions, parse_columns, parse_where
-from .cells import identities
 from .containers import open_tables
 from .headings import header_test
 from .layouts import one_row_per_spot
@@ -65,8 +64,13 @@ def selected(tables: list[Table], options: ReadOptions) -> list[Table]:
 
 def values_in(table: Table, column: int) -> tuple[np.ndarray, list[str]]:
     """A code per row, and the distinct entries of the column that they stand for. An empty entry has the code -1."""
-    codes, names = identities(table.load([column])[column], missing=_EMPTY)
-    return codes, [composed(name) for name in names]
+    codes, distinct = pd.factorize(table.load([column])[column])
+    # A column with an empty entry turns the whole numbers of some programs into 1.0 and 2.0.
+    texts = [re.sub(r"^(-?\d+)\.0$", r"\1", composed(str(entry).strip())) for entry in distinct.tolist()]
+    places = {
+        text: place for place, text in enumerate(dict.fromkeys(t for t in texts if t.lower() not in _EMPTY))
+    }
+    return np.array([*(places.get(text, -1) for text in texts), -1])[codes], list(places)
 
 
 def is_same_entry(one: str, other: str) -> bool:

@@ -26,6 +26,7 @@ SMOOTH_TIMES = (1.0, 2.0)
 _LEAST_ALIGNMENT = 0.05
 # A sideways step that is tied to the turn is shrunk by a further 1.5 k; see docs/derivations.md.
 _COUPLED_SHRINKING = 1.5
+# A fit is poor only if its miss is both beyond chance and this large a share of the MSD. Many cells show any miss.
 _MISFIT_LEVEL = 0.01
 _MISFIT_SIZE = 0.02
 

@@ -9,6 +9,7 @@ from ..io.headings import split_unit
 from .rows import Row
 
 _NUMBER_AND_UNIT = re.compile(r"\D*?(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|\.\d+)\s*(\D*)")
+_NEGATIVE_OR_AMBIGUOUS = r"(?<!\w)-\s*\d|(?<!\d)[1-9]\d{0,2},\d{3}(?!\d)"
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 # Two doses are a plain contrast.
 _FEWEST_DOSES = 3
@@ -140,7 +141,8 @@ def _doses(
 ) -> tuple[list[float], str]:
     """The doses in the unit of the lowest, and that unit. Only the reference may lack a number, and has the dose 0."""
     matches = [
-        None if re.search(r"(?<!\w)-\s*\d", text) else _NUMBER_AND_UNIT.fullmatch(text) for text in texts
+        None if re.search(_NEGATIVE_OR_AMBIGUOUS, text) else _NUMBER_AND_UNIT.fullmatch(text)
+        for text in texts
     ]
     without = list(
         dict.fromkeys(
@@ -150,7 +152,7 @@ def _doses(
     for name, text in without:
         if re.search(r"\d", text) or name != (reference or without[0][0]):
             raise bad_value(
-                f"The {heading} of {name} is '{text}', which is not one number from 0 up. Write it as 10 or 10 nM. Only "
+                f"The {heading} of {name} is '{text}', which is not one number from 0 up. Write it as 1000 or 0.5 nM. Only "
                 "the reference may go without a number, and then has the dose 0.",
                 "dose",
             )

@@ -97,7 +97,7 @@ def published_in(row: Row, frame_interval: str, problems: list[str]) -> list[Pub
 def _value(name: str, text: str, heading_unit: str) -> float | None:
     """In µm and minutes, which a bare number is taken to be in. None for what is no possible value."""
     match = re.fullmatch(r"(\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2})?)\s*(.*)", text)
-    if not match:
+    if not match or re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[1]):  # That comma could mark thousands.
         return None
     value = float(match[1].replace(",", "."))
     unit = match[2] or heading_unit

@@ -1,6 +1,5 @@
 """The movies of a study and their options, from a sheet, a folder or one table of spots."""
 
-import glob
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.declaring import Option
 from ..core.messages import InputError, Notice, bad_value
 from ..core.options import (
     PATH_OPTIONS,
@@ -21,35 +19,17 @@ from ..core.options import (
     parse_where,
 )
 from ..io.files import Place, csv_bytes, write_file
-from ..io.names import as_on_disk, composed, is_hidden
+from ..io.names import composed
 from .factors import Factors, with_factors
-from .folder import belonging_to_others, scan_folder
+from .folder import scan_folder
 from .movie import Movie, PassedOver
 from .plate_map import with_plate_map
 from .published import Published, is_published, published_in
 from .replicates import grouped
-from .rows import LABELS, OPTIONS, ROW_OPTIONS, Row, Rows, picked, sheet_rows
+from .row_options import FOR_ALL_ROWS, fill_in, movies_of, taken_for_all_rows, with_heading_unit
+from .rows import LABELS, OPTIONS, Row, Rows, picked, sheet_rows
 from .spots_table import are_of_spots, holds_spots, table_rows
-
-_FOR_ALL_ROWS = ("method", "terms", "match", "paired", "measure_interval", "measure_span")
-_TAKE_A_UNIT = (
-    "pixel_size",
-    "frame_interval",
-    "resample",
-    "time_window",
-    "localization_error",
-    "exposure",
-    "measure_interval",
-    "measure_span",
-)
-# Each of the other options that counts something, with what a heading may call it.
-_COUNTS = {
-    "min_lag": "frames?",
-    "max_lag": "frames?",
-    "wobble": "frames?",
-    "min_track_length": "spots?|frames?",
-}
-_NUMBER = r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?"
+from .wildcards import without_wildcards
 
 
 @dataclass(frozen=True)
@@ -100,7 +80,7 @@ def read_study(source: Place, defaults: dict[str, Any], study: StudyOptions | No
             code="conflicting_options",
             option="natural_units",
         )
-    rows = _without_wildcards(
+    rows = without_wildcards(
         replace(rows, rows=[row for row in rows.rows if not is_published(row)]), source, problems
     )
     if study.plate_map:
@@ -115,12 +95,12 @@ def read_study(source: Place, defaults: dict[str, Any], study: StudyOptions | No
         labelled, factors, reference = with_factors(rows.rows, study.within, study.dose, reference)
         rows = replace(rows, rows=labelled)
 
-    movies = _movies(rows, base, of_the_spots, not source.is_dir(), problems)
-    shared = {name: defaults[name] for name in _FOR_ALL_ROWS if name in defaults} | _for_all_rows(
+    movies = movies_of(rows, base, of_the_spots, not source.is_dir(), problems)
+    shared = {name: defaults[name] for name in FOR_ALL_ROWS if name in defaults} | taken_for_all_rows(
         movies, problems
     )
     _refuse_if_unusable(source, movies, rows.passed_over, problems)
-    _fill_in(movies, defaults | shared)
+    fill_in(movies, defaults | shared)
     return Listing(
         movies=movies,
         shared=shared,
@@ -181,38 +161,12 @@ def _published(rows: Rows, problems: list[str]) -> list[Published]:
     for row in filter(is_published, rows.rows):
         found: list[str] = []
         interval = row.cells.get("frame_interval", "")
-        interval = interval and _with_unit(interval, rows.units["frame_interval"], OPTIONS["frame_interval"])
+        interval = interval and with_heading_unit(
+            interval, rows.units["frame_interval"], OPTIONS["frame_interval"]
+        )
         numbers += published_in(row, interval, found)
         problems += [f"row {row.number}: {problem}" for problem in found]
     return numbers
-
-
-def _without_wildcards(rows: Rows, source: Path, problems: list[str]) -> Rows:
-    """A row for each file that a name with * or ? matches, less those that belong to another's movie."""
-    expanded = []
-    passed_over = list(rows.passed_over)
-    base = source if source.is_dir() else source.parent
-    for row in rows.rows:
-        name = row.cells["file"].replace("\\", "/")
-        if not re.search(r"[*?]", name) or _file_named(name, base).exists():
-            expanded.append(row)
-            continue
-        matches = glob.glob(name.replace("[", "[[]"), root_dir=base, recursive=True)  # noqa: PTH207 - it may be absolute
-        files = {
-            base / match: Path(match).as_posix()
-            for match in sorted(matches)
-            if not is_hidden(Path(match).name)
-        }
-        parts_of_others = belonging_to_others(list(files))
-        movies = [file for path, file in files.items() if path not in parts_of_others and path != source]
-        expanded += [replace(row, cells=row.cells | {"file": file}) for file in movies]
-        passed_over += [
-            PassedOver(files[path], reason) for path, reason in parts_of_others.items() if path in files
-        ]
-        problems += (
-            [] if movies else [f"row {row.number}: no file matches {name}; paths are relative to the sheet"]
-        )
-    return replace(rows, rows=expanded, passed_over=passed_over)
 
 
 def _labels_alike(rows: Sequence[Row], within: str | None) -> list[Notice]:
@@ -232,34 +186,6 @@ def _labels_alike(rows: Sequence[Row], within: str | None) -> list[Notice]:
     return notices
 
 
-def _movies(
-    rows: Rows, base: Path, where: dict[str, list[str]], is_typed: bool, problems: list[str]
-) -> list[Movie]:
-    needs_replicate = is_typed and any(row.cells.get("replicate") for row in rows.rows)
-    movies = []
-    earlier: set[tuple[object, ...]] = set()
-    for row in rows.rows:
-        found: list[str] = []
-        movie = _movie(row, rows.units, base, where, found)
-        found += _faults(movie, earlier, needs_replicate)
-        problems += [f"row {row.number}: {problem}" for problem in found]
-        movies.append(movie)
-    return movies
-
-
-def _for_all_rows(movies: Sequence[Movie], problems: list[str]) -> dict[str, Any]:
-    """Take the options that hold for the whole study out of the movies', and return them."""
-    given = {
-        name: {movie.options.pop(name) for movie in movies if name in movie.options} for name in _FOR_ALL_ROWS
-    }
-    problems += [
-        f"{name} holds for the whole study, so its cells must agree"
-        for name, values in given.items()
-        if len(values) > 1
-    ]
-    return {name: values.pop() for name, values in given.items() if values}
-
-
 def _refuse_if_unusable(
     source: Path, movies: Sequence[Movie], passed_over: Sequence[PassedOver], problems: Sequence[str]
 ) -> None:
@@ -273,15 +199,6 @@ def _refuse_if_unusable(
             f"condition/replicate/files.{example}",
             code="no_movies",
         )
-
-
-def _fill_in(movies: Sequence[Movie], defaults: dict[str, Any]) -> None:
-    for movie in movies:
-        for name, value in defaults.items():
-            if (name in ROW_OPTIONS or name == "direction") and not (
-                movie.is_stored and name in ReadOptions.declared()
-            ):
-                movie.options.setdefault(name, value)
 
 
 def _reference(movies: Sequence[Movie], reference: str | None, source: Path) -> str:
@@ -299,7 +216,7 @@ def sheet_cells(path: Path) -> tuple[list[dict[str, str]], list[Notice]]:
     rows = sheet_rows(path)
 
     def with_unit(name: str, text: str) -> str:
-        return _with_unit(text, rows.units[name], OPTIONS[name]) if text and name in OPTIONS else text
+        return with_heading_unit(text, rows.units[name], OPTIONS[name]) if text and name in OPTIONS else text
 
     cells = [
         {name: with_unit(name, text) for name, text in row.cells.items()}
@@ -322,70 +239,3 @@ def write_starter_sheet(folder: Place, sheet: Place) -> None:
     write_file(
         sheet, csv_bytes(pd.DataFrame(rows).assign(file=files, lab="", pixel_size="", frame_interval=""))
     )
-
-
-def _file_named(text: str, base: Path) -> Path:
-    """The file that a sheet's entry means, whichever system the sheet was written on."""
-    return as_on_disk(base / text.replace("\\", "/"))
-
-
-def _movie(
-    row: Row, units: dict[str, str], base: Path, where: dict[str, list[str]], problems: list[str]
-) -> Movie:
-    """The movie of one row, of whose spots ``where`` picks some. Options that cannot be used are added to ``problems``."""
-    cells = row.cells
-    options = {}
-    for name, option in OPTIONS.items():
-        try:
-            if cells.get(name):
-                options[name] = option.parse(_with_unit(cells[name], units.get(name, ""), option))
-        except InputError as error:
-            problems.append(str(error))
-    for name in PATH_OPTIONS:
-        if options.get(name, "none") != "none":
-            options[name] = str(_file_named(options[name], base).resolve())
-    own = parse_where(options.get("where")) | row.where
-    if where or own:
-        options["where"] = where | own
-    part = ", ".join(filter(None, (" or ".join(values) for values in own.values())))
-    condition, replicate, lab = (composed(cells.get(name, "")) for name in LABELS)
-    path = _file_named(cells["file"], base).resolve()
-    return Movie(
-        cells["file"] + f" [{part}]" * bool(part), path, condition, replicate, lab, options, row.notes
-    )
-
-
-def _with_unit(text: str, unit: str, option: Option) -> str:
-    """The cell with its heading's unit behind each bare number."""
-    if not unit:
-        return text
-    if option.name in _TAKE_A_UNIT:
-        unit = re.sub(r"(?i)\s*(/|per )\s*(px|pixel|frame)$", "", unit)
-        return ":".join(
-            each + unit if re.fullmatch(_NUMBER, each.strip()) else each for each in text.split(":")
-        )
-    if option.name in _COUNTS and not re.fullmatch(_COUNTS[option.name], unit, re.IGNORECASE):
-        raise bad_value(
-            f"{option.name} is a count, so it cannot be in {unit}; correct its heading", option.name
-        )
-    return text
-
-
-def _faults(movie: Movie, earlier: set[tuple[object, ...]], needs_replicate: bool) -> list[str]:
-    """What is wrong with the row. Its identity is added to those of the ``earlier`` ones."""
-    identity = (
-        movie.path,
-        movie.condition,
-        *(str(movie.options.get(name)) for name in ("sheet", "time_window", "where")),
-    )
-    faults = [f"the {name} is empty" for name in ("file", "condition") if not getattr(movie, name)]
-    if movie.file and not movie.path.exists():
-        faults.append(f"{movie.file} was not found; paths are relative to the sheet")
-    elif movie.file and movie.is_stored and ReadOptions.among(movie.options):
-        faults.append("saved results cannot take reading options; empty those cells")
-    if identity in earlier:
-        faults.append(f"{movie.file} is listed twice for this condition")
-    earlier.add(identity)
-    if needs_replicate and not movie.replicate:
-        faults.append("the replicate is empty, while other rows have one")
-    return faults

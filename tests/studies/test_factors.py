@@ -151,6 +151,7 @@ def test_each_drug_is_a_series_that_starts_at_the_vehicle_and_units_are_converte
         ([("a", "0"), ("b", "1"), ("c", "1")], {"dose": "dose"}, "3 or more different doses"),
         ([("a", ""), ("b", "high"), ("c", "1")], {"dose": "dose"}, "'high', which is not one number"),
         ([("a", "-1"), ("b", "0"), ("c", "1")], {"dose": "dose"}, "'-1', which is not one number"),
+        ([("a", "0"), ("b", "10"), ("c", "1,000")], {"dose": "dose"}, "'1,000', which is not one number"),
         ([("a", "0"), ("b", "1 nM"), ("c", "2 mg")], {"dose": "dose"}, "unlike units"),
         (TWO_BY_TWO[:2] + TWO_BY_TWO[3:], {"within": "line"}, "KO has no movie of the reference"),
         ([*TWO_BY_TWO, ("drug", "", "")], {"within": "line"}, "has no line"),
