@@ -22,8 +22,14 @@ def not_measured(reason: str) -> ShortTime:
     return ShortTime("unclear", reason, Estimate(reason=reason), Estimate(reason=reason))
 
 
-def short_time_of(reading: Reading, axis: str | None, travels_along: bool | None) -> ShortTime:
-    """The finding from a plain reading. ``axis`` is the outline's ``long`` or ``short`` one, or None for a vector."""
+def short_time_of(
+    reading: Reading, axis: str | None, travels_along: bool | None, shown: Reading | None = None
+) -> ShortTime:
+    """The finding from a plain reading. ``axis`` is the outline's ``long`` or ``short`` one, or None for a vector.
+
+    The sizes are those of ``shown``, where other intervals are to be printed than are judged.
+    """
+    shown = shown or reading
     direction = _direction(reading)
     if direction == "unclear":
         reason = _why_unclear(reading)
@@ -31,10 +37,12 @@ def short_time_of(reading: Reading, axis: str | None, travels_along: bool | None
         finding = _FINDINGS[direction].format(axis=f"cells' {axis} axis" if axis else "cells' polarization")
         reason = f"Over the shortest times, the tracked point moves {finding}. {_meaning(direction, travels_along)}"
     along, across = (
-        Estimate(reason=reason) if reason == SMOOTH else as_diffusion([size], side(size) > 0)
-        for size in (reading.D_parallel, reading.D_perpendicular)
+        Estimate(reason=reason)
+        if reason == SMOOTH
+        else as_diffusion([getattr(shown, name)], side(getattr(reading, name)) > 0)
+        for name in ("D_parallel", "D_perpendicular")
     )
-    return ShortTime(direction, reason, along, across, reading, travels_along)
+    return ShortTime(direction, reason, along, across, shown, travels_along)
 
 
 def _direction(reading: Reading) -> str:

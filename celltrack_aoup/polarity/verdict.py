@@ -73,8 +73,14 @@ def as_diffusion(readings: Sequence[Estimate], is_established: bool) -> Estimate
     return Estimate(max(value, 0.0), 0.0, high or None, False, _AT_ZERO)
 
 
-def verdict_of(readings: Sequence[Reading], assumptions: str, points: int) -> Verdict:
-    """``readings`` start with the plain one. ``assumptions`` are the sentences that follow any conclusion."""
+def verdict_of(
+    readings: Sequence[Reading], assumptions: str, points: int, shown: Sequence[Reading] = ()
+) -> Verdict:
+    """``readings`` start with the plain one. ``assumptions`` are the sentences that follow any conclusion.
+
+    The estimates are those of ``shown``, where other intervals are to be printed than are judged.
+    """
+    shown = shown or readings
     plain = readings[0]
     directions = {direction_of(reading) for reading in readings}
     direction = directions.pop() if len(directions) == 1 else 0
@@ -101,11 +107,11 @@ def verdict_of(readings: Sequence[Reading], assumptions: str, points: int) -> Ve
         reason_code=code,
         reason=reason,
         strong_form=_strong_form(plain, direction, along),
-        excess_perpendicular_diffusion=_excess(readings),
-        D_parallel=as_diffusion([reading.D_parallel for reading in readings], along),
+        excess_perpendicular_diffusion=_excess(shown),
+        D_parallel=as_diffusion([reading.D_parallel for reading in shown], along),
         D_perpendicular=_of_either_point(
-            as_diffusion([reading.D_perpendicular for reading in readings], across),
-            max(reading.swing for reading in readings),
+            as_diffusion([reading.D_perpendicular for reading in shown], across),
+            max(reading.swing for reading in shown),
         ),
     )
 

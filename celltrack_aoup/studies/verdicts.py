@@ -14,7 +14,7 @@ from scipy.special import ndtri, stdtrit
 from ..core.estimate import Estimate
 from ..polarity.result import Anisotropy, Reading, ShortTime
 from ..polarity.short_time import not_measured, short_time_of
-from ..polarity.verdict import Verdict, no_verdict, verdict_of
+from ..polarity.verdict import MARGIN, Verdict, no_verdict, verdict_of
 from ..polarity.wording import assumptions
 
 _Z = float(ndtri(0.975))
@@ -77,9 +77,12 @@ def _verdict(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -> V
     causes = dict.fromkeys(
         sorted((_cause(reading) for test in made for reading in test.readings), key=_order)
     )
-    readings = [_mean([_reading_for(cause, test) for test in made], own) for cause in causes]
+    judged, shown = (
+        [_mean([_reading_for(cause, test) for test in made], own, margin) for cause in causes]
+        for margin in (MARGIN, 1)
+    )
     sentences = " ".join(dict.fromkeys(map(assumptions, made)))
-    pooled = verdict_of(readings, sentences, min(test.points for test in made))
+    pooled = verdict_of(judged, sentences, min(test.points for test in made), shown)
     agreed = {test.verdict for test in replicates}
     if pooled.verdict != "inconclusive" or len(agreed) != 1 or agreed == {"inconclusive"}:
         return pooled
@@ -94,8 +97,9 @@ def _short_time(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -
         return not_measured(seen[0].reason if seen else _SAVED_WITHOUT)
     own = [test.short_time.reading for test in replicates if test.short_time and test.short_time.reading]
     travel = {each.travels_along for each in seen} - {None}
+    judged, shown = (_mean(readings, own, margin) for margin in (MARGIN, 1))
     return short_time_of(
-        _mean(readings, own), tests[0].polarization_axis, travel.pop() if len(travel) == 1 else None
+        judged, tests[0].polarization_axis, travel.pop() if len(travel) == 1 else None, shown
     )
 
 
@@ -121,12 +125,16 @@ def _ends(reading: Reading, name: str) -> tuple[float, float, float]:
     return estimate.value or 0.0, estimate.low or 0.0, estimate.high or 0.0
 
 
-def _mean(readings: Sequence[Reading], replicates: Sequence[Reading]) -> Reading:
-    """Weighted by how narrowly each bounds D⊥ - D∥."""
+def _mean(readings: Sequence[Reading], replicates: Sequence[Reading], margin: float) -> Reading:
+    """Weighted by how narrowly each bounds D⊥ - D∥.
+
+    Differences between replicates are judged at 95%, like the contrasts. So their part of an interval is divided by the
+    ``margin`` that it is going to be stretched by.
+    """
     spans = np.array([_ends(each, "most_excess")[2] - _ends(each, "least_excess")[1] for each in readings])
     weights = 1 / np.where(spans > 0, spans, max(spans.max(), 1.0)) ** 2
     weights /= weights.sum()
-    student = stdtrit(max(len(replicates) - 1, _LEAST_FREEDOM), 0.975)
+    student = stdtrit(max(len(replicates) - 1, _LEAST_FREEDOM), 0.975) / margin
     estimates = {}
     for name, plain in _QUANTITIES.items():
         values, lows, highs = np.array([_ends(reading, name) for reading in readings]).T
