@@ -110,6 +110,8 @@ def _unsuited(path: Path, is_deep_enough: bool, endings: tuple[str, ...]) -> str
         return "It is not inside a condition's folder."
     if path.is_dir():
         return None
+    if path.name == STAMP:
+        return "Its name is that of a checksum, and not of a table of tracks."
     zipped = path.suffix.lower() == ".zip" and Path(path.stem).suffix.lower() in endings
     if path.suffix.lower() not in endings and not zipped:
         return "Its ending is not that of a table of tracks."

@@ -153,7 +153,10 @@ def test_labels_that_differ_only_in_capitals_are_pointed_out(tmp_path):
 def test_a_users_own_fingerprint_file_hides_nothing(tmp_path):
     files(tmp_path, "a/day1/spots.csv", "a/day2/spots.csv")
     (tmp_path / "a/day2/fingerprint.txt").write_text("STR profile")
-    assert "a/day2/spots.csv" in [movie.file for movie in read_study(tmp_path, {}).movies]
+    assert [movie.file for movie in read_study(tmp_path, {}).movies] == [
+        "a/day1/spots.csv",
+        "a/day2/spots.csv",
+    ]
 
 
 def test_the_challenges_result_folders_are_movies_and_their_lineage_counts_towards_them(tmp_path):
