@@ -2,7 +2,8 @@
 
 Usage: python benchmarks/factorial_studies.py [STUDIES] [PART OF A ROW'S NAME ...]. Prints the figures of
 docs/validation.md. Rows of tracks go through all of ``compare``. Rows of dishes draw each dish's value directly,
-which is quick, so they have ten times as many studies. Set NUMBA_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1.
+which is quick, so they have ten times as many studies, and rows of measures six times as many.
+ Set NUMBA_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1.
 """
 
 import sys
@@ -50,6 +51,41 @@ def tracks_study(speeds, options, name, seed):
     return {name: bool(rows[name].sign) for name in NAMES} | {"P is tested": rows["P"].is_tested}
 
 
+def measures_study(speeds, has_doses, name, seed):
+    """The same tracks without any fit, which is quick: each dish's measures are worked out here."""
+    rng = np.random.default_rng(seed)
+    days = rng.lognormal(0, DAY_SPREAD, (DAYS, 2))
+    measures = {name: {} for name in NAMES[:3]}
+    for ((line, treatment), speed), day in product(speeds.items(), range(DAYS)):
+        paths = Dish(speed=speed, cells=20).table(*days[day], rng)[["x", "y"]].to_numpy() @ [1, 1j]
+        steps = np.diff(paths.reshape(20, -1))
+        turns = np.cos(np.diff(np.angle(steps)))
+        values = [np.abs(steps).mean()], [turns.mean()], [steps.real.mean(), steps.imag.mean()]
+        for own, value in zip(measures.values(), values, strict=True):
+            mean = Mean(np.array(value), np.zeros((len(value), len(value))), np.inf)
+            own[Repeat(f"{line}/{treatment}".lstrip("/"), "", str(day))] = Value(
+                ct.Estimate(resolved=True), mean
+            )
+    factors = factors_of(speeds, has_doses)
+    return {name: combined(name, Evidence(values), factors).p < 0.05 for name, values in measures.items()}
+
+
+def factors_of(conditions, has_doses):
+    rows = [Row(0, {"condition": treatment}, {"line": level}) for level, treatment in conditions]
+    return with_factors(rows, "line" * bool(rows[0].notes["line"]), "condition" * has_doses, None)[1]
+
+
+def combined(name, evidence, factors):
+    """The interaction, or without a second factor the trend."""
+    contrasts = {
+        group.condition: evidence.contrast(Contrast(group.condition, group.reference, name))
+        for group in factors.groups
+        if group.condition != group.reference
+    }
+    combiner = Combiner(name, evidence, contrasts, "auto")
+    return (combiner.interactions(factors) or combiner.trends(factors))[0]
+
+
 @dataclass(frozen=True)
 class Dishes:
     effects: dict
@@ -94,16 +130,8 @@ def evidence_of(values):
 def factor_study(design, has_doses, name, seed):
     """The plain tests are a two-way analysis of variance without the days, and a regression on the dose."""
     values = design.draw(np.random.default_rng(seed))
-    rows = [Row(0, {"condition": treatment}, {"line": level}) for level, treatment in design.effects]
-    factors = with_factors(rows, "line" * bool(rows[0].notes["line"]), "condition" * has_doses, None)[1]
-    evidence = evidence_of(values)
-    contrasts = {
-        group.condition: evidence.contrast(Contrast(group.condition, group.reference, "mean_speed"))
-        for group in factors.groups
-        if group.condition != group.reference
-    }
-    combiner = Combiner("mean_speed", evidence, contrasts, "auto")
-    row = (combiner.interactions(factors) or combiner.trends(factors))[0]
+    factors = factors_of(design.effects, has_doses)
+    row = combined("mean_speed", evidence_of(values), factors)
     groups = [factors.group(repeat.condition) for repeat in values]
     dose = np.array(
         [group.dose if has_doses else group.condition != group.reference for group in groups], float
@@ -201,22 +229,24 @@ OF_DISHES = {
     )
     for departure, options in DEPARTURES.items()
 }
+SAME_EFFECT = {key: np.exp(effect) for key, effect in two_by_two(EFFECT, EFFECT).items()}
+OF_MEASURES = {
+    "measures, no interaction": partial(measures_study, SAME_EFFECT, False),
+    "measures, no trend": partial(measures_study, dict.fromkeys(doses(0), 1.0), True),
+}
 OF_TRACKS = {
-    "tracks, no interaction": partial(
-        tracks_study,
-        {key: np.exp(effect) for key, effect in two_by_two(EFFECT, EFFECT).items()},
-        {"within": "line"},
-    ),
+    "tracks, no interaction": partial(tracks_study, SAME_EFFECT, {"within": "line"}),
     "tracks, no trend": partial(tracks_study, dict.fromkeys(doses(0), 1.0), {"dose": "condition"}),
     "tracks, natural units": natural_study,
 }
 
 
 def one(name, seed):
-    return (OF_DISHES | OF_TRACKS)[name](name, seed)
+    return (OF_DISHES | OF_MEASURES | OF_TRACKS)[name](name, seed)
 
 
 if __name__ == "__main__":
-    count, *wanted = sys.argv[1:] or [200]
+    count, *wanted = sys.argv[1:] or [100]
     run(one, OF_DISHES, 5 * 10**7, 10 * int(count), *wanted)
+    run(one, OF_MEASURES, 7 * 10**7, 6 * int(count), *wanted)
     run(one, OF_TRACKS, 6 * 10**7, count, *wanted)
