@@ -93,14 +93,13 @@ def _natural_scales(study: Study) -> list[str]:
 
 
 def _published(study: Study) -> list[str]:
-    from ..studies.replicates import grouped
+    from ..studies.published import by_number
     from ..studies.wording import with_unit
 
     lines = ["", "Beside published numbers, which are not tested"] if study.published else []
-    for (source, name, value, _), rows in grouped(
-        study.published, lambda row: (row.source, row.parameter, row.value, row.convention)
-    ).items():
-        lines.append(f"{source}: {name} = {with_unit(value, rows[0].unit)}")
+    for rows in by_number(study.published):
+        number = rows[0]
+        lines.append(f"{number.source}: {number.parameter} = {with_unit(number.value, number.unit)}")
         lines += [f"  in {row.condition}: {row.ours.describe(row.unit)}" for row in rows]
         lines += map(paragraph, dict.fromkeys(row.note for row in rows))
     return lines

@@ -12,10 +12,11 @@ from ..studies.factor_wording import series_name
 from ..studies.natural import NATURAL_CURVES
 from ..studies.published import Published
 from ..studies.replicates import grouped
-from ..studies.statistics import MEASURES, RATIOS, label_of
+from ..studies.statistics import RATIOS, label_of
 from ..studies.study import Study
 from ..studies.wording import capitalized, p_text
 from .style import BLUE, COLOURS, GREY, ORANGE, finish, literal, wrapped
+from .superplot import axis_title
 
 _MOST_NAMED_IN_A_RANKING = 60
 _NATURAL_LABELS = {
@@ -23,12 +24,6 @@ _NATURAL_LABELS = {
     "psi": ("Time lag / P", "ψ · P² / natural length²"),
     "speed": ("Step / P", "Mean speed · P / natural length"),
 }
-
-
-def _titled(study: Study, parameter: str) -> str:
-    name = capitalized(label_of(parameter)) if parameter in MEASURES else label_of(parameter)
-    unit = study.unit(parameter)
-    return textwrap.fill(f"{name} ({unit})" if unit else name, 30)
 
 
 def _by_day(study: Study, parameter: str, places: Mapping[str, float]) -> list[np.ndarray]:
@@ -81,7 +76,7 @@ def draw_dose_response(study: Study, parameter: str, ax: Axes) -> None:
         ax,
         None,
         xlabel=literal(title + f" ({factors.dose_unit})" * bool(factors.dose_unit)),
-        ylabel=_titled(study, parameter),
+        ylabel=axis_title(study, parameter),
         yscale="log" if parameter in RATIOS and parameter != "mean_speed" else "linear",
     )
     ax.legend(frameon=False, fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1))
@@ -159,6 +154,6 @@ def draw_published(study: Study, rows: Sequence[Published], ax: Axes) -> None:
         None,
         xlim=(-0.6, len(rows) - 0.4),
         ylim=(0, None),
-        ylabel=_titled(study, name) + f"\n{kind}" * bool(kind),
+        ylabel=axis_title(study, name) + f"\n{kind}" * bool(kind),
     )
     ax.legend(frameon=False, fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1))

@@ -100,16 +100,21 @@ def superplot(study: Study, parameter: str, ax: Axes, with_cells: bool) -> Axes:
     _draw_repeats(study, parameter, repeats, ax)
     _draw_means(study, parameter, ax, logarithmic)
     _label_conditions(study, parameter, repeats, counts, ax)
-    name = {"speed": "speed"}.get(parameter) or label_of(parameter)
-    name = capitalized(name) if parameter in MEASURES else name
-    unit = study.unit(parameter)
     return finish(
         ax,
         None,
         xlim=(-0.5, len(study.conditions) - 0.45),
         yscale="log" if logarithmic else "linear",
-        ylabel=textwrap.fill(f"{name} ({unit})" if unit else name, 30),
+        ylabel=axis_title(study, parameter),
     )
+
+
+def axis_title(study: Study, parameter: str) -> str:
+    """The parameter's name with its unit, in lines that fit beside a panel."""
+    name = {"speed": "speed"}.get(parameter) or label_of(parameter)
+    name = capitalized(name) if parameter in MEASURES else name
+    unit = study.unit(parameter)
+    return textwrap.fill(f"{name} ({unit})" if unit else name, 30)
 
 
 def symbols_of(study: Study) -> dict[tuple[str, str], tuple[str, str]]:

@@ -67,8 +67,10 @@ class Evidence:
     @cached_property
     def has_two_points(self) -> bool:
         """Whether the test can use the motion that two points share."""
+        if not self.polarization.has_own_axis:
+            return False
         known = np.isfinite(self._to_second_point * self.polarization.angle)
-        return self.polarization.has_own_axis and self._cells_with(known) >= FEWEST_CELLS
+        return self._cells_with(known) >= FEWEST_CELLS
 
     @property
     def memories(self) -> list[float]:

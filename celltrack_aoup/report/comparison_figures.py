@@ -29,8 +29,8 @@ from ..plots.superplot import replicate_key, superplot
 from ..studies.factor_wording import main_names
 from ..studies.headline import MODEL_NAMES
 from ..studies.natural import NATURAL_CURVES
+from ..studies.published import by_number
 from ..studies.questions import questions_of
-from ..studies.replicates import grouped
 from ..studies.statistics import PARAMETERS
 from ..studies.study import Study
 
@@ -243,11 +243,10 @@ def _ranking(study: Study) -> Figure:
 
 
 def _published(study: Study) -> Figure:
-    numbers = grouped(study.published, lambda row: (row.source, row.parameter, row.value, row.convention))
     return _panels(
         draw_published,
         study,
-        [rows for rows in numbers.values() if any(row.ours.resolved for row in rows)],
+        [rows for rows in by_number(study.published) if any(row.ours.resolved for row in rows)],
         2.6,
     )
 

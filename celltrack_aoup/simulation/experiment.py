@@ -127,11 +127,11 @@ def simulate(
         position[:, :2] += np.outer(schedule.frame * interval * own_drift, heading)
 
     noise = np.random.default_rng(error_seed)
-    true_position = position.copy()
+    true_position = None if second_point_distance is None else position.copy()
     _add_jitter(position, paths.angle, sizes, noise)
     polarization = _measured_axis(paths.angle, angle_error, polarization_kind, noise)
     _add_wobble(position, paths.angle, sizes, schedule, memory, noise)
-    if second_point_distance is not None:
+    if true_position is not None:
         behind = np.full(len(position), -sizes["second_point_distance"])
         second = true_position[:, :2] + _turned(behind, paths.angle, "second_point_distance")
         _add_jitter(second, paths.angle, sizes, noise)

@@ -176,8 +176,7 @@ class Combiner:
         limits = np.array(mean.limits())
         value, low, high = (np.exp(np.minimum(limits, 700)) if logarithmic else limits).tolist()
         test = {"method": METHODS[difference.test], "test": difference.test, "unit_of_analysis": "replicates"}
-        means = [
-            estimate_from(self.parameter, layout.mean_of(condition), logarithmic) for condition in weights
-        ]
-        blank = blank if blank.against_level else replace(blank, means=tuple(means))
+        if not blank.against_level:
+            means = (estimate_from(self.parameter, layout.mean_of(name), logarithmic) for name in weights)
+            blank = replace(blank, means=tuple(means))
         return replace(blank, value=value, low=low, high=high, p=mean.p, n=len(values), **test)  # type: ignore[arg-type]

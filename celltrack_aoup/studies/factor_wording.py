@@ -8,7 +8,7 @@ from .questions import MOST_NAMED, caveat, questions_of
 from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
 from .study import Study
-from .wording import effect, listed, with_unit
+from .wording import capitalized, effect, kind, listed, with_unit
 
 DOSE_TITLE = "Dose response."
 LEVELS_TITLE = "Second factor."
@@ -90,7 +90,7 @@ def _trend(trend: Combination, study: Study) -> str:
     verb = "changes" if trend.parameter == DRIFT else "rises" if trend.sign > 0 else "falls"
     subject = _name(trend.parameter)
     series = series_name(trend.treatment, trend.level)
-    subject = f"For {series}, {subject}" if series else subject[0].upper() + subject[1:]
+    subject = f"For {series}, {subject}" if series else capitalized(subject)
     span = f"from {lowest:g} to {with_unit(highest, factors.dose_unit)}"
     sentence = f"{subject} {verb} with the dose ({span}: {_effect(trend, study)})."
     return f"{sentence} But {caveat(trend)}." if trend.explained_by else sentence
@@ -116,10 +116,9 @@ def _interaction(row: Combination, study: Study) -> str:
             parts_of(row, _effects_behind(row, study)), (row.level, row.against_level), strict=True
         )
     ]
-    kind = "ratio" if row.parameter in RATIOS else "difference"
     return (
         f"The {what}{f' of {row.treatment}' * bool(row.treatment)} on {_name(row.parameter)} differs between "
-        f"{row.level} and {row.against_level}: it is a {kind} of {' against '.join(sizes)} (between the two, "
+        f"{row.level} and {row.against_level}: it is a {kind(row)} of {' against '.join(sizes)} (between the two, "
         f"{_effect(row, study)})."
     ) + f" But {artefact_of(row, study)}." * bool(row.explained_by)
 

@@ -79,8 +79,6 @@ def _slow_frames(scale: Scale) -> str:
 
 def natural_methods(study: Study) -> list[str]:
     """The sentences of the Methods paragraph."""
-    natural = study.natural_units
-    assert natural is not None
     material = [
         f"{row['cells']:,} cells in {row['replicates']} replicate{'s' * (row['replicates'] > 1)} of {row['condition']}"
         for row in study.conditions

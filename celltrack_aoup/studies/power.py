@@ -6,13 +6,12 @@ import numpy as np
 from scipy.special import chdtri, nctdtr, stdtrit
 
 from ..core.messages import InputError
-from ..core.significance import LEVEL
+from ..core.significance import LEVEL, POWER
 from ..fitting.shared_shape import standard_error
 from .linear_models import indicators, residual_freedom
 from .statistics import RATIOS, label_of
 from .study import Study
 
-POWER = 0.8
 # With two days, an effect would have to be 12.7 standard errors to count.
 _FEWEST_DAYS = 3
 MOST_DAYS = 200

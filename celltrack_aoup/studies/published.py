@@ -1,6 +1,7 @@
 """Numbers from other papers, as the rows of a sheet give them."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..core.estimate import QUANTITIES, Estimate
@@ -8,6 +9,7 @@ from ..core.messages import InputError
 from ..core.tracks import Units
 from ..core.units import length_factor, parse_duration, time_factor
 from ..io.headings import key, split_unit
+from .replicates import grouped
 from .rows import Row
 
 CONVENTIONS = {
@@ -114,3 +116,8 @@ def _factor(unit: str, power: int) -> float | None:
     match = re.fullmatch(r"(.+?)" + r"(?:²|\^?2)" * (power == 2) + r"\s*/\s*(.+)", unit)
     length, time = (length_factor(match[1]), time_factor(match[2])) if match else (None, None)
     return length**power / time if length and time else None
+
+
+def by_number(rows: Iterable[Published]) -> list[list[Published]]:
+    """The rows of each published number, one for each condition that it stands beside."""
+    return list(grouped(rows, lambda row: (row.source, row.parameter, row.value, row.convention)).values())

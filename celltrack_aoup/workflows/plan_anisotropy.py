@@ -9,14 +9,13 @@ from scipy.special import ndtri
 
 from ..core import progress
 from ..core.options import AxisOptions
+from ..core.significance import POWER
 from ..core.tracks import Tracks
 from ..fitting.fit import Fitted
 from ..fitting.settings import Settings
 from ..polarity.anisotropy import anisotropy_with
 from ..polarity.verdict import MARGIN
 
-POWER = 0.8
-"""The share of experiments that are to confirm a true AOUP: the usual aim of a power analysis."""
 # The error falls with the square root of the cells. That is trusted up to this factor from a simulated number.
 _TRUSTED_FACTOR = 2.0
 _LARGEST_STEP = 6.0
