@@ -10,13 +10,24 @@ from dataclasses import dataclass
 
 NOTICEABLE = 0.02
 """A smaller relative change of an estimate is not worth a reader's attention."""
-_CAUTIONS = ("unrelated_spots", "depends_on_design", "search_radius", "confined")
+_CAUTIONS = (
+    "unrelated_spots",
+    "absurd_scale",
+    "axis_order_assumed",
+    "depends_on_design",
+    "search_radius",
+    "confined",
+)
 # A smaller change lies within the interval of all but the largest experiments.
 _SERIOUS = 0.1
 _CAUSES = (
     "spots_lost_in_export",
     "ambiguous_spots",
+    "axis_order_assumed",
     "branches_cut",
+    "channels_as_frames",
+    "hidden_sheets",
+    "shared_labels",
     "columns_guessed",
     "encoding_guessed",
     "edges_unused",

@@ -124,7 +124,8 @@ class ReadOptions(Options):
         "Rounder cells have no axis; 1.2 by default.", kind="number", check=_aspect_ratio
     )
     sheet: str | None = option(
-        "The sheet of a workbook. By default, all sheets of tracks are pooled as movies.", metavar="NAME"
+        "The sheet of a workbook, or the variable of a MATLAB file. By default, all sheets of tracks are pooled as movies.",
+        metavar="NAME",
     )
     edges: str | os.PathLike[str] | None = option(
         "The table of links, such as TrackMate's edges, or none. By default it is looked for beside the spots.",

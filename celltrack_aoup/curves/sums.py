@@ -58,7 +58,10 @@ class PairSums:
         residual = self.sums[quantity] - np.nan_to_num(self.mean(quantity))[lag] * pairs
         distinct, group = np.unique(lineage, return_inverse=True)
         if len(distinct) < len(lineage):
-            merged = sparse.coo_array((residual + 1j * pairs, (group[self.track], lag))).tocsr().tocoo()
+            shape = len(distinct), max(len(self.lags), 1)
+            merged = (
+                sparse.coo_array((residual + 1j * pairs, (group[self.track], lag)), shape).tocsr().tocoo()
+            )
             lag = merged.col
             pairs = merged.data.imag
             residual = merged.data.real

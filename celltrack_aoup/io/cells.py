@@ -1,7 +1,6 @@
 """Columns of text or numbers -> numbers and identities."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -14,7 +13,6 @@ _SPREADSHEET_ERRORS = "#n/a #num! #div/0! #value! #ref! #name? #null! #nv #zahl!
 _MISSING = frozenset(["", *_NO_VALUE.split(), *_SPREADSHEET_ERRORS.split()])
 _NUMBER = r"nan|[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 _MARKS = {"point": ".", "comma": ","}
-_SAMPLE = 1000
 
 
 def is_value(cell: str) -> bool:
@@ -79,40 +77,6 @@ def _with_decimal_point(text: pd.Series, decimal_mark: str | None) -> pd.Series:
     if decimal == ".":
         return text
     return text.str.replace(".", "?", regex=False).str.replace(",", ".", regex=False)
-
-
-def require_clear_marks(columns: Sequence[pd.Series], where: str, point_is_decimal: bool) -> None:
-    """Refuse columns in which every number with a mark, such as 1,003, could as well be a thousand times larger."""
-    columns = [each for each in columns if each.dtype.kind not in "iufbmM"]
-    if all(map(_whole_numbers, columns)):
-        return
-    doubtful = {mark: rf"[-+]?[1-9]\d{{0,2}}{re.escape(mark)}\d{{3}}" for mark in _MARKS.values()}
-    for size in (_SAMPLE, None):  # The first rows settle nearly every table.
-        cells = pd.concat([each.iloc[:size].astype("string[pyarrow]") for each in columns]).dropna()
-        marked = {mark: cells[cells.str.contains(mark, regex=False)].str.strip() for mark in doubtful}
-        if not all(marked[mark].str.fullmatch(pattern).all() for mark, pattern in doubtful.items()):
-            return
-    among_hundreds = cells.str.fullmatch(r"\s*[-+]?\d{3}([.,]\d{1,2}|[.,]\d{4,})?\s*").any()
-    for name, mark in _MARKS.items():
-        found = marked[mark]
-        if not len(found) or (mark == "." and point_is_decimal):
-            continue
-        if among_hundreds or (mark == "," and found.str.fullmatch(r"[-+]?\d,\d{3}").all()):
-            raise InputError(
-                f"{where}: the {name} in {found.iloc[0]} could mark thousands or decimals. Say which mark stands "
-                "before the decimals, with --decimal-mark point or --decimal-mark comma.",
-                code="ambiguous_number",
-                option="decimal_mark",
-            )
-
-
-def _whole_numbers(column: pd.Series) -> bool:
-    """Whether a file's column plainly holds no mark at all, which is quick to find out."""
-    if isinstance(column.dtype, pd.ArrowDtype):
-        with suppress(ValueError, TypeError):
-            column.astype("int64[pyarrow]")
-            return True
-    return False
 
 
 def identities(column: pd.Series, none: str = "") -> tuple[np.ndarray, np.ndarray]:

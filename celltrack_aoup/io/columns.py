@@ -9,8 +9,9 @@ from ..core.messages import InputError, Notice
 from ..core.options import ReadOptions, parse_columns
 from ..core.units import length_factor
 from .calibration import CLOCK
-from .cells import combined, identities, numbers, require_clear_marks
+from .cells import combined, identities, numbers
 from .clock import clock_minutes
+from .decimal_marks import decimal_marks
 from .headings import words
 from .lineages import linked_tracks
 from .polarization import angle_unit, angles, axis_lengths, check_angle_unit, polarization_columns
@@ -55,8 +56,8 @@ class Columns:
         )
         self.groups += [PART] if PART in self._loaded else []
 
-        self._require_clear_marks()
-        self.values = {role: self._numbers(index, role in extras) for role, index in numeric.items()}
+        self._marks = self._decimal_marks(numeric)
+        self.values = {role: self._numbers(role, index, role in extras) for role, index in numeric.items()}
         self.time_unit = self._read_time()
         """The unit that the time column declares; None without such a column."""
         self.angle_unit = angle_unit(table, self.polar, options)
@@ -72,13 +73,17 @@ class Columns:
     def _where(self, index: int) -> str:
         return f"{self.table.name}: the column {self.table.title(index)}"
 
-    def _numbers(self, index: int, flags: bool = False) -> np.ndarray:
-        return numbers(self._loaded[index], self._where(index), self.options.decimal_mark, flags)
+    def _numbers(self, role: str, index: int, flags: bool = False) -> np.ndarray:
+        mark = self.options.decimal_mark or self._marks.get(role)
+        return numbers(self._loaded[index], self._where(index), mark, flags)
 
-    def _require_clear_marks(self) -> None:
-        for together in () if self.options.decimal_mark else (("x", "y"), ("frame",), ("time",)):
-            columns = [self._loaded[self.roles[role][0]] for role in together if role in self.roles]
-            require_clear_marks(columns, self.table.name, not self.table.decimal_comma)
+    def _decimal_marks(self, numeric: dict[str, int]) -> dict[str, str]:
+        if self.options.decimal_mark:
+            return {}
+        time = {"time": self.roles["time"][0]} if "time" in self.roles else {}
+        return decimal_marks(
+            self.table, {role: self._loaded[index] for role, index in (numeric | time).items()}
+        )
 
     def _read_time(self) -> str | None:
         if "time" not in self.roles:
@@ -95,7 +100,7 @@ class Columns:
             self.notices.append(Notice("times_unused", f"{error} The frames and --frame-interval were used."))
             del self.roles["time"]
             return None
-        self.values["time"] = self._numbers(index) if minutes is None else minutes
+        self.values["time"] = self._numbers("time", index) if minutes is None else minutes
         return declared if minutes is None else CLOCK
 
     def load(self, columns: Sequence[int]) -> None:

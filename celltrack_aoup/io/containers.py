@@ -41,7 +41,7 @@ def open_tables(
     file: File, is_header: HeaderTest, options: ReadOptions | None = None, parse: Parser = from_text
 ) -> list[Table]:
     """The table in a file, or one for each sheet of a workbook. ``parse`` reads text, and a sheet's cells as text."""
-    with _unless_damaged(file):
+    with unless_damaged(file):
         tables = _tables(file.unpacked(), is_header, options or ReadOptions(), parse)
     return [replace(each, path=file.path) for each in tables]
 
@@ -58,7 +58,8 @@ def open_table(file: File, is_header: HeaderTest, parse: Parser = from_text) -> 
 
 
 @contextmanager
-def _unless_damaged(file: File) -> Iterator[None]:
+def unless_damaged(file: File) -> Iterator[None]:
+    """Turn whatever a library raises for a broken file into a refusal."""
     try:
         yield
     except InputError:
@@ -77,9 +78,9 @@ def _tables(file: File, is_header: HeaderTest, options: ReadOptions, parse: Pars
         members = _members(file)
     if is_workbook(members) or file.magic.startswith(OLD_WORKBOOK):
         return from_workbook(file, is_header, options.sheet, parse)
-    if options.sheet:
+    if options.sheet and not file.magic.startswith(b"MATLAB "):
         raise InputError(
-            f"{file.name}: --sheet applies only to workbooks. Leave it out.",
+            f"{file.name}: --sheet applies only to workbooks and MATLAB files. Leave it out.",
             code="not_a_workbook",
             option="sheet",
         )

@@ -8,7 +8,6 @@ from .sources import File
 _COLUMNS = "with the columns track, frame, x and y"
 # By their first bytes.
 _FILES = {
-    (b"MATLAB ",): f"a MATLAB file. In MATLAB, save the tracks as CSV with writetable, {_COLUMNS}",
     (
         b"RDX",
         b"RDA",
@@ -20,11 +19,10 @@ _FILES = {
         "a Python pickle, which is never opened because it can run code. Save the table with to_csv, or pass the "
         "DataFrame itself to read_tracks"
     ),
-    (b"\x93NUMPY",): f"a NumPy array. Save it with numpy.savetxt and a header, {_COLUMNS}",
+    (b"\x89PNG",): "a single picture. If it is a frame of a label movie, give the folder of all its frames",
     (b"SQLite f",): "a database. Export its table of tracks as CSV",
     (
         b"%PDF",
-        b"\x89PNG",
         b"\xff\xd8\xff",
         b"GIF8",
         b"RIFF",
@@ -33,7 +31,7 @@ _FILES = {
 # By how the name of one of their members ends.
 _ARCHIVES = {
     "model.raw": "a Mastodon project. In Mastodon, export it as MaMuT XML, and give that file",
-    ".npy": f"an archive of NumPy arrays. Save the tracks with numpy.savetxt and a header, {_COLUMNS}",
+    ".iwa": "a file of Apple's Numbers. In Numbers, choose File › Export To, and then CSV or Excel",
     ".roi": "a set of ImageJ outlines, which holds no tracks. Track them, and export the table of spots",
     "word/document.xml": "a Word document. Export the tracker's table of spots as CSV",
 }
@@ -46,6 +44,11 @@ def refuse_foreign_file(file: File) -> None:
 
 
 def refuse_foreign_archive(name: str, members: Sequence[str]) -> None:
+    if len(members) > 1 and all(member.endswith(".npy") for member in members):
+        raise InputError(
+            f"{name}: this is an archive of several NumPy arrays. Save the tracks or the labels alone, with numpy.save.",
+            code="unknown_format",
+        )
     for ending, what in _ARCHIVES.items():
         if any(each.endswith(ending) for each in members):
             raise InputError(f"{name}: this is {what}.", code="unknown_format")

@@ -9,8 +9,9 @@ from ..core.messages import InputError
 from ..core.options import ReadOptions
 from .columns import Columns
 from .headings import words
-from .leaps import leaps, step_lengths, usual_step
-from .lineages import cut_at_branches, cut_at_repeats, join_families, share_families
+from .leaps import ANOTHER_CELL, leaps, step_lengths, usual_step
+from .lineages import cut_at_branches, cut_at_repeats, first_repeat, join_families, share_families
+from .repeated_ids import better_track_column, why_ids_repeat
 from .roles import typable
 from .spots import Spots
 from .suggestion import counting_columns
@@ -20,8 +21,8 @@ from .words import likely_tracks, names_a_group_of_movies
 _MOST_CANDIDATES = 30
 _FEWEST_TRACKS_PER_MOVIE = 3
 _TROUBLED_SHARE = 0.1
-# A step of so many usual ones is not that of the same cell.
-_BREAK = 5
+# Divisions leave fewer spots in doubt than this share, unless the tracker gives one ID to a whole family.
+_MOST_REPEATED = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,7 @@ def _separates(columns: Columns, found: Identified, index: int, named: bool, str
     own = (np.diff(spots.track[order]) == 0) & (np.diff(value[order]) == 0)
     usual = usual_step(np.linalg.norm(np.diff(spots.position[order, :2], axis=0), axis=1)[own])
     lengths = step_lengths(spots)
-    broken = (np.diff(spots.clock) == 0) | (lengths > _BREAK * usual)
+    broken = (np.diff(spots.clock) == 0) | (lengths > ANOTHER_CELL * usual)
     if strict:
         return bool(
             broken[crossing].mean() > 0.8 and pieces >= 2 * values and not _branches(spots, order, own, usual)
@@ -128,7 +129,9 @@ def _branches(spots: Spots, order: np.ndarray, own: np.ndarray, usual: float) ->
     ).iloc[order]
     starts = pieces[np.append(True, ~own)]
     met = starts.reset_index().merge(pieces[np.append(~own, True)], on="track", suffixes=("", "_end"))
-    near = (met["clock"] > met["clock_end"]) & ((met["place"] - met["place_end"]).abs() < 2 * _BREAK * usual)
+    near = (met["clock"] > met["clock_end"]) & (
+        (met["place"] - met["place_end"]).abs() < 2 * ANOTHER_CELL * usual
+    )
     return bool(met["index"][near].nunique() > 0.3 * (len(starts) - starts["track"].nunique()))
 
 
@@ -213,4 +216,29 @@ def into_segments(found: Identified, columns: Columns, options: ReadOptions) -> 
                 "the links that came with it are not of these spots, and were not used.",
                 "edges",
             )
-    return cut_at_repeats(spots, names, lineage, table.may_branch, table.why_repeats)
+    return _without_repeats(found, columns, names, lineage)
+
+
+def _without_repeats(
+    found: Identified, columns: Columns, names: np.ndarray, lineage: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cut the tracks where they have several spots in a frame, or refuse IDs that do so too often."""
+    table = columns.table
+    spots = found.spots
+    share = spots.repeated().mean()
+    if not share:
+        return names, lineage
+    if share == 1 or (not table.may_branch and share > _MOST_REPEATED):
+        advice = why_ids_repeat(columns, found.columns, spots)
+        raise InputError(
+            f"{spots.name}: {first_repeat(spots, names)}, and {share:.0%} of the spots are in such frames. {advice.text}",
+            code="ids_repeat",
+            option="columns",
+            choices=advice.choices,
+        )
+    if table.why_repeats:
+        return cut_at_repeats(spots, names, lineage, table.why_repeats, None)
+    if not table.may_branch and (better := better_track_column(columns, found.columns, spots)):
+        return cut_at_repeats(spots, names, lineage, better.text, "columns")
+    remedy = "To keep them, give TrackMate's edges table with --edges, or its saved project."
+    return cut_at_repeats(spots, names, lineage, remedy, "edges")

@@ -1,9 +1,13 @@
 """Steps that cross the field, as those between unrelated cells do."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .spots import Spots
 
+ANOTHER_CELL = 5
+"""Where there is reason for doubt, a step of so many usual ones is not that of the same cell."""
 _TIMES_THE_USUAL_STEP = 10
 _SHARE_OF_THE_FIELD = 0.15
 _FEWEST_LEAPS = 3
@@ -28,7 +32,7 @@ def leaps(spots: Spots, lengths: np.ndarray) -> np.ndarray:
     return inside & (lengths > _TIMES_THE_USUAL_STEP * usual_step(lengths[inside]))
 
 
-def warn_of_unrelated_spots(spots: Spots, column: str) -> None:
+def warn_of_unrelated_spots(spots: Spots, column: str, better_column: Callable[[], str | None]) -> None:
     """Warn where such steps outweigh the motion, or where a track is no nearer to its last spot than to any other."""
     inside = spots.continues() & (np.diff(spots.clock) <= 2)
     if not inside.any():
@@ -45,10 +49,13 @@ def warn_of_unrelated_spots(spots: Spots, column: str) -> None:
     )
     if mixed or shuffled:
         extent = f"{far.sum():,} steps leap" if mixed else "the tracks leap"
+        remedy = better_column() or (
+            f"Check that {column} names the track and not the spot, and that the file holds one movie. Name the right "
+            "columns with --columns track=HEADING or track=MOVIE+CELL; --split-jumps cuts a few false links."
+        )
         spots.say(
             "unrelated_spots",
             f"{extent} across the field, as if they joined unrelated cells, and outweigh the cells' own motion. Do not "
-            f"quote D, P or S. Check that {column} names the track and not the spot, and that the file holds one "
-            "movie. Name the right columns with --columns track=HEADING or track=MOVIE+CELL; --split-jumps cuts a few false links.",
+            f"quote D, P or S. {remedy}",
             "columns",
         )

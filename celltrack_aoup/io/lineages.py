@@ -23,9 +23,7 @@ def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.n
         (spots.track[early] != spots.track[late]).any() or len(ends) < 0.95 * spots.continues().sum()
     ):
         return None
-    plain = (np.bincount(early, minlength=count)[early] == 1) & (
-        np.bincount(late, minlength=count)[late] == 1
-    )
+    plain = without_branches(early, late, count)
     family = components(early, late, count)
     segment = components(early[plain], late[plain], count)
     first = np.unique(segment, return_index=True)[1]
@@ -36,7 +34,12 @@ def cut_at_branches(spots: Spots, names: np.ndarray, links: Links) -> tuple[np.n
             "branches_cut",
             f"tracks were cut at divisions and merges, into {len(first):,} segments. The {np.sum(~plain):,} steps across them are not counted.",
         )
-    return _numbered(names, owner), np.unique(family[first], return_inverse=True)[1]
+    return segment_names(names, owner), np.unique(family[first], return_inverse=True)[1]
+
+
+def without_branches(early: np.ndarray, late: np.ndarray, count: int) -> np.ndarray:
+    """For each link among so many spots, whether it is the only one that leaves its start and reaches its end."""
+    return (np.bincount(early, minlength=count)[early] == 1) & (np.bincount(late, minlength=count)[late] == 1)
 
 
 def linked_tracks(name: str, links: Links | None) -> np.ndarray:
@@ -83,35 +86,27 @@ def join_families(track: np.ndarray, names: np.ndarray, parent: np.ndarray) -> n
 
 
 def cut_at_repeats(
-    spots: Spots, names: np.ndarray, lineage: np.ndarray, may_branch: bool, why: str
+    spots: Spots, names: np.ndarray, lineage: np.ndarray, remedy: str, option: str | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Without links: leave out the frames in which a track has several spots, and cut it there."""
     repeated = spots.repeated()
-    if not repeated.any():
-        return names, lineage
-    first = np.argmax(repeated)
-    example = f"track {names[spots.track[first]]} has several spots at frame or time {spots.clock[first]:g}"
-    if repeated.all() or (not may_branch and repeated.mean() > 0.2):
-        remedy = (
-            why
-            or "If the file holds several movies, add the column that separates them, as in --columns track=MOVIE+CELL."
-        )
-        raise InputError(
-            f"{spots.name}: {example}, and {repeated.mean():.0%} of the spots are in such frames. {remedy}",
-            code="ids_repeat",
-            option="columns",
-        )
+    example = first_repeat(spots, names)
     starts = np.append(True, ~spots.continues() | repeated[:-1]) & ~repeated
     owner, spots.track = spots.track[starts], np.cumsum(starts) - 1
     spots.drop(repeated, "same_track_and_frame")
-    remedy = why or "To keep them, give TrackMate's edges table with --edges, or its saved project."
     spots.say(
         "ambiguous_spots",
         f"{example}, as after a division or a merge. All {repeated.sum():,} such spots were left out, and their "
         f"tracks were cut there. {remedy}",
-        None if why else "edges",
+        option,
     )
-    return _numbered(names, owner), lineage[owner]
+    return segment_names(names, owner), lineage[owner]
+
+
+def first_repeat(spots: Spots, names: np.ndarray) -> str:
+    """In words, the first place where a track has several spots."""
+    first = np.argmax(spots.repeated())
+    return f"track {names[spots.track[first]]} has several spots at frame or time {spots.clock[first]:g}"
 
 
 def components(one: np.ndarray, other: np.ndarray, count: int) -> np.ndarray:
@@ -124,7 +119,7 @@ def components(one: np.ndarray, other: np.ndarray, count: int) -> np.ndarray:
     return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
 
 
-def _numbered(names: np.ndarray, owner: np.ndarray) -> np.ndarray:
+def segment_names(names: np.ndarray, owner: np.ndarray) -> np.ndarray:
     """The first segment keeps its track's name; the others add #2, #3 and so on."""
     part = pd.Series(owner).groupby(owner).cumcount()
     return np.array(

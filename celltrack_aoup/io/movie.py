@@ -12,7 +12,9 @@ from .columns import Columns
 from .grid import onto_grid
 from .identity import Identified, identify, into_segments
 from .leaps import warn_of_unrelated_spots
+from .plausibility import warn_of_absurd_scale
 from .polarization import doubt_convention, is_vector, polarization_of, settle_angles
+from .repeated_ids import better_track_column
 from .second_point import calibrate_second_point, with_second_point
 from .spots import Spots
 from .table import Table
@@ -37,7 +39,8 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         length = _in_space(spots, columns, options)
         _require_one_interval(spots, columns, *_movies(table, found, names))
         interval, time = _in_time(spots, columns, options)
-    warn_of_unrelated_spots(spots, table.title(found.columns[-1]))
+    warn_of_unrelated_spots(spots, table.title(found.columns[-1]), lambda: _better_column(columns, found))
+    warn_of_absurd_scale(spots, Units(length, time), interval)
 
     offsets = spots.offsets()
     present = spots.track[offsets[:-1]]
@@ -58,6 +61,11 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         source=_source(columns, found),
         starts=(spots.start,) * len(titles) if spots.start else (),
     )
+
+
+def _better_column(columns: Columns, found: Identified) -> str | None:
+    advice = better_track_column(columns, found.columns, found.spots)
+    return advice.text if advice else None
 
 
 def _in_space(spots: Spots, columns: Columns, options: ReadOptions) -> str:

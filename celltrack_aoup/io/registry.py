@@ -26,6 +26,8 @@ class Format:
     """Whether a folder is one that ``opens`` reads."""
     is_one_movie: Callable[[Path], bool] | None = None
     """Whether a folder that nobody named is such a one, and not a collection of movies."""
+    holds_images: bool = False
+    """Whether such a folder could as well be the microscope's own images."""
     companions: Callable[[Path], Mapping[str, Path]] | None = None
     """The files that go with a movie's file or folder by their names: its ``edges``, ``lineage`` or ``summary``."""
     adapt: Callable[[Table, ReadOptions], Table] | None = None
@@ -53,9 +55,10 @@ def holds_tracks(folder: Path) -> bool:
     return folder.is_dir() and any(each.takes_folder(folder) for each in FORMATS if each.takes_folder)
 
 
-def is_one_movie(folder: Path) -> bool:
-    """Whether a search for movies is to take this folder as one, and look no further into it."""
-    return any(each.is_one_movie(folder) for each in FORMATS if each.is_one_movie)
+def is_one_movie(folder: Path, or_images: bool = True) -> bool:
+    """Whether a search for movies is to take this folder as one. Without ``or_images``, label movies do not count."""
+    formats = (format for format in FORMATS if or_images or not format.holds_images)
+    return any(format.is_one_movie(folder) for format in formats if format.is_one_movie)
 
 
 def companions_of(movie: Path) -> dict[Path, str]:

@@ -7,16 +7,18 @@ import io
 import lzma
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, cast
 
 from ..core.messages import InputError
-from .names import is_system_file
+from .names import is_hidden, is_system_file
 from .registry import holds_tracks
 
 _LARGEST_FILE = 30 * 10**9
+_MOST_LISTED = 6
 _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\0": lzma.open,
@@ -80,6 +82,8 @@ def file_at(path: Path, folders: bool = False) -> File:
             return File(path.resolve().name, io.BytesIO, path, path)
         path.open("rb").close()
     except OSError as error:
+        if path.is_dir() and folders:
+            raise _no_movie_in(path) from None
         cause = "it is a folder" if path.is_dir() else error.strerror
         raise InputError(
             f"{path}: cannot be read ({cause}). Check the file's name and folder.", code="unreadable"
@@ -90,6 +94,22 @@ def file_at(path: Path, folders: bool = False) -> File:
             code="too_large",
         )
     return File(path.name, lambda: path.open("rb"), path)
+
+
+def _no_movie_in(folder: Path) -> InputError:
+    names = []
+    with suppress(OSError):
+        names = sorted(path.name for path in folder.iterdir() if not is_hidden(path.name))
+    content = (
+        f"It holds {', '.join(names[:_MOST_LISTED])}{' and more' * (len(names) > _MOST_LISTED)}."
+        if names
+        else "It is empty."
+    )
+    return InputError(
+        f"{folder}: this folder is not one movie. {content} Name the files of tracks, or the folder of one movie's "
+        "frames. For a whole study, use compare.",
+        code="unreadable",
+    )
 
 
 def path_behind(stream: IO[Any]) -> Path | None:

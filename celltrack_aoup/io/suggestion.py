@@ -46,7 +46,7 @@ def suggested_roles(table: Table, known: Mapping[str, int]) -> dict[str, int]:
 
 def _tried(
     text: pd.DataFrame, values: pd.DataFrame, track: int, clock: int, known: Mapping[str, int]
-) -> tuple[tuple[bool, float], dict[str, int]] | None:
+) -> tuple[tuple[float, ...], dict[str, int]] | None:
     """How badly the positions follow one another with these two columns, and the roles; None if they cannot."""
     if clock not in values or text.duplicated([track, clock]).mean() > 0.05:
         return None
@@ -73,7 +73,15 @@ def _tried(
     if not {"x", "y"} <= set(roles) or not {roles["x"], roles["y"]} <= set(values):
         return None
     score = float(np.nan_to_num(roughness[[roles["x"], roles["y"]]].mean(), nan=1))
-    return ((bool(changes[clock].median() != 1), round(score, 3)), roles) if score < _ROUGHEST else None
+    # A column that counts rows, in the table or in each track, orders the spots as well as the frame, but hides gaps.
+    counts_rows = (
+        values[clock].is_unique and text[track].nunique() > 1 and values[clock].is_monotonic_increasing
+    )
+    counts_spots = (changes[clock] == 1).all() and values[clock].groupby(
+        text[track].astype(str)
+    ).min().nunique() == 1
+    rank = (counts_rows, changes[clock].median() != 1, round(score, 3), counts_spots)
+    return (tuple(map(float, rank)), roles) if score < _ROUGHEST else None
 
 
 def _role_of(clock: pd.Series) -> str:

@@ -46,6 +46,8 @@ class Table:
     load: Callable[[Sequence[int]], dict[int, pd.Series]]
     decimal_comma: bool = False
     """Whether the file may use one, so that a point could mark thousands."""
+    is_text: bool = False
+    """Whether all its numbers stand as they were written, so that the mark in one column is that of the others."""
     first_rows: Sequence[Sequence[str]] = ()
     above: Sequence[str] = ()
     """The row above the header."""

@@ -46,6 +46,7 @@ def from_text(name: str, opened: Callable[[], IO[bytes]], is_header: HeaderTest)
         units=layout.units,
         load=body.load,
         decimal_comma=head.delimiter != ",",
+        is_text=True,
         first_rows=head.data,
         above=head.rows[head.header - 1] if head.header > 0 else [],
         has_header=head.header >= 0,

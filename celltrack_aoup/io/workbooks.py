@@ -41,7 +41,7 @@ def from_workbook(file: File, is_header: HeaderTest, wanted: str | None, parse: 
         names = book.sheet_names
         if wanted and wanted not in names:
             raise _which_sheet(file, names)
-        chosen = [wanted] if wanted else _with_positions(book, is_header)
+        chosen, notices = ([wanted], []) if wanted else _sheets_of_spots(file.name, book, is_header)
         if not chosen:
             raise _which_sheet(file, names)
         texts = {name: _as_text(book.get_sheet_by_name(name)) for name in chosen}
@@ -49,10 +49,12 @@ def from_workbook(file: File, is_header: HeaderTest, wanted: str | None, parse: 
         raise ValueError(error) from None
     # A number in a cell is one, whatever mark the spreadsheet shows in it.
     tables = {
-        name: replace(parse(file.name, partial(io.BytesIO, text), is_header), decimal_comma=False)
+        name: replace(
+            parse(file.name, partial(io.BytesIO, text), is_header), decimal_comma=False, is_text=False
+        )
         for name, text in texts.items()
     }
-    return _alike(file.name, tables, texts)
+    return _alike(file.name, tables, texts, notices)
 
 
 def sheet_names(file: File) -> list[str]:
@@ -75,23 +77,40 @@ def _which_sheet(file: File, names: Sequence[str]) -> InputError:
     )
 
 
-def _with_positions(book: Any, is_header: HeaderTest) -> list[str]:
-    """The sheets with the clearest header. Without any, those that are not empty, if they are equally wide."""
+def _sheets_of_spots(name: str, book: Any, is_header: HeaderTest) -> tuple[list[str], list[Notice]]:
+    """The visible sheets with the clearest header. Without any, those that are not empty, if they are equally wide.
+
+    A hidden sheet is usually an old version, so it is read only where no visible one holds positions.
+    """
+    from python_calamine import SheetVisibleEnum
+
     strengths = {}
-    widths = set()
-    for name in book.sheet_names:
-        if head := book.get_sheet_by_name(name).to_python(nrows=_HEAD_ROWS):
-            strengths[name] = max(is_header([_text(cell) for cell in row]) for row in head)
-            widths.add(len(head[0]))
-    best = max(strengths.values(), default=0)
-    return [name for name, each in strengths.items() if each == best and (best or len(widths) == 1)]
+    widths = {}
+    for sheet in book.sheet_names:
+        if head := book.get_sheet_by_name(sheet).to_python(nrows=_HEAD_ROWS):
+            strengths[sheet] = max(is_header([_text(entry) for entry in row]) for row in head)
+            widths[sheet] = len(head[0])
+    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+    visible = [sheet for sheet in strengths if sheet not in hidden]
+    only_hidden = any(strengths.values()) and not any(strengths[sheet] for sheet in visible)
+    candidates = list(strengths) if only_hidden else visible
+    best = max((strengths[sheet] for sheet in candidates), default=0)
+    is_clear = best or len({widths[sheet] for sheet in candidates}) == 1
+    chosen = [sheet for sheet in candidates if strengths[sheet] == best and is_clear]
+    concerned = ", ".join(sheet for sheet in strengths if sheet in hidden and (strengths[sheet] or not best))
+    outcome = "read, since no visible sheet holds positions" if only_hidden else "left out"
+    message = (
+        f"{name}: what is on the hidden sheet {concerned} was {outcome}. To choose a sheet, give --sheet."
+    )
+    return chosen, [Notice("hidden_sheets", message, "sheet")] if concerned else []
 
 
-def _alike(name: str, tables: dict[str, Table], texts: dict[str, bytes]) -> list[Table]:
+def _alike(
+    name: str, tables: dict[str, Table], texts: dict[str, bytes], notices: list[Notice]
+) -> list[Table]:
     first = next(iter(tables.values()))
     distinct = {text: sheet for sheet, text in reversed(texts.items())}.values()
     used = [sheet for sheet, each in tables.items() if sheet in distinct and each.keys == first.keys]
-    notices = []
     if others := [sheet for sheet in tables if sheet not in used]:
         message = (
             f"{name}: the sheet {used[0]} was read. {', '.join(others)} also seem(s) to hold positions, but under other "

@@ -5,9 +5,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..io import tiff
+from ..io.images import tiff
+from ..io.images.folders import frames_in
 from ..io.names import is_hidden
 from ..io.registry import companions_of, is_one_movie
+from ..io.zarr_stores import is_array
 from ..results.storage import FILE_NAMES
 from .movie import PassedOver
 from .pictures import PICTURES
@@ -19,6 +21,7 @@ FITS = ".replicate-fits"
 
 _TABLES = (".csv", ".tsv", ".txt", ".xml", ".mdf", ".xlsx", ".xls", ".ods", ".parquet", ".h5", ".hdf5")
 _ENDINGS = (*_TABLES, ".gz", ".xz", ".bz2")
+_ARRAYS = (".npy", ".npz", ".mat")
 _CONTENTS = {"edges": "links", "lineage": "lineage", "summary": "summary of the tracks"}
 WORKBOOK = "results.xlsx"
 PARAGRAPHS = "results_and_methods.txt"
@@ -48,10 +51,12 @@ _OURS = {
 def scan_folder(folder: Path, least_depth: int = 2) -> tuple[list[dict[str, str]], list[PassedOver]]:
     """The rows that a sheet would have, and the files that get none. A file in ``folder`` itself has the depth 1.
 
-    Images beside tables are usually the microscope's, so TIFF files count as label movies only in a study without tables.
+    Images beside tables are usually the microscope's, so they count as label movies only in a study without tables.
+    NumPy and MATLAB files hold all sorts of things, and count only where there is neither.
     """
-    found = _scan(folder, _ENDINGS, least_depth)
-    return found if found[0] else _scan(folder, tiff.ENDINGS, least_depth)
+    scans = (_scan(folder, endings, least_depth) for endings in (_ENDINGS, tiff.ENDINGS, _ARRAYS))
+    first = next(scans)
+    return first if first[0] else next((scan for scan in scans if scan[0]), first)
 
 
 def belonging_to_others(paths: Sequence[Path]) -> dict[Path, str]:
@@ -82,11 +87,16 @@ def _scan(
         if {"results.json", "cell_curves.csv"} & set(files):
             folders[:] = [each for each in folders if each != "figures"]
             paths = [each for each in paths if each.name not in _OURS] + ([here] if here != folder else [])
-        holds_images = bool(tiff.frames_in(here))
-        if here != folder and is_one_movie(here) and (endings == tiff.ENDINGS or not holds_images):
-            if not holds_images:
+        if here != folder and is_one_movie(here, or_images=endings == tiff.ENDINGS):
+            if not frames_in(here):
                 folders.clear()
             paths = [here]
+        elif is_array(here):
+            folders.clear()
+            passed.append(
+                PassedOver(here.relative_to(folder).as_posix(), "It holds images, and the study has tables.")
+            )
+            continue
         parts_of_others = belonging_to_others(paths)
         for path in paths:
             parts = path.relative_to(folder).parts

@@ -13,6 +13,8 @@ _BEFORE_THE_ANSWER = (
     "lab_confounded",
     "movie_in_two_conditions",
     "unrelated_spots",
+    "absurd_scale",
+    "axis_order_assumed",
     "direction_ignored",
     "unequal_lost_steps",
     "labels_alike",

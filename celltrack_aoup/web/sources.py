@@ -7,10 +7,10 @@ from pathlib import Path
 from ..core.messages import InputError
 from ..io.containers import open_tables
 from ..io.headings import header_test
+from ..io.images.tiff import ENDINGS
 from ..io.names import is_hidden
 from ..io.registry import companions_of, is_one_movie
 from ..io.sources import file_at
-from ..io.tiff import ENDINGS
 from ..io.typed import from_typed
 
 _LARGEST_SHEET = 10**6
@@ -43,7 +43,7 @@ def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
 def _kind(path: Path) -> str:
     if path in companions_of(path.parent):
         return "links"
-    if path.suffix.lower() in (*ENDINGS, ".xml", ".h5", ".hdf5", ".parquet"):
+    if path.suffix.lower() in (*ENDINGS, ".xml", ".h5", ".hdf5", ".parquet", ".npy", ".mat"):
         return "tracks"
     small = path.stat().st_size < _LARGEST_SHEET
     keys = (

@@ -9,7 +9,7 @@ from real_data import real_cases
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
 
-LISTINGS = ("expected_more.json", "small/expected.json")
+LISTINGS = ("expected_more.json", "small/expected.json", "small_more/expected.json")
 
 
 @pytest.mark.parametrize("case", real_cases("must_be_read", *LISTINGS, having="lag1"))

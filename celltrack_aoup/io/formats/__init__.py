@@ -11,6 +11,7 @@ from . import (
     label_movie,
     manual_tracking,
     mtrackj,
+    numeric_arrays,
     trackmate,
     trackmate_xml,
     trackpy,
@@ -31,4 +32,6 @@ register(
     icy.FORMAT,
     geff.FORMAT,
     label_movie.FORMAT,
+    numeric_arrays.NUMPY,
+    numeric_arrays.MATLAB,
 )

@@ -12,7 +12,7 @@ from ...core.options import ReadOptions
 from ..cells import numbers
 from ..containers import open_table
 from ..headings import header_test
-from ..lineages import share_families
+from ..lineages import segment_names, share_families
 from ..registry import Format
 from ..sources import file_at
 from ..table import Table
@@ -76,10 +76,7 @@ def _joined(table: Table, members: pd.DataFrame) -> Table:
         .merge(members, "left")
         .sort_values([_LINK, "frame"], ignore_index=True)
     )
-    # Where several links go on from one object, the step to a daughter is not a displacement.
-    goes_on = rows.duplicated(_LINK, keep="last")
-    divides = goes_on.groupby(rows[_OBJECT]).transform("sum") > 1
-    link = rows[_LINK].mask(divides & ~rows.duplicated(_LINK))
+    link = _unbranched(rows)
     shared = rows.groupby(_OBJECT)[_LINK].transform("first")
     codes, _ = pd.factorize(pd.concat([rows[_LINK], shared]))
     own, first = codes.reshape(2, -1)
@@ -99,6 +96,22 @@ def _joined(table: Table, members: pd.DataFrame) -> Table:
         load=load,
         first_rows=(),
     )
+
+
+def _unbranched(rows: pd.DataFrame) -> pd.Series:
+    """Each row's track: its link, cut where several steps leave one object or reach one.
+
+    A link repeats the object at which it joins another. Where that row is left alone by the cut, it gets no track.
+    """
+    previous = rows.groupby(_LINK)[_OBJECT].shift()
+    divides = rows[_OBJECT].groupby(previous).transform("nunique") > 1
+    merges = (previous.groupby(rows[_OBJECT]).transform("nunique") > 1) & previous.notna()
+    segment = (previous.isna() | divides | merges).cumsum()
+    is_repeat = ~segment.duplicated(keep=False) & rows[_OBJECT].duplicated(keep=False)
+    kept = rows[_LINK].notna() & ~is_repeat
+    owner, links = pd.factorize(rows[_LINK][kept].groupby(segment).first())
+    names = segment_names(np.array([f"{link:.15g}" for link in links], object), owner)
+    return segment[kept].map(dict(zip(segment[kept].unique(), names, strict=True))).reindex(rows.index)
 
 
 FORMAT = Format(

@@ -1,8 +1,6 @@
 """GEFF, the graph exchange format for tracks, through its reference library. Its edges define the tracks."""
 
-import json
 import warnings
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,26 +11,21 @@ import pandas as pd
 from ...core.installation import install_command
 from ...core.messages import InputError
 from ...core.options import ReadOptions
-from ...core.units import time_factor
+from ...core.units import length_factor, time_factor
+from ..headings import key, known_keys
 from ..registry import Format
 from ..sources import File
 from ..table import Links, Table, from_dataframe
-
-
-def _is_graph(folder: Path) -> bool:
-    for name in (".zattrs", "zarr.json"):
-        with suppress(OSError, ValueError, TypeError, AttributeError):
-            attributes = json.loads((folder / name).read_bytes())
-            return "geff" in attributes.get("attributes", attributes)
-    return False
+from ..zarr_stores import attributes_of, is_group, refuse_pickles
 
 
 def _graphs(folder: Path) -> list[Path]:
     """The folder itself if it is a graph, or else those in a Zarr store."""
-    if _is_graph(folder):
+    if "geff" in attributes_of(folder):
         return [folder]
-    is_store = (folder / ".zgroup").exists() or (folder / "zarr.json").exists()
-    return sorted(each for each in folder.iterdir() if _is_graph(each)) if is_store else []
+    return (
+        sorted(part for part in folder.iterdir() if "geff" in attributes_of(part)) if is_group(folder) else []
+    )
 
 
 def is_store(folder: Path) -> bool:
@@ -48,6 +41,7 @@ def opens(file: File, options: ReadOptions) -> Table | None:
             f"{file.name}: it holds several graphs. Name the folder of one: {', '.join(each.name for each in graphs)}.",
             code="unknown_format",
         )
+    refuse_pickles(file.name, graphs[0])
     graph = _read(file.name, graphs[0])
     columns = {
         name: _values(each) for name, each in graph["node_props"].items() if np.ndim(each["values"]) == 1
@@ -83,18 +77,30 @@ def _values(stored: dict[str, Any]) -> pd.Series:
     return values if stored.get("missing") is None else values.mask(stored["missing"])
 
 
+def _kind(axis: Any) -> str | None:
+    """An axis's type is optional. Without it, its unit or its name tells."""
+    unit = axis.scaled_unit or axis.unit or ""
+    if axis.type:
+        return str(axis.type)
+    if time_factor(unit) or unit == "frame" or key(axis.name) in known_keys("time") + known_keys("frame"):
+        return "time"
+    is_coordinate = any(key(axis.name) in known_keys(role) for role in "xyz")
+    return "space" if length_factor(unit) or unit == "pixel" or is_coordinate else None
+
+
 def _name_the_axes(columns: dict[str, pd.Series], axes: Any) -> dict[str, str]:
     """Give the axes their roles' names and their scale, and return their units."""
-    spatial = [each.name for each in axes if each.type == "space"]
+    spatial = [axis.name for axis in axes if _kind(axis) == "space"]
     names = dict(zip(reversed(spatial), "xyz", strict=False)) if not set(spatial) <= set("xyz") else {}
-    names |= {each: each[-1].lower() for each in spatial if all(one[-1] in "xyzXYZ" for one in spatial)}
+    names |= {name: name[-1].lower() for name in spatial if all(other[-1] in "xyzXYZ" for other in spatial)}
     units = {}
-    for axis in (each for each in axes if each.type in ("space", "time")):
+    for axis in (axis for axis in axes if _kind(axis) in ("space", "time")):
+        is_space = _kind(axis) == "space"
         values = columns.pop(axis.name)
-        scaled = bool(axis.scale and axis.scaled_unit) or (axis.type == "space" and bool(axis.scale))
+        scaled = bool(axis.scale and (axis.scaled_unit or is_space))
         unit = (axis.scaled_unit if scaled else axis.unit) or ""
-        role = names.get(axis.name, axis.name) if axis.type == "space" else "time"
-        if axis.type == "time" and not time_factor(unit) and (values % 1 == 0).all():
+        role = names.get(axis.name, axis.name) if is_space else "time"
+        if not is_space and not time_factor(unit) and (values % 1 == 0).all():
             role = "frame"
         columns[role] = values * axis.scale if scaled else values
         units[role] = unit

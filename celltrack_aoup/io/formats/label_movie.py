@@ -1,67 +1,71 @@
 """Tracked label movies, in which a cell keeps its number, with the Cell Tracking Challenge's lineage file."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise, zip_longest
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ...core import progress
-from ...core.messages import InputError, Notice, blaming
+from ...core.messages import InputError, Notice, blaming, explained_by
 from ...core.options import ReadOptions
-from ..outlines import measure_cells, measure_nuclei, require_one_cell_per_label, whole_numbers
+from ..containers import unless_damaged
+from ..images.folders import CHALLENGE_TRACKS, folder_of_frames, frames_in, is_numbered
+from ..images.following import require_tracking, with_tracks
+from ..images.movie import Calibration, ImageMovie
+from ..images.open import holds_a_movie, image_movies
+from ..images.outlines import measure_movie, unlike_nuclei
+from ..images.tiff import ENDINGS, is_tiff
+from ..images.zarr_images import images_in
+from ..lineages import components
+from ..numpy_files import is_npy
 from ..polarization import DEFAULT_MIN_ASPECT_RATIO
 from ..registry import Format
 from ..sources import File, file_at
 from ..table import Table, from_dataframe
-from ..tiff import ENDINGS, TiffMovie, frames_in, is_tiff
 
-_NAME = "label movie"
+NAME = "label movie"
 _LINEAGE_FILES = ("res_track.txt", "man_track.txt")
 _ELLIPSE = ["angle", "axis_major_length", "axis_minor_length"]
-_MOST_MIX_UPS = 0.03
-# Fewer TIFF files in a folder are more likely to be several stacks.
+# Fewer image files in a folder are more likely to be several stacks.
 _FEWEST_FRAMES = 10
 
 
 def opens(file: File, options: ReadOptions) -> Table | None:
-    if not _is_movie(file):
+    movies = image_movies(file)
+    if not movies:
         return None
-    movie = TiffMovie(file)
-    nuclei = _nuclei(Path(options.nuclei)) if options.nuclei else None
-    calibration = movie.calibration
-    in_pixels = calibration.pixel is None or bool(options.pixel_size and options.override_units)
-    height, width = calibration.pixel or (1.0, 1.0)
-    spacing = np.array([calibration.depth or width, height, width]) / (width if in_pixels else 1)
-    spots = _measured(movie, nuclei, tuple(spacing.tolist()))
-    _require_tracking(spots, file.name)
-
-    notices = list(movie.notices)
-    spots = _without_cut_outlines(spots, file.name, notices)
-    if nuclei is not None:
+    nuclei = _nuclei(Path(options.nuclei), movies) if options.nuclei else [None] * len(movies)
+    in_pixels = _is_in_pixels(file.name, movies, options)
+    lineage = file.path and _lineage_near(file.path)
+    notices = list(dict.fromkeys(notice for movie in movies for notice in movie.notices))
+    with explained_by(notices):
+        positions = [
+            _spots(movie, own, in_pixels, notices) for movie, own in zip(movies, nuclei, strict=True)
+        ]
+    if len(movies) > 1:
+        positions = [
+            spots.assign(position=name)
+            for spots, name in zip(positions, _position_names(movies), strict=True)
+        ]
+    spots = _without_cut_outlines(pd.concat(positions, ignore_index=True), file.name, notices)
+    companions = {}
+    if options.nuclei:
         spots = _at_the_nucleus(spots, file.name, notices)
-    if "z" in spots and calibration.pixel and not calibration.depth:
-        message = (
-            f"{file.name}: it does not give the distance between slices, which was taken as a pixel's width."
-        )
-        notices.append(Notice("z_scaled_like_xy", f"{message} If it differs, use --xy.", "xy"))
-    if calibration.frame_interval:
-        spots["time"] = spots["frame"] * calibration.frame_interval
-    companions = {"nuclei": Path(options.nuclei)} if options.nuclei else {}
-    if lineage := file.path and lineage_beside(file.path).get("lineage"):
-        spots["parent_track_id"] = spots["label"].map(_parents(lineage, spots)).fillna(0)
+        companions["nuclei"] = Path(options.nuclei)
+    labels = spots.pop("label")
+    spots["lineage_id"] = _families(lineage, labels) if lineage else labels
+    if lineage:
         companions["lineage"] = lineage
     lengths = ["x", "y", "z", "cell_x", "cell_y", *_ELLIPSE[1:]]
     units = {"time": "min", "angle": "radians", **dict.fromkeys(lengths, "" if in_pixels else "um")}
-    centroid = () if nuclei is None else ("cellx", "celly")
+    centroid = ("cellx", "celly") if options.nuclei else ()
     is_elongated = _mostly_elongated(spots, options)
     return replace(
-        from_dataframe(spots.rename(columns={"label": "track"}), file.name),
-        units=[units.get(each, "") for each in spots],
-        format=_NAME,
-        notices=tuple(notices),
+        from_dataframe(spots, file.name),
+        units=[units.get(heading, "") for heading in spots],
+        format=NAME,
+        notices=tuple(dict.fromkeys(notices)),
         companions=companions,
         axis_column="angle",
         axis_point=() if is_elongated else centroid,
@@ -70,7 +74,7 @@ def opens(file: File, options: ReadOptions) -> Table | None:
 
 
 def adapt(table: Table, options: ReadOptions) -> Table:
-    if options.nuclei and table.format != _NAME:
+    if options.nuclei and table.format != NAME:
         raise InputError(
             f"{table.name}: --nuclei goes with a label movie. For a table, name the columns of a second point with "
             "--second-point.",
@@ -80,98 +84,76 @@ def adapt(table: Table, options: ReadOptions) -> Table:
     return table
 
 
-def _holds_frames(folder: Path) -> bool:
-    return bool(frames_in(folder)) and not (folder / "results.json").exists()
-
-
-def _is_series(folder: Path) -> bool:
+def _is_one_movie(folder: Path) -> bool:
     """One lineage file describes one movie, however short."""
-    fewest = 2 if lineage_beside(folder) else _FEWEST_FRAMES
-    return _holds_frames(folder) and len(frames_in(folder)) >= fewest
+    if images_in(folder):
+        return True
+    if folder_of_frames(folder) not in (folder, folder / CHALLENGE_TRACKS):
+        return False
+    frames = frames_in(folder_of_frames(folder) or folder)
+    fewest = 2 if _lineage_near(folder) or (folder / CHALLENGE_TRACKS).is_dir() else _FEWEST_FRAMES
+    return len(frames) >= fewest and (frames[0].suffix.lower() in ENDINGS or is_numbered(frames))
 
 
-def _is_movie(file: File) -> bool:
-    return bool(frames_in(file.folder)) if file.folder else is_tiff(file)
-
-
-def _nuclei(path: Path) -> TiffMovie:
+def _nuclei(path: Path, movies: list[ImageMovie]) -> list[ImageMovie]:
     with blaming("nuclei"):
         file = file_at(path, folders=True)
-        if not _is_movie(file):
+        with unless_damaged(file):
+            nuclei = image_movies(file)
+        if not nuclei:
             raise InputError(
-                f"{file.name}: the nuclei must be a TIFF stack or a folder of frames.", code="not_labels"
+                f"{file.name}: the nuclei must be a stack or a folder of frames.", code="not_labels"
             )
-        return TiffMovie(file)
+    if len(nuclei) != len(movies):
+        raise unlike_nuclei(movies[0].name, file.name)
+    return nuclei
 
 
-def _measured(movie: TiffMovie, nuclei: TiffMovie | None, spacing: tuple[float, ...]) -> pd.DataFrame:
-    """One row for each cell in each frame."""
-    rows: list[pd.DataFrame] = []
-    for frame, labels, marked in progress.steps(_frames(movie, nuclei), "Measuring the cells", len(movie)):
-        if not labels.any():
-            continue
-        if not rows:
-            require_one_cell_per_label(labels, movie.name)
-        cells = measure_cells(labels, spacing[-labels.ndim :])
-        if marked is not None:
-            found = measure_nuclei(marked, labels, spacing[-labels.ndim :])
-            cells = cells.merge(found, "left", "label", suffixes=("", "_nucleus"))
-        rows.append(cells.assign(frame=frame))
-    if len(rows) < 2:
+def _is_in_pixels(name: str, movies: list[ImageMovie], options: ReadOptions) -> bool:
+    if options.pixel_size and options.override_units:
+        return True
+    uncalibrated = [movie.calibration.pixel is None for movie in movies]
+    if any(uncalibrated) and not all(uncalibrated):
         raise InputError(
-            f"{movie.name}: fewer than two of its frames hold cells. Give a stack of the whole movie, or the folder of its frames.",
-            code="no_usable_rows",
+            f"{name}: only some of its positions give the size of a pixel. Give --pixel-size with --override-units.",
+            code="mixed_units",
+            option="pixel_size",
         )
-    return pd.concat(rows, ignore_index=True)
+    return uncalibrated[0]
 
 
-def _frames(
-    movie: TiffMovie, nuclei: TiffMovie | None
-) -> Iterator[tuple[int, np.ndarray, np.ndarray | None]]:
-    shape = None
-    for own, other in zip_longest(movie, nuclei or ()):
-        if nuclei is not None and (own is None or other is None or own[1].shape != other[1].shape):
-            raise InputError(
-                f"{nuclei.name} and {movie.name} differ in their number of frames or in their size. Segment the "
-                "nuclei and the cells in the same movie.",
-                code="unlike_movies",
-                option="nuclei",
-            )
-        frame, image = own
-        if image.shape != (shape := shape or image.shape):
-            raise InputError(
-                f"{movie.name}: frame {frame} has another size than the first. Save the frames of one movie, all cropped alike.",
-                code="not_a_series",
-            )
-        marked = None if nuclei is None else whole_numbers(other[1], nuclei.name)
-        yield frame, whole_numbers(image, movie.name), marked
+def _position_names(movies: list[ImageMovie]) -> list[str]:
+    """Those of the file, or numbers from 1 unless each has its own."""
+    names = [movie.position for movie in movies]
+    return names if len(set(names) - {""}) == len(names) else [str(n + 1) for n in range(len(names))]
 
 
-def _require_tracking(spots: pd.DataFrame, name: str) -> None:
-    """Refuse labels that often leap away while another label takes over their cell's place, or never go on."""
-    from scipy.spatial import KDTree
-
-    axes = [axis for axis in "xyz" if axis in spots]
-    steps = mix_ups = 0
-    for (_, before), (_, after) in pairwise(spots.groupby("frame")):
-        both = before.merge(after, on="label", suffixes=("", "_next"))
-        moved = np.linalg.norm(
-            both[axes].to_numpy() - both[[f"{axis}_next" for axis in axes]].to_numpy(), axis=1
+def _spots(
+    movie: ImageMovie, nuclei: ImageMovie | None, in_pixels: bool, notices: list[Notice]
+) -> pd.DataFrame:
+    """The tracked outlines of one field of view, with their time if the file gives it."""
+    calibration = movie.calibration
+    spots = measure_movie(movie, nuclei, _spacing(calibration, in_pixels), notices)
+    require_tracking(spots, movie.name)
+    spots = with_tracks(spots, movie.name, notices)
+    if "z" in spots and calibration.pixel and not calibration.depth:
+        message = (
+            f"{movie.name}: it does not give the distance between slices, which was taken as a pixel's width."
         )
-        nearest = KDTree(after[axes]).query(both[axes])[0]
-        steps += len(both)
-        mix_ups += int(np.sum((moved > both["size"]) & (nearest < np.minimum(both["size"], moved / 4))))
-    if mix_ups > max(_MOST_MIX_UPS * steps, 2) or not steps:
-        cause = (
-            f"in {mix_ups / steps:.0%} of the steps, a label leaps to another cell"
-            if steps
-            else "no label appears in two frames in a row"
-        )
-        raise InputError(
-            f"{name}: these labels are not tracked: {cause}. A segmenter numbers each frame afresh. Track the cells "
-            "first, for example with TrackMate's label image detector, and give its spots table or label image.",
-            code="labels_not_tracked",
-        )
+        notices.append(Notice("z_scaled_like_xy", f"{message} If it differs, use --xy.", "xy"))
+    if calibration.times:
+        return spots.assign(time=spots["frame"].map(calibration.times))
+    return (
+        spots.assign(time=spots["frame"] * calibration.frame_interval)
+        if calibration.frame_interval
+        else spots
+    )
+
+
+def _spacing(calibration: Calibration, in_pixels: bool) -> tuple[float, ...]:
+    """The size of a voxel in z, y and x."""
+    height, width = calibration.pixel or (1.0, 1.0)
+    return tuple(size / (width if in_pixels else 1) for size in (calibration.depth or width, height, width))
 
 
 def _without_cut_outlines(spots: pd.DataFrame, name: str, notices: list[Notice]) -> pd.DataFrame:
@@ -205,23 +187,37 @@ def _at_the_nucleus(spots: pd.DataFrame, name: str, notices: list[Notice]) -> pd
     return spots
 
 
-def lineage_beside(movie: Path) -> dict[str, Path]:
-    """The lineage file in a folder of frames, or beside a stack."""
-    if not (movie.is_dir() or movie.suffix.lower() in ENDINGS):
-        return {}
-    folder = movie if movie.is_dir() else movie.parent
-    return next(({"lineage": folder / name} for name in _LINEAGE_FILES if (folder / name).is_file()), {})
+def _lineage_near(movie: Path) -> Path | None:
+    """The lineage file among the frames of a folder, or beside a stack."""
+    folder = (folder_of_frames(movie) or movie) if movie.is_dir() else movie.parent
+    return next((folder / name for name in _LINEAGE_FILES if (folder / name).is_file()), None)
 
 
-def _parents(path: Path, spots: pd.DataFrame) -> pd.Series:
-    """Each label's mother, or 0. A line holds the label, its first and last frame, and its mother."""
-    try:
+def companions(movie: Path) -> dict[str, Path]:
+    """The lineage file, if this is a folder or an image and has one."""
+    with suppress(InputError, OSError):
+        lineage = _lineage_near(movie)
+        if lineage and (movie.is_dir() or _is_image(movie)):
+            return {"lineage": lineage}
+    return {}
+
+
+def _is_image(path: Path) -> bool:
+    return path.suffix.lower() in ENDINGS or is_tiff(file := file_at(path)) or is_npy(file)
+
+
+def _families(path: Path, labels: pd.Series) -> np.ndarray:
+    """A number that relatives share. A line holds a label, the first and last frame of a stretch, and its mother or 0."""
+    with suppress(ValueError, OSError, OverflowError):
         lines = pd.read_csv(path, sep=r"\s+", header=None, dtype=np.int64, encoding="utf-8-sig")
-        parents = lines.set_axis(["label", "first", "last", "parent"], axis=1).set_index("label")["parent"]
-        if parents.index.is_unique and spots["label"].isin(parents.index).mean() > 0.5:
-            return parents
-    except (ValueError, OSError, OverflowError):
-        pass
+        lines = lines.set_axis(["label", "first", "last", "mother"], axis=1)
+        if labels.isin(lines["label"]).mean() > 0.5:
+            known = pd.Index(pd.concat([labels, lines["label"], lines["mother"]]).unique())
+            births = lines[lines["mother"] > 0]
+            families = components(
+                known.get_indexer(births["label"]), known.get_indexer(births["mother"]), len(known)
+            )
+            return np.asarray(families[known.get_indexer(labels)])
     raise InputError(
         f"{path.name}: this is not the lineage of these labels. Each line needs a label, its first frame, its last "
         "frame and its mother. Correct the file, or move it out of the folder.",
@@ -230,10 +226,11 @@ def _parents(path: Path, spots: pd.DataFrame) -> pd.Series:
 
 
 FORMAT = Format(
-    _NAME,
+    NAME,
     opens=opens,
     adapt=adapt,
-    takes_folder=_holds_frames,
-    is_one_movie=_is_series,
-    companions=lineage_beside,
+    takes_folder=holds_a_movie,
+    is_one_movie=_is_one_movie,
+    holds_images=True,
+    companions=companions,
 )

@@ -8,9 +8,9 @@ from ...core.messages import InputError
 from ...core.options import AnalysisOptions, Corrections, ReadOptions, parse_columns
 from ...io.containers import open_tables
 from ...io.headings import header_test
+from ...io.images.tiff import is_tiff
 from ...io.roles import typable
 from ...io.sources import file_at
-from ...io.tiff import is_tiff
 from ...io.workbooks import sheet_names
 from ...workflows.analyze import analyze
 from ...workflows.inspect import inspect, read_and_correct

@@ -1,0 +1,1 @@
+"""Label movies: their containers, and the cells that their frames hold."""
