@@ -76,10 +76,16 @@ def _of_the_positions(writings: Mapping[str, _Writing]) -> list[str]:
 
 
 def _decided(name: str, role: str, writing: _Writing, shown: set[str]) -> str:
-    if shown == {writing.mark}:
+    # A program that writes the decimals of 45,000 would also write 0 as 0,000.
+    like_thousands = writing.has_whole_numbers and writing.doubtful.endswith(",000")
+    if shown == {writing.mark} and not like_thousands:
         return writing.mark
     # Positions without any number below 1,000 may have been pasted in from a program that writes the other mark.
-    if len(shown) == 1 and (writing.has_whole_numbers or role not in _POSITIONS):
+    if (
+        len(shown) == 1
+        and writing.mark not in shown
+        and (writing.has_whole_numbers or role not in _POSITIONS)
+    ):
         return next(iter(shown))
     is_plain_point = not shown and writing.mark == "point" and not writing.has_whole_numbers
     if is_plain_point or role not in _ESSENTIAL:

@@ -22,6 +22,8 @@ OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _HEAD_ROWS = 60
 # The library holds the whole rectangle around a sheet's values. A large one must be mostly filled.
 _MOST_EMPTY_CELLS = 20 * 10**6
+# The library leaves an OpenDocument time of 24 h or more as it is stored.
+_LONG_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S")
 _CELL_WITH_A_VALUE = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>(?!</)')
 
 
@@ -136,6 +138,8 @@ def _as_text(sheet: Any) -> bytes:
 
 
 def _text(cell: Any) -> str:
+    if isinstance(cell, str) and (parts := _LONG_DURATION.fullmatch(cell)):
+        return ":".join(parts.groups())
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

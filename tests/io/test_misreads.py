@@ -64,9 +64,12 @@ def test_the_positions_show_what_the_mark_in_the_times_means(mark, delimiter, po
 def test_any_other_column_may_show_the_mark_and_without_one_the_user_is_asked():
     table = with_milliseconds(",", ".0f")
     assert refusal(stream(table.to_csv, sep="\t", index=False)).option == "decimal_mark"
+    assert refusal(stream(table.assign(area="12,5").to_csv, sep="\t", index=False)).option == "decimal_mark"
     for area, interval in (("12.5", 0.75), ("12,5", 0.00075)):
-        tracks = ct.read_tracks(stream(table.assign(area=area).to_csv, sep="\t", index=False))
-        assert tracks.frame_interval == pytest.approx(interval)
+        later = table[table["frame"] > 0].assign(area=area)
+        assert ct.read_tracks(stream(later.to_csv, sep="\t", index=False)).frame_interval == pytest.approx(
+            interval
+        )
 
 
 def test_true_numbers_say_nothing_of_the_text_beside_them():
@@ -96,6 +99,24 @@ def test_workbook_times_go_on_past_24_hours(epoch, through_pandas):
     source = workbook({("a", "visible"): table}, epoch)
     tracks = ct.read_tracks(pd.read_excel(source, engine="openpyxl") if through_pandas else source)
     assert (tracks.frame_interval, tracks.frame[:10].tolist()) == (pytest.approx(480), list(range(10)))
+
+
+def test_opendocument_times_go_on_past_24_hours():
+    from odf import opendocument, table
+
+    sheet = table.Table(name="a")
+    rows = [[{"valuetype": "string", "stringvalue": heading} for heading in ("track", "time", "x", "y")]]
+    for n in range(6):
+        one, place = ({"valuetype": "float", "value": value} for value in (1, n))
+        rows.append([one, {"valuetype": "time", "timevalue": f"PT{8 * n:02d}H00M00S"}, place, place])
+    for entries in rows:
+        sheet.addElement(row := table.TableRow())
+        for entry in entries:
+            row.addElement(table.TableCell(**entry))
+    book = opendocument.OpenDocumentSpreadsheet()
+    book.spreadsheet.addElement(sheet)
+    tracks = ct.read_tracks(stream(book.write))
+    assert (tracks.frame_interval, tracks.frame.tolist()) == (480, list(range(6)))
 
 
 @pytest.mark.parametrize(
