@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 import celltrack_aoup as ct
-from celltrack_aoup.studies.headline import MODEL_NAMES
+from celltrack_aoup.studies.details import MODEL_NAMES
 from celltrack_aoup.studies.questions import questions_of
 from celltrack_aoup.studies.wording import effect
 

@@ -16,7 +16,7 @@ from scipy import stats
 from study_designs import DESIGNS, Dealt
 
 import celltrack_aoup as ct
-from celltrack_aoup.studies.headline import MODEL_NAMES
+from celltrack_aoup.studies.details import MODEL_NAMES
 from celltrack_aoup.studies.questions import questions_of
 from celltrack_aoup.studies.statistics import MEASURES
 

@@ -10,9 +10,10 @@ import click
 
 from ..core import progress
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
+from ..core.triage import triage
 from ..workflows.helper import ALONE, helper
 from .flags import as_json, flags, no_report
-from .terminal import TerminalProgress, dropped_lines, paragraph, warning_lines
+from .terminal import TerminalProgress, dropped_lines, meaning, paragraph, warning_lines
 
 if TYPE_CHECKING:
     from ..results.analysis import Results
@@ -76,7 +77,7 @@ def summary(results: Results) -> list[str]:
     from ..core.estimate import QUANTITIES
     from ..fitting.result import MODEL_NAMES
     from ..fitting.wording import plain_furth_equation, terms_explained
-    from ..measures.wording import direction_sentence, scales_sentence, shown, speed_sentence
+    from ..measures.wording import direction_sentence, scales_sentence, shown
     from ..polarity.wording import findings, what_is_seen
 
     data = results.data
@@ -94,22 +95,22 @@ def summary(results: Results) -> list[str]:
     for each in results.warnings:
         if each.is_caution:
             lines += [paragraph(each.message, "Caution: "), ""]
-    lines += [
-        f"  {QUANTITIES[name][0]:<18}{fit.describe(name)}"
-        for name in ("D", "P", "S", "speed", "D_slow", "localization_error")
-    ]
+    for name in ("D", "P", "S", "speed", "D_slow", "localization_error"):
+        lines += [f"  {QUANTITIES[name][0]:<18}{fit.describe(name)}", meaning(name)]
     reasons = dict.fromkeys(each.reason for each in (fit.D, fit.P, fit.S) if each.reason)
     lines += [line for reason in reasons for line in ("", paragraph(reason))]
+    main_warnings, other_warnings = triage(results.warnings)
+    lines += warning_lines(main_warnings)
     if measures := results.measures:
         labels = {name: QUANTITIES[name][0] for name in shown(measures)}
         width = max(map(len, labels.values())) + 2
         lines += ["", "Measured without a model"]
-        lines += [f"  {label:<{width}}{measures.describe(name)}" for name, label in labels.items()]
+        for name, label in labels.items():
+            lines += [f"  {label:<{width}}{measures.describe(name)}", meaning(name)]
         sentences = (
             *dict.fromkeys(getattr(measures, name).reason for name in labels),
             scales_sentence(measures.interval, measures.span, results.units.time),
             direction_sentence(measures),
-            speed_sentence(measures, fit.speed),
         )
         lines += [line for text in sentences if text for line in ("", paragraph(text))]
     lines += [line for text in terms_explained(fit) for line in ("", paragraph(text))]
@@ -137,4 +138,4 @@ def summary(results: Results) -> list[str]:
             ]
         lines += ["", f"Anisotropy: {results.anisotropy.verdict}", paragraph(results.anisotropy.reason)]
         lines += map(paragraph, findings(results.anisotropy))
-    return lines + warning_lines(results.warnings)
+    return lines + warning_lines(other_warnings, "Also noticed")

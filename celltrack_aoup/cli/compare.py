@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core import progress
+from ..core.glossary import MEANINGS
 from ..core.options import AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
 from ..workflows.workers import usual_jobs
 from .flags import as_json, flags, no_report
@@ -65,8 +66,14 @@ def compare(
 
 def summary(study: Study) -> list[str]:
     from ..studies.headline import IN_THE_HEADLINE, headline
+    from ..studies.main_warnings import in_short, main_warnings
+    from ..studies.paragraphs import left_out
 
+    main = main_warnings(study)
     lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
+    lines += [*warning_lines(main)[1:], ""] if main else []
+    lines += ["The numbers", "-----------"]
+    lines += [paragraph(text, "") for text in [left_out(study)] if text]
     lines += (
         _natural_scales(study)
         if study.natural_units
@@ -77,7 +84,8 @@ def summary(study: Study) -> list[str]:
         f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over; files.csv lists them.",
     ]
     lines += [paragraph(f"{each.file}: {each.reason}") for each in study.passed_over[:_MOST_LISTED]]
-    return lines + warning_lines([each for each in study.warnings if each.code not in IN_THE_HEADLINE])
+    others = [in_short(notice, study) for notice in study.warnings if notice.code not in IN_THE_HEADLINE]
+    return lines + warning_lines(others if others != main else [], "All warnings")
 
 
 def _natural_scales(study: Study) -> list[str]:
@@ -109,7 +117,7 @@ def _estimates(study: Study) -> list[str]:
     """Those of the conditions, and the contrasts."""
     from ..core.estimate import duration
     from ..fitting.wording import TERM_NAMES
-    from ..studies.headline import MODEL_NAMES
+    from ..studies.details import MODEL_NAMES
     from ..studies.questions import questions_of
     from ..studies.statistics import label_of
     from ..studies.wording import effect, listed, name_of_test
@@ -121,10 +129,11 @@ def _estimates(study: Study) -> list[str]:
             f"Measured over steps of {duration(measures.interval, time)}, and a span of {duration(measures.span, time)}."
         )
     terms = listed([f"the {TERM_NAMES[term]}" for term in study.terms]) if study.terms else "no extra terms"
-    lines.append(f"Fitted by the {study.method} method, with {terms}. As filmed:")
     names = [question.measure for question in questions_of(study)]
     names += [name for name in MODEL_NAMES if name != "speed"]
     names += ["drift_spread"] if "drift_spread" in study.terms else []
+    lines += [f"  {label_of(name):<27}{MEANINGS[name]}" for name in names]
+    lines.append(f"Fitted by the {study.method} method, with {terms}. As filmed:")
     for row in study.conditions:
         lines.append(
             f"{row['condition']}: {row['replicates']} replicate{'s' * (row['replicates'] > 1)}, {row['cells']:,} cells"

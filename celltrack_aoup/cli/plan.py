@@ -71,6 +71,6 @@ def _lines(title: str, design: Design, wobble: float) -> list[str]:
     return [
         *lines,
         f"  The anisotropy test would confirm a true AOUP in {least}{design.anisotropy_power:.0%} of experiments,",
-        f"  allowing for wobble with a memory of up to {wobble:g} frames, and in {least}"
+        f"  allowing for wobble that lasts up to {wobble:g} frames, and in {least}"
         f"{design.anisotropy_power_two_points:.0%} with a second tracked point.",
     ]

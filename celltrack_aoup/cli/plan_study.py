@@ -31,37 +31,7 @@ def plan_study(as_json: bool, **options: Any) -> None:
 
 
 def _lines(plan: StudyPlan) -> list[str]:
-    from ..studies.power import MOST_DAYS
-    from ..studies.statistics import RATIOS, label_of
+    from ..workflows.plan_study_wording import days_aim, days_notes, days_table
 
-    is_ratio = plan.measure in RATIOS
-    spreads = plan.spreads
-    columns = {"days": "Days"}
-    columns |= {"days_cautious": "Days, to be safe"} if plan.from_pilot else {}
-    columns |= {"days_unpaired": "Days, if unpaired"} if spreads.day is not None else {}
-    table = [["Cells per dish", *columns.values()]]
-    table += [
-        [str(design.cells), *(str(getattr(design, name) or f"over {MOST_DAYS}") for name in columns)]
-        for design in plan.designs
-    ]
-    sizes = [
-        f"{name} by {spread:.0%}" if is_ratio else f"{name} by {spread:.2g}"
-        for name, spread in (("cells differ", spreads.cell), ("dishes", spreads.dish), ("days", spreads.day))
-        if spread is not None
-    ]
-    notes = [
-        "Each day has one dish of each condition. More cells help only until the differences between dishes take over.",
-        f"{'In the pilot' if plan.from_pilot else 'As stated'}, {', '.join(sizes)} (standard deviations).",
-        "A small pilot often shows too little of the differences between dishes, which the safe number allows for."
-        * plan.from_pilot,
-        "Its conditions share no days, so the dishes' spread includes that of the days, and pairing may need fewer."
-        * (plan.from_pilot and spreads.day is None),
-    ]
-    effect = f"a {'ratio' if is_ratio else 'difference'} of {plan.effect:g} in {label_of(plan.measure)}"
-    return [
-        f"To find {effect} in four of five studies:",
-        "",
-        *("".join(f"{entry:>19}" for entry in row) for row in table),
-        "",
-        paragraph(" ".join(filter(None, notes)), ""),
-    ]
+    rows = ("".join(f"{entry:>19}" for entry in row) for row in days_table(plan))
+    return [days_aim(plan), "", *rows, "", paragraph(days_notes(plan), "")]

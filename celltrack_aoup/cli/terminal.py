@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
+from ..core.glossary import MEANINGS
 from ..core.messages import Notice
 from ..core.progress import Listener
 
@@ -43,12 +44,17 @@ def paragraph(text: str, lead: str = "  ") -> str:
     )
 
 
-def warning_lines(notices: Sequence[Notice]) -> list[str]:
+def warning_lines(notices: Sequence[Notice], title: str = "Warnings") -> list[str]:
     """The warnings in full, but only the codes of those that change nothing."""
-    lines = [paragraph(each.message, "  - ") for each in notices if not each.changes_nothing]
-    if minor := [each.code.replace("_", " ") for each in notices if each.changes_nothing]:
-        lines.append(paragraph(f"Also noticed, without effect on the estimates: {', '.join(minor)}.", "  - "))
-    return ["", "Warnings", *lines] if lines else []
+    lines = [paragraph(notice.message, "  - ") for notice in notices if not notice.changes_nothing]
+    if minor := [notice.code.replace("_", " ") for notice in notices if notice.changes_nothing]:
+        lines.append(paragraph(f"Without effect on the estimates: {', '.join(minor)}.", "  - "))
+    return ["", title, *lines] if lines else []
+
+
+def meaning(name: str) -> str:
+    """The line that explains a quantity, to stand below its value."""
+    return f"      {MEANINGS[name]}"
 
 
 def dropped_lines(dropped: dict[str, int]) -> list[str]:

@@ -13,13 +13,14 @@ NOTICEABLE = 0.02
 _CAUTIONS = (
     "unrelated_spots",
     "absurd_scale",
+    "same_cells",
     "axis_order_assumed",
     "depends_on_design",
     "search_radius",
     "confined",
 )
-# A smaller change lies within the interval of all but the largest experiments.
-_SERIOUS = 0.1
+SERIOUS = 0.1
+"""A smaller change lies within the interval of all but the largest experiments."""
 _CAUSES = (
     "spots_lost_in_export",
     "ambiguous_spots",
@@ -94,7 +95,7 @@ class Notice:
     @property
     def is_caution(self) -> bool:
         """Whether it stands above the numbers."""
-        return self.code in _CAUTIONS and (self.impact is None or self.impact >= _SERIOUS)
+        return self.code in _CAUTIONS and (self.impact is None or self.impact >= SERIOUS)
 
 
 def bad_value(message: str, option: str | None) -> InputError:

@@ -3,8 +3,9 @@
 It imports nothing heavy, so that ``--help`` answers at once.
 """
 
+import csv
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -53,6 +54,24 @@ def parse_where(where: str | Sequence[str] | Mapping[str, Any] | None) -> dict[s
             raise bad_value(f"it cannot use '{pair}'. Write COLUMN=VALUE, such as --where well=B3.", "where")
         wanted.setdefault(column, []).append(value)
     return wanted
+
+
+def parse_ids(ids: str | int | Iterable[str | int] | None) -> list[str]:
+    """``5,12`` or a sequence as the distinct IDs. An ID that holds a comma stands in quotation marks."""
+    if isinstance(ids, str):
+        ids = [entry for row in csv.reader(ids.splitlines(), skipinitialspace=True) for entry in row]
+    entries = ids if isinstance(ids, Iterable) else [] if ids is None else [ids]
+    return list(dict.fromkeys(filter(None, (str(entry).strip() for entry in entries))))
+
+
+def parse_region(region: str) -> list[list[str]]:
+    """``x0:x1,y0:y1`` as the two ends in x and in y. An end that was left out is empty."""
+    ranges = [[end.strip() for end in part.split(":")] for part in str(region).split(",")]
+    if [len(ends) for ends in ranges] != [2, 2]:
+        raise bad_value(
+            f"it cannot use '{region}'. Write the range of x and that of y, such as 0:500,100:400.", "region"
+        )
+    return ranges
 
 
 def _above_zero(parse: Callable[[str], float]) -> Callable[[str], None]:
@@ -192,6 +211,17 @@ class ReadOptions(Options):
 class Corrections(Options):
     """What to mend before the analysis: the options of ``correct``, in the order that they are applied."""
 
+    exclude_tracks: str | int | Sequence[str | int] | None = option(
+        "Leave out the tracks with these IDs, such as 5,12. Where several movies use an ID, put the movie in front, "
+        "as in day1.csv/5.",
+        metavar="ID,ID",
+    )
+    region: str | None = option(
+        "Keep only the spots in this rectangle, such as 0:500,100:400. It is in µm, or in pixels for tracks without "
+        "a calibration. Any end may be left out.",
+        metavar="X0:X1,Y0:Y1",
+        check=parse_region,
+    )
     time_window: str | None = option(
         "Keep only this part of the movie, counted from frame 0, such as 1h:5h. Either end may be left out.",
         metavar="FROM:TO",

@@ -138,7 +138,7 @@ def _obstacle(curves: CellCurves) -> str | None:
     if len(curves.lags) < FEWEST_LAGS:
         return (
             f"The tracks are too short to fit: they give {len(curves.lags)} of the {FEWEST_LAGS} lags that are "
-            "needed. Follow the cells for more frames, or widen the lag range."
+            "needed. Follow the cells for more frames, or set --max-lag higher."
         )
     if not curves.msd.any():
         return "No position ever changes. Check that the x and y columns are the right ones."

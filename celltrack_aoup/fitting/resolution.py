@@ -27,26 +27,19 @@ _TRACK_IN_PS = 10
 _NEED_P = ("D", "P", "S", "speed", "length_scale")
 
 NO_PERSISTENCE = (
-    "There is no measurable persistence: plain diffusion with position error describes these tracks as well. "
+    "There is no measurable persistence: the tracks look like those of objects that jiggle at random. "
     "If the cells do move persistently, faster frames, longer tracks or more cells would show it."
 )
 _CANNOT_TELL = (
-    "These data cannot tell whether the motion is persistent. Plain diffusion misses the measured MSD by up to "
-    "{miss:.0%}, but the model's persistent motion does not do clearly better. Track more cells, and look at the "
+    "These data cannot tell whether the cells keep a course. Random jiggling misses their spreading by up to {miss:.0%}, but the model does not do clearly better. Track more cells, and look at the "
     "tracks for circling, confinement or tracking errors."
 )
 _FAILS = (
-    "The model does not describe this motion: its best curve misses the MSD by up to {miss:.0%}. Look at the tracks "
+    "The model does not describe this motion: it misses the cells' spreading by up to {miss:.0%}. Look at the tracks "
     "for circling, confinement or tracking errors."
 )
-_CONTRADICTED = (
-    "D is not quoted, because the tracks contradict it: at the longest lag, the measured MSD is {ratio:.2g} times "
-    "the fitted one. P and the speed describe only the first part of the motion. Quote the MSD with its lag instead."
-)
-_SLOW = (
-    "The frames are too slow: the persistence time is not clearly longer than one frame, so the fast "
-    "diffusion that comes before it was not filmed. Take frames at most a tenth of P apart."
-)
+_CONTRADICTED = "D is not quoted, because the tracks contradict it: in the long run, the cells spread {ratio:.2g} times as much as the model says. P and the speed describe only the first part of the motion. Quote the mean squared displacement (MSD) with its time instead."
+_SLOW = "The frames are too slow: the cells change course within about a frame, so their crawling cannot be told from jiggling. Take frames at most a tenth of P apart."
 _SHORT = (
     "The tracks are too short to show where persistent motion ends. Follow the cells for at least ten "
     "times their persistence time."
@@ -59,12 +52,11 @@ _REMAINDER = (
     "The motion that outlasts the tracks is only a slow remainder of what the cells do, so its speed is not theirs. "
     "Quote the mean speed with its interval instead."
 )
-_WIDE = "The data allow values more than tenfold apart. Track more cells, for longer."
+_WIDE = "The tracks leave it uncertain by more than a factor of ten. Track more cells, for longer."
 _AT_ZERO = {
-    "drift_spread": "The cells are not shown to drift unequally. More cells would lower the limit.",
-    "S": "S cannot be told from zero. Faster frames, more cells, or a position error measured on fixed cells "
-    "(--localization-error) would lower the limit.",
-    "D_fast": "No fast diffusion is detected. Faster frames or more cells would lower the limit.",
+    "drift_spread": "The cells are not shown to drift unequally. More cells could reveal a small one.",
+    "S": "S cannot be told from zero. For a closer answer, film faster or track more cells, or measure the position error on fixed cells and give it with --localization-error.",
+    "D_fast": "No jiggling is detected. Faster frames or more cells could reveal some.",
     "localization_error": "The position error cannot be told from zero. Tracking fixed cells would measure it.",
 }
 

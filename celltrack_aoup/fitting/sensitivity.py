@@ -66,11 +66,16 @@ def design_warnings(fit: Fit, found: Sequence[Refit]) -> tuple[Notice, ...]:
             unit = fit.units.label(*QUANTITIES[name][1:])
             message = (
                 f"These numbers depend on how the cells were filmed. {name} is {own.describe(unit)}, but after "
-                f"{others[0].change} it is {getattr(others[0], name).describe(unit)}. The motion has more time scales "
-                "than the fit describes. Compare only with movies of the same frame interval and track length."
+                f"{others[0].change} it is {getattr(others[0], name).describe(unit)}. These cells move in more ways than the model describes. Compare only with movies of the same frame interval and track length."
             )
             return (Notice("depends_on_design", message),)
     return ()
+
+
+def designs_agree(fit: Fit, refits: Sequence[Refit]) -> bool:
+    """Whether slower frames and shorter tracks each measure P again, and nothing that they measure contradicts the fit."""
+    measured = {refit.code for refit in refits if refit.P.resolved}
+    return fit.P.resolved and set(_DESIGNS.values()) <= measured and not design_warnings(fit, refits)
 
 
 def _apart(one: Estimate, other: Estimate) -> bool:
@@ -101,7 +106,7 @@ def _with_effect(notice: Notice, fit: Fit, refit: Refit) -> Notice:
         if abs(change) >= NOTICEABLE
     ]
     switched = [
-        f"resolves {name}" if new.resolved else f"leaves {name} unresolved"
+        f"makes {name} measurable" if new.resolved else f"leaves {name} unmeasurable"
         for name, (old, new) in pairs.items()
         if old.resolved != new.resolved
     ]

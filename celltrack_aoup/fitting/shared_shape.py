@@ -31,7 +31,9 @@ _FARTHEST_P = 10.0
 _ABOVE_THE_TRANSIENT = 2.0
 _FEWEST_CELLS = 3
 _TOO_FEW = "It has too few cells for an interval of its own."
-_ANOTHER_MOTION = "Its P is ten times that of its condition, or a tenth, and so names another motion."
+_ANOTHER_MOTION = (
+    "Its P is ten times that of its condition, or a tenth, so it describes another kind of motion."
+)
 _Z = 1.959964
 
 _FitGroup = Callable[[np.ndarray], Found]

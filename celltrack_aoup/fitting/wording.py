@@ -4,18 +4,18 @@ from ..core.messages import Notice
 from .result import Drift, Fit
 
 _TRANSIENTS = {
-    "wobble": "The centroid wobbles about the cell's path, as it does when a cell changes shape. Its memory is "
-    "{time}. The fit allows for this, so the wobble does not count towards S.",
-    "second_time_scale": "The cells have a second, faster persistent motion, whose time is {time}. P belongs to "
-    "the slow motion, and S is the share of all but that motion: it is not true short-time diffusion.",
-    "unclear": "The fit includes a transient, whose time is {time}. The data cannot tell whether it is a wobbling "
-    "centroid, which does not count towards S, or a second and faster motion, which does.",
+    "wobble": "The tracked point wobbles about the cell's path, as it does when a cell changes shape. A wobble lasts "
+    "{time}. The fit allows for this, so it does not count towards S.",
+    "second_time_scale": "S here includes a second, faster motion, so it is not pure jiggling. That motion lasts "
+    "{time}, and P belongs to the slower one.",
+    "unclear": "The tracks hold a brief extra motion, which lasts {time}. It may be a wobble of the tracked point, "
+    "which does not count towards S, or a second way of moving, which does.",
 }
 TERM_NAMES = {"drift": "drift", "transient": "transient", "drift_spread": "spread of the drift"}
 _UNDECIDED = {
     "drift": "a drift",
-    "transient": "a transient (wobble, or a second time scale)",
-    "drift_spread": "a spread of the drift between cells",
+    "transient": "a wobble or a second, faster motion",
+    "drift_spread": "a drift that differs between cells",
 }
 
 
@@ -24,10 +24,9 @@ def warnings_of(fit: Fit) -> tuple[Notice, ...]:
     notices = []
     if fit.models and not fit.models.adequate:
         message = (
-            "None of the three models describes these data: the modified Fürth curve misses the MSD by "
-            f"up to {fit.models.largest_deviation['modified_furth']:.0%}, which is more than chance explains. The "
-            "estimates then depend on the method and the lag range, which their intervals do not allow for. "
-            "Look at the residuals; drift, confinement, motion blur and tracking errors are common causes."
+            "The model does not describe these tracks: it misses their mean squared displacement by up to "
+            f"{fit.models.largest_deviation['modified_furth']:.0%}. D, P and S may then be off by more than their "
+            "intervals say. Look at the tracks for drift, walls or tracking errors, and prefer the measures that need no model."
         )
         notices.append(Notice("poor_fit", message))
     if fit.intervals in ("simulation", "pieces"):
@@ -36,25 +35,19 @@ def warnings_of(fit: Fit) -> tuple[Notice, ...]:
             if fit.intervals == "simulation"
             else "long pieces of the tracks"
         )
-        message = (
-            f"There are too few independent cells of comparable track length ({fit.cells} in all) to judge their "
-            f"spread, so the intervals come from {source}. They describe these cells, "
-            "not their population. Track at least 10 cells, and 30 or more if you can."
-        )
+        message = f"There are too few cells with long tracks ({fit.cells} in all) to show how much cells differ. So the intervals come from {source}, and hold for these very cells only. Track at least 10 cells, and 30 or more if you can."
         notices.append(Notice("few_cells", message))
     if fit.confinement:
         message = (
-            "The cells turn back more than free cells do, as if they met walls. At the longest lag they have spread "
-            f"about {fit.confinement:.0%} less (in MSD) than free cells would. P and D then come out too low, and depend "
-            "on the room that the cells have. Look at the tracks for the edge of a well or pattern, for crowding, or for "
-            "circling. Compare only with cells that have the same room, or give them more."
+            f"The cells turn back as if they met walls: in the long run they spread about {fit.confinement:.0%} less than "
+            "free cells would. D and P then come out too low. Look for the edge of a well or pattern, for crowding, or "
+            "for circling, and compare only with cells that have the same room."
         )
         notices.append(Notice("confined", message))
     if fit.P_spread:
         message = (
-            "The cells differ in P by more than chance. The standard deviation of log P between them is "
-            f"{fit.describe('P_spread')}. D and P describe the population as a whole, and S includes the cells "
-            "of short persistence, whose motion looks like fast diffusion. Do not read S as a property of each cell."
+            "Some cells keep their course much longer than others. D and P describe them all together, and those that "
+            "turn often add to S. So do not read S as a property of each cell."
         )
         notices.append(Notice("cells_differ", message))
     return tuple(notices)
@@ -67,13 +60,12 @@ def terms_explained(fit: Fit) -> list[str]:
         paragraphs.append(_drift(fit))
     if fit.drift_spread and fit.drift_spread.low:
         paragraphs.append(
-            "The cells drift unequally: some keep running ahead, and others lag or go the other way. The standard "
-            f"deviation of their drift is {fit.describe('drift_spread')}. The fit allows for this, so it does not count "
+            "The cells drift unequally: some keep running ahead, and others lag or go the other way. Their drifts differ by {fit.describe('drift_spread')}. The fit allows for this, so it does not count "
             "towards D or P."
         )
     elif fit.drift_spread:
         paragraphs.append(
-            f"The fit allows for cells that drift unequally. The spread of their drift is {fit.describe('drift_spread')}."
+            f"The fit allows for cells that drift unequally. How much their drifts differ is {fit.describe('drift_spread')}."
         )
     if fit.transient_kind:
         text = _TRANSIENTS[fit.transient_kind].format(time=fit.describe("transient_time"))
@@ -82,7 +74,7 @@ def terms_explained(fit: Fit) -> list[str]:
         paragraphs.append(text)
     for name in fit.undecided_terms:
         paragraphs.append(
-            f"The data cannot decide on {_UNDECIDED[name]}, so the intervals cover the fits with and without one."
+            f"There may be {_UNDECIDED[name]}. The intervals are wide enough to hold with it and without it."
         )
     return paragraphs
 
@@ -100,7 +92,7 @@ def heading(drift: Drift) -> str:
     """The direction of a drift, as it may be quoted."""
     angle = drift.direction
     if angle.value is None or angle.low is None or angle.high is None:
-        return "in a direction that is not resolved"
+        return "in a direction that is not clear"
     return f"at {round(angle.value)}° from x towards y (95% interval {round(angle.low)}° to {round(angle.high)}°)"
 
 

@@ -20,8 +20,6 @@ def onto_grid(
     ``minutes`` is the length of one unit of the time column, if known. ``period`` is that of the angles.
     """
     interpolating = options.resample_method == "interpolate"
-    if has_frames:
-        _check_frames(spots)
     frame = spots.clock if has_frames else _frames_from_times(spots)
     _check_span(spots, frame)
     own, off_grid = _own_interval(spots, frame)
@@ -91,16 +89,6 @@ def onto_grid(
     else:
         _every_nth(spots, frame.astype(np.int64), wanted / interval, f"{interval:.6g} {unit}")
     return wanted if interpolating else round(wanted / interval) * interval, unit
-
-
-def _check_frames(spots: Spots) -> None:
-    if len(odd := spots.clock[spots.clock != np.rint(spots.clock)]):
-        raise InputError(
-            f"{spots.name}: the frame column holds {odd[0]:g}, which is not a whole number. If it is a time, say "
-            "so with --columns time=HEADING and --time-unit (such as h).",
-            code="fractional_frames",
-            option="columns",
-        )
 
 
 def _check_span(spots: Spots, frame: np.ndarray) -> None:

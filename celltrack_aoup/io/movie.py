@@ -15,6 +15,7 @@ from .leaps import warn_of_unrelated_spots
 from .plausibility import warn_of_absurd_scale
 from .polarization import doubt_convention, is_vector, polarization_of, settle_angles
 from .repeated_ids import better_track_column
+from .roles import typable
 from .second_point import calibrate_second_point, with_second_point
 from .spots import Spots
 from .table import Table
@@ -135,6 +136,8 @@ def _require_one_interval(spots: Spots, columns: Columns, movie: np.ndarray, tit
 
 def _in_time(spots: Spots, columns: Columns, options: ReadOptions) -> tuple[float, str]:
     """Put the spots on the frame grid, and return the frame interval and its unit."""
+    if "frame" in columns.roles:
+        _require_whole_frames(spots, columns)
     minutes = time_unit(spots, columns.time_unit, options)
     period = np.pi * (2 if is_vector(columns.polar, options) else 1)
     timing = onto_grid(spots, "frame" in columns.roles, minutes, options, period)
@@ -145,6 +148,19 @@ def _in_time(spots: Spots, columns: Columns, options: ReadOptions) -> tuple[floa
             option="resample",
         )
     return timing
+
+
+def _require_whole_frames(spots: Spots, columns: Columns) -> None:
+    if len(odd := spots.clock[spots.clock != np.rint(spots.clock)]):
+        index = columns.roles["frame"][0]
+        line = f"time={typable(columns.table, index)}"
+        raise InputError(
+            f"{spots.name}: the column {columns.table.title(index)} holds {odd[0]:g}, so it cannot count frames. If it "
+            f"is a time, say so with --columns {line}, and give its unit with --time-unit, such as h.",
+            code="fractional_frames",
+            option="columns",
+            choices=(line,),
+        )
 
 
 def _movies(table: Table, found: Identified, names: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:

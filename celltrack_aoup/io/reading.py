@@ -16,6 +16,7 @@ from ..core.options import ReadOptions
 from ..core.tracks import Tracks, recorded
 from .movie import read_movie
 from .pooling import pooled
+from .same_cells import same_cells
 from .selection import remembered_checksum, remembered_tables, selected, spots_of, tables_in
 from .sources import File, file_at, file_from, path_behind
 from .table import Table, from_dataframe
@@ -74,7 +75,8 @@ def read_tracks(
         raise InputError("No file was given. Name at least one table of tracks.", code="no_input")
     numbered = progress.steps(enumerate(inputs, 1), "Reading", len(inputs))
     movies = [_read(each, number, options) for number, each in numbered]
-    return recorded(movies[0] if len(movies) == 1 else pooled(movies), **options.given())
+    tracks = movies[0] if len(movies) == 1 else pooled(movies)
+    return recorded(tracks, *same_cells(movies), **options.given())
 
 
 def _listed(source: Any) -> list[Any]:

@@ -73,7 +73,7 @@ def values_in(table: Table, column: int) -> tuple[np.ndarray, list[str]]:
     return np.array([*(places.get(text, -1) for text in texts), -1])[codes], list(places)
 
 
-def is_same_entry(one: str, other: str) -> bool:
+def _is_same_entry(one: str, other: str) -> bool:
     """Whether they are the same text, or the same number. A comma marks decimals, unless it could mark thousands."""
     first, second = (re.sub(r"^(-?0),|,(?!\d{3}$)", r"\1.", text) for text in (one, other))
     with suppress(ValueError):
@@ -81,14 +81,20 @@ def is_same_entry(one: str, other: str) -> bool:
     return composed(one) == composed(other)
 
 
-def _rows_with(table: Table, column: str, values: Sequence[str]) -> np.ndarray:
-    """An entry that is written just as the value is goes before one that is the same number, such as 1.10 and 1.1."""
-    codes, names = values_in(table, find(table, column, "where"))
-    entries = [*names, ""]
+def matching_entries(entries: Sequence[str], values: Sequence[str]) -> np.ndarray:
+    """For each entry, whether it is one of the values. The same text goes before the same number, as in 1.10 and 1.1."""
     matches = np.zeros(len(entries), bool)
     for value in values:
-        matches |= [entry == value if value in entries else is_same_entry(entry, value) for entry in entries]
-    return np.asarray(matches[codes])
+        is_written = value in entries
+        matches |= np.array(
+            [entry == value if is_written else _is_same_entry(entry, value) for entry in entries], bool
+        )
+    return matches
+
+
+def _rows_with(table: Table, column: str, values: Sequence[str]) -> np.ndarray:
+    codes, names = values_in(table, find(table, column, "where"))
+    return np.asarray(matching_entries([*names, ""], values)[codes])
 
 
 def _only(table: Table, chosen: np.ndarray, title: str) -> Table:

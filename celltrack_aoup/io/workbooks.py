@@ -114,10 +114,7 @@ def _alike(
     distinct = {text: sheet for sheet, text in reversed(texts.items())}.values()
     used = [sheet for sheet, each in tables.items() if sheet in distinct and each.keys == first.keys]
     if others := [sheet for sheet in tables if sheet not in used]:
-        message = (
-            f"{name}: the sheet {used[0]} was read. {', '.join(others)} also seem(s) to hold positions, but under other "
-            "headings or as a copy, and was left out. Choose one with --sheet."
-        )
+        message = f"{name}: the sheet {used[0]} was read. Other sheets ({', '.join(others)}) may hold positions too, but under other headings or as a copy, and were left out. Choose one with --sheet."
         notices.append(Notice("sheets_passed_over", message, "sheet"))
     if len(used) == 1:
         return [replace(first, notices=(*first.notices, *notices))]

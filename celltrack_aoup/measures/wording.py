@@ -28,8 +28,7 @@ def speed_sentence(measures: Measures, model_speed: Estimate) -> str:
     return (
         f"The mean speed, {number(measures.mean_speed.value)} {unit}, is distance over time. Jiggling and position "
         "error raise it, and turns between frames lower it, so it changes with the frame rate. The model's speed, "
-        f"{number(model_speed.value)} {unit}, is that of the persistent motion alone, without any drift. It is a root mean square, in "
-        "which fast moments count more than in a mean."
+        f"{number(model_speed.value)} {unit}, is that of the crawling alone, without any drift, and fast moments count more in it."
     )
 
 

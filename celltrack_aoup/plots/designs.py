@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..core.estimate import duration
+from ..core.prose import capitalized
 from ..measures.pooled import DRIFT
 from ..studies.factor_wording import series_name
 from ..studies.natural import NATURAL_CURVES
@@ -14,7 +15,7 @@ from ..studies.published import Published
 from ..studies.replicates import grouped
 from ..studies.statistics import RATIOS, label_of
 from ..studies.study import Study
-from ..studies.wording import capitalized, p_text
+from ..studies.wording import p_text
 from .style import BLUE, COLOURS, GREY, ORANGE, finish, literal, wrapped
 from .superplot import axis_title
 

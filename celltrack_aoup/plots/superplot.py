@@ -8,10 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ..core.prose import capitalized
 from ..measures.per_cell import column_of
 from ..studies.statistics import MEASURES, RATIOS, label_of
 from ..studies.study import Row, Study
-from ..studies.wording import capitalized, p_text
+from ..studies.wording import p_text
 from .style import COLOURS, GREY, axes, finish, literal, wrapped
 
 _MARKERS = "os^D"

@@ -91,7 +91,7 @@ def anisotropy_with(
 def _untested(found: Evidence) -> Anisotropy:
     polarization = found.polarization
     squares = found.squared_distance
-    untested = Check(None, "Not tested: the data cannot carry the test.")
+    untested = Check(None, "These tracks do not allow this test.")
     unknown: dict[str, Any] = dict.fromkeys(_ESTIMATES, Estimate())
     return Anisotropy(
         units=found.tracks.units,

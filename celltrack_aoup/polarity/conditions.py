@@ -52,7 +52,7 @@ OF_THE_AXIS = (
     Condition(
         "axis_from_motion",
         _measured_apart_from_the_motion,
-        "The axis was derived from the displacements, so testing them against it is circular. Measure it from "
+        "The axis was taken from the cells' own steps, so it cannot test them. Measure it from "
         "the cells' shape or a marker.",
     ),
     Condition(
@@ -79,7 +79,7 @@ OF_THE_FRAMES = (
     Condition(
         "slow_frames",
         _fast_frames,
-        "The frames may be too slow to tell short-time motion from crawling, since the cells are not shown to keep "
+        "The frames may be too slow to tell jiggling from crawling, since the cells are not shown to keep "
         "their course for more than a frame. Take frames at most a tenth of P apart, and follow the cells for longer.",
     ),
 )
@@ -96,7 +96,6 @@ OF_THE_MODEL = (
     Condition(
         "poor_fit",
         lambda found: found.misfit[1],
-        "The difference between the two directions follows no curve that the test knows, so its estimate cannot "
-        "be trusted. Mend the tracking errors that the warnings name, or try a longer --wobble.",
+        "The cells move in a way that this test does not describe, so its answer cannot be trusted. Mend the tracking errors that the warnings name, or try a longer --wobble.",
     ),
 )

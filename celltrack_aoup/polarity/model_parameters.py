@@ -19,7 +19,10 @@ def with_model_parameters(result: Anisotropy, found: Evidence) -> Anisotropy:
     across = found.tested.apparent.across[0] / found.tracks.frame_interval
     coupled_q, coupling = checker.coupling(found.turning, across / rates[0])
     if coupling.passed is not None and not result.D_perpendicular.resolved:
-        coupling = Check(None, "Eq. 9 cannot be tested, since the diffusion across the axis is not resolved.")
+        coupling = Check(
+            None,
+            "Whether sideways steps go with turns (the AOUP's Eq. 9) cannot be tested, since no jiggling across the axis was measured.",
+        )
     q = _over(result.D_perpendicular, result.k)
     result = replace(
         result,
@@ -36,7 +39,7 @@ def with_model_parameters(result: Anisotropy, found: Evidence) -> Anisotropy:
     rng = np.random.default_rng(0)
     P, speed = (_draws(each, len(rates[0]), rng) for each in (fit.P, fit.speed))
     gamma, check = _gamma(checker, [1 / P - 2 * k for k in rates])
-    g = R = Estimate(reason="γ is not clearly above -k, so the velocity would not relax.")
+    g = R = Estimate(reason="The cells are not shown to forget their speed along the axis.")
     if all(checker.sign(1 / P - k) > 0 for k in rates):
         relaxations = [np.maximum(1 / P - k, 1e-12) for k in rates]
         g = checker.estimate(*(2 * speed**2 * each for each in relaxations))

@@ -41,7 +41,7 @@ class Checker:
             0.0,
             found.high or None,
             False,
-            "It cannot be told from zero. More cells would lower the limit.",
+            "It cannot be told from zero. More cells could reveal a small value.",
         )
 
     def sign(self, draws: np.ndarray) -> int:
@@ -76,7 +76,7 @@ class Checker:
         axis the sign is arbitrary, so products two frames apart are multiplied, which gives the square.
         """
         if self.polarization.shares_error or self.polarization.has_own_axis:
-            reason = "Eq. 9 is not tested with a second point, since each point swings by its own amount as the cell turns."
+            reason = "Whether sideways steps go with turns (the AOUP's Eq. 9) is not tested with a second point, since each point swings by its own amount as the cell turns."
             return Estimate(reason=reason), Check(None, reason)
         angle = self.polarization.angle
         kind = self.polarization.kind
@@ -94,18 +94,19 @@ class Checker:
             )
         mean = spot_mean(self.tracks, self.resampling, product)
         if mean is None or np.sqrt(2 * k[0] - np.log(c[0])) > _LARGEST_TURN[kind]:
-            reason = "The axis turns too far between frames to test Eq. 9. Faster frames would help."
+            reason = "The axis turns too far between frames to test whether sideways steps go with turns (the AOUP's Eq. 9). Faster frames would help."
             return Estimate(reason=reason), Check(None, reason)
         implied = (mean if kind == "axis" else mean * np.abs(mean)) / (2 * k * np.exp(-k / 4) * c**0.125) ** 2
         if self.sign(implied - q):
             check = Check(
                 False,
-                "The coupling of sideways step and turn (Eq. 9) gives another q than the diffusion does.",
+                "Sideways steps and turns do not go together as the AOUP predicts (its Eq. 9).",
             )
         elif self.sign(implied) > 0:
-            check = Check(
-                True, "The coupling of sideways step and turn (Eq. 9) gives the same q as the diffusion."
-            )
+            check = Check(True, "Sideways steps and turns go together as the AOUP predicts (its Eq. 9).")
         else:
-            check = Check(None, "The coupling of sideways step and turn (Eq. 9) is too weak to measure.")
+            check = Check(
+                None,
+                "Whether sideways steps and turns go together (the AOUP's Eq. 9) is too weak to measure.",
+            )
         return self.positive(implied), check

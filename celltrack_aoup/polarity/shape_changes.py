@@ -35,7 +35,6 @@ def with_shape_changes(result: Anisotropy, found: Evidence) -> Anisotropy:
     directions = " and ".join(explained)
     notice = Notice(
         "shape_changes",
-        f"The cells change their size {directions} the axis by enough to explain the short-time motion of their "
-        f"centroid {directions} it. To tell the two apart, track the nucleus beside the outline.",
+        f"The cells change their size {directions} the axis by enough to explain the jiggling of their centre {directions} it. To tell the two apart, track the nucleus beside the outline.",
     )
     return replace(result, warnings=(*result.warnings, notice))

@@ -11,10 +11,8 @@ _FINDINGS = {
     "across": "more across the {axis} than along it",
     "alike": "about as much along the {axis} as across it",
 }
-_NOT_THE_AOUP = (
-    "Whether that is diffusion or a change of shape, the AOUP alone does not explain the S of these tracks."
-)
-_AS_THE_AOUP = "That is the direction which the AOUP predicts, but it need not be the cells' own diffusion."
+_NOT_THE_AOUP = "Whether that is the cells' own jiggling or a change of shape, the AOUP alone does not explain the S of these tracks."
+_AS_THE_AOUP = "That is the direction which the AOUP predicts, but it need not be the cells' own jiggling."
 
 
 def not_measured(reason: str) -> ShortTime:
@@ -58,8 +56,10 @@ def _why_unclear(reading: Reading) -> str:
     if min(sides) < 0:
         return SMOOTH
     if max(sides) > 0:
-        return "There is short-time motion, but these data cannot tell in which direction it is stronger. Film more cells."
-    return "No short-time motion stands out from the position error. Film more cells, or measure their position better."
+        return "The tracked point jiggles, but these data cannot tell in which direction it is stronger. Film more cells."
+    return (
+        "No jiggling stands out from the position error. Film more cells, or measure their position better."
+    )
 
 
 def _meaning(direction: str, travels_along: bool | None) -> str:

@@ -9,13 +9,13 @@ from .result import Check, Reading
 MARGIN = 1.3
 """A finding needs this many times the half-width of the 95% interval, which is about the 99% interval."""
 SMOOTH = (
-    "The cells speed up and slow down smoothly over a few frames, which hides any fast diffusion. Faster frames "
+    "The cells speed up and slow down smoothly over a few frames, which hides any jiggling. Faster frames "
     "could reveal some."
 )
-_AT_ZERO = "It cannot be told from zero. More cells would lower the limit."
+_AT_ZERO = "It cannot be told from zero. More cells could reveal a small value."
 _DIRECTIONS = {
-    1: "across the polarization axis than along it",
-    -1: "along the polarization axis than across it",
+    1: "across their axis than along it",
+    -1: "along their axis than across it",
 }
 _TWO_POINTS = "Tracking the nucleus beside the outline would settle it (--nuclei or --second-point)."
 
@@ -40,7 +40,7 @@ def no_verdict(code: str, reason: str) -> Verdict:
         verdict="inconclusive",
         reason_code=code,
         reason=reason,
-        strong_form=Check(None, "Not tested: the data cannot carry the test."),
+        strong_form=Check(None, "These tracks do not allow this test."),
         excess_perpendicular_diffusion=unknown,
         D_parallel=unknown,
         D_perpendicular=unknown,
@@ -94,11 +94,11 @@ def verdict_of(
     if direction:
         name, code = ("perpendicular", "stronger_across") if direction > 0 else ("parallel", "stronger_along")
         relation = "as the AOUP predicts" if direction > 0 else "the opposite of the AOUP's prediction"
-        reason = f"Fast diffusion is stronger {_DIRECTIONS[direction]}, {relation}. {assumptions}"
+        reason = f"The cells jiggle more {_DIRECTIONS[direction]}, {relation}. {assumptions}"
     elif along and across and not direction_of(plain):
         name, code = "isotropic", "alike"
         finding = "a difference as large as the AOUP predicts is excluded"
-        reason = f"Fast diffusion is alike along and across the axis: {finding}. {assumptions}"
+        reason = f"The cells jiggle alike along and across their axis: {finding}. {assumptions}"
     else:
         name = "inconclusive"
         code, reason = _why_inconclusive(readings, points)
@@ -119,26 +119,22 @@ def verdict_of(
 def _why_inconclusive(readings: Sequence[Reading], points: int) -> tuple[str, str]:
     """The code and the reason."""
     plain = readings[0]
-    motion = "The motion that the two points share" if points == 2 else "Short-time motion"
+    motion = "Both points of the cells" if points == 2 else "The cells' tracked points"
     if seen := direction_of(plain):
         obstacle = next(reading for reading in readings if direction_of(reading) != seen)
-        finding = f"{motion} is clearly stronger {_DIRECTIONS[seen]}"
+        finding = f"{motion} clearly jiggle more {_DIRECTIONS[seen]}"
         return _explained_by(obstacle, finding, readings[-1].memory, points)
     sides = side(plain.D_parallel), side(plain.D_perpendicular)
     if min(sides) > 0:
         obstacle = next(
             each for each in readings if min(side(each.D_parallel), side(each.D_perpendicular)) <= 0
         )
-        finding = f"{motion} runs both along and across the axis"
+        finding = f"{motion} jiggle both along and across their axis"
         return _explained_by(obstacle, finding, readings[-1].memory, points)
     if max(sides) > 0:
-        finding = "The data cannot tell the AOUP from isotropic diffusion."
+        finding = "The data cannot tell the AOUP from cells that jiggle alike in all directions."
         return "too_imprecise", f"{finding} More cells would; the plan command says how many."
-    finding = (
-        "The two points share no measurable fast diffusion"
-        if points == 2
-        else "No fast diffusion is established"
-    )
+    finding = "The two points share no measurable jiggling" if points == 2 else "No jiggling is established"
     return (
         "no_fast_diffusion",
         f"{finding} along the axis or across it, so its direction cannot be told. More cells, faster frames or a "
@@ -172,23 +168,23 @@ def _explained_by(obstacle: Reading, finding: str, longest_memory: float, points
 
 def wobble_of(memory: float) -> str:
     """Wobble up to this memory, in words."""
-    return f"wobble with a memory of up to {memory:g} frame{'s' * (memory != 1)}"
+    return f"wobble that lasts up to {memory:g} frame{'s' * (memory != 1)}"
 
 
 def _strong_form(plain: Reading, direction: int, along: bool) -> Check:
     if along:
-        return Check(
-            False, "There is fast diffusion along the axis, so the strong form of the prediction fails."
-        )
+        return Check(False, "The cells also jiggle along their axis, where the strict AOUP predicts none.")
     if side(plain.D_parallel) > 0:
-        finding = "There is short-time motion along the axis, but wobble could explain it"
-        return Check(None, f"{finding}, so the strong form of the prediction is undecided.")
+        finding = "There is jiggling along the axis, but wobble could explain it"
+        return Check(
+            None, f"{finding}, so the strict AOUP, which predicts none, is neither shown nor refuted."
+        )
     if direction > 0:
         return Check(
             True,
-            "No fast diffusion along the axis is detected, so the strong form of the prediction survives.",
+            "No jiggling along the axis is detected, as the strict AOUP predicts.",
         )
-    return Check(None, "These data cannot tell whether there is fast diffusion along the axis.")
+    return Check(None, "These data cannot tell whether the cells jiggle along their axis.")
 
 
 def _of_either_point(shared: Estimate, swing: float) -> Estimate:

@@ -39,7 +39,7 @@ def what_is_seen(seen: ShortTime, units: Units) -> str:
         size.describe(unit) if size.resolved else f"at most {number(size.high)} {unit}"
         for size in (seen.along, seen.across)
     )
-    return f"{seen.reason} Taken as a diffusion, it is {along} along the axis, and {across} across it."
+    return f"{seen.reason} The jiggling is {along} along the axis, and {across} across it."
 
 
 def _is_rigid(test: Anisotropy) -> bool:
@@ -58,13 +58,13 @@ def findings(test: Anisotropy) -> list[str]:
     if test.excess_perpendicular_diffusion.resolved:
         excess = test.describe("excess_perpendicular_diffusion")
         sentences += [
-            f"The difference, across the axis minus along it, is {excess}.",
+            f"The jiggling across the axis exceeds that along it by {excess}; a negative number means less.",
             test.strong_form.message,
         ]
     if test.pivot_offset and test.pivot_offset.resolved:
         sentences.append(
             "A tracked point swings with every turn if it sits off the cell's pivot. An offset of "
-            f"{test.describe('pivot_offset')} would explain all the diffusion across the axis."
+            f"{test.describe('pivot_offset')} would explain all the jiggling across the axis."
         )
     for direction, memory in (
         ("along", test.length_memory_parallel),

@@ -12,7 +12,7 @@ _CHECKS = {
     "rotating_field": (movie_checks.rotation, None),
     "long_gaps": (step_checks.long_gaps, "time_window"),
     "linking_jumps": (step_checks.jumps, "split_jumps"),
-    "tracked_twice": (movie_checks.tracked_twice, None),
+    "tracked_twice": (movie_checks.tracked_twice, "exclude_tracks"),
     "immobile_objects": (step_checks.immobile, "remove_immobile"),
     "coarse_positions": (step_checks.coarse, None),
     "smoothed_tracks": (step_checks.smoothed, None),

@@ -1,16 +1,19 @@
 """Corrections that a user asks for. Each is recorded in the tracks' options, dropped rows and warnings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..core.declaring import explains
 from ..core.messages import InputError, Notice
-from ..core.options import Corrections
+from ..core.options import Corrections, parse_ids
+from ..core.prose import counted
 from ..core.refilming import cut_before
 from ..core.tracks import Tracks, keep_spots, recorded, require_tracks
 from ..core.units import in_units
 from ..curves.lags import whole_frames
+from .curation import named_tracks, spots_in_region
 from .steps import Steps
 
 
@@ -18,6 +21,8 @@ from .steps import Steps
 def correct(
     tracks: Tracks,
     *,
+    exclude_tracks: str | int | Sequence[str | int] | None = None,
+    region: str | None = None,
     time_window: str | None = None,
     split_jumps: bool = False,
     subtract_drift: bool = False,
@@ -42,6 +47,13 @@ def correct(
     {'outside_time_window': 16900}
     """
     require_tracks(tracks)
+    Corrections.pick(locals())
+    if ids := parse_ids(exclude_tracks):
+        kept = np.repeat(~named_tracks(tracks, ids), tracks.counts)
+        earlier = tracks.source.options.get("exclude_tracks", [])
+        tracks = _keep(tracks, kept, "excluded_track", exclude_tracks=[*earlier, *ids])
+    if region is not None:
+        tracks = _keep(tracks, spots_in_region(tracks, region), "outside_region", region=region)
     if time_window is not None:
         tracks = _keep(tracks, _within(tracks, time_window), "outside_time_window", time_window=time_window)
     if split_jumps:
@@ -98,7 +110,7 @@ def _split(tracks: Tracks) -> Tracks:
     for piece in np.searchsorted(split.offsets, cuts):
         split.names[piece] += f"@{tracks.frame[split.offsets[piece]]}"
     return recorded(
-        split, Notice("jumps_split", f"Tracks were cut at {len(cuts):,} jumps."), split_jumps=True
+        split, Notice("jumps_split", f"Tracks were cut at {counted(len(cuts), 'jump')}."), split_jumps=True
     )
 
 

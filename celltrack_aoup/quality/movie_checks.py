@@ -7,6 +7,7 @@ from scipy.special import fdtrc, stdtrit
 from ..core.estimate import duration
 from ..core.tracks import Tracks, keep_spots
 from ..curves.sums import distances
+from .curation import shortest_ids
 from .field import field_that_loses_cells
 from .steps import Steps
 
@@ -14,6 +15,7 @@ ALARM_LEVEL = 0.002
 """The p-value below which any check on the tracks warns."""
 _FEWEST_TRACKS = 8
 _FEWEST_TURNING = 5
+_MOST_NAMED = 3
 # In frames. Over the longest, a persistent step outweighs a jitter of four times its size in one frame.
 _STRIDES = np.array([1, 2, 4, 8, 16])
 _SMALLEST_CHANGE = 1.15
@@ -28,11 +30,7 @@ def drift(steps: Steps) -> str | None:
             found.append(tracks.movies[movie])
     if not found:
         return None
-    return (
-        f"{', '.join(found)}: the cells move together, from stage drift or directed migration. The default fit allows "
-        "for a steady drift, which otherwise inflates D and P. A shaking stage inflates S: register the movie, or add "
-        "--subtract-drift."
-    )
+    return f"{', '.join(found)}: the cells move together, from stage drift or directed migration. The fit allows for a steady drift. If the stage shakes, S comes out too high: align the frames in Fiji, or add --subtract-drift."
 
 
 def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
@@ -82,9 +80,12 @@ def doubles(steps: Steps) -> list[tuple[int, int]]:
 def tracked_twice(steps: Steps) -> str | None:
     if not (found := doubles(steps)):
         return None
+    ids = shortest_ids(steps.tracks)
+    pairs = [f"{ids[one]} with {ids[other]}" for one, other in found[:_MOST_NAMED]]
+    more = f" and {len(found) - _MOST_NAMED:,} more" * (len(found) > _MOST_NAMED)
     return (
-        f"Some tracks move as one ({len(found):,} pair(s) found): a cell may be tracked twice. That counts it double and "
-        "makes the intervals of D, P and S too narrow. Enlarge the detector's object size, or remove one of each pair."
+        f"Some tracks move as one ({', '.join(pairs)}{more}), so a cell may be tracked twice and count double. Leave "
+        "out one of each pair with --exclude-tracks, or let the tracker look for larger objects."
     )
 
 
@@ -132,7 +133,7 @@ def speed_changes(steps: Steps) -> str | None:
     stride = duration(_STRIDES[largest] * tracks.frame_interval, tracks.units.time)
     return (
         f"The speed changes by {np.expm1(change[largest]):+.0%} from the first third of the movie to the last, in steps of "
-        f"{stride}. The model assumes a steady state, so D is an average that depends on when and how long you film. Let the cells settle, "
+        f"{stride}. So the numbers depend on when and how long you film. Let the cells settle, "
         "check for phototoxicity, or analyze a steady part with --time-window."
     )
 
@@ -143,8 +144,7 @@ def lost_at_border(steps: Steps) -> str | None:
         return None
     return (
         f"{field.left.sum():,} of {len(field.left):,} tracks end at the border of the field. Fast and persistent cells "
-        "leave first, so the measured MSD is too low at long lags. The default fit allows for this, but the curve "
-        "fit's D and P come out too low."
+        "leave first, so the measured spreading is too low in the long run. The default fit allows for this, but fits of the MSD curve give too low a D and P."
     )
 
 
@@ -157,7 +157,7 @@ def rotation(steps: Steps) -> str | None:
     return (
         f"{', '.join(found)}: the cells turn together about a centre, as when the dish or the whole tissue rotates. "
         "The fit takes this for persistent motion, which inflates D and P, and subtracting drift does not remove "
-        "it. If it is the dish, register the movie with rotation and track it again."
+        "it. If it is the dish, align the frames in Fiji, with rotation, and track again."
     )
 
 

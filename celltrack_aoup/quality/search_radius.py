@@ -71,9 +71,7 @@ def link_notices(steps: Steps) -> list[Notice]:
     where = "the radius in the TrackMate project" if wall.declared else "where the steps end abruptly"
     message = (
         f"The tracker's search radius cut off the longest steps, at {number(wall.radius)} {unit} ({where}). Roughly "
-        f"{_roughly(wall.lost_steps)} steps are lost, or {percent(wall.share_of_steps)} of all. They are the fastest "
-        f"ones, and hold {percent(wall.share_of_squares)} of the squared steps. So the speeds come out too low, and D, P and S "
-        "can be off by up to three times that share. "
+        f"{_roughly(wall.lost_steps)} steps are lost, or {percent(wall.share_of_steps)} of all. They are the fastest ones, so the speeds come out too low, and D, P and S can be off by up to {percent(min(3 * wall.share_of_squares, 1))}. "
         f'Track again with a radius of at least {_roughly(_ADVISED * wall.radius)} {unit}: raise "Linking max distance" in '
         "TrackMate, or search_range in trackpy. If cells are then confused, film faster."
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..core.prose import counted
 from ..core.tracks import after_long_gap
 from .steps import Steps
 
@@ -14,8 +15,7 @@ def jumps(steps: Steps) -> str | None:
     if share < 0.01:
         return None
     return (
-        f"{found.sum():,} steps are over seven times longer than usual, and make up {share:.0%} of the squared steps. "
-        "They may be links between different cells, which inflate S and D. Lower the tracker's linking distance, "
+        f"Tracks jump {counted(int(found.sum()), 'time')} by over seven usual steps, which is {share:.0%} of all their spreading from frame to frame. Jumps may be links between different cells, and raise S and D. Lower the tracker's linking distance, "
         "or cut the tracks there with --split-jumps."
     )
 
@@ -25,9 +25,9 @@ def long_gaps(steps: Steps) -> str | None:
     if not found.any():
         return None
     return (
-        f"Tracks have {found.sum():,} gap(s) longer than all the rest of the track, such as one of "
+        f"Tracks have {counted(int(found.sum()), 'gap')} longer than all the rest of the track, such as one of "
         f"{steps.gap[found][0]:,} frames that ends at frame {steps.tracks.frame[found][0]:,}. These may be stray rows or "
-        "mistyped frame numbers. The fit does not reach across them, but the MSD's longest lags do. Correct those "
+        "mistyped frame numbers. D, P and S are not affected, but the end of the MSD curve is. Correct those "
         "rows, or leave them out with --time-window."
     )
 
@@ -54,7 +54,7 @@ def coarse(steps: Steps) -> str | None:
         return None
     return (
         f"{whole:.0%} of the steps are exactly zero, and {coordinates:.0%} are zero in x or in y: positions are coarse "
-        "or repeated, as in tracking by hand. A position that waits and then catches up looks like fast diffusion, "
+        "or repeated, as in tracking by hand. A position that waits and then catches up looks like jiggling, "
         "so S may be too high. Track automatically with sub-pixel positions, or at a higher magnification."
     )
 
@@ -69,9 +69,7 @@ def smoothed(steps: Steps) -> str | None:
     change = np.diff(step, axis=0) * known[:, None]
     size = np.linalg.norm(change, axis=1)
     straight = np.mean((size < 2e-3 * steps.length[1:_SAMPLE])[known])
-    effect = (
-        "This erases fast diffusion, so S and the position error come out too low. Export the raw positions."
-    )
+    effect = "This erases the cells' jiggling, so S and the position error come out too low. Export the raw positions."
     if straight > 0.02 and _unchanged(steps)[0] < 0.02:
         return f"{straight:.0%} of the spots lie exactly midway between their neighbours: gaps seem to be filled in. {effect}"
     change /= np.maximum(size, 1e-300)[:, None]

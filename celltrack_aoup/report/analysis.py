@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 
+from ..core.triage import triage
 from ..fitting.result import MODEL_NAMES
+from ..fitting.sensitivity import designs_agree
 from ..fitting.wording import TERM_NAMES, heading, plain_furth_equation, terms_explained
 from ..measures import wording as measure_wording
 from ..polarity.wording import findings, what_is_seen
+from ..quality.wording import corrections_in_words, left_out_by_hand
 from ..results.analysis import Results
 from .page import render
 
@@ -19,11 +22,18 @@ def report_files(results: Results) -> dict[str, bytes]:
 
 def with_page(results: Results, figures: Mapping[str, bytes]) -> dict[str, bytes]:
     """The files of the figures, and report.html around them."""
+    options = results.provenance.options
+    shown, folded = triage(results.warnings)
     page = render(
         "analysis.html",
         r=results,
         fit=results.fit,
         files=figures,
+        designs_agree=designs_agree(results.fit, results.sensitivity),
+        shown=shown,
+        folded=folded,
+        by_hand=left_out_by_hand([(options, results.data.dropped)]),
+        corrections=corrections_in_words([options]),
         models=MODEL_NAMES,
         terms=terms_explained(results.fit),
         heading=heading,

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..core.estimate import duration
+from ..core.prose import capitalized
 from ..polarity.wording import what_is_seen
 from ..studies import wording
-from ..studies.factor_wording import DOSE_TITLE, LEVELS_TITLE, series_name
+from ..studies.details import MODEL_NAMES, MODEL_TITLE, details
+from ..studies.factor_wording import series_name
 from ..studies.folder import WORKBOOK
-from ..studies.headline import IN_THE_HEADLINE, MODEL_NAMES, headline
-from ..studies.natural_wording import NATURAL_TITLES
-from ..studies.paragraphs import methods_paragraph, results_paragraph
+from ..studies.headline import IN_THE_HEADLINE, TITLES, headline
+from ..studies.main_warnings import main_warnings
+from ..studies.paragraphs import left_out, methods_paragraph, results_paragraph
 from ..studies.questions import questions_of
 from ..studies.statistics import RATIOS, label_of
 from ..studies.study import Study
@@ -25,6 +27,12 @@ def paragraphs_text(study: Study) -> bytes:
     )
 
 
+def _titled(paragraph: str) -> tuple[str, str]:
+    """Its title, which may be empty, and the rest."""
+    title = next((title for title in (*TITLES, MODEL_TITLE) if paragraph.startswith(f"{title} ")), "")
+    return title, paragraph.removeprefix(title)
+
+
 def comparison_page(study: Study, folder: Path, files: Mapping[str, bytes]) -> bytes:
     """``files`` holds the figures and the workbook. Links lead to whatever details ``folder`` holds for each movie."""
     movies = study.movie_rows()
@@ -33,35 +41,25 @@ def comparison_page(study: Study, folder: Path, files: Mapping[str, bytes]) -> b
         row["link"] = next((page for page in pages if (folder / page).exists()), None)
     questions = questions_of(study)
     main = [*(question.measure for question in questions), *MODEL_NAMES]
-    titles = [
-        *(f"{question.title}." for question in questions),
-        "What D, P and S add.",
-        DOSE_TITLE,
-        LEVELS_TITLE,
-        *NATURAL_TITLES,
-    ]
-    paragraphs = [
-        next(
-            ((title, text.removeprefix(title)) for title in titles if text.startswith(f"{title} ")),
-            ("", text),
-        )
-        for text in headline(study)
-    ]
     return render(
         "comparison.html",
         s=study,
         movies=movies,
-        headline=paragraphs,
+        headline=list(map(_titled, headline(study))),
+        details=list(map(_titled, details(study))),
+        main_warnings=main_warnings(study),
+        left_out=left_out(study),
         cautions=IN_THE_HEADLINE,
         main=[row for name in main for row in study.contrasts if row.parameter == name],
         supporting=[row for row in study.contrasts if row.parameter not in main],
-        panels=[label_of(name) for name in summary_panels(study)],
+        panels=summary_panels(study),
         main_names=main,
         series_name=series_name,
         ratios=RATIOS,
         label=label_of,
         duration=duration,
         wording=wording,
+        capitalized=capitalized,
         what_is_seen=what_is_seen,
         results_paragraph=results_paragraph(study),
         methods_paragraph=methods_paragraph(study),

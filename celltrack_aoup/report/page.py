@@ -8,22 +8,24 @@ import jinja2
 
 from .._version import __version__
 from ..core.estimate import QUANTITIES, Estimate, number
+from ..core.glossary import MEANINGS
+from ..quality.wording import why_left_out
 
 # Each quantity in words, where its symbol is not enough.
 _WORDS = {
     "D": "Diffusion coefficient, D",
     "P": "Persistence time, P",
     "S": "Share of fast diffusion, S",
-    "speed": "Model speed, at any frame rate",
+    "speed": "Model speed",
     "msd": "Mean squared displacement, MSD",
     "drift_speed": "Size of the model's drift",
     "drift_spread": "Spread of the drift between cells",
     "D_fast": "Fast diffusion",
     "D_slow": "Long-time diffusion, D_slow",
     "D_conventional": "Long-time diffusion per coordinate",
-    "excess_perpendicular_diffusion": "Fast diffusion across less along the axis",
-    "D_parallel": "Fast diffusion along the axis",
-    "D_perpendicular": "Fast diffusion across the axis",
+    "excess_perpendicular_diffusion": "Jiggling across the axis, less that along it",
+    "D_parallel": "Fast diffusion along the axis, D∥",
+    "D_perpendicular": "Fast diffusion across the axis, D⊥",
     "k": "Turning rate of the axis, k",
     "gamma": "Dissipation, γ",
     "g": "Strength of the velocity's noise, g",
@@ -67,6 +69,8 @@ def _environment() -> jinja2.Environment:
         count=lambda value: f"{value:,}",
         in_words=in_words,
         limits=limits,
+        meaning=MEANINGS.__getitem__,
+        why_left_out=why_left_out,
         unit=lambda name, units: units.label(*QUANTITIES[name][1:]),
     )
     return environment

@@ -9,12 +9,13 @@ from typing import Any
 import xlsxwriter
 
 from ..core.estimate import duration
+from ..core.prose import capitalized
 from ..measures.pooled import DRIFT
 from ..studies.factor_wording import artefact_of
 from ..studies.paragraphs import methods_paragraph, results_paragraph
 from ..studies.statistics import MEASURES, RATIOS, Contrast, label_of
 from ..studies.study import Row, Study
-from ..studies.wording import capitalized, kind, name_of_test
+from ..studies.wording import kind, name_of_test
 
 Sheet = list[Sequence[Any]]
 # Excel allows 31 letters.

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.compiled import second_thread
+from ..core.messages import InputError
 from ..core.plain import from_plain
 from ..curves.cell_curves import CellCurves
 from ..io.files import Place, csv_bytes
@@ -66,6 +67,12 @@ def result_files(results: Results, positions: bool) -> dict[str, bytes]:
 def read_results(place: Place) -> Results:
     folder = folder_of(place)
     with opened(folder) as content:
+        if "contrasts" in content:
+            raise InputError(
+                f"{folder}: these are the results of a comparison, and not of one movie. Give the movies themselves, "
+                "or the folders under movies in it.",
+                code="not_an_analysis",
+            )
         hints = get_type_hints(Results)
         parts = {key: from_plain(hints[key], content[key]) for key in JSON_KEYS if key in content}
         tables = {

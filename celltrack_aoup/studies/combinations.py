@@ -142,7 +142,7 @@ class Combiner:
             ):
                 return f"It could not be measured in {condition}."
             if contrast and contrast.from_limits:
-                return f"Only a limit is known in {condition} or in {contrast.reference}."
+                return f"We know only how large it is at most in {condition} or in {contrast.reference}."
             if contrast and contrast.matched:
                 return f"{condition} and {contrast.reference} were filmed differently, which would change it."
         return ""

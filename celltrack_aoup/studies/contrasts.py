@@ -51,7 +51,9 @@ class Evidence:
             treated, control = ([key for key in side if key.lab in labs] for side in (treated, control))
         shared_days = {key.day for key in treated} & {key.day for key in control}
         if pairing == "yes" and len(shared_days) < 2:
-            notes.append("There are not two pairs, so the replicates are not paired.")
+            notes.append(
+                "Fewer than two replicates have a partner of the same name, so they are not compared in pairs."
+            )
         elif pairing == "yes" and (
             single := [key for key in (*treated, *control) if key.day not in shared_days]
         ):
@@ -83,7 +85,7 @@ class Evidence:
             layout = self._layout(values, blank, (*treated, *control), labs, blocks, logarithmic)
             difference = layout.difference(treated, control, is_screen)
             if difference and blocks and len(shared_days) > 1 and METHODS[difference.test] == "unpaired":
-                notes.append("Too few days are shared to take the effect of a day out of this test.")
+                notes.append("The conditions share too few days to allow for differences between days.")
         if difference is None:
             return replace(blank, note="A single cell cannot show how much cells differ. Track more of them.")
         blank = replace(blank, unit_of_analysis=unit, note=" ".join(notes))
@@ -202,9 +204,9 @@ def _with_limits(contrast: Contrast, treated_is_limit: bool, control_is_limit: b
     if treated_is_limit == control_is_limit or ((contrast.value or 0) < 1) != treated_is_limit:
         return _untested(
             contrast,
-            f"It {NOT_MEASURED} in {limited}, so there is no comparison. Only an upper limit is known.",
+            f"It {NOT_MEASURED} in {limited}, so there is no comparison. We know only how large it is at most.",
         )
-    note = f"This is the smallest effect that the data allow: in {limited}, only an upper limit is known. {contrast.note}"
+    note = f"This effect is a minimum: in {limited}, we know only how large the value is at most. {contrast.note}"
     if treated_is_limit:
         return replace(contrast, from_limits=True, low=None, mean=None, note=note.rstrip())
     return replace(contrast, from_limits=True, high=None, mean_reference=None, note=note.rstrip())

@@ -40,8 +40,8 @@ def without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedO
     notices = []
     if passed:
         message = (
-            f"{len(passed)} file(s) hold a movie that another file of the condition holds too, such as {passed[0].file}. "
-            "Each movie was counted once; files.csv says which files were used."
+            f"Some files hold a movie that another file of the condition holds too, such as {passed[0].file}. "
+            "Each movie was counted once; the list of movies says which files were used."
         )
         notices.append(Notice("duplicate_movies", message))
     if across:

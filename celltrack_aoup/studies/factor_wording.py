@@ -2,33 +2,38 @@
 
 from collections.abc import Sequence
 
+from ..core.prose import capitalized, listed
 from ..measures.pooled import DRIFT
 from .combinations import Combination, larger_part, parts_of
-from .questions import MOST_NAMED, caveat, questions_of
+from .questions import MOST_NAMED, caveat, questions_of, short_caveat
 from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
 from .study import Study
-from .wording import capitalized, effect, kind, listed, with_unit
+from .wording import adjusted_p, effect, kind, with_unit
 
 DOSE_TITLE = "Dose response."
 LEVELS_TITLE = "Second factor."
 _OF_THE_MODEL = ("D", "P", "S", "D_slow")
 
 
-def factor_paragraphs(study: Study) -> list[str]:
-    """One for the doses and one for the second factor, where the study has them."""
+def factor_paragraphs(study: Study, in_short: bool = False) -> list[str]:
+    """One for the doses and one for the second factor, where the study has them. In short, they give no sizes."""
     paragraphs = []
     if study.trends:
-        findings = [_trend(trend, study) for trend in _claimed(study.trends, study)]
-        rest = _the_rest(study.trends, study, "No trend is established in {}.", "trend")
+        findings = [_trend(trend, study, in_short) for trend in _claimed(study.trends, study)]
+        rest = _the_rest(study.trends, study, "No trend is established in {}.", "trend", in_short)
         paragraphs.append(" ".join([DOSE_TITLE, *_at_most(findings), *rest]))
     if study.interactions and study.factors:
-        findings = [_interaction(row, study) for row in _claimed(study.interactions, study)]
+        findings = [_interaction(row, study, in_short) for row in _claimed(study.interactions, study)]
         what = "trend" if study.trends else "effect"
         sentence = f"The {what} is not shown to depend on the {_literal(study.factors.within)} for {{}}."
-        rest = _the_rest(study.interactions, study, sentence, f"comparison of the {what}s")
+        rest = _the_rest(study.interactions, study, sentence, f"comparison of the {what}s", in_short)
         paragraphs.append(" ".join([LEVELS_TITLE, *_at_most(findings), *rest, *_warning_of_a_fallacy(study)]))
     return paragraphs
+
+
+def _but(row: Contrast) -> str:
+    return f", but {short_caveat(row)} alone would look like this" if row.explained_by else ""
 
 
 def _literal(text: str) -> str:
@@ -51,14 +56,19 @@ def _at_most(findings: list[str]) -> list[str]:
     return [*findings[:MOST_NAMED], *([f"The table has {more} more."] if more > 0 else [])]
 
 
-def _the_rest(rows: Sequence[Combination], study: Study, not_established: str, noun: str) -> list[str]:
+def _the_rest(
+    rows: Sequence[Combination], study: Study, not_established: str, noun: str, in_short: bool
+) -> list[str]:
     """Of the main measures: those without any finding, and those that could not be tested."""
     by_name = grouped(rows, lambda row: row.parameter)
     names = [question.measure for question in questions_of(study)]
     tested = [name for name in names if any(row.is_tested for row in by_name[name])]
     sentences = []
     if quiet := [name for name in tested if not any(row.sign for row in by_name[name])]:
-        sizes = [f" ({_effect(by_name[name][0], study)})" * (len(by_name[name]) == 1) for name in quiet]
+        sizes = [
+            f" ({_effect(by_name[name][0], study)})" * (len(by_name[name]) == 1 and not in_short)
+            for name in quiet
+        ]
         parts = [f"{_name(name)}{size}" for name, size in zip(quiet, sizes, strict=True)]
         sentences.append(not_established.format(listed(parts, "or")))
     if untested := [name for name in names if name not in tested]:
@@ -73,9 +83,13 @@ def _name(parameter: str) -> str:
     return parameter if parameter in _OF_THE_MODEL else f"the {label_of(parameter)}"
 
 
-def _effect(row: Combination, study: Study) -> str:
+def _is_adjusted(row: Combination, study: Study) -> bool:
     rows = study.interactions if row.against_level else study.trends
-    return effect(row, study, is_adjusted=sum(other.parameter == row.parameter for other in rows) > 1)
+    return sum(other.parameter == row.parameter for other in rows) > 1
+
+
+def _effect(row: Combination, study: Study) -> str:
+    return effect(row, study, _is_adjusted(row, study))
 
 
 def series_name(treatment: str, level: str) -> str:
@@ -83,7 +97,7 @@ def series_name(treatment: str, level: str) -> str:
     return " in ".join(filter(None, (treatment, level)))
 
 
-def _trend(trend: Combination, study: Study) -> str:
+def _trend(trend: Combination, study: Study, in_short: bool) -> str:
     factors = study.factors
     assert factors is not None
     lowest, highest = (factors.group(name).dose for name in (trend.reference, trend.condition))
@@ -91,6 +105,8 @@ def _trend(trend: Combination, study: Study) -> str:
     subject = _name(trend.parameter)
     series = series_name(trend.treatment, trend.level)
     subject = f"For {series}, {subject}" if series else capitalized(subject)
+    if in_short:
+        return f"{subject} {verb} with the dose ({adjusted_p([trend], study, _is_adjusted(trend, study))}){_but(trend)}."
     span = f"from {lowest:g} to {with_unit(highest, factors.dose_unit)}"
     sentence = f"{subject} {verb} with the dose ({span}: {_effect(trend, study)})."
     return f"{sentence} But {caveat(trend)}." if trend.explained_by else sentence
@@ -107,7 +123,7 @@ def artefact_of(row: Contrast, study: Study) -> str:
     return caveat(row)
 
 
-def _interaction(row: Combination, study: Study) -> str:
+def _interaction(row: Combination, study: Study, in_short: bool) -> str:
     what = "trend with the dose" if row.of_trends else "effect"
     unit = "" if row.parameter in RATIOS else study.unit(row.parameter)
     sizes = [
@@ -116,11 +132,15 @@ def _interaction(row: Combination, study: Study) -> str:
             parts_of(row, _effects_behind(row, study)), (row.level, row.against_level), strict=True
         )
     ]
-    return (
+    claim = (
         f"The {what}{f' of {row.treatment}' * bool(row.treatment)} on {_name(row.parameter)} differs between "
-        f"{row.level} and {row.against_level}: it is a {kind(row)} of {' against '.join(sizes)} (between the two, "
-        f"{_effect(row, study)})."
-    ) + f" But {artefact_of(row, study)}." * bool(row.explained_by)
+        f"{row.level} and {row.against_level}: it is a {kind(row)} of {' against '.join(sizes)}"
+    )
+    if in_short:
+        but = _but(larger_part(row, _effects_behind(row, study))) if row.explained_by else ""
+        return f"{claim} ({adjusted_p([row], study, _is_adjusted(row, study))}){but}."
+    but = f" But {artefact_of(row, study)}." if row.explained_by else ""
+    return f"{claim} (between the two, {_effect(row, study)}).{but}"
 
 
 def _warning_of_a_fallacy(study: Study) -> list[str]:

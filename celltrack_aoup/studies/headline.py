@@ -1,13 +1,28 @@
-"""The answer of a comparison: what limits it, the three questions, and then what D, P and S add."""
+"""The answer of a comparison in a few plain sentences. ``details`` gives the same findings with all their numbers."""
 
-from ..core.estimate import duration
-from .factor_wording import factor_paragraphs
-from .natural_wording import natural_paragraphs
-from .questions import MOST_NAMED, answer, established, not_compared, questions_of, some
+from collections.abc import Sequence
+
+from ..core.estimate import number
+from ..core.prose import listed
+from ..measures.pooled import DRIFT
+from .details import by_conditions, disagreements, mean_speed_overstates, spreading
+from .factor_wording import DOSE_TITLE, LEVELS_TITLE, factor_paragraphs
+from .natural_wording import NATURAL_TITLES, natural_paragraphs
+from .questions import (
+    MOST_NAMED,
+    Question,
+    directed_conditions,
+    established,
+    not_compared,
+    questions_of,
+    second_measure,
+    short_caveat,
+    some,
+)
 from .replicates import grouped
-from .statistics import ANISOTROPY, Contrast, label_of
+from .statistics import RATIOS, Contrast
 from .study import Study
-from .wording import capitalized, effect, listed
+from .wording import adjusted_p
 
 _BEFORE_THE_ANSWER = (
     "lab_confounded",
@@ -22,9 +37,21 @@ _BEFORE_THE_ANSWER = (
 )
 _BEFORE_THE_MODEL = ("no_common_design", "unmatched_designs", "method_fallback")
 IN_THE_HEADLINE = (*_BEFORE_THE_ANSWER, *_BEFORE_THE_MODEL)
-MODEL_NAMES = ("D", "P", "S", "speed", "D_slow")
-"""The parameters that the headline speaks of."""
-_MOST_REASONS = 2
+_MODEL_TITLE = "D, P and S."
+_NEXT_TITLE = "Next."
+TITLES = (
+    "Speed.",
+    "Persistence.",
+    "Direction.",
+    _MODEL_TITLE,
+    _NEXT_TITLE,
+    DOSE_TITLE,
+    LEVELS_TITLE,
+    *NATURAL_TITLES,
+)
+"""The words with which a paragraph may start, to be set in bold."""
+_MAIN_PARAMETERS = ("D", "P", "S")
+_NOTHING_ESTABLISHED = "No difference is established"
 
 
 def headline(study: Study) -> list[str]:
@@ -35,197 +62,129 @@ def headline(study: Study) -> list[str]:
         return [*paragraphs, *cautions, "There is no pair of conditions to contrast."]
     if study.natural_units:
         return [*paragraphs, *cautions, *natural_paragraphs(study)]
-    paragraphs += factor_paragraphs(study) if study.trends else []
-    paragraphs += [answer(question, study) for question in questions_of(study)]
-    paragraphs += [] if study.trends else factor_paragraphs(study)
-    sentences = [
-        "What D, P and S add." if study.measures else "",
-        *cautions,
-        *_designs(study),
-        *_model(study),
-    ]
-    return [*paragraphs, " ".join(filter(None, sentences)), *_scope(study)]
+    answers = [_answer(question, study) for question in questions_of(study)]
+    factors = factor_paragraphs(study, in_short=True)
+    paragraphs += [*factors, *answers] if study.trends else [*answers, *factors]
+    paragraphs.append(" ".join(filter(None, [_MODEL_TITLE, *cautions, *_model(study)])))
+    steps = _next_steps(study)
+    return [*paragraphs, " ".join([_NEXT_TITLE, *steps])] if steps else paragraphs
 
 
-def _designs(study: Study) -> list[str]:
-    time = study.units.time
-    rows = [row for row in study.matched if row["condition"] == row["contrast"]]
-    if len(rows) > MOST_NAMED:
-        return ["Conditions that were filmed differently were brought to a common design for this."]
-    return [
-        f"{row['condition']} and {study.reference_of(row['condition'])} were filmed differently{f' in lab {lab}' if (lab := row.get('lab')) else ''}, "
-        f"so both were fitted on frames {duration(row['frame_interval'], time)} apart, in tracks of about "
-        f"{duration(row['duration'], time)}."
-        for row in rows
-    ]
-
-
-def _model(study: Study) -> list[str]:
-    contrasts = [contrast for contrast in study.contrasts if contrast.parameter in (*MODEL_NAMES, ANISOTROPY)]
-    by_condition = grouped(contrasts, lambda contrast: contrast.condition)
-    findings = [text for condition, own in by_condition.items() if (text := _findings(condition, own, study))]
-    sentences = findings[:MOST_NAMED]
-    if len(findings) > MOST_NAMED:
-        sentences.append(f"The table has {len(findings) - MOST_NAMED} more conditions that differ.")
-    main = [contrast for contrast in contrasts if contrast.parameter in ("D", "P", "S", "D_slow")]
-    if open_ones := [contrast for contrast in main if contrast.is_tested and not contrast.sign]:
-        sentences.append(f"No difference is established in {_by_conditions(open_ones, study, 'nor in')}.")
-    untested = grouped(
-        (contrast for contrast in main if not contrast.is_tested), lambda contrast: contrast.note
+def _answer(question: Question, study: Study) -> str:
+    contrasts = [contrast for contrast in study.contrasts if contrast.parameter == question.measure]
+    findings = sorted(
+        (contrast for contrast in contrasts if contrast.sign), key=lambda contrast: contrast.p or 0.0
     )
-    if len(untested) > _MOST_REASONS:
-        contrasts = [contrast for own in untested.values() for contrast in own]
-        sentences.append(
-            f"There is no comparison of {_by_conditions(contrasts, study, 'nor of')}. The table says why."
-        )
-    else:
-        sentences += map(not_compared, untested.values())
-    return sentences
-
-
-def _by_conditions(contrasts: list[Contrast], study: Study, again: str) -> str:
-    """The parameters, each with its conditions unless those are all. ``again`` joins the parts, as "nor in" does."""
-    conditions = {
-        name: tuple(contrast.condition for contrast in own)
-        for name, own in grouped(contrasts, lambda contrast: contrast.parameter).items()
-    }
-    parts = []
-    for own, names in sorted(
-        grouped(conditions, conditions.__getitem__).items(), key=lambda group: -len(group[0])
-    ):
-        where = (
-            f" for {some(own, 'or')}" if len(own) < len({row.condition for row in study.contrasts}) else ""
-        )
-        parts.append(listed([label_of(name) for name in names], "or") + where)
-    return f", {again} ".join(parts)
-
-
-def _findings(condition: str, contrasts: list[Contrast], study: Study) -> str:
-    """What the model and the MSD establish about one condition; empty if nothing."""
-    changes = [_change(contrast, study) for contrast in contrasts if contrast.sign]
-    sentences = [f"In {condition}, {listed(changes)}."] if changes else []
+    undecided = [contrast for contrast in contrasts if contrast.is_tested and not contrast.sign]
+    alike = grouped(
+        findings[:MOST_NAMED], lambda contrast: (question.claim(contrast, study), short_caveat(contrast))
+    )
+    sentences = [f"{question.title}.", *(_finding(own, *wording, study) for wording, own in alike.items())]
+    sentences += [_more(len(findings))]
     sentences += [
-        spreading(condition, study),
-        _speeds_apart(condition, study),
-        *_disagreements(condition, study),
+        second_measure(question, contrast, study, unless_it_agrees=True) for contrast in findings[:MOST_NAMED]
     ]
-    if changes and any(
-        row["poor_fit"]
-        for row in study.replicates
-        if row["condition"] in (condition, study.reference_of(condition))
-    ):
-        sentences.append("The model fits these cells poorly, so give the measures above more weight.")
+    if findings and question.measure == DRIFT:
+        sentences.append("A moving stage would look the same.")
+    if undecided:
+        sentences.append(_undecided(undecided, is_all=len(undecided) == len(contrasts)))
+    if question.title == "Persistence" and any(established(study, row.condition, "P") for row in undecided):
+        sentences.append("Over longer times, P does differ.")
+    if question.title == "Direction" and not findings:
+        sentences.append(directed_conditions(question.measure, study))
+    untested = grouped(
+        (contrast for contrast in contrasts if not contrast.is_tested), lambda contrast: contrast.note
+    )
+    sentences += [not_compared(own[:1]) for own in list(untested.values())[:MOST_NAMED]]
     return " ".join(filter(None, sentences))
 
 
-def _change(contrast: Contrast, study: Study) -> str:
-    higher, lower = ("longer", "shorter") if contrast.parameter == "P" else ("higher", "lower")
-    name = {"D_slow": "the long-time diffusion D_slow", "speed": "the model speed"}.get(contrast.parameter)
-    return f"{name or label_of(contrast.parameter)} is {higher if contrast.sign > 0 else lower} ({effect(contrast, study)})"
+def _more(findings: int) -> str:
+    return f"The table has {findings - MOST_NAMED} more conditions that differ." * (findings > MOST_NAMED)
 
 
-def spreading(condition: str, study: Study) -> str:
-    """Whether the cells spread farther, and through their speed or their persistence; empty if they are not shown to."""
-    measured = study.contrast_of(condition, "msd")
-    fitted = [
-        contrast
-        for name in ("D", "D_slow")
-        if (contrast := study.contrast_of(condition, name)) and contrast.sign
-    ]
-    spread = fitted[0] if fitted else measured
-    if spread is None or not spread.sign or study.measures is None:
-        return ""
-    way = spread.sign
-    if measured and measured.sign == -way:
-        return f"Over {duration(study.measures.span, study.units.time)} the MSD shows the opposite, so who gets farther depends on the time."
-    sentence = f"The cells of {condition} spread {'farther' if way > 0 else 'less far'}"
-    if not fitted:
-        sentence += f" in {duration(study.measures.span, study.units.time)} (MSD {effect(spread, study)})"
-    speed, turning = ("are faster", "turn less") if way > 0 else ("are slower", "turn more")
-    if way != established(study, condition, "direction_autocorrelation"):
-        turning = "keep their course for longer" if way > 0 else "lose their course sooner"
-    by_speed = way in (established(study, condition, "mean_speed"), established(study, condition, "speed"))
-    by_turning = way in (
-        established(study, condition, "direction_autocorrelation"),
-        established(study, condition, "P"),
-    )
-    if not (fitted or by_speed or by_turning):
-        return f"The MSD of {condition} is {'higher' if way > 0 else 'lower'}, but as a second measure it is only a hint."
-    if by_turning and _speed_cannot_explain(spread, study):
-        return (
-            f"{sentence}, mainly because they {turning}."
-            if by_speed
-            else f"{sentence} because they {turning}, and not because they {speed}."
-        )
-    causes = [cause for cause, holds in ((speed, by_speed), (turning, by_turning)) if holds]
-    return f"{sentence}, at least partly because they {listed(causes)}." if causes else f"{sentence}."
+def _finding(contrasts: Sequence[Contrast], claim: str, caveat: str, study: Study) -> str:
+    """Of the conditions of which the same can be said."""
+    conditions = listed([contrast.condition for contrast in contrasts])
+    sentence = f"In {conditions} the cells {claim} ({adjusted_p(contrasts, study)})"
+    return f"{sentence}, but {caveat} alone would look like this." if caveat else f"{sentence}."
 
 
-def _speed_cannot_explain(spread: Contrast, study: Study) -> bool:
-    """Spreading grows with the square of the speed. Even at the end of its interval, that must fall short of the effect."""
-    speeds = (study.contrast_of(spread.condition, name) for name in ("speed", "mean_speed"))
-    speed = next(
-        (contrast for contrast in speeds if contrast and contrast.value and contrast.low and contrast.high),
-        None,
-    )
-    if speed is None or not spread.value:
-        return False
-    farthest = (speed.high if spread.sign > 0 else speed.low) or 1.0
-    best = speed.value or 1.0
-    # The speed's best value must also leave most of the effect, in logarithms, to something else.
-    return bool(spread.sign * (spread.value - farthest**2) > 0 and spread.sign * (spread.value - best**4) > 0)
-
-
-def _speeds_apart(condition: str, study: Study) -> str:
-    """Where the mean speed differs, and the model's speed is known to differ by less."""
-    measured, fitted = (study.contrast_of(condition, name) for name in ("mean_speed", "speed"))
-    if (
-        not (measured and measured.sign and measured.value and fitted and fitted.low and fitted.high)
-        or fitted.sign
+def _undecided(contrasts: Sequence[Contrast], is_all: bool) -> str:
+    """For the speed, with the largest difference that remains possible."""
+    where = "" if is_all else f" for {some([contrast.condition for contrast in contrasts], 'or')}"
+    if contrasts[0].parameter != "mean_speed" or not all(
+        contrast.low and contrast.high for contrast in contrasts
     ):
-        return ""
-    if fitted.low <= measured.value <= fitted.high:
-        return ""
-    return (
-        "The mean speed also counts jiggling and turns between frames. Without them, no difference in speed is "
-        f"established (model speed {effect(fitted, study)})."
+        return f"{_NOTHING_ESTABLISHED}{where}."
+    slowest = min(1.0, *(contrast.low or 1.0 for contrast in contrasts))
+    fastest = max(1.0, *(contrast.high or 1.0 for contrast in contrasts))
+    return f"{_NOTHING_ESTABLISHED}{where}; {1 - slowest:.0%} slower to {fastest - 1:.0%} faster remains possible."
+
+
+def _model(study: Study) -> list[str]:
+    by_condition = grouped(study.contrasts, lambda contrast: contrast.condition)
+    findings = [text for condition in by_condition if (text := _model_findings(condition, study))]
+    sentences = [*findings[:MOST_NAMED], _more(len(findings))]
+    main = [contrast for contrast in study.contrasts if contrast.parameter in _MAIN_PARAMETERS]
+    if undecided := [contrast for contrast in main if contrast.is_tested and not contrast.sign]:
+        which = (
+            ""
+            if len(undecided) == len(main) and not findings
+            else f" in {by_conditions(undecided, study, 'nor in')}"
+        )
+        sentences.append(f"{_NOTHING_ESTABLISHED}{which}.")
+    if untested := [contrast for contrast in main if not contrast.is_tested]:
+        is_all = len(untested) == len(main)
+        sentences.append(
+            "They could not be compared."
+            if is_all
+            else f"There is no comparison of {by_conditions(untested, study, 'nor of')}."
+        )
+        remedies = {contrast.note.rpartition(". ")[2] for contrast in untested}
+        sentences.append(remedies.pop() if len(remedies) == 1 else "The details say why.")
+    return sentences
+
+
+def _model_findings(condition: str, study: Study) -> str:
+    """What the model establishes about one condition; empty if nothing. D_slow stands in where D shows nothing."""
+    spread = "D" if established(study, condition, "D") else "D_slow"
+    contrasts = (study.contrast_of(condition, name) for name in (spread, "P", "S", "speed"))
+    changes = [_change(contrast) for contrast in contrasts if contrast and contrast.sign]
+    sentences = [f"In {condition}, {listed(changes)}."] if changes else []
+    if established(study, condition, spread):
+        sentences.append(spreading(condition, study))
+    if mean_speed_overstates(condition, study):
+        sentences.append("Without their jiggling, no difference in speed is established.")
+    return " ".join(filter(None, [*sentences, *disagreements(condition, study)]))
+
+
+def _change(contrast: Contrast) -> str:
+    name = {"D_slow": "the long-time diffusion D_slow", "speed": "the model speed"}.get(
+        contrast.parameter, contrast.parameter
     )
+    high, higher, lower = (
+        ("long", "longer", "shorter") if contrast.parameter == "P" else ("high", "higher", "lower")
+    )
+    if contrast.parameter in RATIOS and not contrast.from_limits:
+        return f"{name} is {number(contrast.value)} times as {high}"
+    return f"{name} is {higher if contrast.sign > 0 else lower}"
 
 
-def _disagreements(condition: str, study: Study) -> list[str]:
-    return [
-        f"The {label_of(measure)} and {name} point in opposite directions. They look at the motion over different "
-        "times, so quote neither without the other."
-        for measure, parameter, name in (
-            ("mean_speed", "speed", "the model speed"),
-            ("direction_autocorrelation", "P", "P"),
-        )
-        if established(study, condition, measure) * established(study, condition, parameter) < 0
-    ]
-
-
-def _scope(study: Study) -> list[str]:
-    """What every answer above rests on."""
+def _next_steps(study: Study) -> list[str]:
+    """What every answer above rests on, and what would take it further."""
     tested = [contrast for contrast in study.contrasts if contrast.is_tested]
-    sentences = []
-    one_day = [
-        contrast for contrast in tested if contrast.unit_of_analysis == "fields" or contrast.method == "cells"
-    ]
-    if one_day := [contrast for contrast in one_day if contrast.parameter == tested[-1].parameter]:
-        units = listed(sorted({contrast.unit_of_analysis or "cells" for contrast in one_day}))
-        sentences.append(
-            capitalized(
-                f"with one replicate of each condition, {units} were compared, so this holds for these dishes only. "
-            )
-            + "Repeat the experiment on other days."
-        )
+    steps = []
+    if any(
+        contrast.parameter == tested[-1].parameter
+        and (contrast.unit_of_analysis == "fields" or contrast.method == "cells")
+        for contrast in tested
+    ):
+        steps.append("With one replicate, this holds for these dishes only. Repeat it on other days.")
+    elif any(not contrast.sign for contrast in tested):
+        steps.append("Smaller differences may exist, and more replicates would show them.")
     if study.adjustment == "fdr" and any(contrast.sign for contrast in tested):
-        sentences.append(
-            "The p-values are adjusted so that about one finding in twenty is false, at most. Confirm those that matter "
-            "in an experiment of their own."
+        steps.append(
+            "About one finding in twenty may be false, so confirm those that matter in an experiment of their own."
         )
-    if any(not contrast.sign for contrast in tested):
-        sentences.append(
-            "Where no difference is established there may still be one, as large as its interval allows."
-        )
-    return [" ".join(sentences)] if sentences else []
+    return steps

@@ -76,8 +76,7 @@ def _warnings(done: list[Reduced], fits: list[Fit]) -> list[Notice]:
     if (len({each.method for each in fits}) > 1 or bare) and not asked_for_curve:
         cause = f"{', '.join(bare)} holds no positions" if bare else "Some movies have a lag range"
         message = (
-            f"{cause}, so the whole study falls back on the curve method, which has no extra terms and is biased "
-            "where cells leave the field."
+            f"{cause}, so the whole study falls back on the curve method, which does not allow for drift, wobble or cells that leave the field."
             + (" Give the raw files, or save the results again with their positions." * bool(bare))
         )
         notices.append(Notice("method_fallback", message))

@@ -18,7 +18,7 @@ def unlike_motions(fits: dict[str, list[Fit]], frame_interval: float) -> str:
             if fit.P.resolved and other.P.resolved and _is_the_faster_motion(other, fit, frame_interval):
                 slow, fast = (duration(each.P.value or 0.0, fit.units.time) for each in (fit, other))
                 return (
-                    f"P names different motions in {name} and {other_name}, so there is no comparison. In {name} it is a slow "
+                    f"P describes different kinds of motion in {name} and {other_name}, so there is no comparison. In {name} it is a slow "
                     f"motion ({slow}) beside a faster one, and in {other_name} it resembles that faster one ({fast}). "
                     "Compare D_slow and the measures instead."
                 )

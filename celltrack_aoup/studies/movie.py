@@ -10,6 +10,9 @@ from typing import Any
 from ..io.registry import holds_tracks
 from ..results.analysis import Results
 
+ANYWHERE = "exclude_tracks_anywhere"
+"""The option of a movie that holds the IDs which were given for the whole study. Each movie may lack some of them."""
+
 
 @dataclass(frozen=True)
 class Movie:
@@ -36,6 +39,7 @@ def folder_name(movie: Movie) -> str:
     identity = json.dumps(
         [movie.file, movie.condition, movie.options.get("sheet"), movie.options.get("time_window")]
         + ([movie.options["where"]] if "where" in movie.options else [])
+        + ([movie.options["region"]] if "region" in movie.options else [])
     )
     return f"{re.sub(r'[^A-Za-z0-9_-]', '_', movie.path.stem)[:40]}-{hashlib.sha256(identity.encode()).hexdigest()[:8]}"
 

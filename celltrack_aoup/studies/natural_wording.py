@@ -1,10 +1,11 @@
 """What a comparison in natural units says, in the headline and in a paper's Methods."""
 
 from ..core.estimate import Estimate, number
+from ..core.prose import listed
 from ..core.tracks import Units
 from .natural import Conversion, NaturalUnits, Scale
 from .study import Study
-from .wording import effect, listed
+from .wording import effect
 
 NATURAL_TITLES = ("The shape of the motion.", "The conversion.")
 # S needs frames of about P/10. From P/5 on, it depends on the frame rate unless the cells follow the model exactly.

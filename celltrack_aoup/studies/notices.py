@@ -3,15 +3,17 @@
 import numpy as np
 
 from ..core.messages import Notice
+from ..core.options import parse_ids
+from ..core.prose import counted, listed
 from ..quality.search_radius import percent
 from ..results.analysis import Results
 from .contrasts import LACKS_A_VALUE
+from .movie import ANYWHERE
 from .pairs import Pair
 from .questions import MOST_NAMED, some
 from .replicates import grouped
 from .statistics import label_of
 from .study import Study
-from .wording import listed
 
 # In shares of the squared steps. It shifts a ratio of D by as much, which is about the scatter between good dishes.
 _UNEQUAL_LOSS = 0.05
@@ -25,11 +27,11 @@ def pair_warnings(pairs: list[Pair], matching: bool) -> list[Notice]:
         for pair in pairs
         if any(stratum.unlike and not stratum.design for stratum in pair.strata)
     ):
-        cause = "No common design exists" if matching else "They were not matched"
+        cause = "They cannot be made alike" if matching else "They were not made alike"
         message = (
-            f"The frame interval or track length of {unlike} differs from the reference's, and these cells' D, P and S "
-            f"depend on that. {cause}, so a difference in those may come from the filming alone. Matching needs the tracks, "
-            "frame intervals that are multiples of one another, and tracks of at least 8 common frames."
+            f"{unlike} and the reference were filmed with other frame intervals or track lengths. {cause}, so a "
+            "difference in D, P or S may come from the filming alone. Film them alike, or with intervals that are "
+            "multiples of one another, for at least 8 common frames."
         )
         notices.append(
             Notice("no_common_design", message) if matching else Notice("unmatched_designs", message, "match")
@@ -58,12 +60,16 @@ def study_warnings(study: Study) -> list[Notice]:
         for contrast in study.contrasts
         if contrast.p is not None and LACKS_A_VALUE in contrast.note
     ]
+    excluded = {text for _, results in done for text in results.provenance.options.get("exclude_tracks", ())}
+    unknown = sorted(
+        {text for movie, _ in done for text in parse_ids(movie.options.get(ANYWHERE))} - excluded
+    )
     flagged = grouped(
         (notice for _, results in done for notice in results.warnings), lambda notice: notice.code
     )
     found = {
         "failed_movies": failed
-        and f"{len(failed)} movies could not be analyzed and are left out: "
+        and f"{counted(len(failed), 'movie')} could not be analyzed, and the answer does without: "
         + " ".join(each["message"] for each in failed),
         "no_reference": lost
         and f"No movie of the reference, {listed(lost)}, could be analyzed, so there are no contrasts with it.",
@@ -72,10 +78,12 @@ def study_warnings(study: Study) -> list[Notice]:
         "mixed_dimensions": len({results.data.dimensions for _, results in done}) > 1
         and "2D and 3D movies are mixed, and D and speed sum over the dimensions. Set xy to yes for the 3D movies.",
         "replicates_left_out": partial
-        and f"Some replicates have no value and are left out of these contrasts: {', '.join(partial)}. Such replicates are often the extreme ones, so this can bias the result. The notes in contrasts.csv name them.",
+        and f"For {listed(partial)}, some replicates gave no value. They are often the extreme ones, so the result can be biased. The table of tests names them.",
+        "unknown_track": unknown
+        and f"No movie has a track {listed(unknown, 'or')}, so nothing was left out for it. Correct --exclude-tracks.",
         "unequal_lost_steps": _unequal_losses(study),
         "poor_fit": poor
-        and f"The model does not describe the cells of {some(poor)}, so their D, P and S may be biased. The measures that need no model are not affected.",
+        and f"The model fits {some(poor)} poorly, so D, P and S may be biased. The other measures need no model.",
     }
     notices = [Notice(code, message) for code, message in found.items() if isinstance(message, str)]
     return notices + [

@@ -3,17 +3,19 @@
 from .._version import __version__
 from ..core.direction import towards
 from ..core.estimate import duration, number
+from ..core.prose import capitalized, listed
 from ..fitting.wording import TERM_NAMES
 from ..measures.pooled import DRIFT
 from ..measures.wording import definitions
+from ..quality.wording import corrections_in_words, left_out_by_hand
+from .details import MODEL_NAMES, spreading
 from .factor_wording import factor_methods, factor_paragraphs
-from .headline import MODEL_NAMES, spreading
 from .natural_wording import natural_methods, natural_paragraphs
 from .questions import caveat, questions_of
 from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
 from .study import Study
-from .wording import capitalized, counts, effect, listed, test_and_unit, with_unit
+from .wording import counts, effect, test_and_unit, with_unit
 
 _TESTS = {
     "paired": "a two-sided paired t test",
@@ -131,27 +133,26 @@ def _material(study: Study) -> str:
 
 def _corrections(study: Study) -> list[str]:
     """What was done to the tracks, where the movies' own results are at hand to say."""
-    wordings = {
-        "time_window": "only the time window {} was kept",
-        "split_jumps": "tracks were cut at implausibly long steps",
-        "subtract_drift": "each frame's mean motion was subtracted",
-        "remove_immobile": "objects that never left their place were left out",
-        "min_track_length": "tracks of fewer than {} spots were left out",
-    }
-    applied = grouped(
-        (
-            text.format(value)
-            for _, results in study.movies
-            for name, text in wordings.items()
-            if (value := results.provenance.options.get(name))
-        ),
-        lambda text: text,
-    )
-    parts = [
-        text + f" (in {len(own)} of {len(study.movies)} movies)" * (len(own) < len(study.movies))
-        for text, own in applied.items()
+    sentences = [
+        corrections_in_words([results.provenance.options for _, results in study.movies]),
+        left_out(study),
     ]
-    return [f"{capitalized(listed(parts))}."] if parts else []
+    return list(filter(None, sentences))
+
+
+def left_out(study: Study) -> str:
+    """One sentence on what the user took out of each condition; empty if nothing."""
+    by_condition = grouped(study.movies, lambda movie: movie[0].condition)
+    parts = [
+        f"in {condition}, {text}"
+        for condition, movies in by_condition.items()
+        if (
+            text := left_out_by_hand(
+                [(results.provenance.options, results.data.dropped) for _, results in movies]
+            )
+        )
+    ]
+    return f"The following was left out by hand: {'; '.join(parts)}." if parts else ""
 
 
 def _fit(study: Study) -> list[str]:

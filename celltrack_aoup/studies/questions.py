@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 from ..core.direction import towards
 from ..core.estimate import number
+from ..core.prose import capitalized, listed
 from ..core.significance import LEVEL
 from ..measures.pooled import DRIFT
 from .contrasts import NOT_MEASURED
 from .replicates import grouped
 from .statistics import Contrast, label_of
 from .study import Row, Study
-from .wording import capitalized, effect, listed, with_unit
+from .wording import effect, with_unit
 
 MOST_NAMED = 6
 """In a screen, the headline names so many conditions for each question, and counts the rest."""
@@ -46,8 +47,8 @@ class Question:
     measure: str
     support: str | None
     """A second measure, which can agree or disagree with the first, but never decides."""
-    finding: Callable[[Contrast, Study], str]
-    """The sentence for an established difference."""
+    claim: Callable[[Contrast, Study], str]
+    """What the cells do where a difference is established, such as "are 20% faster than in control"."""
 
 
 def questions_of(study: Study) -> list[Question]:
@@ -73,15 +74,15 @@ def answer(question: Question, study: Study) -> str:
     sentences = [f"{question.title}."]
     for contrast in findings[:MOST_NAMED]:
         sentences += [
-            _explained(contrast, study) or question.finding(contrast, study),
-            _support(question, contrast, study),
+            _explained(contrast, study) or _finding(question, contrast, study),
+            second_measure(question, contrast, study),
         ]
     if len(findings) > MOST_NAMED:
         sentences.append(f"The table has {len(findings) - MOST_NAMED} more conditions that differ.")
     if open_ones:
         sentences += [
             _not_established(open_ones, study),
-            *(_support(question, contrast, study) for contrast in open_ones[:MOST_NAMED]),
+            *(second_measure(question, contrast, study) for contrast in open_ones[:MOST_NAMED]),
         ]
         if question.title == "Persistence" and (
             by_P := [
@@ -89,8 +90,8 @@ def answer(question: Question, study: Study) -> str:
             ]
         ):
             sentences.append(f"The model's P, which looks over longer times, does differ for {some(by_P)}.")
-    if question.title == "Direction" and len(study.conditions) <= MOST_NAMED:
-        sentences.append(_directed_conditions(question.measure, study))
+    if question.title == "Direction":
+        sentences.append(directed_conditions(question.measure, study))
     untested = grouped(
         (contrast for contrast in contrasts if not contrast.is_tested), lambda contrast: contrast.note
     )
@@ -129,6 +130,28 @@ def caveat(contrast: Contrast) -> str:
     )
 
 
+def short_caveat(contrast: Contrast) -> str:
+    """The same cause in a few words, such as "the stronger drift of treated"."""
+    higher, lower = (contrast.condition, contrast.reference)[:: contrast.sign or 1]
+    return {
+        "drift": f"the stronger drift of {higher}",
+        "jitter": f"tracking jitter in the slower {lower}",
+        "unequal_jitter": f"the stronger tracking jitter of {higher if contrast.parameter == 'mean_speed' else lower}",
+    }.get(contrast.explained_by, "")
+
+
+def _finding(question: Question, contrast: Contrast, study: Study) -> str:
+    sentence = f"In {contrast.condition} the cells {question.claim(contrast, study)}"
+    if question.measure != DRIFT:
+        return f"{sentence} {_evidence(contrast, study)}."
+    rows = {row["condition"]: row for row in study.conditions}
+    return (
+        f"{sentence}: {_drift_of(rows[contrast.condition], study)} against {_drift_of(rows[contrast.reference], study)} "
+        f"(as vectors, {effect(contrast, study)}). A moving stage would look the same. If there is a gradient or field, "
+        "say where it points with --direction."
+    )
+
+
 def _evidence(contrast: Contrast, study: Study) -> str:
     return f"({_levels(contrast, study)}; {effect(contrast, study)})"
 
@@ -148,16 +171,12 @@ def _speed(contrast: Contrast, study: Study) -> str:
     percent = "over 99%" if ratio < 0.005 else f"{abs(ratio - 1):.0%}"
     change = f"{percent} {'faster' if ratio > 1 else 'slower'} than in {contrast.reference}"
     if ratio >= 2:
-        change = f"faster than in {contrast.reference}, by a factor of {number(ratio)}"
-    return f"In {contrast.condition} the cells are {change} {_evidence(contrast, study)}."
+        change = f"{number(ratio)} times as fast as in {contrast.reference}"
+    return f"are {change}"
 
 
 def _persistence(contrast: Contrast, study: Study) -> str:
-    more, turn = ("more", "less") if contrast.sign > 0 else ("less", "more")
-    return (
-        f"In {contrast.condition} the cells are {more} persistent than in {contrast.reference}: they turn {turn} "
-        f"{_evidence(contrast, study)}."
-    )
+    return f"are {'more' if contrast.sign > 0 else 'less'} persistent than in {contrast.reference}"
 
 
 def _along_the_direction(contrast: Contrast, study: Study) -> str:
@@ -177,9 +196,7 @@ def _along_the_direction(contrast: Contrast, study: Study) -> str:
             if (contrast.mean or 0) > 0
             else "more against the given direction than in"
         )
-    return (
-        f"In {contrast.condition} the cells move {change} {contrast.reference} {_evidence(contrast, study)}."
-    )
+    return f"move {change} {contrast.reference}"
 
 
 def _drift(contrast: Contrast, study: Study) -> str:
@@ -190,11 +207,7 @@ def _drift(contrast: Contrast, study: Study) -> str:
         math.pi / 4
     )
     change = "the opposite way to" if opposite else "differently from"
-    return (
-        f"In {contrast.condition} the cells drift {change} those in {contrast.reference}: "
-        f"{_drift_of(rows[contrast.condition], study)} against {_drift_of(rows[contrast.reference], study)} "
-        f"(as vectors, {effect(contrast, study)}). A moving stage would look the same. If there is a gradient or field, say where it points with --direction."
-    )
+    return f"drift {change} those in {contrast.reference}"
 
 
 def _velocity(row: Row) -> complex:
@@ -229,9 +242,12 @@ def some(conditions: Sequence[str], joint: str = "and") -> str:
     return f"{len(conditions)} conditions" if len(conditions) > MOST_NAMED else listed(conditions, joint)
 
 
-def _support(question: Question, contrast: Contrast, study: Study) -> str:
+def second_measure(
+    question: Question, contrast: Contrast, study: Study, unless_it_agrees: bool = False
+) -> str:
+    """What the supporting measure says of this condition; empty if it shows no difference."""
     support = study.contrast_of(contrast.condition, question.support or "")
-    if support is None or not support.sign:
+    if support is None or not support.sign or (unless_it_agrees and support.sign == contrast.sign):
         return ""
     name = label_of(support.parameter)
     way = "higher" if support.sign > 0 else "lower"
@@ -244,8 +260,10 @@ def _support(question: Question, contrast: Contrast, study: Study) -> str:
     return f"The {name} of {contrast.condition} is {way}, but as a second measure it is only a hint."
 
 
-def _directed_conditions(measure: str, study: Study) -> str:
+def directed_conditions(measure: str, study: Study) -> str:
     """Which conditions have a direction of their own, whether or not they differ."""
+    if len(study.conditions) > MOST_NAMED:
+        return ""
     ways = {}
     for row in study.conditions:
         estimate = row[measure]
@@ -260,5 +278,5 @@ def _directed_conditions(measure: str, study: Study) -> str:
         return f"Taken on their own, {listed(clauses)}."
     contrasts = [contrast for contrast in study.contrasts if contrast.parameter == measure]
     if all(contrast.is_tested and not contrast.sign for contrast in contrasts):
-        return "Nor are the cells of any condition shown to be directed."
+        return "No condition is shown to be directed."
     return ""

@@ -13,7 +13,7 @@ from ..core.options import (
     parse_where,
 )
 from ..io.names import as_on_disk, composed
-from .movie import Movie
+from .movie import ANYWHERE, Movie
 from .rows import LABELS, OPTIONS, ROW_OPTIONS, Row, Rows
 
 FOR_ALL_ROWS = ("method", "terms", "match", "paired", "measure_interval", "measure_span")
@@ -105,7 +105,7 @@ def _faults(movie: Movie, earlier: set[tuple[object, ...]], needs_replicate: boo
     identity = (
         movie.path,
         movie.condition,
-        *(str(movie.options.get(name)) for name in ("sheet", "time_window", "where")),
+        *(str(movie.options.get(name)) for name in ("sheet", "time_window", "where", "region")),
     )
     faults = [f"the {name} is empty" for name in ("file", "condition") if not getattr(movie, name)]
     if movie.file and not movie.path.exists():
@@ -140,4 +140,4 @@ def fill_in(movies: Sequence[Movie], defaults: dict[str, Any]) -> None:
             if (name in ROW_OPTIONS or name == "direction") and not (
                 movie.is_stored and name in ReadOptions.declared()
             ):
-                movie.options.setdefault(name, value)
+                movie.options.setdefault(ANYWHERE if name == "exclude_tracks" else name, value)

@@ -10,7 +10,7 @@ from ..core.options import AxisOptions, Corrections, Fitting, MeasureOptions, Re
 from ..io.containers import open_table
 from ..io.headings import header_test, key, split_unit
 from ..io.names import composed
-from ..io.selection import is_same_entry
+from ..io.selection import matching_entries
 from ..io.sources import file_at
 from ..io.table import Table
 from ..io.typed import from_typed
@@ -141,10 +141,11 @@ def picked(rows: Rows, where: Mapping[str, list[str]]) -> tuple[Rows, dict[str, 
     }
     kept = []
     passed_over = list(rows.passed_over)
-    for row in rows.rows:
-        if all(
-            any(is_same_entry(row.entry(column), value) for value in values) for column, values in own.items()
-        ):
+    matches = [
+        matching_entries([row.entry(column) for row in rows.rows], values) for column, values in own.items()
+    ]
+    for place, row in enumerate(rows.rows):
+        if all(match[place] for match in matches):
             kept.append(row)
         else:
             passed_over.append(PassedOver(row.cells["file"], "It is not among the rows that --where picks."))

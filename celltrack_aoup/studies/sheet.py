@@ -212,14 +212,14 @@ def _reference(movies: Sequence[Movie], reference: str | None, source: Path) -> 
 
 
 def sheet_cells(path: Path) -> tuple[list[dict[str, str]], list[Notice]]:
-    """A sheet's rows as text, each cell with its heading's unit. No file that it names is looked at."""
+    """A sheet's rows as text, each entry with its heading's unit, and with its other columns. No file that it names is looked at."""
     rows = sheet_rows(path)
 
     def with_unit(name: str, text: str) -> str:
         return with_heading_unit(text, rows.units[name], OPTIONS[name]) if text and name in OPTIONS else text
 
     cells = [
-        {name: with_unit(name, text) for name, text in row.cells.items()}
+        {name: with_unit(name, text) for name, text in row.cells.items()} | row.notes
         for row in rows.rows
         if any(row.cells.values())
     ]

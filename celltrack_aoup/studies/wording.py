@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..core.estimate import number
+from ..core.prose import listed
 from .statistics import RATIOS, Contrast
 from .study import Study
 
@@ -13,14 +14,6 @@ _TESTS = {
     "anova": "t test with the pooled variance of all conditions",
 }
 _SMALLEST_P = 1e-4
-
-
-def listed(items: Sequence[str], joint: str = "and") -> str:
-    return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else "".join(items)
-
-
-def capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def with_unit(value: float | None, unit: str) -> str:
@@ -41,6 +34,14 @@ def p_text(p: float | None) -> str:
     return f"p {'' if p is not None and p < _SMALLEST_P else '= '}{p_value(p)}"
 
 
+def adjusted_p(contrasts: Sequence[Contrast], study: Study, is_adjusted: bool | None = None) -> str:
+    """Such as "adjusted p = 0.004 and 0.02". With two conditions there is nothing to adjust for."""
+    adjusted = "adjusted " if (len(study.conditions) > 2 if is_adjusted is None else is_adjusted) else ""
+    return adjusted + listed(
+        [p_text(contrasts[0].p_adjusted), *(p_value(row.p_adjusted) for row in contrasts[1:])]
+    )
+
+
 def interval(contrast: Contrast) -> str:
     if contrast.low is None or contrast.high is None:
         return f"up to {number(contrast.high)}" if contrast.low is None else f"from {number(contrast.low)} up"
@@ -57,8 +58,7 @@ def effect(contrast: Contrast, study: Study, is_adjusted: bool | None = None) ->
     size = f"{kind(contrast)} {with_unit(contrast.value, unit)}, 95% interval"
     if contrast.from_limits:
         size = f"95% interval of the {kind(contrast)}"
-    adjusted = "adjusted " if (len(study.conditions) > 2 if is_adjusted is None else is_adjusted) else ""
-    return f"{size} {interval(contrast)}, {adjusted}{p_text(contrast.p_adjusted)}"
+    return f"{size} {interval(contrast)}, {adjusted_p([contrast], study, is_adjusted)}"
 
 
 def test_and_unit(contrast: Contrast) -> tuple[str, str]:

@@ -15,6 +15,7 @@ from ..core.options import (
     PlanOptions,
     ReadOptions,
     StudyOptions,
+    StudyPlanOptions,
 )
 from ..core.shell import command_line
 from .uploads import inside
@@ -26,10 +27,11 @@ GROUPS: dict[str, Sequence[type[Options]]] = {
     "analyze": (ReadOptions, Corrections, AnalysisOptions),
     "compare": (ReadOptions, Corrections, Fitting, AxisOptions, StudyOptions),
     "plan": (PlanOptions,),
+    "plan_study": (StudyPlanOptions,),
 }
-# The page neither reaches another computer nor chooses how many processes run. Its table of movies has no further
-# columns, and no wells.
-_NOT_OFFERED = ("scheduler", "jobs", "within", "dose", "plate_map")
+# The page neither reaches another computer nor chooses how many processes run.
+_NOT_OFFERED = ("scheduler", "jobs")
+_FILES = (*PATH_OPTIONS, "plate_map")
 _LABELS = {
     "xy": "Project onto x and y",
     "edges": "Table of links",
@@ -48,7 +50,16 @@ _LABELS = {
     "second_point_distance": "Distance of the second point",
     "where": "Only rows where",
     "adjust": "Adjust p-values by",
-    "wobble": "Wobble memory",
+    "wobble": "Longest wobble",
+    "exclude_tracks": "Tracks to leave out",
+    "region": "Region to keep",
+    "within": "Second factor",
+    "direction": "Direction of the gradient",
+    "cell_spread": "Spread between cells",
+    "dish_spread": "Spread between dishes",
+    "day_spread": "Spread between days",
+    "cells": "Cells per dish",
+    "measure": "Quantity",
     "tracks": "Cells",
     "P_spread": "Spread of P",
     "k": "Turning rate",
@@ -78,7 +89,7 @@ def _field(option: Option, task: str) -> dict[str, Any]:
         "name": option.name,
         "label": _LABELS.get(option.name) or option.name.replace("_", " ").capitalize(),
         "help": option.help,
-        "kind": "file" if option.name in PATH_OPTIONS else option.kind,
+        "kind": "file" if option.name in _FILES else option.kind,
         "choices": option.choices,
         "flags": option.flags,
         "default": default or "",
@@ -86,15 +97,19 @@ def _field(option: Option, task: str) -> dict[str, Any]:
     }
 
 
+def require_known(task: str, cells: Mapping[str, Any]) -> None:
+    if unknown := set(cells) - set(_declared(task)):
+        raise InputError(f"The page has no option {min(unknown)}. Reload it.", code="unknown_option")
+
+
 def parsed(task: str, cells: Mapping[str, Any], tray: Path) -> dict[str, Any]:
     """The options that were filled in. One that names a file must name an upload."""
+    require_known(task, cells)
     declared = _declared(task)
-    if unknown := set(cells) - set(declared):
-        raise InputError(f"The page has no option {min(unknown)}. Reload it.", code="unknown_option")
     options = {
         name: declared[name].parse(text) for name, cell in cells.items() if (text := str(cell).strip())
     }
-    for name in PATH_OPTIONS:
+    for name in _FILES:
         if name in options and options[name] != "none":
             options[name] = inside(tray, options[name], name)
     return options

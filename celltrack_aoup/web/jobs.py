@@ -12,16 +12,12 @@ from ..core import progress
 from ..core.installation import libraries_explained
 from ..core.messages import InputError
 from ..workflows.workers import start_worker
+from .wording import refusal
 
 T = TypeVar("T")
 
 _MOST_IDLE = 2
 _LOST = "The work ended early, perhaps because the computer ran out of memory. Your files are still here; try fewer at a time."
-
-
-def refusal(error: InputError) -> dict[str, Any]:
-    """A refusal as the page takes it."""
-    return {"message": str(error), "code": error.code, "option": error.option, "choices": error.choices}
 
 
 class _Worker:
@@ -50,6 +46,15 @@ class Job:
             if self.state["status"] == "running":
                 self.state = {"status": "cancelled"}
                 self.worker.end()
+
+    def discard(self) -> None:
+        """Cancel it, or forget its result."""
+        self.cancel()
+        self.state = {"status": "cancelled"}
+
+    def wait(self) -> None:
+        while self.state["status"] == "running":
+            time.sleep(0.05)
 
 
 class Workers:

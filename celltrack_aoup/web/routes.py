@@ -1,10 +1,9 @@
-"""The page's requests. Each tab has a session, with a tray of files and at most one running job for each task."""
+"""The page's requests. Each tab has a session, with its trays of files and at most one running job for each task."""
 
 import json
+import re
 import secrets
-import shutil
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,50 +11,43 @@ from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from .._version import __version__
 from ..core.messages import InputError
 from .form import declared_fields
-from .jobs import Job, Workers, refusal
+from .jobs import Workers
+from .manual import manual_file, page_html
+from .sessions import Session, Sessions
 from .uploads import LIMIT, Tray, inside
+from .wording import refusal
 
 _STATIC = Path(__file__).parent / "static"
 _REPORT_STYLE = Path(__file__).parent.parent / "report/templates/report.css"
 # Some systems' own tables have these wrong.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".svg": "image/svg+xml"}
-_TRAYS = ("analyze", "compare", "plan")
-_TASKS = ("example", "preview", "analyze", "list_movies", "save_sheet", "compare", "plan")
+_TASKS = (
+    *("example", "preview", "analyze", "show_results", "plan", "plan_study", "save_work", "open_work"),
+    *("list_movies", "check_movies", "split_table", "save_sheet", "compare"),
+)
+_MOVIE_REPORT = re.compile(r"[\w-]+/results/movies/[\w-]+/report\.html")
 _LARGEST_REQUEST = 5 * 10**6
-
-
-@dataclass
-class Session:
-    folder: Path
-    trays: dict[str, Tray] = field(default_factory=dict)
-    jobs: dict[str, Job] = field(default_factory=dict)
-    running: dict[str, Job] = field(default_factory=dict)
-    """By tray, its latest job."""
-
-    def cancel(self, tray: str) -> None:
-        if job := self.running.pop(tray, None):
-            job.cancel()
 
 
 class Routes:
     def __init__(self, folder: Path, workers: Workers, stop: Callable[[], None]) -> None:
-        self._folder = folder
         self._workers = workers
         self._stop = stop
-        self._sessions: dict[str, Session] = {}
+        self._sessions = Sessions(folder)
 
     def application(self, lifespan: Any) -> Starlette:
         routes = [
             Route("/", self._static),
             Route("/static/{name}", self._static),
+            Route("/manual/{name:path}", self._manual),
             Route("/quit", self._quit, methods=["POST"]),
             Route("/sessions", self._open, methods=["POST"]),
+            Route("/sessions/{session}/leave", self._leave, methods=["POST"]),
             Route("/sessions/{session}/close", self._close, methods=["POST"]),
             Route("/sessions/{session}/jobs/{job}", self._job, methods=["GET", "DELETE"]),
             Route("/sessions/{session}/results/{name:path}", self._result),
@@ -85,26 +77,28 @@ class Routes:
         name = request.path_params.get("name", "index.html")
         return _file(_REPORT_STYLE if name == "report.css" else _found(_STATIC, name))
 
+    def _manual(self, request: Request) -> Response:
+        name = request.path_params["name"]
+        if not (path := manual_file(name)):
+            raise HTTPException(404)
+        return HTMLResponse(page_html(name)) if path.suffix == ".md" else _file(path)
+
     async def _quit(self, request: Request) -> Response:
         self._stop()
         return JSONResponse({})
 
-    async def _open(self, request: Request) -> Response:
-        name = secrets.token_hex(8)
-        folder = self._folder / name
-        for tray in _TRAYS:
-            (folder / tray).mkdir(parents=True)
-        self._sessions[name] = Session(folder, {tray: Tray(folder / tray) for tray in _TRAYS})
+    def _open(self, request: Request) -> Response:
+        name, session = self._sessions.visit(request.query_params.get("resume", ""))
         return JSONResponse(
-            {"session": name, "fields": declared_fields(), "limit": LIMIT, "version": __version__}
+            {"session": name, "visit": session.visit, "fields": declared_fields(), "limit": LIMIT}
         )
 
+    def _leave(self, request: Request) -> Response:
+        self._sessions.leave(request.path_params["session"], request.query_params.get("visit", ""))
+        return JSONResponse({})
+
     def _close(self, request: Request) -> Response:
-        session = self._session(request)
-        del self._sessions[request.path_params["session"]]
-        for tray in _TRAYS:
-            session.cancel(tray)
-        shutil.rmtree(session.folder, ignore_errors=True)
+        self._sessions.close(request.path_params["session"])
         return JSONResponse({})
 
     async def _upload(self, request: Request) -> Response:
@@ -129,10 +123,10 @@ class Routes:
             raise HTTPException(404)
         form = await _json_object(request)
         name = secrets.token_hex(6)
-        await run_in_threadpool(session.cancel, request.path_params["tray"])
+        await run_in_threadpool(session.cancel, request.path_params["tray"], task)
         arguments = {"tray": tray.folder, "out": session.folder / "results" / name, "form": form}
         job = await run_in_threadpool(self._workers.start, task, arguments)
-        session.jobs[name] = session.running[request.path_params["tray"]] = job
+        session.jobs[name] = session.latest[request.path_params["tray"], task] = job
         return JSONResponse({"job": name})
 
     def _job(self, request: Request) -> Response:
@@ -141,17 +135,20 @@ class Routes:
             raise HTTPException(404)
         if request.method == "DELETE":
             job.cancel()
-        state = job.state
-        if state["status"] != "running" and request.method == "GET":
-            session.jobs.pop(request.path_params["job"], None)
         # Messages name a file as the user knows it, and not by its place in the private folder.
-        text = json.dumps(state)
+        text = json.dumps(job.state)
         for tray in session.trays.values():
             text = text.replace(json.dumps(str(tray.folder / "x"))[1:-2], "")
         return Response(text, media_type="application/json")
 
-    async def _result(self, request: Request) -> Response:
-        return _file(_found(self._session(request).folder / "results", request.path_params["name"]))
+    def _result(self, request: Request) -> Response:
+        results = self._session(request).folder / "results"
+        name = request.path_params["name"]
+        if _MOVIE_REPORT.fullmatch(name):
+            movie = _found(results, name.replace("/report.html", "/results.json")).parent
+            if not (movie / "report.html").exists():
+                self._workers.start("movie_report", {"folder": movie}).wait()
+        return _file(_found(results, name))
 
 
 def _found(folder: Path, name: str) -> Path:

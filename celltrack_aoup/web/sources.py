@@ -9,6 +9,7 @@ from ..io.containers import open_tables
 from ..io.headings import header_test
 from ..io.images.tiff import ENDINGS
 from ..io.names import is_hidden
+from ..io.numpy_files import holds_images, is_npy, load_npy
 from ..io.registry import companions_of, is_one_movie
 from ..io.sources import file_at
 from ..io.typed import from_typed
@@ -21,7 +22,11 @@ class Source:
     name: str
     """Its path within the tray."""
     kind: str
-    """``tracks``, ``links``, ``summary``, ``sheet`` or ``results``."""
+    """``tracks``, ``labels``, ``links``, ``summary``, ``sheet``, ``results`` or ``comparison``."""
+
+    @property
+    def is_movie(self) -> bool:
+        return self.kind in ("tracks", "labels")
 
 
 def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
@@ -34,16 +39,20 @@ def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
         if path.is_file():
             found.append(Source(name, _kind(path)))
         elif (path / "results.json").is_file():
-            found.append(Source(name, "results"))
-        elif path.is_dir():
-            found += [Source(name, "tracks")] if is_one_movie(path) else sources_in(tray, path)
+            found.append(Source(name, "comparison" if (path / "contrasts.csv").is_file() else "results"))
+        elif is_one_movie(path):
+            found.append(Source(name, "tracks" if is_one_movie(path, or_images=False) else "labels"))
+        else:
+            found += sources_in(tray, path)
     return found
 
 
 def _kind(path: Path) -> str:
     if path in companions_of(path.parent):
         return "links"
-    if path.suffix.lower() in (*ENDINGS, ".xml", ".h5", ".hdf5", ".parquet", ".npy", ".mat"):
+    if path.suffix.lower() in ENDINGS or _is_an_array_of_labels(path):
+        return "labels"
+    if path.suffix.lower() in (".xml", ".h5", ".hdf5", ".parquet", ".npy", ".mat"):
         return "tracks"
     small = path.stat().st_size < _LARGEST_SHEET
     keys = (
@@ -66,6 +75,12 @@ def _kind(path: Path) -> str:
                 else "tracks"
             )
     return "tracks"
+
+
+def _is_an_array_of_labels(path: Path) -> bool:
+    with suppress(InputError, ValueError, OSError, EOFError):
+        return is_npy(file := file_at(path)) and holds_images(load_npy(file))
+    return False
 
 
 def _keys(path: Path, *wanted: str) -> set[str]:

@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from ..core.messages import InputError
 from ..io.names import is_system_file
@@ -20,13 +20,32 @@ _DEEPEST = 12
 
 
 def safe_path(name: str) -> Path:
-    """The name as a relative path that every system can store."""
-    parts = [re.sub(r'[<>:"|?*\x00-\x1f]', "_", each).rstrip(" .") for each in re.split(r"[/\\]", name)]
+    """The name as a relative path that every system can store, and that a sheet's reader does not trim."""
+    parts = [
+        re.sub(r"""[<>:"|?*\x00-\x1f]|^[\s']""", "_", each).rstrip(" .") for each in re.split(r"[/\\]", name)
+    ]
     parts = [re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", each) for each in parts if each]
     shortened = [
         each.encode("utf-8", "ignore")[-2 * _LONGEST_NAME :].decode("utf-8", "ignore") for each in parts
     ]
     return Path(*filter(None, shortened[-_DEEPEST:]) if any(shortened) else ["file"])
+
+
+def require_room(name: str, size: int, files: int = 1) -> None:
+    """Refuse so many bytes, or so many files, if they are beyond the page's limits."""
+    if size > LIMIT or files > _MOST_FILES:
+        raise InputError(
+            f"{name}: the page takes at most {LIMIT / 10**9:g} GB and {_MOST_FILES:,} files at a time. Remove some "
+            "files, or use the command, which has no such limit.",
+            code="too_large",
+        )
+
+
+def extract(archive: ZipFile, member: ZipInfo, target: Path) -> None:
+    """Write a member as a plain file. No more comes out of it than the size that it declares."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with archive.open(member) as source, target.open("wb") as stream:
+        shutil.copyfileobj(source, stream)
 
 
 @dataclass
@@ -65,14 +84,9 @@ class Tray:
                 ]
                 if len(members) < 2:
                     return
-                self._make_room(
-                    path.name, sum(each.file_size for each in members) + LIMIT * (len(members) > _MOST_FILES)
-                )
+                self._make_room(path.name, sum(member.file_size for member in members), len(members))
                 for member in members:
-                    target = folder / safe_path(member.filename)
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    with archive.open(member) as source, target.open("wb") as stream:
-                        shutil.copyfileobj(source, stream)
+                    extract(archive, member, folder / safe_path(member.filename))
         except (BadZipFile, RuntimeError, EOFError, OSError, zlib.error):
             self.remove(folder)
             self.remove(path)
@@ -91,15 +105,14 @@ class Tray:
         else:
             path.unlink(missing_ok=True)
         self.folder.mkdir(parents=True, exist_ok=True)
-        self.used = sum(each.stat().st_size for each in self.folder.rglob("*") if each.is_file())
+        self.count()
 
-    def _make_room(self, name: str, size: int) -> None:
-        if self.used + size > LIMIT:
-            raise InputError(
-                f"{name}: the page takes at most {LIMIT / 10**9:g} GB and {_MOST_FILES:,} files at a time. Remove some "
-                "files, or use the command, which has no such limit.",
-                code="too_large",
-            )
+    def count(self) -> None:
+        """Take the size of what is there, which a worker may have added to."""
+        self.used = sum(path.stat().st_size for path in self.folder.rglob("*") if path.is_file())
+
+    def _make_room(self, name: str, size: int, files: int = 1) -> None:
+        require_room(name, self.used + size, files)
         self.used += size
 
     def _free_place(self, relative: Path) -> Path:

@@ -38,8 +38,7 @@ from .helper import ALONE, Helper
 
 _OVERLAP = Notice(
     "overlapping_windows",
-    "ψ includes lags up to δ, flagged in its overlap column. Their windows overlap or share a position, so "
-    "they do not measure the velocity's memory.",
+    "The first points of the velocity autocorrelation compare overlapping stretches of track, so they do not show how long the cells keep their course. Its column overlap marks them.",
     "overlap",
 )
 

@@ -9,11 +9,14 @@ from ..core import progress
 from ..core.declaring import explains
 from ..core.messages import InputError
 from ..core.options import MeasureOptions, StudyOptions
+from ..core.plain import to_plain
 from ..core.seeds import seed_sequence
 from ..io.files import Place, check_folder, write_folder
 from ..io.selection import forget_tables
+from ..studies.details import details
 from ..studies.folder import FITS, PARAGRAPHS, WORKBOOK
 from ..studies.headline import headline
+from ..studies.main_warnings import main_warnings
 from ..studies.movie import Movie, folder_name
 from ..studies.rows import ROW_OPTIONS
 from ..studies.sheet import read_study
@@ -32,7 +35,12 @@ class Comparison(Study):
 
     def to_dict(self) -> dict[str, Any]:
         """All of results.json."""
-        return {**super().to_dict(), "headline": headline(self)}
+        return {
+            **super().to_dict(),
+            "headline": headline(self),
+            "main_warnings": to_plain(main_warnings(self)),
+            "details": details(self),
+        }
 
     def save(self, folder: Place, report: bool = True) -> None:
         """Write the results folder. Without ``report``, it holds only the JSON and CSV files."""

@@ -46,6 +46,8 @@ def inspect(
     subtract_drift: bool = False,
     remove_immobile: bool = False,
     min_track_length: int | None = None,
+    exclude_tracks: str | int | Sequence[str | int] | None = None,
+    region: str | None = None,
 ) -> Inspection:
     """Say what is recognized in a table, account for every row, and check the tracking. Nothing is fitted.
 

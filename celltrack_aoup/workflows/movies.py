@@ -10,7 +10,16 @@ from typing import Any
 from .._version import __version__
 from ..core import progress
 from ..core.messages import InputError, Notice
-from ..core.options import PATH_OPTIONS, AnalysisOptions, AxisOptions, Corrections, FitOptions, Fitting
+from ..core.options import (
+    PATH_OPTIONS,
+    AnalysisOptions,
+    AxisOptions,
+    Corrections,
+    FitOptions,
+    Fitting,
+    ReadOptions,
+    parse_ids,
+)
 from ..core.tracks import Tracks
 from ..fitting.fit import fit_curves
 from ..fitting.fitted_curves import fit_tables
@@ -18,11 +27,12 @@ from ..io.files import write_folder
 from ..io.registry import companions_of, holds_tracks
 from ..io.selection import remembered_checksum
 from ..io.sources import File, file_at
+from ..quality.curation import tracks_by_id
 from ..results.analysis import Results
 from ..results.folders import folder_of
 from ..results.storage import FILE_NAMES, read_results, result_files
 from ..studies.folder import STAMP
-from ..studies.movie import Movie, folder_name
+from ..studies.movie import ANYWHERE, Movie, folder_name
 from .analyze import run_analysis
 from .inspect import read_and_correct
 
@@ -37,7 +47,16 @@ def tracks_of(movie: Movie) -> Tracks:
     """The corrected tracks of a raw file, or of a results folder that holds its positions."""
     source = read_results(movie.path).tracks if movie.is_stored else movie.path
     assert source is not None
-    return read_and_correct(source, movie.options)
+    return _corrected(source, movie)
+
+
+def _corrected(source: Tracks | Path, movie: Movie) -> Tracks:
+    """Of the IDs that the whole study leaves out, those that this movie has join its own."""
+    tracks = read_and_correct(source, ReadOptions.among(movie.options))
+    anywhere = parse_ids(movie.options.get(ANYWHERE))
+    known = tracks_by_id(tracks) if anywhere else {}
+    ids = [*parse_ids(movie.options.get("exclude_tracks")), *(text for text in anywhere if text in known)]
+    return read_and_correct(tracks, Corrections.among(movie.options) | {"exclude_tracks": ids})
 
 
 def digest(*facts: object) -> str:
@@ -102,7 +121,7 @@ class Reducer:
             axis = AxisOptions.among(saved.provenance.options) | axis
             direction = movie.options.get("direction", saved.measures and saved.measures.direction)
         options = AnalysisOptions(controls=0, seed=self.seed, direction=direction, **fitting, **axis)
-        return run_analysis(read_and_correct(source, movie.options), options, refitting=False)
+        return run_analysis(_corrected(source, movie), options, refitting=False)
 
 
 def add_report(out: Path, movie: Movie) -> None:

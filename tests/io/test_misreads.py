@@ -179,7 +179,7 @@ def test_no_biotracks_step_into_a_merge_or_out_of_a_division_counts(tmp_path, li
 
 @pytest.mark.parametrize("counter", ["rows", "spots"])
 def test_a_counter_is_not_suggested_as_the_frame(counter):
-    table = TABLE.drop([4, 15]).reset_index(drop=True)
+    table = TABLE.drop(4).reset_index(drop=True)
     table.insert(0, "n", table.index + 1 if counter == "rows" else table.groupby("track").cumcount() + 1)
     assert refusal(stream(table.to_csv, header=False, index=False)).choices == ("track=2,frame=3,x=4,y=5",)
 

@@ -13,7 +13,7 @@ from .solver import Maximum
 
 # With fewer cells a movie's own scatter is no guide, and the model's stands in.
 _FEWEST_CELLS = 8
-_AT_ZERO = "The drift cannot be told from zero. More cells would lower the limit."
+_AT_ZERO = "The drift cannot be told from zero. More cells could reveal a small one."
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,178 +1,132 @@
 // One condition: drop files, see what was recognized, answer what is missing, and get the report.
 
-import { columnMenus, parseRoles } from "./columns.js";
-import { button, byId, count, el, fill, hint, rounded } from "./dom.js";
+import { button, byId, el, fill, small } from "./dom.js";
 import { acceptFiles } from "./drop.js";
-import { showField } from "./field.js";
-import { Form, LENGTHS, TIMES, menu, quantity } from "./form.js";
-import { remedyButton, showResults } from "./results.js";
-import { Tray } from "./server.js";
+import { Form, menu } from "./form.js";
+import { planFrom } from "./plan.js";
+import { resultCard } from "./results.js";
+import { Runs } from "./runs.js";
+import { Tray, session } from "./server.js";
+import { Setup } from "./setup.js";
+import { keep, state } from "./state.js";
 
-const KINDS = { links: "links", summary: "not used: no positions", sheet: "not used: a sheet for Compare", results: "not used: saved results" };
-// These warnings are questions, which the open fields ask.
-const QUESTIONS = { uncalibrated_length: "calibration", uncalibrated_time: "calibration", columns_guessed: "columns", doubtful_frame_interval: "calibration" };
+const KINDS = {
+  links: "links", summary: "not used: no positions", sheet: "not used: a sheet for Compare", results: "saved results", comparison: "not used: belongs under Compare",
+};
+const EXAMPLE = "simulated_example.csv";
 
+const part = state.parts.analyze;
 const tray = new Tray("analyze");
-const form = new Form("analyze", (name) => {
-  fill(byId("one-results"));
-  if (form.declared.get(name).group !== "Analysis") preview();
-});
 const run = byId("one-run");
-let shown = {};
+let sources = [];
+let reading = Promise.resolve();
 
-const recognized = () => {
-  const roles = shown.found?.inputs[0].columns ?? {};
-  return { ...roles, ...parseRoles(`track=${roles.track ?? ""}`) };
-};
-const uploads = (none) => (value, set) => menu([["", "automatic"], ...none, ...(shown.sources ?? []).map(({ name }) => [name, name])], value, set);
-const section = (title, ...fields) => el("details", { className: "asked" }, el("summary", {}, title), fields);
-const fields = (...each) => el("div", { className: "fields" }, each);
+const form = new Form("analyze", part.options, (name) => {
+  runs.outdate();
+  setup.picture.refresh();
+  if (form.declared.get(name).group !== "Analysis") reading = preview();
+});
+const setup = new Setup(byId("one-look"), "one", form, { options: () => form.values, curate: (name, value) => form.apply(name, value) });
+const runs = new Runs({
+  task: "analyze", tray, progress: byId("one-progress"), results: byId("one-results"),
+  entries: () => ({ options: form.values, without_positions: Boolean(part.without_positions) }),
+  show: (result) => resultCard(result, form, analyze, {
+    further: result.for_a_plan && button("Plan from these numbers", () => planFrom(result.for_a_plan)),
+  }),
+  fail: (error) => form.showError(error, byId("one-progress")),
+});
 
-const asked = {
-  sheet: section("Sheet", fields(form.field("sheet", (value, set) =>
-    menu([["", "All sheets of tracks"], ...(shown.sheets ?? []).map((name) => [name, name])], value, set), ""))),
-  columns: section("Columns", form.field("columns", (value, set) => columnMenus(shown.columns ?? [], recognized(), value, set))),
-  calibration: section("Calibration", fields(
-    form.field("pixel_size", (value, set) => quantity(LENGTHS, "Pixel size", value, set), "The length of one unit of x and y."),
-    form.field("frame_interval", (value, set) => quantity(TIMES, "Frame interval", value, set), "The time between frames."),
-    form.field("time_unit", (value, set) => menu([["", "as in the file"], ...Object.entries(TIMES)], value, set), "For a time column that names none."),
-    form.field("override_units", undefined, "Only if the file's own units are wrong."))),
-  axis: section("The cells' axis", fields(
-    form.field("polarization", (value, set) => menu(
-      [["", "automatic"], ["none", "none"], ...(shown.columns ?? []).map((column) => [column.value, column.title])], value, set), "A column of angles."),
-    form.field("angle_convention"), form.field("angle_unit"), form.field("polarization_axis"),
-    form.field("second_point", undefined, "The x and y columns of the nucleus, such as x2,y2."))),
-};
-fill(byId("one-asked"), Object.values(asked));
-const withoutPositions = el("input", { type: "checkbox" });
-const companions = fields(form.field("edges", uploads([["none", "none"]])), form.field("nuclei", uploads([])));
+const uploads = (...choices) => (value, set) => menu([["", "automatic"], ...choices, ...sources.map(({ name }) => [name, name])], value, set);
+const withoutPositions = el("input", { type: "checkbox", checked: Boolean(part.without_positions), onchange: () => {
+  part.without_positions = withoutPositions.checked;
+  runs.outdate();
+} });
+const companions = el("div", { className: "fields" }, form.field("edges", uploads(["none", "none"])), form.field("nuclei", uploads()));
 byId("one-more").append(...form.remaining(), el("fieldset", {}, el("legend", {}, "Files"), companions,
   el("p", {}, el("label", {}, withoutPositions, " Leave the tracks themselves out of the zip, to share results without them"))));
 
-function showFacts() {
-  const { found } = shown;
-  if (!found) return fill(byId("one-facts"));
-  const { data, units, polarization } = found;
-  const { columns } = found.inputs[0];
-  const facts = {
-    Format: [...new Set(found.inputs.map(({ format }) => format))].join(", "),
-    Tracks: `${count(data.tracks)}, with ${count(data.spots)} spots in ${data.dimensions}D`,
-    Columns: ["track", "frame", "time", "x", "y", "z"].filter((role) => columns[role]).map((role) => `${role}\u00a0=\u00a0${columns[role]}`).join(", "),
-    Lengths: units.length === "um" ? "in µm" : "in pixels",
-    Frames: units.time === "min" ? `${rounded(found.frame_interval, 4)} min apart` : "no interval is known",
-    Axis: polarization ? `from ${polarization.origin}, in ${count(polarization.spots)} spots` : "none",
-    "Left out": Object.entries(data.dropped).map(([reason, rows]) => `${count(rows)} rows (${reason.replaceAll("_", " ")})`).join(", "),
-  };
-  fill(byId("one-facts"), Object.entries(facts).filter(([, text]) => text).map(([name, text]) => [el("dt", {}, name), el("dd", {}, text)]));
+function showFiles(nuclei) {
+  fill(byId("one-files"), sources.map(({ name, kind }) => {
+    const role = name === nuclei ? "nuclei" : KINDS[kind];
+    return el("li", {}, name, role && el("span", { className: "hint" }, role), small("✕", `Remove ${name}`, () => load(() => remove(name)), "quiet"));
+  }));
 }
 
-function showRows() {
-  byId("one-rows").hidden = !shown.rows;
-  const used = Object.values(recognized());
-  fill(byId("one-rows").querySelector("div"), shown.rows && el("table", {},
-    el("tr", {}, shown.columns.map(({ title }) => el("th", { className: used.includes(title) ? "used" : "" }, title))),
-    shown.rows.map((row) => el("tr", {}, row.map((cell) => el("td", {}, cell))))));
+function remove(name) {
+  for (const option of ["edges", "nuclei"].filter((option) => form.values[option] === name)) delete form.values[option];
+  return tray.remove(name);
 }
 
-function showQuestions() {
-  const warnings = shown.found?.warnings ?? [];
-  const needed = new Set(warnings.map(({ code }) => QUESTIONS[code]));
-  asked.sheet.hidden = !(shown.sheets?.length > 1);
-  asked.columns.hidden = !shown.columns;
-  for (const [name, details] of Object.entries(asked)) {
-    details.classList.toggle("needed", needed.has(name));
-    details.open ||= needed.has(name);
-  }
-  const uncalibrated = warnings.some(({ code }) => code.startsWith("uncalibrated"));
-  asked.calibration.firstChild.textContent = uncalibrated ? "Calibration: the file lacks it, so please give it" : "Calibration";
-  byId("one-hint").textContent = uncalibrated ? "Without the calibration, results are in pixels and frames, which other labs cannot compare." : "";
-  fill(byId("one-notes"), warnings.filter(({ code }) => !code.startsWith("uncalibrated")).map(({ message, option }) =>
-    el("div", { className: "note" }, form.worded(message), remedyButton(form, option, analyze))));
-}
-
-function showFiles() {
-  fill(byId("one-files"), shown.sources.map(({ name, kind }) => el("li", {}, name, KINDS[kind] && el("span", { className: "hint" }, KINDS[kind]),
-    Object.assign(button("✕", () => guarded(async () => {
-      await tray.remove(name);
-      await preview();
-    }), "quiet small"), { ariaLabel: `Remove ${name}` }))));
-}
-
-/** Draw the menus again, and leave the keyboard where it was. */
-function redrawMenus() {
-  const controls = () => [...byId("one-setup").querySelectorAll(".fields input, .fields select")];
-  const focused = controls().indexOf(document.activeElement);
-  ["sheet", "columns", "polarization", "edges", "nuclei"].forEach((name) => form.redraw(name));
-  controls()[focused]?.focus();
-}
-
-function showError(error, fallback) {
-  form.showError(error, fallback, (columns) => {
-    form.apply("columns", [form.values.columns, columns].filter(Boolean).join(","));
-    preview();
-  });
-}
-
-async function guarded(work, place = byId("one-reading")) {
+async function guarded(work) {
   try {
     await work();
   } catch (error) {
-    showError(error, place);
+    form.showError(error, byId("one-reading"));
   }
 }
 
 function preview() {
   return guarded(async () => {
-    const result = await tray.run("preview", { options: form.values }, byId("one-reading"));
-    if (!result) return;
-    shown = result;
-    const empty = !shown.sources.length;
-    byId("one-setup").hidden = run.disabled = empty;
-    byId("one-drop").classList.toggle("compact", !empty);
-    form.clearErrors();
-    if (empty) return startAgain();
-    showFiles();
-    redrawMenus();
-    showFacts();
-    showRows();
-    showQuestions();
-    if (shown.drawing) showField(byId("one-field"), shown.drawing);
-    else fill(byId("one-field"), el("h2", {}, "The tracks"), hint("They are drawn here once the file can be read."));
-    if (shown.error) showError(shown.error, byId("one-notes"));
+    const shown = await tray.run("preview", { options: form.values }, byId("one-checking"));
+    if (!shown) return;
+    ({ sources } = shown);
+    part.firstMovie = sources[0]?.name;
+    keep();
+    byId("one-setup").hidden = !sources.length;
+    byId("one-drop").classList.toggle("compact", sources.length > 0);
+    run.disabled = Boolean(shown.error);
+    if (!sources.length) return startAgain();
+    showFiles(shown.nuclei);
+    form.redraw("edges", "nuclei");
+    setup.show(shown, sources.map(({ name }) => name).join());
+    byId("one-hint").textContent = shown.error ? "The file cannot be read yet. The reason stands above."
+      : setup.isUncalibrated ? "Without the calibration, results are in pixels and frames, which other labs cannot compare." : "";
   });
 }
 
-/** Options belong to the files that they were chosen for. */
+/** Options belong to the files that they were chosen for. The last results stay until there are new ones. */
 function startAgain() {
-  form.values = {};
-  [...form.places.keys()].forEach((name) => form.redraw(name));
-  Object.values(asked).forEach((details) => (details.open = false));
+  form.reset();
+  setup.closeSections();
   byId("one-hint").textContent = "";
-  fill(byId("one-results"));
+  keep();
 }
 
-let reading = Promise.resolve();
-
-function analyze() {
-  return guarded(async () => {
-    fill(byId("one-results"));
-    await reading;
-    await preview();
-    if (shown.error) return;
-    const result = await tray.run("analyze", { options: form.values, without_positions: withoutPositions.checked }, byId("one-progress"));
-    if (result) await showResults(byId("one-results"), result, form, analyze);
-  }, byId("one-progress"));
+async function analyze() {
+  for (let awaited; awaited !== reading; await (awaited = reading));
+  run.disabled = Boolean(setup.shown.error);
+  if (!run.disabled) await runs.start();
 }
 
 function load(work) {
-  fill(byId("one-results"));
+  fill(byId("one-reading"));
+  runs.outdate();
   reading = guarded(async () => {
-    // The example makes way for the user's own files.
-    if (shown.sources?.length === 1 && shown.sources[0].name === "simulated_example.csv") await tray.remove();
-    await work();
-    await preview();
+    const before = sources.map(({ name }) => name);
+    try {
+      await work();
+    } finally {
+      await preview();
+    }
+    const saved = sources.find(({ name, kind }) => kind === "results" && !before.includes(name));
+    if (saved) await runs.start("show_results", { folder: saved.name });
   });
 }
 
-acceptFiles(byId("one-drop"), (files) => load(() => tray.upload(files, byId("one-reading"))), () => load(() => tray.run("example", {}, byId("one-reading"))));
+/** The example makes way for the user's own files. */
+async function withoutTheExample() {
+  if (sources.length !== 1 || sources[0].name !== EXAMPLE) return;
+  await tray.remove();
+  runs.forget();
+  startAgain();
+}
+
+acceptFiles(byId("one-drop"), tray, byId("one-reading"), (work) => load(async () => {
+  await withoutTheExample();
+  await work();
+}));
 run.onclick = analyze;
+// What is being typed may mend the refusal, and counts once the button is pressed.
+byId("one-setup").addEventListener("input", ({ target }) => (run.disabled &&= target.type !== "text"));
+if (session.isResumed) reading = preview();
+runs.restore();

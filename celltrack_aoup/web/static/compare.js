@@ -1,138 +1,288 @@
-// Many movies: a table of their conditions, replicates, labs and calibration, which is also the comparison's sheet.
+// Many movies: check them as they come, mend them together, label them, and compare.
 
-import { button, byId, el, fill } from "./dom.js";
+import { byId, el, fill, save } from "./dom.js";
 import { acceptFiles } from "./drop.js";
-import { Form, LENGTHS, TIMES, menu, quantity } from "./form.js";
-import { save, showResults } from "./results.js";
-import { Tray, resultAddress } from "./server.js";
+import { Form, menu, suggesting } from "./form.js";
+import { MovieTable, nameOf, withListed } from "./movies.js";
+import { resultCard } from "./results.js";
+import { Runs } from "./runs.js";
+import { Tray, resultAddress, session } from "./server.js";
+import { Setup } from "./setup.js";
+import { keep, state } from "./state.js";
+import { showLabelMenus, usualLabels } from "./study.js";
+import { mayLoseWork } from "./work.js";
 
-const COLUMNS = { condition: "Condition", replicate: "Replicate", lab: "Lab", pixel_size: "Pixel size", frame_interval: "Frame interval" };
-const UNITS = { pixel_size: LENGTHS, frame_interval: TIMES };
+// These belong to one movie, even where all rows of a sheet agree in them.
+const OF_ONE_MOVIE = ["exclude_tracks", "region", "where", "edges", "nuclei"];
+const FACTORS = ["within", "dose"];
+const NOT_USED = {
+  links: "holds links, and goes with the spots of the same name",
+  summary: "holds no positions, and is not used",
+  labels: "holds nuclei, and goes with the cells of the same name",
+  comparison: "is a saved comparison. It holds its movies' results but not their tracks, so drop the movies themselves to change more than the labels",
+};
+const PUBLISHED = { file: "", condition: "", D: "", P: "", S: "", convention: "" };
 
+const part = state.parts.compare;
 const tray = new Tray("compare");
-const form = new Form("compare", () => fill(byId("many-results")));
-/** Each row has its sheet's `cells`, its `kind` once its file is here, and whether the user or a sheet has `settled` it. */
-let rows = [];
+const run = byId("many-run");
+/** What is known of each movie under its present options, by `keyOf`. */
+const checks = new Map();
+let uploads = [];
+let chosen = null;
+let checking = Promise.resolve();
 
-const conditions = () => [...new Set(rows.map(({ cells }) => cells.condition).filter(Boolean))];
-fill(byId("many-asked"), form.field("reference", (value, set) => menu(conditions().map((name) => [name, name]), value, set), "The others are contrasted with it."),
-  form.field("paired"));
-byId("many-more").append(...form.remaining("pixel_size", "frame_interval", "edges", "nuclei"));
+const form = new Form("compare", part.options, (name) => {
+  runs.outdate();
+  setup.picture.refresh();
+  if (FACTORS.includes(name)) guarded(divideTables);
+  else if (name === "plate_map") guarded(listMovies);
+  else if (form.declared.get(name).group !== "Analysis") look();
+  showReadiness();
+});
+const table = new MovieTable(byId("many-table"), form, { checkOf: (row) => checks.get(keyOf(row)), onChange: rowChanged, onLook: choose, onRemove: (row) => guarded(() => remove(row)) });
+const setup = new Setup(byId("many-look"), "many", form, { options: () => optionsOf(chosen), curate });
+const runs = new Runs({
+  task: "compare", tray, progress: byId("many-progress"), results: byId("many-results"), entries: sheet,
+  show: (result) => resultCard(result, form, compare, { note: "Put sheet.csv, from the zip, beside your files first." }),
+  fail: (error) => form.showError(error, byId("many-progress")),
+});
+const labelMenus = el("div");
+const wholeStudy = el("details", { className: "asked" }, el("summary", {}, "One table that holds a whole study"), labelMenus);
+setup.asked.prepend(wholeStudy);
+
+const movies = () => part.rows.filter(({ kind }) => kind && kind !== "published");
+const conditions = () => [...new Set(movies().map(({ cells }) => cells.condition).filter(Boolean))];
+const headings = () => [...(part.tables[chosen?.cells.file] ? setup.shown.columns ?? [] : []).map(({ title }) => title),
+  ...table.names(part.rows).filter((name) => !form.declared.has(name) && !["condition", "replicate"].includes(name))];
+fill(byId("many-design"),
+  form.field("reference", (value, set) => menu([...(form.values.dose ? [["", "the lowest dose"]] : []), ...conditions().map((name) => [name, name])], value, set), "The others are compared with it."),
+  form.field("paired", undefined, "By default, replicates of the same name are one day."),
+  form.field("within", (value, set) => suggesting(headings(), value, set), "Name a column, such as genotype."),
+  form.field("dose", (value, set) => suggesting(headings(), value, set), "Name a column of doses, to test a trend."),
+  form.field("natural_units", undefined, "To set a simulation beside an experiment."));
+const plateMap = form.field("plate_map", (value, set) => menu([["", "none"], ...uploads.map((name) => [name, name])], value, set));
+byId("many-more").append(...form.remaining("edges", "nuclei", "exclude_tracks"), el("fieldset", {}, el("legend", {}, "Files"), el("div", { className: "fields" }, plateMap)));
+
+/** A row's own entries, over those for all movies. */
+function optionsOf(row) {
+  const own = Object.entries(row?.cells ?? {}).filter(([name, text]) => text && form.declared.has(name) && !FACTORS.includes(name));
+  return { ...form.values, ...Object.fromEntries(own) };
+}
+
+/** What the server needs to read a row's movie. */
+function movieOf(row) {
+  const options = Object.entries(optionsOf(row)).filter(([name]) => form.declared.get(name).group !== "Analysis");
+  return { movie: row.cells.file, options: Object.fromEntries(options) };
+}
+
+function keyOf(row) {
+  return JSON.stringify(movieOf(row));
+}
+
+function sheet() {
+  return { rows: part.rows.map(({ cells, kind }) => (kind === "results" ? { ...cells, is_stored: "yes" } : cells)), options: form.values };
+}
 
 function updateReference(likely) {
-  if (!conditions().includes(form.values.reference)) form.values.reference = conditions().includes(likely) ? likely : (conditions()[0] ?? "");
+  if (!conditions().includes(form.values.reference)) {
+    form.values.reference = conditions().includes(likely) ? likely : form.values.dose ? "" : (conditions()[0] ?? "");
+  }
   form.redraw("reference");
+  keep();
 }
 
-function cell(row, name) {
-  const label = `${COLUMNS[name] ?? name} of ${row.cells.file}`;
-  const set = (value) => {
-    row.cells[name] = value;
-    row.settled = true;
-    fill(byId("many-results"));
-    if (name === "condition") updateReference();
-  };
-  if (!UNITS[name]) return el("input", { value: row.cells[name] ?? "", "aria-label": label, onchange: (event) => set(event.target.value.trim().normalize()) });
-  return row.kind === "results" ? el("span", { className: "hint" }, "as saved") : quantity(UNITS[name], label, row.cells[name], set);
+function rowChanged(row, name) {
+  row.settled = true;
+  runs.outdate();
+  if (name === "condition") updateReference();
+  if (form.declared.has(name)) look();
+  showReadiness();
 }
 
-function copyDown(name) {
-  const value = rows.find(({ cells }) => cells[name])?.cells[name];
-  for (const row of rows.filter(({ kind }) => kind !== "results" || !UNITS[name])) row.cells[name] ||= value;
-  showTable();
-  byId("many-table").querySelector(`[name="${name}"]`).focus();
+function curate(name, value) {
+  chosen.cells[name] = value;
+  table.show(part.rows);
+  rowChanged(chosen, name);
 }
 
-function showTable() {
-  const further = rows.flatMap(({ cells }) => Object.keys(cells).filter((name) => cells[name] && name !== "file"));
-  const names = [...new Set([...Object.keys(COLUMNS), ...further])];
-  const title = (name) => COLUMNS[name] ?? form.declared.get(name)?.label ?? name;
-  const small = (text, ariaLabel, action, name = "") => Object.assign(button(text, action, "quiet small"), { ariaLabel, name, title: ariaLabel });
-  byId("many-setup").hidden = !rows.length;
-  byId("many-drop").classList.toggle("compact", rows.length > 0);
-  fill(byId("many-table"), el("table", {},
-    el("thead", {}, el("tr", {}, el("th", {}, "File"),
-      names.map((name) => el("th", {}, title(name), small("↓", `Copy the first ${title(name)} to the empty cells`, () => copyDown(name), name))), el("td"))),
-    el("tbody", {}, rows.map((row) => el("tr", { className: row.kind ? "" : "missing" },
-      el("th", { scope: "row" }, row.cells.file, !row.kind && " (drop this file)"),
-      names.map((name) => el("td", {}, cell(row, name))),
-      el("td", {}, small("✕", `Remove ${row.cells.file}`, () => guarded(() => remove(row)))))))));
+async function choose(row) {
+  chosen = row;
+  table.showChecks(row);
+  await preview();
+  byId("many-look").scrollIntoView({ block: "nearest" });
+}
+
+/** Check every movie that is not known under its present options, and show the chosen one, or else one that fails. */
+function look() {
+  checking = guarded(async () => {
+    table.showChecks();
+    const previewing = preview();
+    const unknown = movies().filter((row) => !checks.has(keyOf(row))).map(movieOf);
+    const checked = unknown.length && (await tray.run("check_movies", { movies: unknown }, byId("many-checking")));
+    if (checked) unknown.forEach((movie, n) => checks.set(JSON.stringify(movie), checked.checks[n]));
+    await previewing;
+    table.showChecks();
+    showReadiness();
+    const [refused] = refusedMovies();
+    if (checked && refused && !refusedMovies().includes(chosen)) await choose(refused);
+  });
+}
+
+const refusedMovies = () => movies().filter((row) => checks.get(keyOf(row))?.error);
+
+async function preview() {
+  if (!movies().includes(chosen)) [chosen = null] = movies();
+  const row = chosen;
+  table.showChecks(row);
+  byId("many-look").hidden = !row;
+  const shown = row && (await tray.run("preview", movieOf(row), byId("many-previewing")));
+  if (!shown) return;
+  setup.title.textContent = `${nameOf(row)}. What you set here holds for all movies.`;
+  setup.show(shown, nameOf(row));
+  wholeStudy.hidden = !shown.columns;
+  const { file } = row.cells;
+  const isAlone = movies().length === 1 && !row.cells.condition;
+  wholeStudy.open ||= isAlone;
+  const divide = (labels) => guarded(() => divideTables({ [file]: labels }));
+  showLabelMenus(labelMenus, shown.columns ?? [], { ...part.tables[file] }, divide);
+  form.redraw(...FACTORS);
+  if (isAlone && !row.settled && usualLabels(shown.columns)) await divide(usualLabels(shown.columns));
+}
+
+/** Give each table of a whole study a row for each of its movies. `changes` holds new columns of labels, by file. */
+async function divideTables(changes = {}) {
+  Object.assign(part.tables, changes);
+  let reference;
+  for (const [file, labels] of Object.entries(part.tables)) {
+    const isDivided = labels.condition || form.values.dose;
+    const divided = isDivided ? await tray.run("split_table", { file, labels, options: form.values }, byId("many-checking")) : { rows: [{ file }], notes: [] };
+    if (!divided) return;
+    const earlier = new Map(part.rows.filter(({ cells }) => cells.file === file).map(({ cells }) => [cells.where, cells]));
+    const rows = divided.rows.map((cells) => ({ kind: "tracks", settled: true, cells: { ...cells, ...(cells.where && earlier.get(cells.where)) } }));
+    part.rows = [...part.rows.filter(({ cells }) => cells.file !== file), ...rows];
+    ({ reference } = divided);
+    showNotes(divided.notes);
+  }
+  if (form.values.dose) form.values.reference = "";
+  runs.outdate();
+  showTable(form.values.dose ? "" : reference);
+}
+
+function showReadiness() {
+  const refused = refusedMovies().length;
+  const missing = part.rows.filter(({ kind }) => !kind).length;
+  const isUnlabelled = !form.values.plate_map && !form.values.dose && movies().some(({ cells }) => !cells.condition);
+  const isUncalibrated = !form.values.natural_units && movies().map((row) => checks.get(keyOf(row))?.units).some((units) => units && (units.length !== "um" || units.time !== "min"));
+  run.disabled = refused + missing > 0;
+  byId("many-hint").textContent = refused ? `${refused} of ${movies().length} movies cannot be read. Mend them below, or remove them.`
+    : missing ? "Drop the files that are missing, or remove their rows."
+      : isUnlabelled ? "Give each movie its condition."
+        : isUncalibrated ? "Without the calibration, results are in pixels and frames." : "";
+}
+
+function showNotes(texts) {
+  fill(byId("many-notes"), texts.map((text) => el("div", { className: "note" }, text)));
+}
+
+function showTable(reference) {
+  byId("many-setup").hidden = !part.rows.length;
+  byId("many-drop").classList.toggle("compact", part.rows.length > 0);
+  table.show(part.rows);
+  updateReference(reference);
+  look();
 }
 
 async function remove(row) {
-  rows = rows.filter((each) => each !== row);
-  if (row.kind && !rows.some(({ cells }) => cells.file === row.cells.file)) await tray.remove(row.cells.file);
+  const { file, nuclei } = row.cells;
+  part.rows = part.rows.filter((other) => other !== row);
+  runs.outdate();
+  if (row.kind && file && !part.rows.some(({ cells }) => cells.file === file)) {
+    delete part.tables[file];
+    checks.clear();
+    for (const name of [file, nuclei].filter((name) => name === file || uploads.includes(name))) await tray.remove(name);
+  }
   showTable();
-  updateReference();
 }
 
-/** The upload that a sheet's path means: the one that shares most of its end, if there is just one. */
-function uploadFor(path, uploads) {
-  const parts = (text) => text.normalize().replace(/[/\\]results\.json$|\.zip$/i, "").split(/[/\\]/).reverse();
-  const shared = (name) => {
-    const own = parts(name);
-    const length = parts(path).findIndex((part, n) => part !== own[n]);
-    return length < 0 ? own.length === parts(path).length ? Infinity : parts(path).length : length;
-  };
-  const most = Math.max(...uploads.map(shared));
-  const best = uploads.filter((name) => shared(name) === most);
-  return most > 0 && best.length === 1 ? best[0] : null;
+/** An option in which all movies of a sheet agree goes to its field, where it holds for all. */
+function takeSheet(lines) {
+  part.rows = lines.map((cells) => ({ cells, settled: true, kind: cells.file ? "" : "published" }));
+  part.tables = {};
+  const own = lines.filter(({ file }) => file);
+  for (const name of [...form.places.keys()].filter((name) => !OF_ONE_MOVIE.includes(name) && !FACTORS.includes(name) && name in (own[0] ?? {}))) {
+    const agree = own.every((cells) => cells[name] === own[0][name]);
+    form.put(name, agree ? own[0][name] : "");
+    if (agree) own.forEach((cells) => delete cells[name]);
+  }
+  form.put("reference", "");
 }
 
 async function listMovies() {
-  const listed = await tray.run("list_movies", {}, byId("many-reading"));
+  const listed = await tray.run("list_movies", { options: form.values }, byId("many-reading"));
   if (!listed) return;
-  const movies = new Map(listed.movies.map(({ kind, ...cells }) => [cells.file, { kind, cells }]));
-  const uploads = [...movies.keys(), ...listed.others.map(({ name }) => name)];
-  if (listed.sheet) rows = listed.sheet.map((cells) => ({ cells, settled: true }));
-  for (const row of rows) {
-    const named = rows.filter(({ cells }) => cells.file !== row.cells.file).map(({ cells }) => cells.file);
-    const match = row.kind ? row.cells.file : uploadFor(row.cells.file, [...movies.keys()]);
-    // Two paths that end alike must not both take the one file that has come so far.
-    const taken = !row.kind && match !== row.cells.file && named.some((path) => uploadFor(path, [...movies.keys()]) === match);
-    if (match && !taken) Object.assign(row, { kind: movies.get(match).kind }).cells.file = match;
-    for (const name of ["edges", "nuclei"]) if (row.cells[name]) row.cells[name] = uploadFor(row.cells[name], uploads) ?? row.cells[name];
-    if (!row.settled) Object.assign(row.cells, movies.get(row.cells.file).cells);
-  }
-  const known = new Set(rows.flatMap(({ cells }) => [cells.file, cells.nuclei]));
-  rows.push(...[...movies.values()].filter(({ cells }) => !known.has(cells.file)));
-  const others = listed.others.map(({ name, kind }) => `${name} ${kind === "links" ? "holds links, and goes with the spots of the same name" : "holds no positions, and is not used"}.`);
-  fill(byId("many-notes"), [...(listed.notes ?? []), ...(others.length ? [others.join("\n")] : [])].map((text) => el("div", { className: "note" }, text)));
-  showTable();
-  updateReference(listed.reference);
+  if (listed.sheet) takeSheet(listed.sheet);
+  part.rows = withListed(part.rows.filter(({ cells }) => cells.file !== (form.values.plate_map ?? null)), listed);
+  const saved = listed.others.find(({ name, kind }) => kind === "comparison" && !uploads.includes(name));
+  uploads = [...listed.movies.map(({ cells }) => cells.file), ...listed.others.map(({ name }) => name)];
+  form.redraw("plate_map");
+  const others = listed.others.filter(({ kind }) => NOT_USED[kind]).map(({ name, kind }) => `${name} ${NOT_USED[kind]}.`);
+  showNotes([...(listed.notes ?? []), ...(others.length ? [others.join("\n")] : [])]);
+  showTable(listed.reference);
+  return saved?.name;
 }
 
-async function guarded(work, place = byId("many-reading")) {
-  form.clearErrors();
+async function guarded(work) {
   try {
     await work();
   } catch (error) {
-    form.showError(error, place);
+    form.showError(error, byId("many-reading"));
   }
 }
 
-const sheet = () => ({ rows: rows.map(({ cells }) => cells), options: form.values });
-
-function compare() {
-  return guarded(async () => {
-    fill(byId("many-results"));
-    const result = await tray.run("compare", sheet(), byId("many-progress"));
-    if (result) await showResults(byId("many-results"), result, form, compare, "Save the table as a sheet beside your files first.");
-  }, byId("many-progress"));
+async function compare() {
+  for (let awaited; awaited !== checking; await (awaited = checking));
+  showReadiness();
+  form.clearErrors();
+  if (!run.disabled) await runs.start();
 }
 
-const load = (work) => guarded(async () => {
-  fill(byId("many-results"));
-  await work();
-  await listMovies();
-});
-acceptFiles(byId("many-drop"), (files) => load(() => tray.upload(files, byId("many-reading"))), () => load(() => tray.run("example", {}, byId("many-reading"))));
-byId("many-run").onclick = compare;
+function load(work) {
+  fill(byId("many-reading"));
+  runs.outdate();
+  checks.clear();
+  checking = guarded(async () => {
+    let saved;
+    try {
+      await work();
+    } finally {
+      saved = await listMovies();
+    }
+    if (saved) await runs.start("show_results", { folder: saved });
+  });
+}
+
+acceptFiles(byId("many-drop"), tray, byId("many-reading"), load);
+run.onclick = compare;
+// What is being typed may mend a refusal, and counts once the button is pressed.
+byId("many-setup").addEventListener("input", ({ target }) => (run.disabled &&= target.type !== "text"));
+byId("many-published").onclick = () => {
+  part.rows.push({ kind: "published", settled: true, cells: { ...PUBLISHED } });
+  runs.outdate();
+  table.show(part.rows);
+  showNotes(["Give the source as the condition, each number with its unit, and the convention: celltrack, modified-2D, modified-4D, furth or slope. The manual's page “Beside a simulation or a paper” explains them."]);
+};
 byId("many-save").onclick = () => guarded(async () => {
-  const result = await tray.run("save_sheet", sheet(), byId("many-progress"));
+  const result = await tray.run("save_sheet", sheet(), byId("many-checking"));
   if (result) save(resultAddress(result.folder, "sheet.csv"), "sheet.csv");
 });
-byId("many-clear").onclick = () => load(() => {
-  rows = [];
-  return tray.remove();
-});
+byId("many-clear").onclick = () => {
+  if (!mayLoseWork("Remove these movies, their table and their results?")) return;
+  Object.assign(part, { rows: [], tables: {} });
+  form.reset();
+  setup.closeSections();
+  runs.forget();
+  load(() => tray.remove());
+};
+if (session.isResumed) checking = guarded(listMovies);
+runs.restore();

@@ -18,6 +18,10 @@ export function fill(element, ...children) {
 }
 
 export const button = (text, onclick, className = "") => el("button", { type: "button", onclick, className }, text);
+/** A button whose sign needs a name. */
+export const small = (text, ariaLabel, action, className = "") => Object.assign(button(text, action, `small ${className}`), { ariaLabel, title: ariaLabel });
+export const download = (text, href, name) => el("a", { className: "button", href, download: name }, text);
+export const save = (href, name) => download("", href, name).click();
 export const hint = (text) => el("p", { className: "hint" }, text);
 export const count = (number) => number.toLocaleString("en-US");
 export const rounded = (number, digits = 3) => String(Number(number.toPrecision(digits)));

@@ -1,203 +1,165 @@
-// The tracks in their field of view, with zoom, the ID under the pointer, the axis, and the doubtful tracks marked.
+// The tracks in their field of view, linked to the table of cells, and what the user leaves out of them.
 
-import { button, count, el, fill, hint, rounded } from "./dom.js";
+import { CellTable } from "./cells.js";
+import { button, count, el, fill, hint, small } from "./dom.js";
 import { menu } from "./form.js";
+import { MARKS, View } from "./view.js";
 
-const COLOURS = ["#0072B2", "#009E73", "#56B4E9", "#7a8ca3"];
-const MARKS = {
-  jump: { colour: "#D55E00", sign: "✕", words: "jumps" },
-  immobile: { colour: "#1c2430", sign: "□", words: "never moves" },
-  doubled: { colour: "#b0407f", sign: "○", words: "is doubled" },
-};
-const AXIS_LENGTH = 8;
-const AXES_APART = 28;
+const DIRECTIONS = { right: 0, down: 90, left: 180, up: 270 };
+const MICROMETRES = { nm: 1e-3, mm: 1e3 };
 
-export function showField(place, drawing) {
-  const canvas = el("canvas", { tabIndex: 0, role: "img", "aria-label": "The tracks. Zoom with plus and minus, and move with the arrow keys." });
-  const tip = el("div", { className: "tip", hidden: true, role: "status" });
-  const marks = el("div", { className: "marks" });
-  const view = new View(canvas, tip, drawing);
-  const chooseMovie = (movie) => {
-    view.showMovie(Number(movie));
-    fill(marks, view.marks.map((mark) => {
-      const { sign, words, colour } = MARKS[mark.kind];
-      const text = ` Track ${drawing.tracks[mark.track].id} ${words}${mark.kind === "jump" ? ` at frame ${mark.frame}` : ""}`;
-      return button([el("b", { style: `color: ${colour}` }, sign), text], () => view.goTo(drawing.tracks[mark.track], mark.frame), "small");
-    }));
-  };
-  const search = el("input", { type: "search", placeholder: "Find an ID", "aria-label": "Find a track by its ID", onchange: () => view.find(search.value.trim()) });
-  const axes = el("input", { type: "checkbox", checked: true, onchange: () => view.showAxes(axes.checked) });
-  const movies = drawing.movies.length > 1 && menu(drawing.movies.map((name, n) => [String(n), name]), String(drawing.tracks[0].movie), chooseMovie);
-  if (movies) movies.setAttribute("aria-label", "Movie");
-  const tool = (text, label, action) => Object.assign(button(text, action, "small"), { ariaLabel: label });
-  const picked = drawing.tracks.length < drawing.total ? `${count(drawing.tracks.length)} of the ${count(drawing.total)} tracks are drawn; all are analyzed. ` : "";
-  fill(place,
-    el("div", { className: "tools" }, el("h2", {}, "The tracks"), movies, drawing.axis && el("label", {}, axes, " Axes"), search,
-      tool("+", "Zoom in", () => view.zoom(1.5)), tool("−", "Zoom out", () => view.zoom(1 / 1.5)), tool("All", "Show all", () => view.fit())),
-    el("div", { className: "canvas" }, canvas, tip),
-    hint(`${picked}Scroll to zoom, drag to move, and point at a track for its ID.${drawing.axis ? " The orange strokes are the cells' axes: zoom in, and check that they suit the paths." : ""}`),
-    marks);
-  chooseMovie(drawing.tracks[0].movie);
-  new ResizeObserver(() => view.resize()).observe(canvas);
+/** The IDs in the text of "Tracks to leave out". One that holds a comma stands in quotation marks. */
+const parseIds = (text = "") => [...text.matchAll(/"((?:[^"]|"")*)"|[^,\s][^,]*/g)].map(([plain, quoted]) => quoted?.replaceAll('""', '"') ?? plain.trim());
+const writtenIds = (ids) => ids.map((id) => (/[,"]/.test(id) ? `"${id.replaceAll('"', '""')}"` : id)).join(",");
+
+function parseRegion(text = "") {
+  const ranges = text.split(",").map((range) => range.split(":"));
+  if (ranges.length !== 2 || ranges.some((ends) => ends.length !== 2)) return null;
+  const number = (end, open) => (end.trim() ? parseFloat(end) * (MICROMETRES[end.trim().slice(-2)] ?? 1) : open);
+  return [-Infinity, Infinity].map((open, n) => ({ x: number(ranges[0][n], open), y: number(ranges[1][n], open) }));
 }
 
-class View {
-  constructor(canvas, tip, drawing) {
-    Object.assign(this, { canvas, tip, drawing, axes: true, chosen: null });
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      this.zoom(event.deltaY < 0 ? 1.25 : 0.8, event.offsetX, event.offsetY);
-    }, { passive: false });
-    canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
-    canvas.onpointermove = (event) => (event.buttons ? this.move(event.movementX, event.movementY) : this.point(event.offsetX, event.offsetY));
-    canvas.onpointerleave = () => this.choose(null);
-    canvas.onkeydown = (event) => {
-      const step = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] }[event.key];
-      const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
-      if (step) this.move(...step);
-      if (factor) this.zoom(factor);
-      if (step || factor) event.preventDefault();
+function parseDirection(text = "") {
+  const degrees = DIRECTIONS[text.trim().toLowerCase()] ?? parseFloat(text);
+  return Number.isFinite(degrees) ? (degrees * Math.PI) / 180 : null;
+}
+
+export class Field {
+  /** `options` gives those of the movie on show, and `curate` changes its `exclude_tracks` or its `region`. */
+  constructor(place, { options, curate }) {
+    Object.assign(this, { place, options, curate, history: [] });
+    this.canvas = el("canvas", { tabIndex: 0, role: "img" });
+    this.tip = el("div", { className: "tip", hidden: true, role: "status" });
+    this.view = new View(this.canvas, this.tip, { onPick: (track) => this.table.reveal(track), onRegion: (corners) => this.keepRegion(corners) });
+    this.table = new CellTable({
+      onPoint: (track) => this.view.choose(track, 0),
+      onChoose: (track) => this.goTo(track, track.frame[0]),
+      onUse: (track, isUsed) => this.use([track], isUsed),
+    });
+    this.tools = el("div", { className: "tools" });
+    this.marks = el("div", { className: "marks" });
+    this.curation = el("div", { className: "tools curation" });
+    this.help = hint("");
+    new ResizeObserver(() => this.view.resize()).observe(this.canvas);
+  }
+
+  /** `source` names what was drawn. While it stays the same, so do the zoom and the steps to undo. */
+  show(drawing, source) {
+    const isSame = Boolean(this.drawing) && source === this.source && drawing?.total === this.drawing.total && drawing.units.length === this.drawing.units.length
+      && drawing.tracks[0].x[0] === this.drawing.tracks[0].x[0];
+    if (source !== this.source) this.history = [];
+    Object.assign(this, { drawing, source });
+    if (!drawing) return fill(this.place, el("h2", {}, "The tracks"), hint("They are drawn here once the file can be read."));
+    if (!isSame) {
+      this.movie = drawing.tracks[0].movie;
+      this.showTools();
+      fill(this.place, this.tools, el("div", { className: "canvas" }, this.canvas, this.tip), this.help, this.marks, this.table.element, this.curation);
+    }
+    this.refresh(isSame);
+  }
+
+  showTools() {
+    const { drawing, view } = this;
+    const search = el("input", { type: "search", placeholder: "Find an ID", "aria-label": "Find a track by its ID", onchange: () => this.find(search.value.trim()) });
+    const axes = el("input", { type: "checkbox", checked: view.axes, onchange: () => view.showAxes(axes.checked) });
+    const movies = drawing.movies.length > 1 && menu(drawing.movies.map((name, n) => [String(n), name]), String(this.movie), (movie) => {
+      this.movie = Number(movie);
+      this.refresh(false);
+    });
+    if (movies) movies.setAttribute("aria-label", "Movie");
+    fill(this.tools, el("h2", {}, "The tracks"), movies, drawing.axis && el("label", {}, axes, " Axes"), search,
+      small("+", "Zoom in", () => view.zoom(1.5)), small("−", "Zoom out", () => view.zoom(1 / 1.5)), small("All", "Show all", () => view.fit()));
+  }
+
+  /** Draw all that follows from the options. */
+  refresh(keepsPlace = true) {
+    const { drawing } = this;
+    if (!drawing) return;
+    const options = this.options();
+    const ids = new Set(parseIds(options.exclude_tracks));
+    for (const track of drawing.tracks) {
+      const excluded = ids.has(track.id) || ids.has(track.named_by);
+      Object.assign(track, { excluded, isUsed: !excluded && (track.used || Boolean(track.named_by)), marks: [] });
+    }
+    const marks = drawing.marks.filter(({ track, partner }) => drawing.tracks[track].isUsed && (partner === null || drawing.tracks[partner].isUsed));
+    marks.forEach((mark) => drawing.tracks[mark.track].marks.push(mark));
+    this.tracks = drawing.tracks.filter(({ movie }) => movie === this.movie);
+    const ownMarks = marks.filter(({ track }) => drawing.tracks[track].movie === this.movie);
+    const direction = parseDirection(options.direction);
+    this.view.show({ tracks: this.tracks, marks: ownMarks, unit: drawing.units.length, axis: drawing.axis, region: parseRegion(options.region), direction }, keepsPlace);
+    this.canvas.ariaLabel = `The tracks${direction === null ? "" : `, with an arrow for the gradient (${options.direction})`}. Zoom with plus and minus, and move with the arrow keys.`;
+    this.table.show(this.tracks, drawing.units);
+    this.showMarks(ownMarks);
+    this.showCuration(ids.size, options.region);
+  }
+
+  showMarks(marks) {
+    fill(this.marks, marks.map((mark) => {
+      const track = this.drawing.tracks[mark.track];
+      const { sign, words, colour } = MARKS[mark.kind];
+      const text = ` Track ${track.name} ${words}${mark.kind === "jump" ? ` at frame ${mark.frame}` : ""}`;
+      return button([el("b", { style: `color: ${colour}` }, sign), text], () => this.goTo(track, mark.frame), "small");
+    }));
+  }
+
+  showCuration(excluded, region) {
+    const { drawing, view } = this;
+    const picked = drawing.tracks.length < drawing.total ? `${count(drawing.tracks.length)} of the ${count(drawing.total)} tracks are shown; all are analyzed. ` : "";
+    this.help.textContent = view.isDrawingRegion ? "Drag a rectangle around the part that you want to keep."
+      : `${picked}Scroll to zoom, drag to move, and click a track for its row.${drawing.axis ? " The orange axes should suit the paths." : ""}`;
+    const toggle = () => {
+      view.askForRegion(!view.isDrawingRegion);
+      this.showCuration(excluded, region);
     };
+    fill(this.curation,
+      el("span", { className: "hint" }, excluded ? `${count(excluded)} left out by hand` : "Untick a track to leave it out."),
+      this.doubles().length > 0 && button("Leave out the doubles", () => this.use(this.doubles(), false), "small"),
+      Object.assign(button("Keep a region", toggle, "small"), { ariaPressed: Boolean(view.isDrawingRegion) }),
+      region && button("Whole field", () => this.change("region", ""), "small"),
+      Object.assign(button("Undo", () => this.undo(), "small"), { disabled: !this.history.length }));
   }
 
-  get width() { return this.canvas.clientWidth; }
-  get height() { return this.canvas.clientHeight; }
-
-  showMovie(movie) {
-    this.tracks = this.drawing.tracks.filter((track) => track.movie === movie);
-    this.marks = this.drawing.marks.filter((mark) => this.drawing.tracks[mark.track].movie === movie);
-    this.fit();
+  /** Of each pair that moves as one, the shorter track. */
+  doubles() {
+    const { marks = [], tracks } = this.drawing ?? {};
+    const pairs = marks.filter(({ track, partner }) => partner !== null && track < partner).map(({ track, partner }) => [tracks[track], tracks[partner]]);
+    return [...new Set(pairs.filter((pair) => pair.every(({ isUsed }) => isUsed)).map(([one, other]) => (one.spots < other.spots ? one : other)))];
   }
 
-  showAxes(shown) {
-    this.axes = shown;
-    this.redraw();
+  use(tracks, isUsed) {
+    const own = new Set(tracks.flatMap(({ id, named_by }) => [id, named_by]));
+    const others = parseIds(this.options().exclude_tracks).filter((id) => !own.has(id));
+    this.change("exclude_tracks", writtenIds(isUsed ? others : [...others, ...tracks.map(({ id }) => id)]));
   }
 
-  resize() {
-    if (this.width && this.width !== this.fittedWidth) this.fit();
+  keepRegion(corners) {
+    // A pixel of the screen sets how many digits mean something.
+    const digits = Math.min(Math.max(Math.ceil(Math.log10(this.view.scale)), 0), 12);
+    const range = (axis) => corners.map((corner) => corner[axis]).sort((one, other) => one - other).map((end) => end.toFixed(digits)).join(":");
+    this.view.askForRegion(false);
+    this.change("region", `${range("x")},${range("y")}`);
   }
 
-  fit(tracks = this.tracks) {
-    const [left, right, top, bottom] = ["x", "y"].flatMap((axis) => [Math.min, Math.max].map((pick) =>
-      pick(...tracks.map((track) => pick(...track[axis])))));
-    this.scale = 0.9 * Math.min(this.width / (right - left || 1), this.height / (bottom - top || 1));
-    this.centre = { x: (left + right) / 2, y: (top + bottom) / 2 };
-    this.fittedWidth = this.width;
-    this.choose(null);
-    this.redraw();
+  change(name, value) {
+    this.history.push([name, this.options()[name] ?? ""]);
+    this.curate(name, value);
+    this.refresh();
   }
 
-  zoom(factor, x = this.width / 2, y = this.height / 2) {
-    this.centre.x += ((x - this.width / 2) / this.scale) * (1 - 1 / factor);
-    this.centre.y += ((y - this.height / 2) / this.scale) * (1 - 1 / factor);
-    this.scale *= factor;
-    this.move(0, 0);
+  undo() {
+    this.curate(...this.history.pop());
+    this.refresh();
   }
-
-  move(x, y) {
-    this.centre.x -= x / this.scale;
-    this.centre.y -= y / this.scale;
-    this.tip.hidden = true;
-    this.redraw();
-  }
-
-  screenX(x) { return (x - this.centre.x) * this.scale + this.width / 2; }
-  screenY(y) { return (y - this.centre.y) * this.scale + this.height / 2; }
 
   find(id) {
-    const track = this.tracks.find((each) => each.id === id || each.id.endsWith(`/${id}`));
+    const track = this.tracks.find(({ name }) => name === id || name.endsWith(`/${id}`));
     if (track) this.goTo(track, track.frame[0]);
-    else if (id) this.say(`No track ${id} is drawn here.`, 8, 8);
+    else if (id) this.view.say(`No track ${id} is drawn here.`, 8, 8);
   }
 
   goTo(track, frame) {
-    const whole = this.scale;
-    this.fit([track]);
-    this.scale = Math.min(this.scale * 0.7, whole * 40);
-    this.choose(track, Math.max(track.frame.indexOf(frame), 0));
-    this.redraw();
+    this.view.goTo(track, frame);
+    if (this.table.rows.get(track)?.matches(":hover")) this.table.highlight(track);
+    else this.table.reveal(track);
   }
-
-  point(x, y) {
-    const place = { x: (x - this.width / 2) / this.scale + this.centre.x, y: (y - this.height / 2) / this.scale + this.centre.y };
-    let nearest = { distance: (14 / this.scale) ** 2, track: null };
-    for (const track of this.tracks) {
-      for (let n = 0; n < track.x.length; n++) {
-        const distance = (track.x[n] - place.x) ** 2 + (track.y[n] - place.y) ** 2;
-        if (distance < nearest.distance) nearest = { distance, track, n };
-      }
-    }
-    this.choose(nearest.track, nearest.n);
-  }
-
-  choose(track, n) {
-    this.tip.hidden = true;
-    if (track) this.say(`Track ${track.id}, frame ${track.frame[n]}`, this.screenX(track.x[n]) + 12, this.screenY(track.y[n]) - 30);
-    if (track !== this.chosen) this.redraw();
-    this.chosen = track;
-  }
-
-  say(text, x, y) {
-    Object.assign(this.tip, { textContent: text, hidden: false });
-    this.tip.style.left = `${Math.max(0, Math.min(x, this.width - this.tip.offsetWidth))}px`;
-    this.tip.style.top = `${Math.max(0, y)}px`;
-  }
-
-  redraw() {
-    this.pending ||= requestAnimationFrame(() => {
-      this.pending = 0;
-      this.draw();
-    });
-  }
-
-  draw() {
-    const { width, height } = this;
-    if (!width) return;
-    Object.assign(this.canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
-    const pen = this.canvas.getContext("2d");
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.lineJoin = "round";
-    const place = { x: (x) => (x - this.centre.x) * this.scale + width / 2, y: (y) => (y - this.centre.y) * this.scale + height / 2 };
-    if (this.axes && this.drawing.axis) this.drawAxes(pen, place, width, height);
-    this.tracks.forEach((track, n) => drawPath(pen, place, track, COLOURS[n % COLOURS.length], 1.2));
-    if (this.chosen) drawPath(pen, place, this.chosen, "#1c2430", 2.2);
-    for (const mark of this.marks) {
-      Object.assign(pen, { fillStyle: MARKS[mark.kind].colour, font: "bold 20px sans-serif", textAlign: "center", textBaseline: "middle" });
-      pen.fillText(MARKS[mark.kind].sign, place.x(mark.x), place.y(mark.y));
-    }
-    const length = 10 ** Math.floor(Math.log10(width / 3 / this.scale));
-    Object.assign(pen, { fillStyle: "#1c2430", font: "12px sans-serif", textAlign: "left", textBaseline: "bottom" });
-    pen.fillRect(10, height - 10, length * this.scale, 3);
-    pen.fillText(`${rounded(length)} ${this.drawing.unit}`, 10, height - 13);
-  }
-
-  /** At most one axis in each square of the screen, so that they can be told apart at any zoom. */
-  drawAxes(pen, place, width, height) {
-    const taken = new Set();
-    Object.assign(pen, { strokeStyle: "#E69F00", fillStyle: "#E69F00", lineWidth: 1.3 });
-    pen.beginPath();
-    for (const track of this.tracks) {
-      track.angle.forEach((angle, n) => {
-        const x = place.x(track.x[n]);
-        const y = place.y(track.y[n]);
-        const square = Math.floor(x / AXES_APART) + 1000 * Math.floor(y / AXES_APART);
-        if (angle === null || x < 0 || y < 0 || x > width || y > height || taken.has(square)) return;
-        taken.add(square);
-        const along = { x: AXIS_LENGTH * Math.cos(angle), y: AXIS_LENGTH * Math.sin(angle) };
-        pen.moveTo(x - along.x, y - along.y);
-        pen.lineTo(x + along.x, y + along.y);
-        if (this.drawing.axis === "vector") pen.fillRect(x + along.x - 2, y + along.y - 2, 4, 4);
-      });
-    }
-    pen.stroke();
-  }
-}
-
-function drawPath(pen, place, track, strokeStyle, lineWidth) {
-  Object.assign(pen, { strokeStyle, lineWidth });
-  pen.beginPath();
-  track.x.forEach((x, n) => pen.lineTo(place.x(x), place.y(track.y[n])));
-  if (track.x.length === 1) pen.arc(place.x(track.x[0]), place.y(track.y[0]), 1, 0, 7);
-  pen.stroke();
 }

@@ -6,6 +6,7 @@ import { session } from "./server.js";
 export const LENGTHS = { um: "µm", nm: "nm", mm: "mm" };
 export const ROLES = { track: "Track", frame: "Frame", time: "Time", x: "x", y: "y", z: "z", movie: "Movie" };
 export const TIMES = { min: "min", s: "s", h: "h", ms: "ms" };
+const SIDES = ["right", "left", "up", "down"];
 
 let fieldsMade = 0;
 
@@ -26,8 +27,30 @@ export function quantity(units, label, value, onchange) {
   return el("span", { className: "quantity" }, input, unit);
 }
 
+/** Free text, with these entries to choose from. */
+export function suggesting(entries, value, onchange) {
+  const list = el("datalist", { id: `list-${++fieldsMade}` }, [...new Set(entries)].map((entry) => el("option", { value: entry })));
+  const input = el("input", { value, placeholder: "none", onchange: () => onchange(input.value.trim()) });
+  input.setAttribute("list", list.id);
+  return el("span", { className: "suggesting" }, input, list);
+}
+
+/** One of the image's four sides, or an angle. */
+export function directionMenu(value, onchange) {
+  const isAngle = Boolean(value) && !SIDES.includes(value);
+  const degrees = el("input", {
+    value: isAngle ? value : "", hidden: !isAngle, inputMode: "decimal", placeholder: "degrees",
+    "aria-label": "Degrees from x towards y", onchange: () => onchange(degrees.value.trim()),
+  });
+  const sides = menu([["", "none"], ...SIDES.map((side) => [side, side]), ["angle", "at an angle"]], isAngle ? "angle" : value, (side) => {
+    degrees.hidden = side !== "angle";
+    onchange(degrees.hidden ? side : degrees.value.trim());
+  });
+  return el("span", { className: "quantity" }, sides, degrees);
+}
+
 export function labelled(label, control, help) {
-  const target = control.querySelector("input") ?? control;
+  const target = control.querySelector(":scope > input, :scope > select") ?? control;
   target.id = `field-${++fieldsMade}`;
   const caption = el("label", { htmlFor: target.id }, label);
   const parts = control.type === "checkbox" ? el("label", {}, control, ` ${label}`) : [caption, control];
@@ -35,28 +58,51 @@ export function labelled(label, control, help) {
 }
 
 export class Form {
-  constructor(task, onchange = () => {}) {
+  /** `values` is changed in place, and `onchange` gets the name of each option that the user sets. */
+  constructor(task, values, onchange) {
     this.declared = new Map(session.fields[task].map((field) => [field.name, field]));
-    this.values = {};
+    this.values = values;
     this.places = new Map();
     this.controls = new Map();
     this.onchange = onchange;
   }
 
-  set(name, value) {
+  store(name, value) {
     if (value) this.values[name] = value;
     else delete this.values[name];
+  }
+
+  set(name, value) {
+    this.store(name, value);
     this.onchange(name);
+  }
+
+  /** Fill in a field without anything following from it. */
+  put(name, value) {
+    this.store(name, value);
+    this.redraw(name);
   }
 
   /** Set an option from outside its field, as a remedy does. */
   apply(name, value) {
-    this.values[name] = value;
-    this.redraw(name);
+    this.put(name, value);
+    this.onchange(name);
   }
 
-  redraw(name) {
-    this.places.get(name)?.replaceWith(this.field(name, ...this.controls.get(name)));
+  reset() {
+    Object.keys(this.values).forEach((name) => this.put(name, ""));
+  }
+
+  /** Draw these fields again, and leave the keyboard where it was. One that is being typed in is left alone. */
+  redraw(...names) {
+    const controls = (place) => [...place.querySelectorAll("input, select")];
+    for (const name of names.filter((name) => this.controls.has(name))) {
+      const place = this.places.get(name);
+      const focused = controls(place).indexOf(document.activeElement);
+      if (controls(place)[focused]?.list) continue;
+      place.replaceWith(this.field(name, ...this.controls.get(name)));
+      controls(this.places.get(name))[focused]?.focus();
+    }
   }
 
   /** The field of an option. `control` makes its input from the value and a setter; by default that follows from its kind. */
@@ -77,15 +123,6 @@ export class Form {
         el("div", { className: "fields" }, left.filter((each) => each.group === group).map(({ name }) => this.field(name)))));
   }
 
-  /** A message in the page's words: each flag becomes the label of its field. */
-  worded(message) {
-    const labels = new Map([...this.declared.values()].flatMap((field) => field.flags.map((flag) => [flag, field.label])));
-    return message
-      .replace(/\n?(By their values, this is likely:|Name them with) --columns .*/, "")
-      .replace(/--columns (\w+)=(?:HEADING|NAME)( or track=MOVIE\+CELL)?/g, (_, role, movie) => `the menu “${ROLES[role] ?? role}”${movie ? " or “Movie”" : ""}`)
-      .replace(/--[a-zA-Z][a-zA-Z-]*/g, (flag) => (labels.has(flag) ? `“${labels.get(flag)}”` : flag));
-  }
-
   focus(name) {
     const place = this.places.get(name);
     reveal(place);
@@ -100,12 +137,9 @@ export class Form {
   }
 
   /** Show a refusal beside the field that mends it, or else in `fallback`. */
-  showError(error, fallback, onSuggestion) {
+  showError(error, fallback) {
     const place = this.places.get(error.option);
-    const box = el("div", { className: "error", role: "alert" }, this.worded(error.message));
-    if (onSuggestion && error.option === "columns" && error.choices?.length) {
-      box.append(button(`Use the likely columns: ${error.choices[0].replaceAll(",", ", ")}`, () => onSuggestion(error.choices[0])));
-    }
+    const box = el("div", { className: "error", role: "alert" }, error.message, this.suggestion(error));
     if (place?.isConnected) {
       if (place.matches(".fields")) box.style.gridColumn = "1 / -1";
       else place.querySelector("input, select").setAttribute("aria-invalid", "true");
@@ -114,6 +148,17 @@ export class Form {
       fill(fallback, box);
     }
     reveal(box);
+  }
+
+  /** A button that applies the one remedy which the refusal offers, if it has one. */
+  suggestion({ option, choices }) {
+    if (choices?.length !== 1 || !this.declared.has(option)) return null;
+    const [choice] = choices;
+    if (option !== "columns") return button(`${this.declared.get(option).label}: ${choice}`, () => this.apply(option, choice));
+    const roles = Object.fromEntries([this.values.columns ?? "", choice].join().split(",").filter(Boolean).map((pair) => pair.split("=")));
+    if (/^time=[^,]*$/.test(choice) && roles.frame === roles.time) delete roles.frame;
+    const line = Object.entries(roles).map((pair) => pair.join("=")).join();
+    return button(`Use the likely columns: ${choice.replaceAll(",", ", ")}`, () => this.apply(option, line));
   }
 }
 

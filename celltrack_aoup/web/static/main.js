@@ -16,9 +16,11 @@ addEventListener("hashchange", showView);
 showView();
 
 try {
-  const [{ request }] = await Promise.all(["./server.js", "./analyze.js", "./compare.js", "./plan.js"].map((name) => import(name)));
+  const modules = ["./server.js", "./state.js", "./analyze.js", "./compare.js", "./plan.js", "./days.js"];
+  const [{ request }, { state }] = await Promise.all(modules.map((name) => import(name)));
   byId("quit").onclick = async () => {
-    if (!confirm("Quit, in all tabs? Results that you have not downloaded are deleted.")) return;
+    if (!confirm(`Quit, in all tabs? ${state.unsaved ? "You have work that is not saved, and it would be lost." : "The copies of your files are deleted."}`)) return;
+    state.unsaved = false;
     await request("POST", "quit").catch(() => {});
     fill(document.body, el("main", { id: "page" }, el("p", { className: "card" }, "The program has stopped, and the copies of your files are deleted. You can close this tab.")));
   };

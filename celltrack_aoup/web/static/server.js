@@ -1,8 +1,11 @@
 // Talking to the local server: this tab's session, its uploads and its jobs.
 
 import { button, el, fill, hint } from "./dom.js";
+import { blankState, keep, state } from "./state.js";
 
 const GONE = "The program behind this page has stopped. Start it again with its icon, or with celltrack-aoup app.";
+// In milliseconds. A reloading tab lets go of its session well within this time.
+const HANDOVER = 1500;
 
 /** What the server refused, with the option that would mend it. */
 export class Refusal extends Error {
@@ -14,18 +17,37 @@ export class Refusal extends Error {
 
 export async function request(method, path, body) {
   const response = await fetch(path, { method, body }).catch(() => {
-    throw new Refusal({ message: GONE });
+    throw new Refusal({ message: GONE, code: "unreachable" });
   });
-  const answer = await response.json().catch(() => ({ error: { message: GONE } }));
-  if (!response.ok) throw new Refusal(answer.error);
+  const answer = await response.json().catch(() => ({ error: { message: GONE, code: "unreachable" } }));
+  if (!response.ok || (answer.error && !answer.status)) throw new Refusal({ code: `http_${response.status}`, ...answer.error });
   return answer;
 }
 
-export const session = await request("POST", "sessions");
-const base = `sessions/${session.session}`;
-export const resultAddress = (folder, name) => `${base}/results/${folder}/${name}`;
+/** Hold a session for as long as this page lives. Resolves to false if another tab has it, as after "Duplicate tab". */
+function claim(name) {
+  return new Promise((resolve) => {
+    navigator.locks.request(name, { signal: AbortSignal.timeout(HANDOVER) }, () => new Promise(() => resolve(true))).catch(() => resolve(false));
+  });
+}
 
-addEventListener("pagehide", (event) => event.persisted || navigator.sendBeacon(`${base}/close`));
+async function openSession() {
+  const wanted = state.session && (await claim(state.session)) ? state.session : "";
+  const opened = await request("POST", `sessions?resume=${wanted}`);
+  opened.isResumed = opened.session === wanted;
+  if (!opened.isResumed) {
+    opened.hasLostWork = Boolean(wanted) && state.unsaved;
+    await claim(opened.session);
+    Object.assign(state, blankState(), { session: opened.session, uploading: false });
+    keep();
+  }
+  return opened;
+}
+
+export const session = await openSession();
+export const resultAddress = (folder, name) => `sessions/${session.session}/results/${folder}/${name}`;
+
+addEventListener("pagehide", (event) => event.persisted || navigator.sendBeacon(`sessions/${session.session}/leave?visit=${session.visit}`));
 
 /** A bar with a label and a way to cancel, in `place`. */
 function progressIn(place, cancel) {
@@ -33,19 +55,21 @@ function progressIn(place, cancel) {
   const bar = el("progress", { max: 1, "aria-label": "Progress" });
   const early = hint("");
   fill(place, el("div", { className: "card progress" }, label, bar, button("Cancel", cancel), early));
-  return (state) => {
-    label.textContent = state.label;
-    if (typeof state.share === "number") bar.value = state.share;
+  return (news) => {
+    label.textContent = news.label;
+    if (typeof news.share === "number") bar.value = news.share;
     else bar.removeAttribute("value");
-    early.textContent = (state.early ?? []).join("\n");
+    early.textContent = (news.early ?? []).join("\n");
   };
 }
 
-/** The files and the jobs of one task. A new job ends the one before it. */
+/** The files of one view, and its jobs. A new job ends the one before it of the same task. */
 export class Tray {
-  constructor(name) {
-    this.address = `${base}/${name}`;
+  constructor(name, owner = session.session) {
+    this.base = `sessions/${owner}`;
+    this.address = `${this.base}/${name}`;
     this.queue = Promise.resolve();
+    this.latest = new Map();
     this.shownBy = new Map();
   }
 
@@ -78,25 +102,40 @@ export class Tray {
     return request("DELETE", `${this.address}/files?name=${encodeURIComponent(name)}`);
   }
 
-  /** Resolves to the task's result, or to null if it was cancelled or overtaken. */
-  async run(task, form, place) {
-    const started = this.queue.then(() => request("POST", `${this.address}/tasks/${task}`, JSON.stringify(form)));
+  /** Resolves to the new job's name. Jobs start in the order in which they are asked for. */
+  start(task, form) {
+    const body = JSON.stringify(form);
+    const started = this.queue.then(async () => (await request("POST", `${this.address}/tasks/${task}`, body)).job);
     this.queue = started.catch(() => {});
-    this.latest = started;
+    return started;
+  }
+
+  /** Resolves to the result of the job whose name is promised, or to null if it was cancelled or overtaken. */
+  async follow(task, started, place) {
+    this.latest.set(task, started);
     this.shownBy.set(place, started);
-    const job = async (method) => request(method, `${base}/jobs/${(await started).job}`);
-    const show = progressIn(place, () => job("DELETE").catch(() => {}));
+    const show = progressIn(place, () => this.cancel(task));
     try {
       for (let pause = 40; ; pause = Math.min(pause * 1.5, 300)) {
-        const state = await job("GET");
-        if (state.status === "running") show(state);
-        else if (state.status === "cancelled" || this.latest !== started) return null;
-        else if (state.status === "failed") throw new Refusal(state.error);
-        else return state.result;
+        const news = await request("GET", `${this.base}/jobs/${await started}`);
+        if (news.status === "cancelled" || this.latest.get(task) !== started) return null;
+        if (news.status === "failed") throw new Refusal(news.error);
+        if (news.status === "done") return news.result;
+        show(news);
         await new Promise((resolve) => setTimeout(resolve, pause));
       }
     } finally {
       if (this.shownBy.get(place) === started) fill(place);
     }
+  }
+
+  run(task, form, place) {
+    return this.follow(task, this.start(task, form), place);
+  }
+
+  cancel(task) {
+    const started = this.latest.get(task);
+    this.latest.delete(task);
+    started?.then((job) => request("DELETE", `${this.base}/jobs/${job}`)).catch(() => {});
   }
 }

@@ -1,84 +1,60 @@
-"""Many movies: their table, and the comparison."""
+"""The comparison of the movies in the page's table."""
 
-import re
-from dataclasses import asdict
 from pathlib import Path
 
-import pandas as pd
-
 from ...core.messages import InputError
-from ...core.options import PATH_OPTIONS
-from ...io.files import csv_bytes, write_file
-from ...studies.rows import SHEET_COLUMNS
-from ...studies.sheet import sheet_cells
+from ...core.options import PATH_OPTIONS, StudyOptions
+from ...io.files import write_file
+from ...studies.rows import sheet_rows
+from ...studies.sheet import read_study
 from ...workflows.compare import compare
 from ...workflows.workers import usual_jobs
-from ..form import Form, command, parsed
-from ..names import labels_from, likely_reference
-from ..sources import sources_in
+from ..form import Form, parsed
 from ..uploads import inside
-from .downloads import downloads
+from ..work_file import Request
+from .results import offered_comparison
+from .sheet import sheet_bytes, without_sheet_options
 
-
-def list_movies(tray: Path, out: Path, form: Form) -> Form:
-    """The movies with the labels that their names suggest, and the rows of a sheet that was just dropped."""
-    sources = sources_in(tray)
-    movies = [each for each in sources if each.kind in ("tracks", "results")]
-    names = [each.name for each in movies]
-    rows = [
-        {"file": each.name, "kind": each.kind, **labels}
-        for each, labels in zip(movies, labels_from(names), strict=True)
-    ]
-    listed: Form = {
-        "movies": rows,
-        "others": [asdict(each) for each in sources if each not in movies and each.kind != "sheet"],
-    }
-    for sheet in (each.name for each in sources if each.kind == "sheet"):
-        try:
-            listed["sheet"], notices = sheet_cells(tray / sheet)
-        finally:
-            (tray / sheet).unlink()
-        listed["notes"] = [each.message for each in notices]
-    return {
-        **listed,
-        "reference": likely_reference([each["condition"] for each in (*listed.get("sheet", ()), *rows)]),
-    }
-
-
-def _sheet(rows: list[Form]) -> bytes:
-    table = pd.DataFrame(rows, columns=list(SHEET_COLUMNS), dtype=object).fillna("").astype(str)
-    always = table.columns.isin(["file", "condition", "replicate", "lab"])
-    return csv_bytes(table.loc[:, always | (table != "").any()])
+_SHEET = ".sheet.csv"
 
 
 def save_sheet(tray: Path, out: Path, form: Form) -> Form:
-    write_file(out / "sheet.csv", _sheet(form["rows"]))
+    write_file(out / "sheet.csv", sheet_bytes(form["rows"], form.get("options", {})))
     return {"folder": out.name}
 
 
 def compare_movies(tray: Path, out: Path, form: Form) -> Form:
-    """The sheet is made here, and names only uploads."""
-    for row in form["rows"]:
-        for name in ("file", *PATH_OPTIONS):
-            if name == "file" or row.get(name, "") not in ("", "none"):
-                _plainly_named(tray, str(row.get(name, "")))
-    cells = form.get("options", {})
-    options = parsed("compare", cells, tray)
-    write_file(tray / ".sheet.csv", _sheet(form["rows"]), overwrite=True)
+    """It runs the very sheet that the user can save."""
+    request = Request(form.get("options", {}), rows=tuple(form["rows"]))
+    parsed("compare", request.options, tray)
+    options = parsed("compare", without_sheet_options(request.options), tray)
+    write_file(tray / _SHEET, sheet_bytes(request.rows, request.options), overwrite=True)
     try:
-        compare(tray / ".sheet.csv", out=out / "results", jobs=usual_jobs(), **options)
+        _require_uploads(tray, StudyOptions.pick(options))
+        compare(tray / _SHEET, out=out / "results", jobs=usual_jobs(), **options)
     except InputError as error:
-        error.args = (str(error).replace(".sheet.csv", "The table"),)
+        error.args = (str(error).replace(str(tray / _SHEET), "The table").replace(_SHEET, "The table"),)
         raise
-    write_file(out / "sheet.csv", _sheet(form["rows"]))
-    return {**downloads(out), "command": command("compare", ["sheet.csv"], cells)}
+    return offered_comparison(out, request)
 
 
-def _plainly_named(tray: Path, name: str) -> None:
-    """A sheet's reader trims its cells, which must not turn the name of an upload into another path."""
-    inside(tray, name)
-    if re.match(r"\s|'", name):
-        raise InputError(
-            f"{name}: its name starts with a space or an apostrophe. Rename it, and drop it again.",
-            code="not_uploaded",
-        )
+def _require_uploads(tray: Path, options: StudyOptions) -> None:
+    """Refuse a table that leads to any other file. It is judged as the comparison will read it."""
+    for row in sheet_rows(tray / _SHEET, needs_condition=False).rows:
+        for name in filter(None, (row.cells.get(column) for column in ("file", *PATH_OPTIONS))):
+            if name != "none":
+                inside(tray, name)
+    # A plate map can name files too.
+    for movie in read_study(tray / _SHEET, {}, options).movies:
+        paths = [
+            movie.path,
+            *(
+                Path(movie.options[name])
+                for name in PATH_OPTIONS
+                if movie.options.get(name, "none") != "none"
+            ),
+        ]
+        if not all(path.is_relative_to(tray) for path in paths):
+            raise InputError(
+                f"{movie.file}: its row names a file that is not on this page.", code="not_uploaded"
+            )
