@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -28,10 +29,21 @@ _MOST_LISTED = 8
 @click.option("--write-sheet", metavar="FILE", help="Only write a starter sheet for the folder SHEET.")
 @flags(StudyOptions)
 @flags(ReadOptions, Corrections, Fitting, AxisOptions, unset=True)
+@click.option(
+    "--details",
+    is_flag=True,
+    help="Print the numbers and all warnings too. That is the default without a report.",
+)
 @no_report
 @as_json
 def compare(
-    study: str, out: str | None, write_sheet: str | None, no_report: bool, as_json: bool, **options: Any
+    study: str,
+    out: str | None,
+    write_sheet: str | None,
+    details: bool,
+    no_report: bool,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Compare the movies in SHEET: a table with the columns file and condition, or a folder of condition/replicate/files.
 
@@ -57,14 +69,21 @@ def compare(
             option="sheet",
         )
     require(options["jobs"] >= 1, "--jobs", options["jobs"], "1 or more")
-    with progress.listening(TerminalProgress(None if as_json else summary)):
+    with progress.listening(
+        TerminalProgress(None if as_json else partial(summary, in_full=details or no_report))
+    ):
         result = compare(study, out=out, report=not no_report, **options)
-    click.echo(json_text(result.to_dict()) if as_json else f"Results are in {out}")
+    click.echo(
+        json_text(result.to_dict())
+        if as_json
+        else f"Results are in {out}" + ("" if no_report else ": open report.html")
+    )
     if result.failed:
         raise SystemExit(1)
 
 
-def summary(study: Study) -> list[str]:
+def summary(study: Study, in_full: bool) -> list[str]:
+    """The answer and its main warnings; in full, the numbers and all warnings too."""
     from ..studies.headline import IN_THE_HEADLINE, headline
     from ..studies.main_warnings import in_short, main_warnings
     from ..studies.paragraphs import left_out
@@ -72,8 +91,11 @@ def summary(study: Study) -> list[str]:
     main = main_warnings(study)
     lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
     lines += [*warning_lines(main)[1:], ""] if main else []
-    lines += ["The numbers", "-----------"]
     lines += [paragraph(text, "") for text in [left_out(study)] if text]
+    files = f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over"
+    if not in_full:
+        return [*lines, f"{files}. The report has the numbers and all warnings; --details prints them."]
+    lines += ["The numbers", "-----------"]
     lines += (
         _natural_scales(study)
         if study.natural_units
@@ -81,7 +103,7 @@ def summary(study: Study) -> list[str]:
     )
     lines += [
         "",
-        f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over; files.csv lists them.",
+        f"{files}; files.csv lists them.",
     ]
     lines += [paragraph(f"{each.file}: {each.reason}") for each in study.passed_over[:_MOST_LISTED]]
     others = [in_short(notice, study) for notice in study.warnings if notice.code not in IN_THE_HEADLINE]

@@ -28,7 +28,7 @@ _NEED_P = ("D", "P", "S", "speed", "length_scale")
 
 NO_PERSISTENCE = (
     "There is no measurable persistence: the tracks look like those of objects that jiggle at random. "
-    "If the cells do move persistently, faster frames, longer tracks or more cells would show it."
+    "Faster frames, longer tracks or more cells could reveal persistence."
 )
 _CANNOT_TELL = (
     "These data cannot tell whether the cells keep a course. Random jiggling misses their spreading by up to {miss:.0%}, but the model does not do clearly better. Track more cells, and look at the "
@@ -39,7 +39,7 @@ _FAILS = (
     "for circling, confinement or tracking errors."
 )
 _CONTRADICTED = "D is not quoted, because the tracks contradict it: in the long run, the cells spread {ratio:.2g} times as much as the model says. P and the speed describe only the first part of the motion. Quote the mean squared displacement (MSD) with its time instead."
-_SLOW = "The frames are too slow: the cells change course within about a frame, so their crawling cannot be told from jiggling. Take frames at most a tenth of P apart."
+_SLOW = "The frames are too slow: the cells may change course within a frame, so their crawling cannot be told from jiggling. Take frames at most a tenth of P apart."
 _SHORT = (
     "The tracks are too short to show where persistent motion ends. Follow the cells for at least ten "
     "times their persistence time."

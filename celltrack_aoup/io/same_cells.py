@@ -23,17 +23,20 @@ def same_cells(movies: list[Tracks]) -> Iterator[Notice]:
     pairs = combinations(movies, 2) if len(movies) <= _MOST_COMPARED_WITH_ALL else pairwise(movies)
     for one, other in pairs:
         first, second = (movie.source.inputs[0] for movie in (one, other))
-        if first.sha256 == second.sha256 or not _move_as_one(one, other):
+        if (first.sha256 and first.sha256 == second.sha256) or not _move_as_one(one, other):
             continue
         problem = f"{first.name} and {second.name} show the same cells, so pooling them would count each cell twice."
         if first.format == second.format == "label movie":
-            cells, nuclei = (second, first) if _length(one) < _length(other) else (first, second)
+            lengths = {first.name: _length(one), second.name: _length(other)}
+            nuclei = tuple(
+                name for name, length in lengths.items() if not any(length > own for own in lengths.values())
+            )
             raise InputError(
-                f"{problem} If {nuclei.name} holds the nuclei, give only {cells.name} as the movie, and "
-                f"{nuclei.name} with --nuclei. Several such pairs go into compare.",
+                f"{problem} If {' or '.join(nuclei)} holds the nuclei, give it with --nuclei, and only the other as the "
+                "movie. Several such pairs go into a comparison.",
                 code="same_cells",
                 option="nuclei",
-                choices=(nuclei.name,),
+                choices=nuclei,
             )
         yield Notice(
             "same_cells", f"{problem} The intervals are then too narrow, and S may be false. Give only one."
@@ -42,9 +45,9 @@ def same_cells(movies: list[Tracks]) -> Iterator[Notice]:
 
 
 def _length(tracks: Tracks) -> float:
-    """That of a typical outline; 0 where none is known."""
+    """That of a typical outline; NaN where none is known."""
     lengths = tracks.polarization.lengths if tracks.polarization else None
-    return 0.0 if lengths is None else float(np.nanmedian(lengths))
+    return np.nan if lengths is None else float(np.nanmedian(lengths))
 
 
 def _move_as_one(one: Tracks, other: Tracks) -> bool:

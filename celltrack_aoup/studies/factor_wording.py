@@ -20,11 +20,13 @@ def factor_paragraphs(study: Study, in_short: bool = False) -> list[str]:
     """One for the doses and one for the second factor, where the study has them. In short, they give no sizes."""
     paragraphs = []
     if study.trends:
-        findings = [_trend(trend, study, in_short) for trend in _claimed(study.trends, study)]
+        findings = [_trend(trend, study, in_short) for trend in _claimed(study.trends, study, in_short)]
         rest = _the_rest(study.trends, study, "No trend is established in {}.", "trend", in_short)
         paragraphs.append(" ".join([DOSE_TITLE, *_at_most(findings), *rest]))
     if study.interactions and study.factors:
-        findings = [_interaction(row, study, in_short) for row in _claimed(study.interactions, study)]
+        findings = [
+            _interaction(row, study, in_short) for row in _claimed(study.interactions, study, in_short)
+        ]
         what = "trend" if study.trends else "effect"
         sentence = f"The {what} is not shown to depend on the {_literal(study.factors.within)} for {{}}."
         rest = _the_rest(study.interactions, study, sentence, f"comparison of the {what}s", in_short)
@@ -45,9 +47,11 @@ def main_names(study: Study) -> list[str]:
     return [*(question.measure for question in questions_of(study)), *_OF_THE_MODEL]
 
 
-def _claimed(rows: Sequence[Combination], study: Study) -> list[Combination]:
-    """Those that an artefact could explain come last."""
+def _claimed(rows: Sequence[Combination], study: Study, in_short: bool) -> list[Combination]:
+    """Those that an artefact could explain come last. In short, D_slow is named only where D shows nothing."""
     claimed = [row for name in main_names(study) for row in rows if row.parameter == name and row.sign]
+    if in_short and any(row.parameter == "D" for row in claimed):
+        claimed = [row for row in claimed if row.parameter != "D_slow"]
     return sorted(claimed, key=lambda row: bool(row.explained_by))
 
 

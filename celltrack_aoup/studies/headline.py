@@ -20,7 +20,7 @@ from .questions import (
     some,
 )
 from .replicates import grouped
-from .statistics import RATIOS, Contrast
+from .statistics import RATIOS, Contrast, label_of
 from .study import Study
 from .wording import adjusted_p
 
@@ -106,8 +106,12 @@ def _more(findings: int) -> str:
 def _finding(contrasts: Sequence[Contrast], claim: str, caveat: str, study: Study) -> str:
     """Of the conditions of which the same can be said."""
     conditions = listed([contrast.condition for contrast in contrasts])
-    sentence = f"In {conditions} the cells {claim} ({adjusted_p(contrasts, study)})"
-    return f"{sentence}, but {caveat} alone would look like this." if caveat else f"{sentence}."
+    p_values = adjusted_p(contrasts, study)
+    if not caveat:
+        return f"In {conditions} the cells {claim} ({p_values})."
+    first = contrasts[0]
+    change = f"the {label_of(first.parameter)} is {'higher' if first.sign > 0 else 'lower'} than in {first.reference}"
+    return f"In {conditions} {change} ({p_values}), but {caveat} alone would look like this."
 
 
 def _undecided(contrasts: Sequence[Contrast], is_all: bool) -> str:
@@ -117,9 +121,16 @@ def _undecided(contrasts: Sequence[Contrast], is_all: bool) -> str:
         contrast.low and contrast.high for contrast in contrasts
     ):
         return f"{_NOTHING_ESTABLISHED}{where}."
+    if is_all and len(contrasts) == 1:  # The first sentence of the answer says what is compared.
+        where = f" between {contrasts[0].condition} and {contrasts[0].reference}"
     slowest = min(1.0, *(contrast.low or 1.0 for contrast in contrasts))
     fastest = max(1.0, *(contrast.high or 1.0 for contrast in contrasts))
-    return f"{_NOTHING_ESTABLISHED}{where}; {1 - slowest:.0%} slower to {fastest - 1:.0%} faster remains possible."
+    ends = [
+        f"{share:.0%} {way}" for share, way in ((1 - slowest, "slower"), (fastest - 1, "faster")) if share > 0
+    ]
+    return (
+        f"{_NOTHING_ESTABLISHED}{where}; {'up to ' * (len(ends) == 1)}{' to '.join(ends)} remains possible."
+    )
 
 
 def _model(study: Study) -> list[str]:
@@ -182,7 +193,7 @@ def _next_steps(study: Study) -> list[str]:
     ):
         steps.append("With one replicate, this holds for these dishes only. Repeat it on other days.")
     elif any(not contrast.sign for contrast in tested):
-        steps.append("Smaller differences may exist, and more replicates would show them.")
+        steps.append("Real differences may have been missed; more replicates would show them.")
     if study.adjustment == "fdr" and any(contrast.sign for contrast in tested):
         steps.append(
             "About one finding in twenty may be false, so confirm those that matter in an experiment of their own."

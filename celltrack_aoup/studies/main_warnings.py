@@ -10,7 +10,7 @@ from .study import Study
 
 # Faults of the tracking that are common in real movies, the gravest first.
 _IN_SHORT = {
-    "search_radius": "the tracker lost the longest steps, so speeds are too low. Track with a larger search radius.",
+    "search_radius": "the tracker lost long steps, which lowers speeds. Use a larger search radius.",
     "smoothed_tracks": "the tracks seem smoothed, so S is too low. Export the raw positions.",
     "rotating_field": "the whole field turns, which raises D and P. Align the frames, and track again.",
     "confined": "the cells seem to meet walls, which lowers D and P. Give all conditions the same room.",

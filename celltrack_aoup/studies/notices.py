@@ -29,7 +29,7 @@ def pair_warnings(pairs: list[Pair], matching: bool) -> list[Notice]:
     ):
         cause = "They cannot be made alike" if matching else "They were not made alike"
         message = (
-            f"{unlike} and the reference were filmed with other frame intervals or track lengths. {cause}, so a "
+            f"The movies of {unlike} and of the reference differ in their frame interval or track length. {cause}, so a "
             "difference in D, P or S may come from the filming alone. Film them alike, or with intervals that are "
             "multiples of one another, for at least 8 common frames."
         )

@@ -1,5 +1,6 @@
 """Work runs in processes of its own, so that it can be cancelled, and so that its failure leaves the server standing."""
 
+import math
 import multiprocessing
 import threading
 import time
@@ -16,7 +17,8 @@ from .wording import refusal
 
 T = TypeVar("T")
 
-_MOST_IDLE = 2
+# A preview and a check run at once, and one more worker waits.
+_MOST_IDLE = 3
 _LOST = "The work ended early, perhaps because the computer ran out of memory. Your files are still here; try fewer at a time."
 
 
@@ -52,9 +54,11 @@ class Job:
         self.cancel()
         self.state = {"status": "cancelled"}
 
-    def wait(self) -> None:
-        while self.state["status"] == "running":
-            time.sleep(0.05)
+    def wait(self, seconds: float = math.inf) -> None:
+        """Until it has ended, or for so long."""
+        give_up = time.monotonic() + seconds
+        while self.state["status"] == "running" and time.monotonic() < give_up:
+            time.sleep(0.02)
 
 
 class Workers:

@@ -123,7 +123,7 @@ class Routes:
             raise HTTPException(404)
         form = await _json_object(request)
         name = secrets.token_hex(6)
-        await run_in_threadpool(session.cancel, request.path_params["tray"], task)
+        await run_in_threadpool(session.make_way, request.path_params["tray"], task)
         arguments = {"tray": tray.folder, "out": session.folder / "results" / name, "form": form}
         job = await run_in_threadpool(self._workers.start, task, arguments)
         session.jobs[name] = session.latest[request.path_params["tray"], task] = job

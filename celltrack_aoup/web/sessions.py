@@ -12,6 +12,8 @@ from .uploads import Tray
 TRAYS = ("analyze", "compare", "plan", "work")
 GRACE = 600.0
 """The seconds for which a tab that has left may come back. A browser does not tell a reload from a closed tab."""
+# In seconds.
+_PATIENCE = 1.0
 
 
 @dataclass
@@ -24,9 +26,15 @@ class Session:
     visit: str = ""
     """Names the page's present load, so that a late goodbye from the one before is ignored."""
 
-    def cancel(self, tray: str, task: str | None = None) -> None:
-        """End that task's job, or all that use the tray."""
-        for key in [key for key in self.latest if key[0] == tray and task in (None, key[1])]:
+    def make_way(self, tray: str, task: str) -> None:
+        """End that task's job. One that is nearly done may finish, since a killed worker takes seconds to replace."""
+        if job := self.latest.pop((tray, task), None):
+            job.wait(_PATIENCE)
+            job.discard()
+
+    def cancel(self, tray: str) -> None:
+        """End all jobs that use the tray."""
+        for key in [key for key in self.latest if key[0] == tray]:
             if job := self.latest.pop(key, None):
                 job.discard()
 

@@ -81,9 +81,7 @@ def test_position_error_is_not_mistaken_for_S(method):
     repeats = [reference(ct.AOUP(1, 0.965, 10, 0), localization_error=0.05, seed=seed) for seed in range(20)]
     limits = [each.S for each in (ct.fit(tracks, method) for tracks in repeats) if not each.S.low]
     assert len(limits) >= 17  # At the nominal 2.5%, four false alarms in twenty have a chance of 0.1%.
-    assert all(
-        each.describe().startswith("not resolved") and "Faster frames" in each.reason for each in limits
-    )
+    assert all(each.describe().startswith("not resolved") and "film faster" in each.reason for each in limits)
     tracks = repeats[0]
     assert ct.fit(tracks, method, localization_error=0).S.low > 0.05
     assert ct.fit(tracks, method, localization_error="50nm").localization_error.value == pytest.approx(0.05)

@@ -232,7 +232,7 @@ def test_round_cells_and_an_axis_from_the_motion():
         for ratio in (None, 1, 2)
     ] == [1, 0, 2]
     assert (
-        "circular" in ct.anisotropy(ct.read_tracks(reference().to_dataframe(), polarization="motion")).reason
+        "own steps" in ct.anisotropy(ct.read_tracks(reference().to_dataframe(), polarization="motion")).reason
     )
 
 

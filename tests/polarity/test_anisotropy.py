@@ -125,7 +125,7 @@ def test_unusable_axes_are_inconclusive_with_the_reason(cells):
         "mirrored": with_angle(cells, -angle),
         "turned by 90°": with_angle(cells, angle + np.pi / 2),
         "lost within": with_angle(cells, np.random.default_rng(0).uniform(0, 7, cells.spots)),
-        "circular": with_angle(cells, np.arctan2(steps[:, 1], steps[:, 0])),
+        "own steps": with_angle(cells, np.arctan2(steps[:, 1], steps[:, 0])),
         "at least 10 cells": reference(tracks=5),
         "too slow": reference(ct.AOUP(1, 0.05, 10, 0.1), frame_interval=0.9),
     }

@@ -35,7 +35,7 @@ def test_few_cells_are_not_called_alike():
     even = replace(REFERENCE, parallel_fraction=0.5)
     assert ct.anisotropy(
         reference(even, tracks=15, frames=50, localization_error=0.04)
-    ).short_time.reason.startswith("There is short-time motion, but")
+    ).short_time.reason.startswith("The tracked point jiggles, but")
 
 
 def test_position_error_alone_has_no_direction():

@@ -97,7 +97,7 @@ def test_wobble_along_the_axis_does_not_refute_the_aoup():
     assert (fooled.verdict, fooled.strong_form.passed) == ("parallel", False)
     result = ct.anisotropy(tracks)
     assert (result.reason_code, result.strong_form.passed) == ("wobble_could_explain", None)
-    assert "stronger along" in result.reason and "nucleus" in result.reason and "cells" in result.reason
+    assert "more along" in result.reason and "nucleus" in result.reason and "cells" in result.reason
     assert result.excess_perpendicular_diffusion.high > 0.9 * EXCESS
 
 

@@ -68,7 +68,7 @@ def test_an_unresolved_value_appears_nowhere(tmp_path):
     analysis.save(tmp_path)
     text = re.sub(r'(src|href)="[^"]*"', "", (tmp_path / "report.html").read_text("utf-8"))
     assert not analysis.fit.P.resolved and f">{number(analysis.fit.P.value)}<" not in text
-    assert 'P</th><td class="value unresolved">not resolved</td><td>at least' in text
+    assert 'its course.</span></th><td class="value unresolved">not resolved</td><td>at least' in text
 
 
 def test_tracks_that_cannot_be_fitted_still_get_a_report(tmp_path):

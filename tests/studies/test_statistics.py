@@ -72,7 +72,7 @@ def test_only_the_user_may_pair_at_the_cost_of_replicates():
 def test_two_replicates_borrow_the_variance_of_all_conditions():
     two = repeats("a", "123", A[:3]) | repeats("b", "12", B[:2])
     result = contrast(two)
-    assert result.test == "anova" and "Too few days" in result.note
+    assert result.test == "anova" and "too few days" in result.note
     assert numbers_of(result) == expected(stats.ttest_ind(B[:2], A[:3]))
     variance = (2 * np.var(A[:3], ddof=1) + np.var(B[:2], ddof=1) + np.var([5, 5.2], ddof=1)) / 4
     t = (np.mean(B[:2]) - np.mean(A[:3])) / np.sqrt(variance * (1 / 2 + 1 / 3))

@@ -64,13 +64,15 @@ def browser():
 @pytest.fixture
 def page(browser, app):
     """Any error in the page's scripts, and any request to another host, fails the test."""
-    context = browser.new_context(viewport={"width": 1280, "height": 800})
+    context = browser.new_context(
+        viewport={"width": 1366, "height": 768}, permissions=["clipboard-read", "clipboard-write"]
+    )
     context.set_default_timeout(120_000)
     faults = []
     context.on("weberror", lambda error: faults.append(error.error))
     context.on(
         "request",
-        lambda request: request.url.startswith((app.address, "data:")) or faults.append(request.url),
+        lambda request: request.url.startswith((app.address, "data:", "blob:")) or faults.append(request.url),
     )
     page = context.new_page()
     page.goto(app.address)

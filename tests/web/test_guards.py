@@ -5,16 +5,18 @@ import io
 import os
 import signal
 import socket
+import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote, urlsplit
 
 import pytest
 from page_requests import TABLE, ask, run, session
+from starlette.responses import PlainTextResponse
 
 from celltrack_aoup.core.messages import InputError
-from celltrack_aoup.web import uploads
-from celltrack_aoup.web.names import labels_from
+from celltrack_aoup.web import sessions, uploads
+from celltrack_aoup.web.guard import Guard
 from celltrack_aoup.web.server import _listening
 
 
@@ -69,7 +71,7 @@ def test_a_sheet_and_the_options_reach_only_uploads(app, tmp_path):
     for tray in ("analyze", "compare"):
         ask(app, "PUT", f"{tab}/{tray}/files?name=a.csv", TABLE)
     for path in (str(tmp_path / "mine.csv"), "../analyze/a.csv"):
-        for row in ({"file": path}, {"file": "a.csv", "edges": path}, {"file": "a.csv", "nuclei": path}):
+        for row in ({"file": path}, {"file": "a.csv", "edges": path}, {"file": "a.csv", "Nuclei (x)": path}):
             assert (
                 run(app, tab, "compare", "compare", {"rows": [{"condition": "c", **row}]})["error"]["code"]
                 == "not_uploaded"
@@ -78,6 +80,14 @@ def test_a_sheet_and_the_options_reach_only_uploads(app, tmp_path):
             run(app, tab, "analyze", "analyze", {"options": {"edges": path}})["error"]["code"]
             == "not_uploaded"
         )
+    ask(
+        app,
+        "PUT",
+        f"{tab}/compare/files?name=map.csv",
+        f"well,condition,edges\nB2,c,{tmp_path / 'mine.csv'}\n".encode(),
+    )
+    by_map = {"rows": [{"file": "a.csv", "well": "B2"}], "options": {"plate_map": "map.csv"}}
+    assert run(app, tab, "compare", "compare", by_map)["error"]["code"] == "not_uploaded"
     assert (
         run(app, tab, "compare", "compare", {"rows": [], "options": {"scheduler": "x"}})["error"]["code"]
         == "unknown_option"
@@ -123,15 +133,68 @@ def test_uploads_are_removed_on_exit(own_app, how):
     assert own_app.process.wait(30) == 0 and not list(own_app.temporary.glob("celltrack-aoup-*"))
 
 
-@pytest.mark.parametrize(
-    ("names", "last"),
-    [
-        (["wt_day1_spots.csv", "ko_day2_spots.csv"], ("ko", "day2", "")),
-        (["study/ctrl/day1/a b.csv", "study/drug/day2/c.csv"], ("drug", "day2", "")),
-        (["labA_ctrl_1_pos1.csv", "labB_drug_2_pos2.csv"], ("drug", "2", "labB")),
-        (["a_red.csv", "b_green.csv"], ("", "", "")),
-        (["one.csv", "and another.csv"], ("", "", "")),
-    ],
-)
-def test_labels_are_filled_in_only_where_the_names_are_clear(names, last):
-    assert tuple(labels_from(names)[-1].values()) == last
+def test_the_ticket_leads_to_the_token_once():
+    async def inner(scope, receive, send):
+        await PlainTextResponse("the page")(scope, receive, send)
+
+    def get(path):
+        sent = []
+
+        async def send(message):
+            sent.append(message)
+
+        scope = {"type": "http", "path": path, "headers": [(b"host", b"own:1")]}
+        with ThreadPoolExecutor() as threads:
+            threads.submit(asyncio.run, guard(scope, None, send)).result()
+        return sent[0]["status"], dict(sent[0]["headers"]).get(b"location")
+
+    guard = Guard(inner, "own:1", "token", "ticket")
+    assert [get(path) for path in ("/tickets", "/ticket", "/ticket", "/", "/token/")] == [
+        (403, None),
+        (307, b"/token/"),
+        (403, None),
+        (403, None),
+        (200, None),
+    ]
+
+
+def test_the_content_security_policy_lets_no_script_in_and_no_request_out(browser, app):
+    """The forbidden address is this very server under another name."""
+    page = browser.new_page()
+    for path in ("manual/README.md", "static/icon.svg", "absent", ""):
+        assert "default-src 'none'" in page.request.get(app.address + path).headers["content-security-policy"]
+    page.goto(app.address)
+    blocked = page.evaluate(
+        """async (elsewhere) => {
+            const seen = new Set();
+            addEventListener("securitypolicyviolation", (event) => seen.add(event.effectiveDirective));
+            document.body.append(Object.assign(document.createElement("script"), { textContent: "window.ran = 1" }));
+            document.body.insertAdjacentHTML("beforeend", `<img src="${elsewhere}" onerror="window.ran = 1">`);
+            await fetch(elsewhere).catch(() => {});
+            for (let n = 0; seen.size < 4 && n < 200; n++) await new Promise((done) => setTimeout(done, 25));
+            return [[...seen].sort(), window.ran ?? 0];
+        }""",
+        f"http://localhost:{urlsplit(app.address).port}/",
+    )
+    page.close()
+    assert blocked == [["connect-src", "img-src", "script-src-attr", "script-src-elem"], 0]
+
+
+def test_the_manual_gives_its_own_pages_and_no_other_file(app):
+    assert b'<h2 id="keeping-your-work">' in ask(app, path="manual/docs/page.md")[1]
+    for name in ("pyproject.toml", "docs/make_figures.py", "docs/..%2F..%2Fshared%2FREADME.md"):
+        assert ask(app, path=f"manual/{name}")[0] == 404
+
+
+def test_a_tab_that_has_left_loses_its_files_unless_it_comes_back(tmp_path, monkeypatch):
+    monkeypatch.setattr(sessions, "GRACE", 0.05)
+    tabs = sessions.Sessions(tmp_path)
+    (reloaded, one), (closed, other) = tabs.visit(""), tabs.visit("unknown")
+    visit = one.visit
+    assert tabs.visit(reloaded)[0] == reloaded
+    tabs.leave(reloaded, visit)
+    tabs.leave(closed, other.visit)
+    give_up = time.monotonic() + 30
+    while other.folder.exists() and time.monotonic() < give_up:
+        time.sleep(0.1)
+    assert [path.name for path in tmp_path.iterdir()] == [reloaded] and tabs.get(closed) is None

@@ -8,49 +8,13 @@ import zipfile
 import pytest
 from click.testing import CliRunner
 from designs import reference
-from real_data import DATA, ROOT, needs_real_data
+from page_actions import MARKUP, SAMPLES, analyze, as_file, downloaded, drop, results_zip, without_controls
+from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
 
 playwright = pytest.importorskip("playwright.sync_api")
-
-SAMPLES = ROOT / "sample_data"
-MARKUP = "<img src=x onerror=alert(1)> & <b>"
-
-
-def drop(page, *files, view="one"):
-    page.set_input_files(
-        f"#{view}-drop input", [each if isinstance(each, dict) else str(each) for each in files]
-    )
-
-
-def as_file(name, content):
-    return {
-        "name": name,
-        "mimeType": "text/csv",
-        "buffer": content if isinstance(content, bytes) else content.encode(),
-    }
-
-
-def analyze(page):
-    page.get_by_role("button", name="Analyze").click()
-    return page.locator("#one-results .answer").inner_text()
-
-
-def downloaded(page, control):
-    with page.expect_download() as download:
-        control.click()
-    return download.value.path().read_bytes()
-
-
-def results_zip(page):
-    return zipfile.ZipFile(io.BytesIO(downloaded(page, page.get_by_role("link", name="Download everything"))))
-
-
-def without_controls(page):
-    page.locator("#one-more summary").click()
-    page.get_by_label("Controls", exact=True).fill("0")
 
 
 def test_a_trackmate_file_gives_the_commands_report_and_downloads(page, tmp_path, monkeypatch):
@@ -70,6 +34,11 @@ def test_a_trackmate_file_gives_the_commands_report_and_downloads(page, tmp_path
     assert CliRunner().invoke(commands, [*words, str(tmp_path), "--no-report"]).exit_code == 0
     assert json.loads(results_zip(page).read("results.json")) == json.loads(
         (tmp_path / "results.json").read_bytes()
+    )
+    page.get_by_role("button", name="Plan from these numbers").click()
+    assert (
+        page.get_by_label("Persistence time P").input_value()
+        == f"{ct.load_results(tmp_path).fit.P.value:.3g}"
     )
 
 
@@ -127,7 +96,7 @@ def test_a_jump_is_marked_and_its_remedy_runs_again(page):
     without_controls(page)
     analyze(page)
     page.locator("#one-results").get_by_role("button", name="Split jumps, and run again").click()
-    page.locator("#one-results").get_by_text("Tracks were cut at 1 jumps").wait_for()
+    page.locator("#one-results").get_by_text("Tracks were cut at 1 jump").wait_for(state="attached")
     assert "--split-jumps" in page.locator("#one-results code").text_content()
 
 

@@ -82,7 +82,9 @@ def test_extra_terms_are_explained_stored_and_imitated_by_the_controls(tmp_path)
     analysis = ct.analyze(tracks, controls=40)
     analysis.save(tmp_path)
     answer, _, rest = (tmp_path / "report.html").read_text("utf-8").partition("<details>")
-    assert "about this drift" in answer and "centroid wobbles" in answer
+    assert "also drift together" in answer and "tracked point wobbles" in (
+        tmp_path / "report.html"
+    ).read_text("utf-8")
     assert "constant drift velocity" in rest and "added for a wobbling centroid" in rest
     assert ct.load_results(tmp_path).fit == analysis.fit
     assert "msd_with_lost_cells" not in analysis.tables["fitted_msd"]

@@ -13,6 +13,7 @@ from designs import with_second_motion
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
+from celltrack_aoup.studies.details import details
 from celltrack_aoup.studies.headline import headline
 from celltrack_aoup.studies.matching import Design, common_design
 
@@ -57,7 +58,7 @@ def test_unlike_designs_are_matched_by_thinning_and_cutting():
     study = ct.compare(rows)
     assert study.terms == ("transient",) and contrast(study, "P").matched
     assert [(row["frame_interval"], row["duration"]) for row in study.matched] == [(4, 80)] * 2
-    assert "cannot be separated" in headline(study)[0] and "frames 4 min apart" in headline(study)[4]
+    assert "cannot be separated" in headline(study)[0] and "frames 4 min apart" in details(study)[3]
 
     plain = ct.compare(rows, terms="none")
     by_hand = ct.fit(ct.read_tracks("fast.csv", resample="4min"), terms="none")
@@ -74,7 +75,7 @@ def test_without_a_common_design_the_headline_says_so():
         with_second_motion(cells(3, tracks=100, interval=15.0), 0.6, 20 / 12), "slow.csv", overwrite=True
     )
     study = ct.compare("sheet.csv")
-    assert not study.matched and "No common design exists" in headline(study)[4]
+    assert not study.matched and "cannot be made alike" in headline(study)[4]
 
 
 def test_a_drift_in_one_condition_is_fitted_in_all_and_contrasted():
@@ -137,7 +138,7 @@ def test_an_S_that_vanishes_is_found_and_what_was_not_tested_is_not_called_alike
         rows.append(f"{seed}.csv,{'treated' if seed % 2 else 'control'},day{seed // 2}")
     ct.write_tracks(cells(frames=3), "short.csv")
     study = ct.compare(sheet(*rows, "short.csv,short,day0", headings="file,condition,replicate"))
-    text = " ".join(headline(study))
+    text = " ".join([*headline(study), *details(study)])
     vanished = study.contrast_of("treated", "S")
     assert vanished.sign == -1 and abs(vanished.value + 0.3) < vanished.high - vanished.low
     assert "S is lower" in text and "D, P, S and D_slow could not be measured in short" in text

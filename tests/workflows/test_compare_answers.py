@@ -47,7 +47,15 @@ def days(control, treated, count=4, names=("control", "treated")):
 
 
 def headline(study):
-    return " ".join(study.to_dict()["headline"])
+    """The short answer, and the details that are folded below it."""
+    content = study.to_dict()
+    return " ".join([*content["headline"], *content["details"]])
+
+
+def assert_is_brief(study):
+    content = study.to_dict()
+    warnings = [notice["message"] for notice in content["main_warnings"]]
+    assert len(" ".join([*content["headline"], *warnings]).split()) <= 150 and len(warnings) <= 3
 
 
 def treated(study, name):
@@ -256,6 +264,7 @@ def test_a_field_directs_the_cells_and_leaves_their_speed():
         index = study.contrast_of(condition, "forward_migration_index")
         assert index.sign == 1 and index.value == pytest.approx(rise, abs=0.02)
         assert not any(study.contrast_of(condition, name).sign for name in ("mean_speed", "speed", "P"))
+    assert_is_brief(study)
 
 
 @needs_real_data
@@ -267,12 +276,14 @@ def test_cells_without_an_integrin_are_slower_and_turn_more():
     )
     faster = study.contrast_of("GIT2", "mean_speed")
     assert faster.value == pytest.approx(1.2, abs=0.05) and not faster.sign
+    assert_is_brief(study)
 
 
 @needs_real_data
 def test_bacteria_that_do_not_swim_are_found():
     study = published("listeria", reference="RT")
     assert study.contrast_of("37", "mean_speed").high < 0.05 and "these dishes only" in headline(study)
+    assert_is_brief(study)
 
 
 def test_no_claim_rests_on_a_P_that_names_another_motion_in_each_condition():
@@ -284,7 +295,7 @@ def test_no_claim_rests_on_a_P_that_names_another_motion_in_each_condition():
     study = ct.compare(sheet([(cells(0, False), "control"), (cells(1, True), "treated")], "condition"))
     assert [row["P"].resolved for row in study.conditions] == [True, True]
     assert [treated(study, name).is_tested for name in ("D", "P", "S", "speed")] == [False] * 4
-    assert "P names different motions" in headline(study) and treated(study, "D_slow").sign == 1
+    assert "P describes different kinds of motion" in headline(study) and treated(study, "D_slow").sign == 1
 
 
 def test_cells_that_follow_a_cue_unequally_keep_their_P_and_speed():

@@ -1,6 +1,6 @@
 // The table of cells beside the picture: sort it, find a track in either, and leave tracks out.
 
-import { button, count, el, fill, rounded } from "./dom.js";
+import { asOneStop, button, count, el, fill, rounded } from "./dom.js";
 import { MARKS } from "./view.js";
 
 const PAGE = 200;
@@ -25,6 +25,7 @@ export class CellTable {
       el("thead", {}, el("tr", {}, el("th", {}, "Use"), columns.map((column) => this.heading(column)))),
       el("tbody", {}, [...this.rows.values()])),
     tracks.length > this.length && button(`Show all ${count(tracks.length)} tracks`, () => this.showAll(), "quiet small"));
+    asOneStop(this.element, "input");
     this.highlight(this.chosen);
     if (focused) [...this.element.querySelectorAll("[aria-label]")].find(({ ariaLabel }) => ariaLabel === focused)?.focus({ preventScroll: true });
   }

@@ -33,3 +33,15 @@ export function reveal(element) {
   }
   element.scrollIntoView({ block: "nearest" });
 }
+
+/** Make the controls in a long list one stop of the Tab key. The arrow keys move between them. */
+export function asOneStop(list, selector) {
+  const controls = [...list.querySelectorAll(selector)];
+  controls.forEach((control, n) => (control.tabIndex = n ? -1 : 0));
+  list.onkeydown = (event) => {
+    const step = { ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1 }[event.key];
+    if (!step || !controls.includes(event.target)) return;
+    event.preventDefault();
+    controls[controls.indexOf(event.target) + step]?.focus();
+  };
+}

@@ -1,7 +1,7 @@
 // The tracks in their field of view, linked to the table of cells, and what the user leaves out of them.
 
 import { CellTable } from "./cells.js";
-import { button, count, el, fill, hint, small } from "./dom.js";
+import { asOneStop, button, count, el, fill, hint, small } from "./dom.js";
 import { menu } from "./form.js";
 import { MARKS, View } from "./view.js";
 
@@ -100,6 +100,7 @@ export class Field {
       const text = ` Track ${track.name} ${words}${mark.kind === "jump" ? ` at frame ${mark.frame}` : ""}`;
       return button([el("b", { style: `color: ${colour}` }, sign), text], () => this.goTo(track, mark.frame), "small");
     }));
+    asOneStop(this.marks, "button");
   }
 
   showCuration(excluded, region) {

@@ -6,6 +6,7 @@ import { session } from "./server.js";
 export const LENGTHS = { um: "µm", nm: "nm", mm: "mm" };
 export const ROLES = { track: "Track", frame: "Frame", time: "Time", x: "x", y: "y", z: "z", movie: "Movie" };
 export const TIMES = { min: "min", s: "s", h: "h", ms: "ms" };
+const MOST_SUGGESTIONS = 2;
 const SIDES = ["right", "left", "up", "down"];
 
 let fieldsMade = 0;
@@ -139,7 +140,7 @@ export class Form {
   /** Show a refusal beside the field that mends it, or else in `fallback`. */
   showError(error, fallback) {
     const place = this.places.get(error.option);
-    const box = el("div", { className: "error", role: "alert" }, error.message, this.suggestion(error));
+    const box = el("div", { className: "error", role: "alert" }, error.message, this.suggestions(error));
     if (place?.isConnected) {
       if (place.matches(".fields")) box.style.gridColumn = "1 / -1";
       else place.querySelector("input, select").setAttribute("aria-invalid", "true");
@@ -150,10 +151,12 @@ export class Form {
     reveal(box);
   }
 
-  /** A button that applies the one remedy which the refusal offers, if it has one. */
-  suggestion({ option, choices }) {
-    if (choices?.length !== 1 || !this.declared.has(option)) return null;
-    const [choice] = choices;
+  /** A button for each value that the refusal offers, if they are few. */
+  suggestions({ option, choices = [] }) {
+    return this.declared.has(option) && choices.length <= MOST_SUGGESTIONS && choices.map((choice) => this.suggestion(option, choice));
+  }
+
+  suggestion(option, choice) {
     if (option !== "columns") return button(`${this.declared.get(option).label}: ${choice}`, () => this.apply(option, choice));
     const roles = Object.fromEntries([this.values.columns ?? "", choice].join().split(",").filter(Boolean).map((pair) => pair.split("=")));
     if (/^time=[^,]*$/.test(choice) && roles.frame === roles.time) delete roles.frame;
