@@ -14,6 +14,8 @@ from real_data import ROOT
 
 from celltrack_aoup.cli import commands
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 PAGES = [ROOT / "README.md", ROOT / "sample_data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

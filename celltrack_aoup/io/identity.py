@@ -74,8 +74,9 @@ def _extra(columns: Columns, found: Identified) -> list[int]:
 
 def _say_so(found: Identified, titles: list[str], ids_repeat: bool) -> None:
     used = " and ".join(titles)
-    pooling = " If these are different conditions, analyze them apart." * any(
-        names_a_group_of_movies(words(each)) for each in titles
+    pooling = (
+        " If these are different conditions, analyze them apart, or compare them as a second factor with --within."
+        * any(names_a_group_of_movies(words(each)) for each in titles)
     )
     if ids_repeat:
         found.spots.say(

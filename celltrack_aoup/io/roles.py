@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 
@@ -157,7 +158,19 @@ def assign_roles(table: Table, given: Mapping[str, str]) -> Assignment:
     if "track" not in found.roles:
         found.add_track()
     _require_roles(table, found.roles)
+    _require_distinct_axes(table, found.roles)
     return found
+
+
+def _require_distinct_axes(table: Table, roles: Roles) -> None:
+    for one, other in combinations([axis for axis in "xyz" if axis in roles], 2):
+        if roles[one] == roles[other]:
+            raise InputError(
+                f"{table.name}: the column {table.title(roles[one][0])} is used for both {one} and {other}. Give each "
+                "its own with --columns.",
+                code="ambiguous_column",
+                option="columns",
+            )
 
 
 def has_track_column(table: Table, given: Mapping[str, str]) -> bool:
@@ -195,6 +208,7 @@ def _require_roles(table: Table, roles: Roles) -> None:
             f"\n  {', '.join(cell[:12] for cell in row[:8])}" for row in table.first_rows[:_SHOWN_ROWS]
         )
         problem = f"the table has no header, so its columns must be named by number. It starts:{rows}"
+        problem += "\nValues cannot tell x from y, and napari puts y first. That matters only for directions and regions."
     raise InputError(
         f"{table.name}: {problem}\n{advice}",
         code=next(iter(missing)),

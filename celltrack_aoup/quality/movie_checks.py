@@ -132,8 +132,8 @@ def speed_changes(steps: Steps) -> str | None:
     largest = np.argmax(np.abs(change) * clear)
     stride = duration(_STRIDES[largest] * tracks.frame_interval, tracks.units.time)
     return (
-        f"The speed changes by {np.expm1(change[largest]):+.0%} from the first third of the movie to the last, in steps of "
-        f"{stride}. So the numbers depend on when and how long you film. Let the cells settle, "
+        f"In the last third of the movie the cells are {abs(np.expm1(change[largest])):.0%} "
+        f"{'faster' if change[largest] > 0 else 'slower'} than in the first, judged by how far they get in {stride}. So the numbers depend on when and how long you film. Let the cells settle, "
         "check for phototoxicity, or analyze a steady part with --time-window."
     )
 

@@ -15,8 +15,9 @@ def jumps(steps: Steps) -> str | None:
     if share < 0.01:
         return None
     return (
-        f"Tracks jump {counted(int(found.sum()), 'time')} by over seven usual steps, which is {share:.0%} of all their spreading from frame to frame. Jumps may be links between different cells, and raise S and D. Lower the tracker's linking distance, "
-        "or cut the tracks there with --split-jumps."
+        f"The tracks have {counted(int(found.sum()), 'jump')} of over seven times a usual step. Jumps may be links "
+        f"between different cells. They make up {share:.0%} of the spreading from frame to frame, and raise S and D. "
+        "Lower the tracker's linking distance, or cut the tracks there with --split-jumps."
     )
 
 
@@ -24,11 +25,16 @@ def long_gaps(steps: Steps) -> str | None:
     found = after_long_gap(steps.tracks)
     if not found.any():
         return None
-    return (
+    finding = (
         f"Tracks have {counted(int(found.sum()), 'gap')} longer than all the rest of the track, such as one of "
-        f"{steps.gap[found][0]:,} frames that ends at frame {steps.tracks.frame[found][0]:,}. These may be stray rows or "
-        "mistyped frame numbers. D, P and S are not affected, but the end of the MSD curve is. Correct those "
-        "rows, or leave them out with --time-window."
+        f"{steps.gap[found][0]:,} frames that ends at frame {steps.tracks.frame[found][0]:,}."
+    )
+    effect = "D, P and S are not affected, but the end of the MSD curve is."
+    if steps.tracks.source.dropped.get("outside_region"):
+        return f"{finding} A cell that leaves your region and comes back makes such a gap. {effect}"
+    return (
+        f"{finding} These may be stray rows or mistyped frame numbers. {effect} Correct those rows, or leave them "
+        "out with --time-window."
     )
 
 

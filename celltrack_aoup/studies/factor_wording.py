@@ -9,7 +9,7 @@ from .questions import MOST_NAMED, caveat, questions_of, short_caveat
 from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
 from .study import Study
-from .wording import adjusted_p, effect, kind, with_unit
+from .wording import adjusted_p, effect, with_unit
 
 DOSE_TITLE = "Dose response."
 LEVELS_TITLE = "Second factor."
@@ -24,13 +24,13 @@ def factor_paragraphs(study: Study, in_short: bool = False) -> list[str]:
         rest = _the_rest(study.trends, study, "No trend is established in {}.", "trend", in_short)
         paragraphs.append(" ".join([DOSE_TITLE, *_at_most(findings), *rest]))
     if study.interactions and study.factors:
-        findings = [
-            _interaction(row, study, in_short) for row in _claimed(study.interactions, study, in_short)
-        ]
+        claimed = _claimed(study.interactions, study, in_short)
+        findings = _at_most([_interaction(row, study, in_short) for row in claimed])
+        findings += _neither_alone(claimed[:MOST_NAMED], study)
         what = "trend" if study.trends else "effect"
         sentence = f"The {what} is not shown to depend on the {_literal(study.factors.within)} for {{}}."
         rest = _the_rest(study.interactions, study, sentence, f"comparison of the {what}s", in_short)
-        paragraphs.append(" ".join([LEVELS_TITLE, *_at_most(findings), *rest, *_warning_of_a_fallacy(study)]))
+        paragraphs.append(" ".join([LEVELS_TITLE, *findings, *rest, *_warning_of_a_fallacy(study)]))
     return paragraphs
 
 
@@ -129,22 +129,35 @@ def artefact_of(row: Contrast, study: Study) -> str:
 
 def _interaction(row: Combination, study: Study, in_short: bool) -> str:
     what = "trend with the dose" if row.of_trends else "effect"
-    unit = "" if row.parameter in RATIOS else study.unit(row.parameter)
-    sizes = [
-        f"{with_unit(part.value, unit)} in {level}"
-        for part, level in zip(
-            parts_of(row, _effects_behind(row, study)), (row.level, row.against_level), strict=True
-        )
-    ]
+    first, second = (_change(part, study) for part in parts_of(row, _effects_behind(row, study)))
     claim = (
         f"The {what}{f' of {row.treatment}' * bool(row.treatment)} on {_name(row.parameter)} differs between "
-        f"{row.level} and {row.against_level}: it is a {kind(row)} of {' against '.join(sizes)}"
+        f"{row.level} and {row.against_level}: {first} against {second}"
     )
     if in_short:
         but = _but(larger_part(row, _effects_behind(row, study))) if row.explained_by else ""
         return f"{claim} ({adjusted_p([row], study, _is_adjusted(row, study))}){but}."
     but = f" But {artefact_of(row, study)}." if row.explained_by else ""
     return f"{claim} (between the two, {_effect(row, study)}).{but}"
+
+
+def _change(part: Contrast, study: Study) -> str:
+    """Such as +3% for a ratio, and -0.075 for a difference."""
+    if part.value is not None and part.parameter in RATIOS:
+        return f"{part.value - 1:+.0%}"
+    return "+" * ((part.value or 0) > 0) + with_unit(part.value, study.unit(part.parameter))
+
+
+def _neither_alone(claimed: Sequence[Combination], study: Study) -> list[str]:
+    """Two effects can differ from each other although neither differs from none, which reads like a contradiction."""
+    names = dict.fromkeys(
+        _name(row.parameter)
+        for row in claimed
+        if not any(part.sign for part in parts_of(row, _effects_behind(row, study)))
+    )
+    if not names:
+        return []
+    return [f"For {listed(list(names))}, neither effect is established alone: report only that they differ."]
 
 
 def _warning_of_a_fallacy(study: Study) -> list[str]:

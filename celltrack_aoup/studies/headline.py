@@ -64,8 +64,8 @@ def headline(study: Study) -> list[str]:
         return [*paragraphs, *cautions, *natural_paragraphs(study)]
     answers = [_answer(question, study) for question in questions_of(study)]
     factors = factor_paragraphs(study, in_short=True)
+    answers.append(" ".join(filter(None, [_MODEL_TITLE, *cautions, *_model(study)])))
     paragraphs += [*factors, *answers] if study.trends else [*answers, *factors]
-    paragraphs.append(" ".join(filter(None, [_MODEL_TITLE, *cautions, *_model(study)])))
     steps = _next_steps(study)
     return [*paragraphs, " ".join([_NEXT_TITLE, *steps])] if steps else paragraphs
 
@@ -126,11 +126,12 @@ def _undecided(contrasts: Sequence[Contrast], is_all: bool) -> str:
     slowest = min(1.0, *(contrast.low or 1.0 for contrast in contrasts))
     fastest = max(1.0, *(contrast.high or 1.0 for contrast in contrasts))
     ends = [
-        f"{share:.0%} {way}" for share, way in ((1 - slowest, "slower"), (fastest - 1, "faster")) if share > 0
+        f"{share:.0%} {way}"
+        for share, way in ((1 - slowest, "slower"), (fastest - 1, "faster"))
+        if share >= 0.005
     ]
-    return (
-        f"{_NOTHING_ESTABLISHED}{where}; {'up to ' * (len(ends) == 1)}{' to '.join(ends)} remains possible."
-    )
+    possible = f"; cells could be up to {' or '.join(ends)}" if ends else ""
+    return f"{_NOTHING_ESTABLISHED}{where}{possible}."
 
 
 def _model(study: Study) -> list[str]:
@@ -178,6 +179,8 @@ def _change(contrast: Contrast) -> str:
         ("long", "longer", "shorter") if contrast.parameter == "P" else ("high", "higher", "lower")
     )
     if contrast.parameter in RATIOS and not contrast.from_limits:
+        if contrast.sign < 0 and contrast.value and contrast.value > 0.01:
+            return f"{name} is {1 - contrast.value:.0%} {lower}"
         return f"{name} is {number(contrast.value)} times as {high}"
     return f"{name} is {higher if contrast.sign > 0 else lower}"
 

@@ -37,7 +37,7 @@ _LABELS = {
     "edges": "Table of links",
     "nuclei": "Movie of nuclei",
     "localization_error": "Position error",
-    "polarization": "Polarization from",
+    "polarization": "Column of the cells' axis",
     "polarization_axis": "Axis of travel",
     "min_aspect_ratio": "Least aspect ratio",
     "min_track_length": "Least track length",

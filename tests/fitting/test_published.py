@@ -14,6 +14,8 @@ from celltrack_aoup.fitting.curve.weights import whitener
 from celltrack_aoup.fitting.problem import Problem, curves_to_fit
 from celltrack_aoup.fitting.settings import settings_for
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 TIME = np.geomspace(0.5, 400, 30)
 
 

@@ -7,6 +7,8 @@ from designs import REFERENCE, reference, with_second_motion
 import celltrack_aoup as ct
 from celltrack_aoup.cli.analyze import summary
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 
 def test_each_refit_is_the_fit_of_the_refilmed_table():
     table = reference().to_dataframe()

@@ -277,3 +277,9 @@ def test_relatives_too_short_for_a_curve_are_analyzed():
         parent_track_id=lambda table: np.where(table["track"] > 2, 1, -1)
     )
     assert ct.analyze(ct.read_tracks(short), controls=0).data.tracks == 4
+
+
+@pytest.mark.parametrize("columns", ["x=y", "x=x,y=x", "z=x,x=x"])
+def test_one_column_cannot_be_two_axes(columns):
+    with pytest.raises(ct.InputError, match=r"used for both|x and y positions"):
+        ct.read_tracks(TABLE, columns=columns)

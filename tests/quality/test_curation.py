@@ -8,6 +8,7 @@ from designs import reference
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
+from celltrack_aoup.quality import check_quality
 from celltrack_aoup.quality.curation import shortest_ids
 from celltrack_aoup.studies.paragraphs import methods_paragraph
 
@@ -95,3 +96,11 @@ def test_two_tables_of_the_same_cells_are_warned_of_and_cells_on_the_same_grid_a
     for seed in range(1, 11):
         unrelated = ct.read_tracks([on_a_grid(0, seed % 2), on_a_grid(seed, seed % 2)])
         assert "same_cells" not in [notice.code for notice in unrelated.warnings]
+
+
+def test_a_cell_that_returns_to_the_region_is_not_blamed_on_the_file():
+    table = reference(tracks=3, frames=60).to_dataframe()
+    table.loc[(table["particle"] == 0) & table["frame"].between(5, 55), "x"] = 1e4
+    tracks = ct.correct(ct.read_tracks(table), region=":5000,:")
+    (gaps,) = (notice for notice in check_quality(tracks) if notice.code == "long_gaps")
+    assert "leaves your region" in gaps.message and "mistyped" not in gaps.message

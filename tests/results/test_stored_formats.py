@@ -8,6 +8,8 @@ import pytest
 
 import celltrack_aoup as ct
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 FOLDERS = sorted((Path(__file__).parent.parent / "stored").glob("format_*"))
 COMPARISONS = sorted((Path(__file__).parent.parent / "stored").glob("comparison_*"))
 

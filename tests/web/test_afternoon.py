@@ -145,11 +145,20 @@ def test_one_table_becomes_a_study_with_doses(page):
     page.locator("#many-design").get_by_label("Dose").fill("dose")
     page.keyboard.press("Tab")
     expect(page.get_by_label("Dose of all.csv").last).to_have_value("10", **WAIT)
+    page.get_by_role("button", name="Add a published number").click()
+    expect(page.get_by_label("Source of published number 1")).to_be_in_viewport()
+    assert page.get_by_role("button", name="Run the comparison").is_disabled()
+    page.get_by_label("Source of published number 1").fill("A paper")
+    page.get_by_label("P of published number 1", exact=True).fill("20 min")
+    page.keyboard.press("Tab")
+    page.get_by_label("Convention of published number 1").select_option("furth")
     page.get_by_role("button", name="Run the comparison").click()
     assert "Dose response" in page.locator("#many-results .answer").inner_text()
-    assert [movie["tracks"] for movie in json.loads(results_zip(page).read("results.json"))["movies"]] == [
-        6
-    ] * 6
+    results = json.loads(results_zip(page).read("results.json"))
+    assert [movie["tracks"] for movie in results["movies"]] == [6] * 6
+    assert {(row["source"], row["parameter"], row["value"]) for row in results["published"]} == {
+        ("A paper", "P", 20)
+    }
 
 
 def test_nuclei_are_not_pooled_with_their_cells_and_a_refused_file_cannot_be_analyzed(page):

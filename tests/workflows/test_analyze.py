@@ -77,6 +77,7 @@ def test_controls_lose_cells_as_the_data_did_and_the_lost_cells_explain_the_fit(
     assert "with the cells that were lost" in (tmp_path / "figures/msd.svg").read_text("utf-8")
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_extra_terms_are_explained_stored_and_imitated_by_the_controls(tmp_path):
     tracks = reference(tracks=100, drift_speed=0.8, drift_direction=90, wobble_size=0.1 * LENGTH)
     analysis = ct.analyze(tracks, controls=40)

@@ -46,6 +46,7 @@ def test_saved_results_stand_in_for_the_tracks(original, sheet):
     assert ct.compare(sheet).to_dict()["contrasts"] == original[1].to_dict()["contrasts"]
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_second_run_redoes_only_what_changed_and_a_bad_file_sinks_nothing(sheet, tmp_path, monkeypatch):
     line = [
         "compare",

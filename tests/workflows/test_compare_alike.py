@@ -17,6 +17,8 @@ from celltrack_aoup.studies.details import details
 from celltrack_aoup.studies.headline import headline
 from celltrack_aoup.studies.matching import Design, common_design
 
+pytestmark = pytest.mark.usefixtures("unrendered_figures")
+
 MODEL = ct.AOUP.from_furth(2, 20, 0.1)
 FORMAT_1 = Path(__file__).parent.parent / "stored/format_1"
 

@@ -244,6 +244,7 @@ def test_the_headline_follows_the_adjusted_p_and_says_why():
     assert "In b " not in text and "Alone, b and c would count" in text
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_tracks_too_short_for_any_fit_get_an_answer_and_no_empty_panel():
     study = ct.compare(days({"frames": 4}, {"frames": 4, "speed": 2}, 3))
     study.save("out")

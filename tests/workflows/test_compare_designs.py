@@ -48,6 +48,8 @@ def test_each_genotype_has_its_own_reference_and_the_effects_are_compared(two_fa
     assert interaction.sign and interaction.value == pytest.approx(speeds[1].value / speeds[0].value)
     page = (folder / "report.html").read_text("utf-8")
     assert "differs between KO and WT" in page and "of the same genotype" in page
+    assert f"{speeds[1].value - 1:+.0%} against {speeds[0].value - 1:+.0%}" in page
+    assert "For the direction autocorrelation and D, neither effect is established alone" in page
     assert [row["genotype"] for row in study.conditions] == ["WT", "WT", "KO", "KO"]
     assert pd.read_csv(folder / "cells.csv").groupby("genotype").size().tolist() == [72, 72]
     assert (
@@ -142,6 +144,7 @@ def test_a_screen_is_ranked_and_controls_the_false_discovery_rate(tmp_path):
     assert min(range(1, 11), key=lambda n: drawn.index(f"$c{n}$")) == 4
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_simulation_in_its_own_units_is_converted_and_its_S_compared(tmp_path):
     lines = ["file,condition,replicate"]
     for run in range(3):
@@ -182,6 +185,7 @@ def test_a_simulation_in_its_own_units_is_converted_and_its_S_compared(tmp_path)
     reopens_whole(study, tmp_path / "out")
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_published_numbers_stand_beside_the_matching_estimate_and_are_never_tested(tmp_path):
     tracks = cells(0, tracks=60)
     ct.write_tracks(tracks, tmp_path / "a.csv")

@@ -17,8 +17,7 @@ def test_plan_predicts_the_scatter_and_finds_a_design():
 
 def test_wobble_costs_precision():
     calm, wobbling = (
-        ct.plan(2, 20, 0.1, wobble_size=size, frames=100, wobble=0, runs=10).design.precision["P"]
-        for size in (0, "1um")
+        ct.plan(2, 20, 0, wobble_size=size, frames=100, runs=10).design.precision["P"] for size in (0, "1um")
     )
     assert wobbling > 1.3 * calm
 

@@ -4,6 +4,7 @@ import { byId, el, fill, save } from "./dom.js";
 import { acceptFiles } from "./drop.js";
 import { Form, menu, suggesting } from "./form.js";
 import { MovieTable, nameOf, withListed } from "./movies.js";
+import { lacksANumber, newPublishedRow, showPublished } from "./published.js";
 import { resultCard } from "./results.js";
 import { Runs } from "./runs.js";
 import { Tray, resultAddress, session } from "./server.js";
@@ -21,7 +22,6 @@ const NOT_USED = {
   labels: "holds nuclei, and goes with the cells of the same name",
   comparison: "is a saved comparison. It holds its movies' results but not their tracks, so drop the movies themselves to change more than the labels",
 };
-const PUBLISHED = { file: "", condition: "", D: "", P: "", S: "", convention: "" };
 
 const part = state.parts.compare;
 const tray = new Tray("compare");
@@ -57,7 +57,7 @@ const headings = () => [...(part.tables[chosen?.cells.file] ? setup.shown.column
   ...table.names(part.rows).filter((name) => !form.declared.has(name) && !["condition", "replicate"].includes(name))];
 fill(byId("many-design"),
   form.field("reference", (value, set) => menu([...(form.values.dose ? [["", "the lowest dose"]] : []), ...conditions().map((name) => [name, name])], value, set), "The others are compared with it."),
-  form.field("paired", undefined, "By default, replicates of the same name are one day."),
+  form.field("paired", (value, set) => menu([["", "by name"], ["yes", "yes"], ["no", "no"]], value, set), "Replicates of the same name count as one day."),
   form.field("within", (value, set) => suggesting(headings(), value, set), "Name a column, such as genotype."),
   form.field("dose", (value, set) => suggesting(headings(), value, set), "Name a column of doses, to test a trend."),
   form.field("natural_units", undefined, "To set a simulation beside an experiment."));
@@ -145,7 +145,7 @@ async function preview() {
   const isAlone = movies().length === 1 && !row.cells.condition;
   wholeStudy.open ||= isAlone;
   const divide = (labels) => guarded(() => divideTables({ [file]: labels }));
-  showLabelMenus(labelMenus, shown.columns ?? [], { ...part.tables[file] }, divide);
+  showLabelMenus(labelMenus, shown.columns ?? [], { ...part.tables[file] }, divide, { within: form.values.within, setWithin: (name) => form.apply("within", name) });
   form.redraw(...FACTORS);
   if (isAlone && !row.settled && usualLabels(shown.columns)) await divide(usualLabels(shown.columns));
 }
@@ -174,10 +174,12 @@ function showReadiness() {
   const missing = part.rows.filter(({ kind }) => !kind).length;
   const isUnlabelled = !form.values.plate_map && !form.values.dose && movies().some(({ cells }) => !cells.condition);
   const isUncalibrated = !form.values.natural_units && movies().map((row) => checks.get(keyOf(row))?.units).some((units) => units && (units.length !== "um" || units.time !== "min"));
-  run.disabled = refused + missing > 0;
+  const isUnfinished = part.rows.some(lacksANumber);
+  run.disabled = refused + missing > 0 || isUnfinished;
   byId("many-hint").textContent = refused ? `${refused} of ${movies().length} movies cannot be read. Mend them below, or remove them.`
     : missing ? "Drop the files that are missing, or remove their rows."
-      : isUnlabelled ? "Give each movie its condition."
+      : isUnfinished ? "Fill in the published number, or remove its row."
+      : isUnlabelled ? `Give each movie its condition${movies().length === 1 ? ", or choose the column of conditions below" : ""}.`
         : isUncalibrated ? "Without the calibration, results are in pixels and frames." : "";
 }
 
@@ -185,10 +187,15 @@ function showNotes(texts) {
   fill(byId("many-notes"), texts.map((text) => el("div", { className: "note" }, text)));
 }
 
+function showPublishedRows() {
+  showPublished(byId("many-numbers"), part.rows, { onChange: rowChanged, onRemove: (row) => guarded(() => remove(row)) });
+}
+
 function showTable(reference) {
   byId("many-setup").hidden = !part.rows.length;
   byId("many-drop").classList.toggle("compact", part.rows.length > 0);
   table.show(part.rows);
+  showPublishedRows();
   updateReference(reference);
   look();
 }
@@ -267,10 +274,11 @@ run.onclick = compare;
 // What is being typed may mend a refusal, and counts once the button is pressed.
 byId("many-setup").addEventListener("input", ({ target }) => (run.disabled &&= target.type !== "text"));
 byId("many-published").onclick = () => {
-  part.rows.push({ kind: "published", settled: true, cells: { ...PUBLISHED } });
+  part.rows.push(newPublishedRow());
   runs.outdate();
-  table.show(part.rows);
-  showNotes(["Give the source as the condition, each number with its unit, and the convention: celltrack, modified-2D, modified-4D, furth or slope. The manual's page “Beside a simulation or a paper” explains them."]);
+  showPublishedRows();
+  showReadiness();
+  byId("many-numbers").querySelector("tbody tr:last-child input").focus();
 };
 byId("many-save").onclick = () => guarded(async () => {
   const result = await tray.run("save_sheet", sheet(), byId("many-checking"));

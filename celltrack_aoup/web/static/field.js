@@ -107,10 +107,11 @@ export class Field {
     const { drawing, view } = this;
     const picked = drawing.tracks.length < drawing.total ? `${count(drawing.tracks.length)} of the ${count(drawing.total)} tracks are shown; all are analyzed. ` : "";
     this.help.textContent = view.isDrawingRegion ? "Drag a rectangle around the part that you want to keep."
-      : `${picked}Scroll to zoom, drag to move, and click a track for its row.${drawing.axis ? " The orange axes should suit the paths." : ""}`;
+      : `${picked}Scroll to zoom, drag to move, and click a track for its row.${drawing.axis ? " Orange dashes are the cells' axes: check that they point as in your images." : ""}`;
     const toggle = () => {
       view.askForRegion(!view.isDrawingRegion);
       this.showCuration(excluded, region);
+      this.canvas.scrollIntoView({ block: "nearest" });
     };
     fill(this.curation,
       el("span", { className: "hint" }, excluded ? `${count(excluded)} left out by hand` : "Untick a track to leave it out."),

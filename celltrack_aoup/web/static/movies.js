@@ -8,7 +8,9 @@ const LABELS = { condition: "Condition", replicate: "Replicate", lab: "Lab" };
 const CALIBRATION = { pixel_size: "Pixel size", frame_interval: "Frame interval" };
 const UNITS = { pixel_size: LENGTHS, frame_interval: TIMES };
 
-export const nameOf = ({ cells }) => (cells.file ? cells.file + (cells.where ? ` [${cells.where}]` : "") : "a published number");
+export const nameOf = ({ cells }) => cells.file + (cells.where ? ` [${cells.where}]` : "");
+/** Without the headings of the columns that pick the movie. */
+const shortNameOf = ({ cells }) => nameOf({ cells: { ...cells, where: cells.where?.replace(/[^;=]*=/g, " ").replaceAll(";", ",").trim() } });
 
 export class MovieTable {
   /** `checkOf` gives what is known of a row's movie. The others are told of a row that is changed, chosen or removed. */
@@ -22,20 +24,21 @@ export class MovieTable {
 
   /** The labels, the columns of a second factor and of doses, whatever else some row has, and the calibration. */
   names(rows) {
-    const own = rows.flatMap(({ cells }) => Object.keys(cells).filter((name) => cells[name] || !cells.file));
+    const own = rows.flatMap(({ cells }) => Object.keys(cells).filter((name) => cells[name]));
     const factors = [this.form.values.within, this.form.values.dose].filter((name) => name && !own.some((other) => other.toLowerCase() === name.toLowerCase()));
     const further = [...factors, ...own].filter((name) => !["file", "where", ...Object.keys(CALIBRATION)].includes(name));
     return [...new Set([...Object.keys(LABELS), ...further, ...Object.keys(CALIBRATION)])];
   }
 
-  show(rows) {
+  show(allRows) {
+    const rows = allRows.filter(({ kind }) => kind !== "published");
     const names = this.names(rows);
     this.states = new Map(rows.map((row) => [row, el("td", { className: "state" })]));
     const copy = (name) => Object.assign(small("↓", `Copy the first ${this.title(name)} to the empty rows`, () => this.copyDown(rows, name), "quiet"), { name });
     fill(this.place, el("table", {},
-      el("thead", {}, el("tr", {}, el("th", {}, "File"), el("th", {}, "Check"), names.map((name) => el("th", {}, this.title(name), copy(name))), el("td"))),
+      el("thead", {}, el("tr", {}, el("th", {}, rows.length > 1 ? `${count(rows.length)} movies` : "File"), el("th", {}, "Check"), names.map((name) => el("th", {}, this.title(name), copy(name))), el("td"))),
       el("tbody", {}, rows.map((row) => el("tr", { className: row.kind ? "" : "missing" },
-        el("th", { scope: "row" }, nameOf(row), !row.kind && " (drop this file)"),
+        el("th", { scope: "row", className: row.cells.where ? "picked" : "", title: nameOf(row) }, shortNameOf(row), !row.kind && " (drop this file)"),
         this.states.get(row),
         names.map((name) => el("td", {}, this.entry(row, name))),
         el("td", {}, small("✕", `Remove ${nameOf(row)}`, () => this.onRemove(row), "quiet")))))));
@@ -47,7 +50,7 @@ export class MovieTable {
     this.chosen = chosen;
     for (const [row, place] of this.states) {
       place.parentElement.classList.toggle("chosen", row === chosen);
-      if (!row.kind || row.kind === "published") continue;
+      if (!row.kind) continue;
       const [text, className] = described(this.checkOf(row));
       if (!place.firstChild) place.append(Object.assign(button("", () => this.onLook(row)), { title: `Look at ${nameOf(row)}` }));
       Object.assign(place.firstChild, { textContent: text, className: `small ${className}` });
@@ -66,7 +69,7 @@ export class MovieTable {
 
   copyDown(rows, name) {
     const value = rows.find(({ cells }) => cells[name])?.cells[name];
-    const empty = rows.filter(({ kind, cells }) => value && !cells[name] && kind !== "published" && (kind !== "results" || !UNITS[name]));
+    const empty = rows.filter(({ kind, cells }) => value && !cells[name] && (kind !== "results" || !UNITS[name]));
     empty.forEach(({ cells }) => (cells[name] = value));
     empty.forEach((row) => this.onChange(row, name));
     this.show(rows);

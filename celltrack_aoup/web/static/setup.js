@@ -86,6 +86,7 @@ export class Setup {
     if (!found) return fill(this.facts);
     const { data, units, polarization } = found;
     const { columns } = found.inputs[0] ?? { columns: {} };
+    const { not_selected: otherRows, ...leftOut } = data.dropped;
     const facts = {
       Format: [...new Set(found.inputs.map(({ format }) => format))].join(", "),
       Tracks: `${count(data.tracks)}, with ${count(data.spots)} spots in ${data.dimensions}D`,
@@ -93,8 +94,9 @@ export class Setup {
       Nuclei: columns.nuclei && `from ${columns.nuclei}; they give the cells' positions`,
       Lengths: units.length === "um" ? "in µm" : "in pixels",
       Frames: units.time === "min" ? `${rounded(found.frame_interval, 4)} min apart` : "no interval is known",
-      Axis: polarization ? `from ${polarization.origin}, in ${count(polarization.spots)} spots` : "none",
-      "Left out": Object.entries(data.dropped).map(([reason, rows]) => `${count(rows)} rows (${reason.replaceAll("_", " ")})`).join(", "),
+      Axis: polarization ? `from ${polarization.origin}, in ${count(polarization.spots)} spots` : "the file has none; only the test of the AOUP needs it",
+      "Left out": Object.entries(leftOut).map(([reason, rows]) => `${count(rows)} rows (${reason.replaceAll("_", " ")})`).join(", "),
+      "Other rows": otherRows && `${count(otherRows)} rows of the table belong to other movies`,
     };
     fill(this.facts, Object.entries(facts).filter(([, text]) => text).map(([name, text]) => [el("dt", {}, name), el("dd", {}, text)]));
   }

@@ -12,10 +12,11 @@ export function usualLabels(columns = []) {
   return labels[0][1] ? Object.fromEntries(labels) : null;
 }
 
-/** `onChange` gets the columns by role. */
-export function showLabelMenus(place, columns, labels, onChange) {
+/** `onChange` gets the columns by role, and `setWithin` that of a second factor. */
+export function showLabelMenus(place, columns, labels, onChange, { within, setWithin }) {
   const choices = [["", "—"], ...columns.map(({ value, title }) => [value, title])];
   fill(place, hint("If this file holds several conditions, choose the columns that label them. Each combination becomes a movie."),
     el("div", { className: "fields narrow" }, Object.entries(ROLES).map(([role, title]) =>
-      labelled(title, menu(choices, labels[role], (column) => onChange(Object.assign(labels, { [role]: column })))))));
+      labelled(title, menu(choices, labels[role], (column) => onChange(Object.assign(labels, { [role]: column }))))),
+    labelled("Column of a second factor", menu([["", "—"], ...columns.map(({ title }) => [title, title])], within, setWithin))));
 }

@@ -162,10 +162,10 @@ export class View {
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.lineJoin = "round";
     const place = { x: (x) => (x - this.centre.x) * this.scale + width / 2, y: (y) => (y - this.centre.y) * this.scale + height / 2 };
-    this.drawRegion(pen, place, width, height);
     if (this.axes && this.axis) this.drawAxes(pen, place, width, height);
     this.tracks.forEach((track, n) => drawPath(pen, place, track, track.isUsed ? COLOURS[n % COLOURS.length] : UNUSED, 1.2));
     if (this.chosen) drawPath(pen, place, this.chosen, "#1c2430", 2.2);
+    this.drawRegion(pen, place, width, height);
     for (const mark of this.marks) {
       Object.assign(pen, { fillStyle: MARKS[mark.kind].colour, font: "bold 20px sans-serif", textAlign: "center", textBaseline: "middle" });
       pen.fillText(MARKS[mark.kind].sign, place.x(mark.x), place.y(mark.y));
@@ -177,15 +177,17 @@ export class View {
     pen.fillText(`${rounded(length)} ${this.unit}`, 10, height - 13);
   }
 
-  /** What lies outside it is shaded. */
+  /** What lies outside it is veiled. */
   drawRegion(pen, place, width, height) {
     const corners = this.corners ?? this.region;
     if (!corners) return;
     const [left, right] = corners.map(({ x }) => Math.min(Math.max(place.x(x), -2), width + 2));
     const [top, bottom] = corners.map(({ y }) => Math.min(Math.max(place.y(y), -2), height + 2));
-    Object.assign(pen, { fillStyle: "#e3e7ec", strokeStyle: "#1c2430", lineWidth: 1 });
-    pen.fillRect(0, 0, width, height);
-    pen.clearRect(left, top, right - left, bottom - top);
+    Object.assign(pen, { fillStyle: "rgb(227 231 236 / 85%)", strokeStyle: "#1c2430", lineWidth: 1 });
+    const outside = new Path2D();
+    outside.rect(0, 0, width, height);
+    outside.rect(left, top, right - left, bottom - top);
+    pen.fill(outside, "evenodd");
     pen.strokeRect(left, top, right - left, bottom - top);
   }
 

@@ -45,17 +45,19 @@ def open_work(tray: Path, out: Path, form: Form) -> Form:
     name = str(form["name"])
     stored = {task: tray / "stored" / task for task in _OFFERED_AGAIN}
     path = inside(tray, form["upload"])
+    progress.status(f"Opening {name}")
     try:
         work = read_work(path, name, _trays(tray), stored)
         parts = {task: part for task, part in work.parts.items() if task in GROUPS}
-        progress.status("Drawing the reports")
+        progress.status(f"Opening {name}: drawing its reports again")
         results = {}
         for task, part in parts.items():
             require_known(task, part.options)
             if part.request and task in stored:
-                results[task] = _OFFERED_AGAIN[task](
-                    stored[task], out.with_name(f"{out.name}-{task}"), part.request
-                )
+                with progress.listening():
+                    results[task] = _OFFERED_AGAIN[task](
+                        stored[task], out.with_name(f"{out.name}-{task}"), part.request
+                    )
     except InputError as error:
         if error.code not in ("damaged_results", "unknown_option", "bad_value"):
             raise
