@@ -20,7 +20,7 @@ from celltrack_aoup.core.options import AxisOptions, FitOptions
 from celltrack_aoup.fitting.fit import fit_with
 from celltrack_aoup.fitting.problem import curves_to_fit
 from celltrack_aoup.fitting.settings import settings_for
-from celltrack_aoup.io.pooling import pooled
+from celltrack_aoup.io.tracks.pooling import pooled
 from celltrack_aoup.polarity.anisotropy import anisotropy_with
 
 EVEN = replace(CELLS, parallel_fraction=0.5)

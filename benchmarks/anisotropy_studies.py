@@ -12,7 +12,7 @@ import numpy as np
 from anisotropy import run
 
 import celltrack_aoup as ct
-from celltrack_aoup.io.pooling import pooled
+from celltrack_aoup.io.tracks.pooling import pooled
 from celltrack_aoup.studies.verdicts import PooledTest, condition_verdict
 
 AOUP = ct.AOUP.from_furth(2, 20, 0.1)

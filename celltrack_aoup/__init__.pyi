@@ -19,7 +19,7 @@ from .fitting.curve.furth_model import FurthModel
 from .fitting.fit import fit
 from .fitting.result import Fit
 from .io.export import write_tracks
-from .io.reading import read_tracks
+from .io.read import read_tracks
 from .polarity.anisotropy import anisotropy
 from .polarity.result import Anisotropy
 from .quality.corrections import correct

@@ -1,4 +1,5 @@
 import ast
+from graphlib import TopologicalSorter
 
 from real_data import ROOT
 
@@ -15,6 +16,7 @@ ORDER = [
     "simulation",
     "quality",
     "fitting",
+    "diagnostics",
     "polarity",
     "results",
     "studies",
@@ -41,3 +43,31 @@ def test_imports_run_one_way():
 
 def test_every_public_name_exists():
     assert [name for name in ct.__all__ if not hasattr(ct, name)] == []
+
+
+def imported_modules(path, package):
+    """The package's modules that this one imports, inside functions and for type checking too."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for name in node.names:
+                candidates = (base / f"{name.name}.py", base.with_suffix(".py"), base / "__init__.py")
+                module = next(file for file in candidates if file.is_file())
+                if module not in (path, package / "__init__.py"):
+                    yield module
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    package = ROOT / "celltrack_aoup"
+    imports = {path: set(imported_modules(path, package)) for path in package.rglob("*.py")}
+    assert len(list(TopologicalSorter(imports).static_order())) == len(imports)
+
+
+def test_neither_method_of_fitting_imports_the_other():
+    fitting = ROOT / "celltrack_aoup/fitting"
+    for method in ("curve", "likelihood"):
+        other = fitting / ("likelihood" if method == "curve" else "curve")
+        for path in (fitting / method).glob("*.py"):
+            assert [
+                module for module in imported_modules(path, fitting.parent) if other in module.parents
+            ] == []

@@ -40,11 +40,11 @@ def analyze(
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
     large = _is_large_table(files)
     with (
-        helper("io.reading" if large else None if no_report else "report.figures") as other,
+        helper("io.read" if large else None if no_report else "report.figures") as other,
         progress.listening(TerminalProgress(None if as_json else summary)),
     ):
-        from ..io.files import check_folder
-        from ..io.reading import read_tracks
+        from ..io.atomic_write import check_folder
+        from ..io.read import read_tracks
 
         check_folder(out, files)
         reading = (other if large else ALONE).start(partial(read_tracks, files, **ReadOptions.among(options)))

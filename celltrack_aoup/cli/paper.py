@@ -9,7 +9,7 @@ import click
 @click.option("--seed", type=int, default=0, show_default=True)
 def paper(out: str, quick: bool, seed: int) -> None:
     """Recompute Figures 2 to 8 of arXiv:2002.00051, with a table of simulated against exact values."""
-    from ..io.files import check_folder, write_folder
+    from ..io.atomic_write import check_folder, write_folder
     from ..report.paper import paper_files
     from ..workflows.paper import recompute
 

@@ -1,1 +1,1 @@
-"""Tracks and their curves -> D, P and S, with intervals, the choice of model and controls."""
+"""Tracks and their curves -> D, P and S, with intervals and the choice of model."""

@@ -11,17 +11,17 @@ from ..core.messages import Notice, explained_by
 from ..core.options import FitOptions
 from ..core.tracks import Tracks, with_long_gaps_shortened
 from ..curves.cell_curves import CellCurves, design_of
-from . import resolution
 from .curve.method import fit_the_curve
-from .curve.weights import automatic_max_lag
-from .intervals import Found, Outcome, with_unseen_fast_cells
+from .least_squares.weighted_msd import automatic_max_lag
+from .likelihood.fisher_scoring import Maximum
 from .likelihood.method import LikelihoodFit
-from .likelihood.solver import Maximum
 from .pieces import in_pieces
 from .problem import Problem, curves_to_fit
 from .result import Fit
 from .settings import FEWEST_LAGS, Settings, settings_for
-from .spread import BySimulation
+from .uncertainty import resolvability
+from .uncertainty.intervals import Found, Outcome, with_unseen_fast_cells
+from .uncertainty.sources import BySimulation
 from .wording import warnings_of
 
 _NAMES = ("D", "P", "S", "speed", "localization_error", "D_fast", "D_slow", "D_conventional", "length_scale")
@@ -151,11 +151,11 @@ def _judged(outcome: Outcome, problem: Problem, cells: int) -> Found:
     if problem.settings.method == "likelihood" or cells < _MANY_CELLS:
         found = with_unseen_fast_cells(found, outcome.sources)
     if outcome.diffusion:
-        found = resolution.without_persistence(found, outcome.found, outcome.models)
+        found = resolvability.without_persistence(found, outcome.found, outcome.models)
     else:
         has_S = outcome.models.preferred == "modified_furth"
-        found = resolution.judged(found, outcome.curve, problem.tracks, has_S)
-        found = resolution.unless_contradicted(found, outcome.models, outcome.measured_over_fitted)
+        found = resolvability.judged(found, outcome.curve, problem.tracks, has_S)
+        found = resolvability.unless_contradicted(found, outcome.models, outcome.measured_over_fitted)
     if (fixed := problem.settings.localization_error) is not None:
         found["localization_error"] = Estimate(fixed, fixed, fixed, True)
     return found

@@ -8,10 +8,10 @@ from ..core.messages import InputError
 from ..core.refilming import cut_into
 from ..core.tracks import Tracks
 from ..curves.cell_curves import CellCurves
-from .curve.surface import LOG_P
+from .least_squares.objective import LOG_P
 from .problem import Problem, curves_to_fit
-from .resampling import enough_cells
 from .settings import Settings
+from .uncertainty.bootstrap import enough_cells
 
 _MOST_SIMULATED_SPOTS = 30_000
 _MOST_SPOTS_WITHOUT_PIECES = 100_000

@@ -11,10 +11,10 @@ from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.lags import ladder
 from ..quality.field import Field, field_that_loses_cells
 from ..quality.steps import Steps
-from .curve.covariance import msd_covariance
-from .curve.surface import Terms
-from .curve.weights import CurveFit, automatic_max_lag, weighted_fit
-from .scale import Scale
+from .least_squares.msd_covariance import msd_covariance
+from .least_squares.objective import Terms
+from .least_squares.weighted_msd import CurveFit, automatic_max_lag, weighted_fit
+from .model.scale import Scale
 from .settings import Settings
 
 

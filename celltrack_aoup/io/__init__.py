@@ -1,5 +1,9 @@
-"""File, stream or DataFrame -> Tracks, and back."""
+"""File, stream or DataFrame -> Tracks, and back.
 
-from . import formats
+A table goes through ``containers`` (bytes to rows), ``table`` (rows to values), ``columns`` (values to roles) and
+``tracks`` (roles to Tracks). ``images`` measures label movies, and ``formats`` knows each tracker's own ways.
+"""
 
-__all__ = ["formats"]
+from .formats import known
+
+__all__ = ["known"]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..core.messages import InputError
 from ..core.tracks import Tracks, require_tracks
-from .files import Place, csv_bytes, write_file
+from .atomic_write import Place, csv_bytes, write_file
 
 # TrackMate's four header rows: key, name, short name and unit.
 _HEADER = {

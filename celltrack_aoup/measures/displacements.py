@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.tracks import Tracks
-from ..io.pooling import same_interval
+from ..io.tracks.pooling import same_interval
 
 
 @dataclass(frozen=True, eq=False)

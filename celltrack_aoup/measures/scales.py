@@ -8,7 +8,7 @@ import numpy as np
 from ..core.messages import bad_value
 from ..core.options import MeasureOptions
 from ..core.units import in_units
-from ..io.pooling import same_interval
+from ..io.tracks.pooling import same_interval
 
 # A window of one step is always straight. A cap keeps the span the same for movies of different lengths.
 _FEWEST_STEPS = 2

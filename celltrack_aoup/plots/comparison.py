@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import theory
-from ..fitting.fitted_curves import fit_tables
+from ..diagnostics.fitted_curves import fit_tables
 from ..studies.replicates import grouped
 from ..studies.statistics import RATIOS, Contrast, label_of
 from ..studies.study import Study

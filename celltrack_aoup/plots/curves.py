@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from .. import theory
 from ..core.messages import InputError
 from ..curves.lags import drawn_lags
-from ..fitting.fitted_curves import fitted_msd, fitted_psi
+from ..diagnostics.fitted_curves import fitted_msd, fitted_psi
 from ..results.analysis import Results
 from .style import BLUE, COLOURS, GREEN, GREY, ORANGE, axes, finish
 

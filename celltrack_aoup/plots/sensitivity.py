@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core.estimate import QUANTITIES, Estimate
 from ..core.messages import bad_value
-from ..fitting.sensitivity import NAMES
+from ..diagnostics.refits import NAMES
 from ..results.analysis import Results
 from .style import BLUE, GREY, axes, finish
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..fitting.fitted_curves import fitted_msd
+from ..diagnostics.fitted_curves import fitted_msd
 from ..results.analysis import Results
 from .curves import plot_psi, plot_speed, plot_tracks, points, shown, time_label
 from .style import BLUE, GREEN, PAGE_WIDTH, PRINT_STYLE, axes, finish, letter, new_figure

@@ -9,8 +9,8 @@ from ..core.tracks import Tracks
 from ..curves import sums
 from ..curves.lags import ladder
 from ..curves.sums import PairSums
-from ..fitting.curve.weights import loosened, whitener
-from ..fitting.resampling import Resampling
+from ..fitting.least_squares.weighted_msd import loosened, whitener
+from ..fitting.uncertainty.bootstrap import Resampling
 
 _FIRST_LAGS = 3
 _LONGEST_LAG = 32

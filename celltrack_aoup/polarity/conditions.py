@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..fitting.resampling import FEWEST_CELLS
+from ..fitting.uncertainty.bootstrap import FEWEST_CELLS
 from . import axis
 from .evidence import Evidence
 from .motion import SHORTEST_P

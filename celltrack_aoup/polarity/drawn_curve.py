@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import theory
 from ..curves import sums
-from ..fitting.curve.weights import whitener
+from ..fitting.least_squares.weighted_msd import whitener
 from .evidence import Evidence
 from .result import AxisCurve
 

@@ -11,7 +11,7 @@ from ..curves.cell_curves import cell_curves
 from ..curves.sums import ahead
 from ..fitting.fit import Fitted
 from ..fitting.problem import Problem
-from ..fitting.resampling import FEWEST_CELLS, resample
+from ..fitting.uncertainty.bootstrap import FEWEST_CELLS, resample
 from . import axis
 from .motion import SMOOTH_TIMES, Motion, Split
 from .outline import Outline

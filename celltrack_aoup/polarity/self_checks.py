@@ -8,7 +8,7 @@ from scipy.special import exprel
 from ..core.estimate import Estimate
 from ..core.tracks import Polarization, Tracks
 from ..curves.sums import ahead
-from ..fitting.resampling import Resampling
+from ..fitting.uncertainty.bootstrap import Resampling
 from .axis import Turning, spot_mean, step_directions
 from .axis import turning as turning_of
 from .result import Check

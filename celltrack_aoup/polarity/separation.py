@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from .. import theory
-from ..fitting.curve.weights import whitener
+from ..fitting.least_squares.weighted_msd import whitener
 
 _FREQUENCIES = (np.arange(512) + 0.5) * np.pi / 512
 # No frequency is trusted to be quieter than this share of a step's variance.

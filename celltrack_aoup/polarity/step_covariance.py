@@ -13,7 +13,7 @@ from ..core.compiled import kernel
 from ..core.tracks import Tracks
 from ..curves.kernels import later_spot
 from ..curves.sums import ahead
-from ..fitting.resampling import Resampling
+from ..fitting.uncertainty.bootstrap import Resampling
 
 # A lag is used while it has this share of the pairs that the first has.
 _FEWEST_PAIRS = 0.25

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ..core.triage import triage
+from ..diagnostics.refits import designs_agree
 from ..fitting.result import MODEL_NAMES
-from ..fitting.sensitivity import designs_agree
 from ..fitting.wording import TERM_NAMES, heading, plain_furth_equation, terms_explained
 from ..measures import wording as measure_wording
 from ..polarity.wording import findings, what_is_seen

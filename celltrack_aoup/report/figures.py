@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from ..core import progress
-from ..fitting.sensitivity import NAMES
+from ..diagnostics.refits import NAMES
 from ..plots.anisotropy import rows_to_draw
 from ..plots.style import figure_files, new_figure
 from ..plots.summary import analysis_summary

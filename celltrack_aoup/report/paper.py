@@ -1,6 +1,6 @@
 """The folder that the ``paper`` command writes."""
 
-from ..io.files import csv_bytes
+from ..io.atomic_write import csv_bytes
 from ..plots.paper import paper_figures
 from ..plots.style import figure_files
 from ..results.paper import Recomputed

@@ -11,7 +11,7 @@ import pandas as pd
 from pyarrow import csv
 
 from ..core.messages import InputError
-from ..io.files import Place, finish_interrupted_save
+from ..io.atomic_write import Place, finish_interrupted_save
 from .analysis import FORMAT_VERSION
 
 _TEXT_COLUMNS = (

@@ -10,7 +10,7 @@ from ..core.compiled import second_thread
 from ..core.messages import InputError
 from ..core.plain import from_plain
 from ..curves.cell_curves import CellCurves
-from ..io.files import Place, csv_bytes
+from ..io.atomic_write import Place, csv_bytes
 from .analysis import JSON_KEYS, Results
 from .folders import folder_of, json_text, opened, read_table
 from .positions import position_files, read_positions

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..core.messages import InputError, bad_value
-from ..io.headings import split_unit
+from ..io.table.headings import split_unit
 from .rows import Row
 
 _NUMBER_AND_UNIT = re.compile(r"\D*?(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|\.\d+)\s*(\D*)")

@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..io.containers.zarr_stores import is_array
+from ..io.file_names import is_hidden
+from ..io.formats.registry import companions_of, is_one_movie
 from ..io.images import tiff
 from ..io.images.folders import frames_in
-from ..io.names import is_hidden
-from ..io.registry import companions_of, is_one_movie
-from ..io.zarr_stores import is_array
 from ..results.storage import FILE_NAMES
 from .movie import PassedOver
 from .pictures import PICTURES

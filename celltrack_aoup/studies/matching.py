@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.refilming import cut_into, every_nth_frame
 from ..core.tracks import Tracks
-from ..fitting.curve.weights import typical_span
+from ..fitting.least_squares.weighted_msd import typical_span
 from ..results.analysis import Results
 
 # Designs count as alike within these factors.

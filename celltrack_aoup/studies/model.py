@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..core.messages import Notice
-from ..fitting.likelihood.choice import TERMS, UNDECIDED_BELOW, USED_BELOW
+from ..fitting.likelihood.term_selection import TERMS, UNDECIDED_BELOW, USED_BELOW
 from ..fitting.result import Fit
 from .movie import Reduced
 from .replicates import grouped, options_of

@@ -3,8 +3,8 @@
 from itertools import product
 
 from ..core.estimate import duration
+from ..fitting.model.terms import SEPARATION
 from ..fitting.result import Fit
-from ..fitting.terms import SEPARATION
 
 OF_THE_NAMED_MOTION = ("D", "P", "S", "speed")
 # The faster motions of one fit can pass for another fit's walk only if they carry this share of its long-time diffusion.

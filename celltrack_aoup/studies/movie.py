@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..io.registry import holds_tracks
+from ..io.formats.registry import holds_tracks
 from ..results.analysis import Results
 
 ANYWHERE = "exclude_tracks_anywhere"

@@ -7,7 +7,7 @@ from scipy.special import chdtri, nctdtr, stdtrit
 
 from ..core.messages import InputError
 from ..core.significance import LEVEL, POWER
-from ..fitting.shared_shape import standard_error
+from ..fitting.group_fits import standard_error
 from .linear_models import indicators, residual_freedom
 from .statistics import RATIOS, label_of
 from .study import Study

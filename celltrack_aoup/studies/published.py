@@ -8,7 +8,7 @@ from ..core.estimate import QUANTITIES, Estimate
 from ..core.messages import InputError
 from ..core.tracks import Units
 from ..core.units import length_factor, parse_duration, time_factor
-from ..io.headings import key, split_unit
+from ..io.table.headings import key, split_unit
 from .replicates import grouped
 from .rows import Row
 

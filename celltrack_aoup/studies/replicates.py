@@ -8,7 +8,7 @@ from typing import TypeVar
 from ..core.estimate import Estimate
 from ..core.options import FitOptions
 from ..fitting.result import Fit
-from ..io.pooling import same_interval
+from ..io.tracks.pooling import same_interval
 from ..polarity.result import Anisotropy
 from ..results.analysis import Results
 from .movie import Movie, Reduced, folder_name

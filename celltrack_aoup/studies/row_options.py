@@ -12,7 +12,7 @@ from ..core.options import (
     ReadOptions,
     parse_where,
 )
-from ..io.names import as_on_disk, composed
+from ..io.file_names import as_on_disk, composed
 from .movie import ANYWHERE, Movie
 from .rows import LABELS, OPTIONS, ROW_OPTIONS, Row, Rows
 

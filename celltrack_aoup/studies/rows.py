@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ..core.messages import InputError, Notice
 from ..core.options import AxisOptions, Corrections, Fitting, MeasureOptions, ReadOptions, StudyOptions
-from ..io.containers import open_table
-from ..io.headings import header_test, key, split_unit
-from ..io.names import composed
-from ..io.selection import matching_entries
-from ..io.sources import file_at
-from ..io.table import Table
-from ..io.typed import from_typed
+from ..io.columns.where import matching_entries
+from ..io.containers.hand_typed import from_typed
+from ..io.containers.open import open_table
+from ..io.containers.sources import file_at
+from ..io.file_names import composed
+from ..io.table.headings import header_test, key, split_unit
+from ..io.table.table import Table
 from .movie import PassedOver
 
 ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared() | AxisOptions.declared()

@@ -18,8 +18,8 @@ from ..core.options import (
     parse_columns,
     parse_where,
 )
-from ..io.files import Place, csv_bytes, write_file
-from ..io.names import composed
+from ..io.atomic_write import Place, csv_bytes, write_file
+from ..io.file_names import composed
 from .factors import Factors, with_factors
 from .folder import scan_folder
 from .movie import Movie, PassedOver

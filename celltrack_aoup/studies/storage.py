@@ -8,7 +8,7 @@ from ..core.estimate import Estimate
 from ..core.messages import InputError, Notice
 from ..core.plain import from_plain
 from ..core.tracks import Units
-from ..io.files import csv_bytes
+from ..io.atomic_write import csv_bytes
 from ..results.folders import json_text, opened, read_table
 from ..results.storage import read_results
 from .combinations import Combination

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.estimate import Estimate
 from ..core.significance import Mean
-from ..fitting.shared_shape import standard_error
+from ..fitting.group_fits import standard_error
 from ..measures.pooled import RANGES, as_estimate, in_logarithms
 from .statistics import RATIOS
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ..io.names import is_hidden
+from ..io.file_names import is_hidden
 from .folder import belonging_to_others
 from .movie import PassedOver
 from .row_options import file_named

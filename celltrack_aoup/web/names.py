@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
-from ..io.names import composed
+from ..io.file_names import composed
 
 _DOSE_UNIT = r"(?:[mk]?v|[pnuµm]m|[nuµm]g\w*|k?pa|gy|%|pct)"
 _CONTROL = re.compile(

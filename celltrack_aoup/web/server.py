@@ -13,10 +13,9 @@ import uvicorn
 from starlette.applications import Starlette
 
 from ..core.messages import InputError
-from .console import finishing_on_close
+from .cleanup import finishing_on_close, private_folder
 from .guard import Guard
 from .jobs import Workers
-from .private_folder import private_folder
 from .routes import Routes
 
 HOST = "127.0.0.1"

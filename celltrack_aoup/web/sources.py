@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..core.messages import InputError
-from ..io.containers import open_tables
-from ..io.headings import header_test
+from ..io.containers.hand_typed import from_typed
+from ..io.containers.numpy_files import holds_images, is_npy, load_npy
+from ..io.containers.open import open_tables
+from ..io.containers.sources import file_at
+from ..io.file_names import is_hidden
+from ..io.formats.registry import companions_of, is_one_movie
 from ..io.images.tiff import ENDINGS
-from ..io.names import is_hidden
-from ..io.numpy_files import holds_images, is_npy, load_npy
-from ..io.registry import companions_of, is_one_movie
-from ..io.sources import file_at
-from ..io.typed import from_typed
+from ..io.table.headings import header_test
 
 _LARGEST_SHEET = 10**6
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from ..core.messages import InputError
-from ..io.names import is_system_file
+from ..io.file_names import is_system_file
 
 LIMIT = 5 * 10**9
 """How many bytes one tray may hold."""

@@ -16,15 +16,15 @@ from ..core.plain import to_plain
 from ..core.tracks import Tracks
 from ..curves.cell_curves import cell_curves
 from ..curves.tables import saved_msd
-from ..fitting.controls import check_runs, run_controls
+from ..diagnostics.controls import check_runs, run_controls
+from ..diagnostics.fitted_curves import fit_tables, with_lost_cells
+from ..diagnostics.per_cell import cell_table
+from ..diagnostics.published_fits import published_fits
+from ..diagnostics.refits import design_warnings, refit_table, refits, weighed
 from ..fitting.fit import fit_with
-from ..fitting.fitted_curves import fit_tables, with_lost_cells
-from ..fitting.per_cell import cell_table
 from ..fitting.problem import curves_to_fit
-from ..fitting.published import published_fits
-from ..fitting.sensitivity import design_warnings, refit_table, refits, weighed
 from ..fitting.settings import Settings, settings_for
-from ..io.files import Place, write_folder
+from ..io.atomic_write import Place, write_folder
 from ..measures.per_cell import along, cell_measures
 from ..measures.pooled import measures_of
 from ..measures.scales import scales_for, typical_duration

@@ -11,8 +11,8 @@ from ..core.messages import InputError
 from ..core.options import MeasureOptions, StudyOptions
 from ..core.plain import to_plain
 from ..core.seeds import seed_sequence
-from ..io.files import Place, check_folder, write_folder
-from ..io.selection import forget_tables
+from ..io.atomic_write import Place, check_folder, write_folder
+from ..io.columns.where import forget_tables
 from ..studies.details import details
 from ..studies.folder import FITS, PARAGRAPHS, WORKBOOK
 from ..studies.headline import headline

@@ -10,7 +10,7 @@ from ..core.declaring import explains
 from ..core.messages import InputError
 from ..core.options import Corrections, ReadOptions
 from ..core.tracks import Polarization, Tracks
-from ..io.reading import Input, read_tracks
+from ..io.read import Input, read_tracks
 from ..quality import check_quality
 from ..quality.corrections import correct
 from ..results.inspection import AxisCounts, Counts, Inspection

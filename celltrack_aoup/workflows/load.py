@@ -1,6 +1,6 @@
 """``load_results``: a saved folder -> the results that wrote it."""
 
-from ..io.files import Place
+from ..io.atomic_write import Place
 from ..results.folders import folder_of, opened
 from ..results.storage import read_results
 from ..studies.storage import read_study_results

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..core import progress
-from ..io.files import write_file
-from ..io.pooling import same_interval
+from ..io.atomic_write import write_file
+from ..io.tracks.pooling import same_interval
 from ..measures.per_cell import ALONG_A_DIRECTION, AT_THE_INTERVAL, AT_THE_SPAN, along, cell_measures
 from ..measures.pictures import drawn_tracks, measure_curves, turning_angles
 from ..measures.pooled import measures_of

@@ -21,12 +21,13 @@ from ..core.options import (
     parse_ids,
 )
 from ..core.tracks import Tracks
+from ..diagnostics.fitted_curves import fit_tables
 from ..fitting.fit import fit_curves
-from ..fitting.fitted_curves import fit_tables
-from ..io.files import write_folder
-from ..io.registry import companions_of, holds_tracks
-from ..io.selection import remembered_checksum
-from ..io.sources import File, file_at
+from ..io.atomic_write import write_folder
+from ..io.columns.where import remembered_checksum
+from ..io.containers.open import movie_at
+from ..io.containers.sources import File
+from ..io.formats.registry import companions_of, holds_tracks
 from ..quality.curation import tracks_by_id
 from ..results.analysis import Results
 from ..results.folders import folder_of
@@ -72,7 +73,7 @@ def fingerprint(movie: Movie) -> str:
     files += [Path(movie.options[name]) for name in PATH_OPTIONS if name in movie.options]
     checksum = remembered_checksum if "where" in movie.options else File.sha256
     readable = [path for path in files if path.is_file() or holds_tracks(path)]
-    return digest(movie.options, [checksum(file_at(path, folders=True)) for path in readable])
+    return digest(movie.options, [checksum(movie_at(path)) for path in readable])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from ..core.declaring import explains
 from ..core.messages import InputError, require
 from ..core.options import StudyPlanOptions
 from ..core.plain import to_plain
-from ..io.files import Place
+from ..io.atomic_write import Place
 from ..studies.power import Spreads, days_needed, spreads_in
 from ..studies.statistics import RATIOS
 from ..studies.study import Study

@@ -13,11 +13,11 @@ from ..core.options import AxisOptions, FitOptions
 from ..core.plain import from_plain, to_plain
 from ..curves.cell_curves import CellCurves, pool_curves
 from ..fitting.fit import Fitted, fit_curves, fit_with, no_fit
+from ..fitting.group_fits import fit_groups
 from ..fitting.problem import curves_to_fit
 from ..fitting.settings import settings_for
-from ..fitting.shared_shape import fit_groups
-from ..io.files import write_file
-from ..io.pooling import pooled
+from ..io.atomic_write import write_file
+from ..io.tracks.pooling import pooled
 from ..polarity.anisotropy import anisotropy_with
 from ..results.folders import json_text
 from ..studies.matching import Design

@@ -9,12 +9,12 @@ from scipy.optimize import least_squares
 import celltrack_aoup as ct
 from celltrack_aoup.core.options import FitOptions
 from celltrack_aoup.curves.cell_curves import cell_curves, pool_curves
-from celltrack_aoup.fitting.curve.covariance import msd_covariance
 from celltrack_aoup.fitting.fit import fit_curves
+from celltrack_aoup.fitting.least_squares.msd_covariance import msd_covariance
 from celltrack_aoup.fitting.problem import Problem, curves_to_fit
-from celltrack_aoup.fitting.resolution import judged
 from celltrack_aoup.fitting.result import Curve
 from celltrack_aoup.fitting.settings import settings_for
+from celltrack_aoup.fitting.uncertainty.resolvability import judged
 
 METHODS = ["curve", "likelihood"]
 

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.options import FitOptions
-from celltrack_aoup.fitting.curve.weights import whitener
+from celltrack_aoup.fitting.least_squares.weighted_msd import whitener
 from celltrack_aoup.fitting.problem import Problem, curves_to_fit
 from celltrack_aoup.fitting.settings import settings_for
 

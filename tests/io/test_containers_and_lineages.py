@@ -10,7 +10,7 @@ from designs import reference
 from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
-from celltrack_aoup.io.registry import FORMATS, Format, register
+from celltrack_aoup.io.formats.registry import FORMATS, Format, register
 
 TABLE = reference(tracks=3, frames=12, missing=0.1).to_dataframe().drop(columns="theta")
 # A mother for two frames, then two daughters for two frames.

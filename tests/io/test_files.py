@@ -7,7 +7,13 @@ from pathlib import Path
 import pytest
 
 from celltrack_aoup.core.messages import InputError
-from celltrack_aoup.io.files import MANIFEST, check_folder, finish_interrupted_save, write_file, write_folder
+from celltrack_aoup.io.atomic_write import (
+    MANIFEST,
+    check_folder,
+    finish_interrupted_save,
+    write_file,
+    write_folder,
+)
 
 
 def content(folder):

@@ -3,7 +3,7 @@
 import zipfile
 
 import celltrack_aoup as ct
-from celltrack_aoup.io.sources import File
+from celltrack_aoup.io.containers.sources import File
 from celltrack_aoup.web.names import labels_from
 from celltrack_aoup.web.sources import sources_in
 from celltrack_aoup.web.uploads import Tray

@@ -257,6 +257,6 @@ def test_unusable_files_are_refused_by_name(read, text, options, words):
 
 
 def test_a_table_beyond_the_row_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr("celltrack_aoup.io.text._MOST_ROWS", 3)
+    monkeypatch.setattr("celltrack_aoup.io.containers.csv._MOST_ROWS", 3)
     with pytest.raises(ct.InputError, match="more than 3 rows"):
         read(SPOTS)

@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 import celltrack_aoup as ct
 from celltrack_aoup.core.refilming import every_nth_frame
 from celltrack_aoup.curves.cell_curves import cell_curves
-from celltrack_aoup.fitting.resampling import resample
+from celltrack_aoup.fitting.uncertainty.bootstrap import resample
 from celltrack_aoup.polarity import separation
 from celltrack_aoup.polarity.axis import step_directions
 from celltrack_aoup.polarity.step_covariance import about_the_axis, about_the_drift

@@ -7,7 +7,7 @@ import pytest
 from designs import LENGTH, REFERENCE, assert_recovers, reference
 
 import celltrack_aoup as ct
-from celltrack_aoup.io.pooling import pooled as pooled_tracks
+from celltrack_aoup.io.tracks.pooling import pooled as pooled_tracks
 from celltrack_aoup.studies.verdicts import PooledTest, condition_verdict
 
 

@@ -15,7 +15,7 @@ from click.testing import CliRunner
 from page_requests import TABLE, ask, run, session
 
 from celltrack_aoup.cli import commands
-from celltrack_aoup.web import console
+from celltrack_aoup.web import cleanup
 
 
 def upload(app, name):
@@ -38,12 +38,12 @@ def test_a_start_removes_the_uploads_of_a_killed_page_and_nothing_else(start_app
 def test_closing_the_window_on_windows_waits_for_the_cleaning(monkeypatch):
     handlers = []
     kernel32 = SimpleNamespace(SetConsoleCtrlHandler=lambda handler, add: handlers.append(handler))
-    monkeypatch.setattr(console, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(cleanup, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel32), raising=False)
     monkeypatch.setattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE, raising=False)
     ctrl_c, window_closed = 0, 2
     stopped = threading.Event()
-    with console.finishing_on_close(stopped.set):
+    with cleanup.finishing_on_close(stopped.set):
         assert not handlers[0](ctrl_c)
         assert not stopped.is_set()
         closing = threading.Thread(target=handlers[0], args=[window_closed])

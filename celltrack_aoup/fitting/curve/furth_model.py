@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 
 from ... import theory
 from ...core.messages import bad_value
-from ..terms import SHORTEST_P, longest_P
+from ..model.terms import SHORTEST_P, longest_P
 
 LARGEST_S = 1 - 1e-9
 """At S = 1 the equation divides by zero."""

@@ -14,7 +14,7 @@ from ...core.refilming import cut_before
 from ...core.tracks import followed_spans
 from ...curves.cell_curves import CellCurves, cell_curves
 from ...curves.sums import PairSums
-from .solver import Maximum
+from .fisher_scoring import Maximum
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...quality.movie_checks import ALARM_LEVEL
-from ..terms import PERSISTENT, Part
-from .solver import Maximum
+from ..model.terms import PERSISTENT, Part
+from .fisher_scoring import Maximum
 
 # A smaller loss changes P by less than its interval in all but the largest experiments.
 _SMALLEST_LOSS = 0.1

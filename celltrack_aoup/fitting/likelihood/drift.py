@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc, stdtrit
 
 from ...core.estimate import Estimate
+from ..model.scale import Scale
 from ..result import Drift
-from ..scale import Scale
-from .solver import Maximum
+from .fisher_scoring import Maximum
 
 # With fewer cells a movie's own scatter is no guide, and the model's stands in.
 _FEWEST_CELLS = 8

@@ -4,9 +4,9 @@ import numpy as np
 
 from ...core.tracks import Tracks
 from ...curves.cell_curves import cell_curves
-from ..resampling import canonical_order, numbered_in_order
-from .repeats import p_by_signs
-from .solver import Maximum
+from ..uncertainty.bootstrap import canonical_order, numbered_in_order
+from .fisher_scoring import Maximum
+from .score_tests import p_by_signs
 from .steps import axes_along
 
 # Products within a block are left out, so that a walk that is merely wider along the drift, as in a channel, does

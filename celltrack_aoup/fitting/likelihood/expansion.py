@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..terms import Part
-from .kernels import Sums
+from ..model.terms import Part
+from .kalman import Sums
 
 
 @dataclass(frozen=True, eq=False)

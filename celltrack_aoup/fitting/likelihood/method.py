@@ -7,23 +7,31 @@ import numpy as np
 
 from ...core.estimate import Estimate
 from ...curves.cell_curves import cell_curves
-from ..curve.surface import named
-from ..intervals import Found, Outcome, across_the_bound, covering, estimate, estimates, with_persistent_cells
+from ..least_squares.objective import named
+from ..model.terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 from ..problem import Problem
-from ..resolution import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, by_width, compared
 from ..result import Curve, Fit
-from ..spread import ByCells, by_cells, spreads
-from ..terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
-from .choice import UNDECIDED_BELOW, choose_terms
+from ..uncertainty.intervals import (
+    Found,
+    Outcome,
+    across_the_bound,
+    covering,
+    estimate,
+    estimates,
+    with_persistent_cells,
+)
+from ..uncertainty.resolvability import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, by_width, compared
+from ..uncertainty.sources import ByCells, by_cells, spreads
 from .completion import Completed, completed_curves
 from .confinement import confinement
 from .drift import drifts
-from .goodness import Goodness, goodness_of_fit
-from .repeats import FIXED_SEED, Repeats, p_against, repeats_of
+from .fisher_scoring import Maximum, maximize
+from .goodness_of_fit import Goodness, goodness_of_fit
+from .score_tests import FIXED_SEED, Repeats, p_against, repeats_of
 from .shapes import Shapes
-from .solver import Maximum, maximize
+from .spread_of_p import spread_of_P
 from .steps import Likelihood, trusted_spots
-from .unlike_cells import spread_of_P
+from .term_selection import UNDECIDED_BELOW, choose_terms
 
 _RULED_OUT = 0.003
 

@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import exprel
 
 from ... import theory
-from ..terms import DRIFT_SPREAD, SHORTEST_P, Part, Term, longest_P
+from ..model.terms import DRIFT_SPREAD, SHORTEST_P, Part, Term, longest_P
 
 _SPACING = 0.5
 # A velocity that lasts for ever is filtered as a persistent motion of so many frames: far longer than any run,

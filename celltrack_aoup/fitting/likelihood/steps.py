@@ -10,9 +10,9 @@ from ...core.compiled import over_tracks
 from ...core.refilming import spots_of, taken
 from ...core.tracks import Tracks, after_long_gap, gaps
 from ...quality.field import Field
-from ..terms import DRIFT_SPREAD, Part
+from ..model.terms import DRIFT_SPREAD, Part
 from .expansion import Expansion
-from .kernels import Sums, Tables, filter_runs, gains_along
+from .kalman import Sums, Tables, filter_runs, gains_along
 from .shapes import Exponentials, Shapes
 
 _NANOSECONDS_PER_STEP = 200

@@ -9,13 +9,13 @@ import pandas as pd
 
 from ...core.messages import InputError, blaming
 from ...core.options import ReadOptions
-from ..cells import numbers
-from ..containers import open_table
-from ..headings import header_test
-from ..lineages import segment_names, share_families
-from ..registry import Format
-from ..sources import file_at
-from ..table import Table
+from ..containers.open import open_table
+from ..containers.sources import file_at
+from ..table.headings import Dialect, header_test
+from ..table.parse_values import numbers
+from ..table.table import Table
+from ..tracks.lineages import segment_names, share_families
+from .registry import Format
 
 _OBJECT = "cmsoobjectid"
 _LINK = "cmsolinkid"
@@ -119,9 +119,11 @@ FORMAT = Format(
     signature=_OBJECT,
     companions=companions,
     adapt=adapt,
-    fallbacks={
-        "track": (_LINK,),
-        "frame": ("cmsoframeid",),
-        **{axis: (f"cmso{axis}coord",) for axis in "xyz"},
-    },
+    dialect=Dialect(
+        fallbacks={
+            "track": (_LINK,),
+            "frame": ("cmsoframeid",),
+            **{axis: (f"cmso{axis}coord",) for axis in "xyz"},
+        }
+    ),
 )

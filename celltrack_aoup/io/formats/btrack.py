@@ -10,10 +10,11 @@ import pandas as pd
 
 from ...core.messages import InputError
 from ...core.options import ReadOptions
-from ..hdf5 import is_hdf5, opened_hdf5
-from ..registry import Format
-from ..sources import File
-from ..table import Table, from_dataframe
+from ..containers.hdf5 import is_hdf5, opened_hdf5
+from ..containers.sources import File
+from ..table.headings import Dialect
+from ..table.table import Table, from_dataframe
+from .registry import Format
 
 _COMPARISONS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le, "==": operator.eq}
 # btrack itself drops any decimals of the limit.
@@ -79,4 +80,6 @@ def adapt(table: Table, options: ReadOptions) -> Table:
     return table.with_parent_tracks("parent")
 
 
-FORMAT = Format("btrack", signature="generation", opens=opens, adapt=adapt, unnamed_columns_after="dummy")
+FORMAT = Format(
+    "btrack", signature="generation", opens=opens, adapt=adapt, dialect=Dialect(unnamed_columns_after="dummy")
+)

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.options import ReadOptions
-from ..registry import Format
-from ..table import Links, Table, Values
+from ..table.headings import Dialect
+from ..table.table import Links, Table, Values
+from .registry import Format
 
 _OBJECT = "objectnumber"
 _OWN_NUMBER = "numberobjectnumber"
@@ -96,10 +97,12 @@ FORMAT = Format(
     "CellProfiler",
     signature="trackobjectslabel",
     adapt=adapt,
-    shorten=shorten,
-    preferred={"track": ("trackid", "trackobjectslabel")},
-    fallbacks={
-        "frame": (_IMAGE, *_PLACES_IN_GROUP),
-        **{axis: (f"locationcenter{axis}", f"areashapecenter{axis}") for axis in "xyz"},
-    },
+    dialect=Dialect(
+        shorten=shorten,
+        preferred={"track": ("trackid", "trackobjectslabel")},
+        fallbacks={
+            "frame": (_IMAGE, *_PLACES_IN_GROUP),
+            **{axis: (f"locationcenter{axis}", f"areashapecenter{axis}") for axis in "xyz"},
+        },
+    ),
 )

@@ -12,11 +12,11 @@ from ...core.installation import install_command
 from ...core.messages import InputError
 from ...core.options import ReadOptions
 from ...core.units import length_factor, time_factor
-from ..headings import key, known_keys
-from ..registry import Format
-from ..sources import File
-from ..table import Links, Table, from_dataframe
-from ..zarr_stores import attributes_of, is_group, refuse_pickles
+from ..containers.sources import File
+from ..containers.zarr_stores import attributes_of, is_group, refuse_pickles
+from ..table.headings import key, known_keys
+from ..table.table import Links, Table, from_dataframe
+from .registry import Format
 
 
 def _graphs(folder: Path) -> list[Path]:

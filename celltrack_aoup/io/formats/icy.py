@@ -7,10 +7,10 @@ import pandas as pd
 from defusedxml.ElementTree import iterparse
 
 from ...core.options import ReadOptions
-from ..lineages import components
-from ..registry import Format
-from ..sources import File
-from ..table import Table, from_dataframe
+from ..containers.sources import File
+from ..table.table import Table, from_dataframe
+from ..tracks.lineages import components
+from .registry import Format
 
 _ROOTS = {"trackgroup": "Icy XML", "TrackContestISBI2012": "ISBI XML"}
 _FILLED_IN = "2"

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ...core.options import ReadOptions
-from ..registry import Format
-from ..table import Table
+from ..table.table import Table
+from .registry import Format
 
 
 def adapt(table: Table, options: ReadOptions) -> Table:

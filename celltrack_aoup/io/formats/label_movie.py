@@ -9,7 +9,9 @@ import pandas as pd
 
 from ...core.messages import InputError, Notice, blaming, explained_by
 from ...core.options import ReadOptions
-from ..containers import unless_damaged
+from ..containers.numpy_files import is_npy
+from ..containers.open import movie_at, unless_damaged
+from ..containers.sources import File, file_at
 from ..images.folders import CHALLENGE_TRACKS, folder_of_frames, frames_in, is_numbered
 from ..images.following import require_tracking, with_tracks
 from ..images.movie import Calibration, ImageMovie
@@ -17,12 +19,10 @@ from ..images.open import holds_a_movie, image_movies
 from ..images.outlines import measure_movie, unlike_nuclei
 from ..images.tiff import ENDINGS, is_tiff
 from ..images.zarr_images import images_in
-from ..lineages import components
-from ..numpy_files import is_npy
-from ..polarization import DEFAULT_MIN_ASPECT_RATIO
-from ..registry import Format
-from ..sources import File, file_at
-from ..table import Table, from_dataframe
+from ..table.table import Table, from_dataframe
+from ..tracks.lineages import components
+from ..tracks.polarization import DEFAULT_MIN_ASPECT_RATIO
+from .registry import Format
 
 NAME = "label movie"
 _LINEAGE_FILES = ("res_track.txt", "man_track.txt")
@@ -97,7 +97,7 @@ def _is_one_movie(folder: Path) -> bool:
 
 def _nuclei(path: Path, movies: list[ImageMovie]) -> list[ImageMovie]:
     with blaming("nuclei"):
-        file = file_at(path, folders=True)
+        file = movie_at(path)
         with unless_damaged(file):
             nuclei = image_movies(file)
         if not nuclei:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...core.messages import InputError
 from ...core.options import ReadOptions
-from ..registry import Format
-from ..sources import File
-from ..table import Table, from_dataframe
+from ..containers.sources import File
+from ..table.table import Table, from_dataframe
+from .registry import Format
 
 
 def opens(file: File, options: ReadOptions) -> Table | None:

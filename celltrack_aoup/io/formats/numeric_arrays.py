@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...core.messages import InputError, Notice
 from ...core.options import ReadOptions
-from ..hdf5 import opened_hdf5
-from ..numpy_files import is_npy, load_npy
-from ..registry import Format
-from ..sources import File
-from ..table import Table, from_dataframe
+from ..containers.hdf5 import opened_hdf5
+from ..containers.numpy_files import is_npy, load_npy
+from ..containers.sources import File
+from ..table.table import Table, from_dataframe
+from .registry import Format
 
 _SAVE_AS_CSV = "In MATLAB, save the tracks as CSV with writetable, with the columns track, frame, x and y."
 _MATLAB_NUMBERS = re.compile(r"double|single|u?int\d+")

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...core.messages import InputError
 from ...core.options import ReadOptions
-from ..cells import numbers
-from ..containers import open_table
-from ..headings import header_test
-from ..registry import Format
-from ..sources import file_at
-from ..table import Links, Table
+from ..containers.open import open_table
+from ..containers.sources import file_at
+from ..table.headings import Dialect, header_test
+from ..table.parse_values import numbers
+from ..table.table import Links, Table
+from .registry import Format
 
 _SOURCE = "spotsourceid"
 _TARGET = "spottargetid"
@@ -104,5 +104,5 @@ FORMAT = Format(
     signature="positiont",
     companions=companions,
     adapt=adapt,
-    preferred={"time": ("positiont",), **{axis: (f"position{axis}",) for axis in "xyz"}},
+    dialect=Dialect(preferred={"time": ("positiont",), **{axis: (f"position{axis}",) for axis in "xyz"}}),
 )

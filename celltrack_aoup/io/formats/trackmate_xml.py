@@ -10,9 +10,9 @@ from defusedxml.ElementTree import iterparse
 
 from ...core.messages import InputError, Notice
 from ...core.options import ReadOptions
-from ..registry import Format
-from ..sources import File
-from ..table import Table, from_dataframe
+from ..containers.sources import File
+from ..table.table import Table, from_dataframe
+from .registry import Format
 from .trackmate import with_edges
 
 _SPOT = (

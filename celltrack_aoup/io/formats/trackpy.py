@@ -10,10 +10,10 @@ import pandas as pd
 
 from ...core.messages import InputError
 from ...core.options import ReadOptions
-from ..hdf5 import is_hdf5, opened_hdf5
-from ..registry import Format
-from ..sources import File
-from ..table import Table, from_dataframe
+from ..containers.hdf5 import is_hdf5, opened_hdf5
+from ..containers.sources import File
+from ..table.table import Table, from_dataframe
+from .registry import Format
 
 
 def opens(file: File, options: ReadOptions) -> Table | None:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.options import ReadOptions
-from ..headings import known_keys
-from ..registry import Format
-from ..table import Links, Table
+from ..table.headings import known_keys
+from ..table.table import Links, Table
+from .registry import Format
 
 _SPOTS = ("id", "spotid", "nodeid")
 _PARENTS = ("parentid", "parentspotid", "parentnodeid")

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ...core.messages import InputError
-from ..names import is_hidden
-from ..numpy_files import is_npy, load_npy
-from ..sources import File, file_at
+from ..containers.numpy_files import is_npy, load_npy
+from ..containers.sources import File, file_at
+from ..file_names import is_hidden
 from . import tiff
 from .movie import UNNAMED, Calibration, ImageMovie, axes_of, has_colours
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.messages import InputError, Notice
-from ..leaps import ANOTHER_CELL, usual_step
-from ..lineages import components, segment_names, without_branches
+from ..tracks.false_links import ANOTHER_CELL, usual_step
+from ..tracks.lineages import components, segment_names, without_branches
 
 _MOST_MIX_UPS = 0.03
 # A movie whose labels come this near to the largest of 8 or 16 bits may have started again from 1.

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..numpy_files import holds_images, is_npy, load_npy
-from ..sources import File
+from ..containers.numpy_files import holds_images, is_npy, load_npy
+from ..containers.sources import File
 from .folders import folder_movie, folder_of_frames
 from .movie import UNNAMED, Calibration, ImageMovie, movies_in_array
 from .tiff import is_tiff, tiff_movies

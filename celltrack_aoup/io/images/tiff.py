@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...core.messages import InputError, Notice
-from ..sources import File
+from ..containers.sources import File
 from .movie import Axes, Calibration, ImageMovie, axes_of
 from .tiff_metadata import calibrations
 

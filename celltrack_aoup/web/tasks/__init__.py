@@ -3,13 +3,11 @@
 from collections.abc import Callable
 
 from ..form import Form
-from .analyze import analyze_movies
+from .analyze import analyze_movies, example, rehearse
 from .compare import compare_movies, save_sheet
-from .example import example
 from .movie_table import check_movies, list_movies, split_table
 from .plan import plan_days, plan_experiment
 from .preview import preview
-from .rehearsal import rehearse
 from .results import movie_report, show_results
 from .work import open_work, save_work
 

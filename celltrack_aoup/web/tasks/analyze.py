@@ -1,8 +1,10 @@
-"""The analysis of one condition."""
+"""The analysis of one condition, the simulated files for a first try, and the rehearsal that compiles the routines."""
 
 from pathlib import Path
 
 from ...core.options import AnalysisOptions
+from ...io.export import write_tracks
+from ...simulation import AOUP, simulate
 from ...workflows.analyze import analyze
 from ...workflows.inspect import read_and_correct
 from ..form import Form, parsed
@@ -18,3 +20,30 @@ def analyze_movies(tray: Path, out: Path, form: Form) -> Form:
     tracks = read_and_correct([tray / name for name in movies], options)
     request = Request(entries, tuple(movies), without_positions=bool(form.get("without_positions")))
     return offered_analysis(analyze(tracks, **AnalysisOptions.among(options)), out, request)
+
+
+def example(tray: Path, out: Path, form: Form) -> Form:
+    """Simulate one movie, or for a comparison three days of two conditions."""
+    movies = {"simulated_example.csv": 20}
+    if tray.name == "compare":
+        movies = {
+            f"simulated_{name}_day{day}.csv": P
+            for name, P in (("control", 15), ("treated", 30))
+            for day in (1, 2, 3)
+        }
+    for seed, (name, P) in enumerate(movies.items()):
+        model = AOUP.from_furth(D=P / 10, P=P, S=0.1)
+        cells = simulate(model, 50, 200, "2min", seed=seed, localization_error=0.3, angle_error=0.15)
+        write_tracks(cells, tray / name, overwrite=True)
+    return {}
+
+
+# The fewest synthetic controls that an analysis accepts.
+_CONTROLS = 20
+
+
+def rehearse() -> Form:
+    """Run what an analysis runs. The compiled routines stay in the cache on disk, and nothing comes back."""
+    cells = simulate(AOUP.from_furth(D=2, P=20, S=0.1), 20, 100, "2min", seed=0, localization_error=0.3)
+    analyze(cells, controls=_CONTROLS)
+    return {}

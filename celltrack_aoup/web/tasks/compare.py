@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...core.messages import InputError
 from ...core.options import PATH_OPTIONS, StudyOptions
-from ...io.files import write_file
+from ...io.atomic_write import write_file
 from ...studies.rows import sheet_rows
 from ...studies.sheet import read_study
 from ...workflows.compare import compare

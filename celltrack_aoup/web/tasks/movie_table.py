@@ -6,7 +6,7 @@ from pathlib import Path
 from ...core import progress
 from ...core.messages import InputError
 from ...core.options import Corrections, ReadOptions
-from ...io.selection import forget_tables
+from ...io.columns.where import forget_tables
 from ...quality.corrections import correct
 from ...results.storage import read_results
 from ...studies.sheet import sheet_cells

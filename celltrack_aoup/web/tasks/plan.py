@@ -6,7 +6,7 @@ from pathlib import Path
 from ...core.declaring import Option
 from ...core.messages import InputError
 from ...core.plain import from_plain, to_plain
-from ...io.files import write_folder
+from ...io.atomic_write import write_folder
 from ...plots.plan import plot_precision
 from ...plots.style import figure_files, new_figure
 from ...results.plan import Plan

@@ -8,13 +8,13 @@ from typing import Any
 from ...core.messages import InputError
 from ...core.options import Corrections, ReadOptions, parse_columns
 from ...core.tracks import Tracks
-from ...io.containers import open_tables, unless_damaged
-from ...io.headings import header_test
+from ...io.columns.roles import typable
+from ...io.containers.open import open_tables, unless_damaged
+from ...io.containers.sources import file_at
+from ...io.containers.workbooks import sheet_names
 from ...io.images.open import image_movies
-from ...io.reading import read_tracks
-from ...io.roles import typable
-from ...io.sources import file_at
-from ...io.workbooks import sheet_names
+from ...io.read import read_tracks
+from ...io.table.headings import header_test
 from ...results.inspection import Inspection
 from ...results.storage import read_results
 from ...workflows.inspect import inspect

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.plain import from_plain, to_plain
-from ...io.files import write_file
+from ...io.atomic_write import write_file
 from ...report.analysis import report_files
 from ...results.storage import read_results
 from ...workflows.analyze import Analysis

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ...core.options import ReadOptions
-from ...io.files import csv_bytes
+from ...io.atomic_write import csv_bytes
 from ...studies.rows import LABELS, OPTIONS, SHEET_COLUMNS
 
 IS_STORED = "is_stored"

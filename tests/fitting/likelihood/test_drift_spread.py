@@ -12,7 +12,7 @@ import celltrack_aoup as ct
 from celltrack_aoup.core.refilming import taken
 from celltrack_aoup.fitting.likelihood.shapes import Shapes
 from celltrack_aoup.fitting.likelihood.steps import Likelihood
-from celltrack_aoup.fitting.terms import DRIFT_SPREAD, PERSISTENT, POSITION_ERROR, Part
+from celltrack_aoup.fitting.model.terms import DRIFT_SPREAD, PERSISTENT, POSITION_ERROR, Part
 
 MODEL = ct.AOUP.from_furth(D=2, P=20, S=0.1)
 SPEED = np.sqrt(0.1)

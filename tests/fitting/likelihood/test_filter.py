@@ -7,10 +7,10 @@ from designs import from_arrays, reference
 from scipy.optimize import minimize, nnls
 
 import celltrack_aoup as ct
+from celltrack_aoup.fitting.least_squares.grid_scan import scan
 from celltrack_aoup.fitting.likelihood.shapes import Shapes
 from celltrack_aoup.fitting.likelihood.steps import Likelihood
-from celltrack_aoup.fitting.scan import scan
-from celltrack_aoup.fitting.terms import (
+from celltrack_aoup.fitting.model.terms import (
     FAST_DIFFUSION,
     PERSISTENT,
     POSITION_ERROR,

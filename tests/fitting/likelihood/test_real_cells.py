@@ -10,7 +10,7 @@ import celltrack_aoup as ct
 from celltrack_aoup.core.options import FitOptions
 from celltrack_aoup.core.refilming import cut_into, every_nth_frame
 from celltrack_aoup.fitting.fit import fit_with
-from celltrack_aoup.fitting.likelihood.unlike_cells import _fitted_spread
+from celltrack_aoup.fitting.likelihood.spread_of_p import _fitted_spread
 from celltrack_aoup.fitting.problem import curves_to_fit
 from celltrack_aoup.fitting.settings import settings_for
 
@@ -75,7 +75,7 @@ def test_the_papers_fit_has_no_extra_terms_unless_they_are_asked_for():
 
 def test_an_undecided_term_widens_the_intervals_to_cover_both_fits(monkeypatch):
     tracks = reference(wobble_size=0.1 * LENGTH)
-    monkeypatch.setattr("celltrack_aoup.fitting.likelihood.choice.USED_BELOW", 1e-9)
+    monkeypatch.setattr("celltrack_aoup.fitting.likelihood.term_selection.USED_BELOW", 1e-9)
     result = ct.fit(tracks)
     without, with_it = (ct.fit(tracks, terms=terms).P for terms in ("none", "transient"))
     assert "transient" in result.undecided_terms and result.terms == ()

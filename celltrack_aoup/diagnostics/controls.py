@@ -1,0 +1,194 @@
+"""Synthetic controls: simulated cells with the experiment's own tracks, sent through the same analysis."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..core import progress
+from ..core.compiled import on_threads
+from ..core.messages import require
+from ..core.refilming import taken
+from ..core.seeds import seed_sequence
+from ..core.tracks import Tracks, followed_spans
+from ..curves.cell_curves import CellCurves, cell_curves
+from ..curves.sums import PairSums, ratio, squared_displacements
+from ..curves.tables import velocity_products
+from ..fitting.fit import Fitted
+from ..fitting.least_squares.objective import named
+from ..fitting.least_squares.weighted_msd import automatic_max_lag
+from ..fitting.likelihood.fisher_scoring import maximize
+from ..fitting.likelihood.steps import Likelihood, trusted_spots
+from ..fitting.model.imitation import imitate, model_of, with_drift, within, without_border
+from ..fitting.model.terms import FAST_DIFFUSION, POSITION_ERROR, SECOND_MOTION
+from ..fitting.problem import Problem
+from ..fitting.result import Controls, Curve
+from ..fitting.uncertainty.bootstrap import canonical_order
+from ..quality.field import field_that_loses_cells
+from ..quality.steps import Steps
+
+_DEFAULT_RUNS = 100
+_FEWEST_RUNS = 20
+_MOST_RUNS = 100_000
+# A control simulates a random sample of the tracks, of about this many frames in all.
+_MOST_FRAMES = 20_000
+_FEWEST_TRACKS = 20
+_POINTS = (0.025, 0.5, 0.975)
+
+
+def check_runs(runs: int | None) -> None:
+    require(
+        runs is None or runs == 0 or _FEWEST_RUNS <= runs <= _MOST_RUNS,
+        "--controls",
+        runs,
+        f"0, or at least {_FEWEST_RUNS} and at most {_MOST_RUNS:,}",
+    )
+
+
+def run_controls(
+    fitted: Fitted, runs: int | None, psi: pd.DataFrame
+) -> tuple[Controls | None, dict[str, pd.DataFrame]]:
+    """The summary, and the envelopes of the MSD and of ψ at the lags of ``psi``."""
+    fit = fitted.fit
+    problem = fitted.problem
+    if runs == 0 or problem is None or fit.curve is None or fit.models is None:
+        return None, {}
+    tracks = problem.tracks
+    template = without_border(tracks, problem.field) if problem.field else tracks
+    sample = _sample(template, cell_curves(template, problem.curves.lags), problem.settings.seed)
+    lab = _Lab(fitted, problem, sample)
+    if runs is None:
+        runs = int(
+            np.clip(_DEFAULT_RUNS * 3 * _MOST_FRAMES / sample.spans.sum(), _FEWEST_RUNS, _DEFAULT_RUNS)
+        )
+    longest = max(3 * automatic_max_lag(followed_spans(tracks), tracks.counts), problem.curves.lags[-1])
+    lags = np.unique(np.geomspace(1, longest, 60).round().astype(np.int64))
+    psi_lags = {int(delta): rows["lag"].to_numpy() for delta, rows in psi.groupby("delta")}
+
+    def measure(each: Tracks) -> list[PairSums]:
+        return [
+            squared_displacements(each, lags),
+            *(velocity_products(each, *item) for item in psi_lags.items()),
+        ]
+
+    persistent = fit.models.preferred != "diffusion"
+    curve = fit.curve if persistent else fit.models.curves["diffusion"]
+    null = lab.without_fast_diffusion()
+
+    def run(seed: np.random.SeedSequence) -> _Run:
+        control = lab.film(curve, seed)
+        curves = [(each.mean(), each.total(each.pairs)) for each in measure(control)]
+        if not persistent:
+            return _Run(curves, {}, {})
+        return _Run(curves, lab.fit(control), lab.fit(lab.film(null, seed)))
+
+    seeds = seed_sequence(problem.settings.seed, 2).spawn(runs)
+    done = list(progress.steps(on_threads(run, seeds), "Synthetic controls", runs))
+
+    by_curve = zip(measure(tracks), zip(*(each.curves for each in done), strict=True), strict=True)
+    envelopes = [_envelope(whole, controls, tracks.frame_interval) for whole, controls in by_curve]
+    tables = {"controls_msd": envelopes[0]}
+    if psi_lags:
+        by_delta = pd.concat(envelopes[1:], keys=list(psi_lags), names=["delta"])
+        tables["controls_psi"] = by_delta.reset_index(level="delta").reset_index(drop=True)
+    model = type(model_of(curve, tracks.dimensions, tracks.frame_interval)).__name__
+    summary = Controls(runs, model, len(sample), {}, null.localization_error, None, problem.field is not None)
+    if persistent:
+        shrink = np.sqrt((sample.counts - 1).sum() / (template.counts - 1).sum())
+        truth = {"D": curve.D, "P": curve.P, "S": curve.D_fast / (curve.D + curve.D_fast)}
+        points = pd.DataFrame([each.fit for each in done]).quantile(_POINTS)
+        recovered = {
+            name: tuple(value + shrink * (points[name] - value))
+            for name, value in truth.items()
+            if getattr(fit, name).resolved
+        }
+        null_S = np.array([each.null_fit["S"] for each in done])
+        null_S = np.median(null_S) + shrink * (null_S - np.median(null_S))
+        chance = (1 + np.count_nonzero(null_S >= truth["S"])) / (1 + runs)
+        summary = replace(summary, recovered=recovered, p_S_from_position_error=chance)
+    return summary, tables
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    curves: list[tuple[np.ndarray, np.ndarray]]
+    """The means and the numbers of pairs, of the MSD and of each ψ."""
+    fit: dict[str, float]
+    null_fit: dict[str, float]
+    """Of cells without fast diffusion."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Lab:
+    """Films simulated cells as the experiment's were filmed, and fits them with the terms of its fit."""
+
+    fitted: Fitted
+    problem: Problem
+    template: Tracks
+
+    def film(self, curve: Curve, seed: np.random.SeedSequence) -> Tracks:
+        maximum = self.fitted.maximum
+        heading = maximum.likelihood.axes[:, 0] if maximum else None
+        cells = imitate(self.template, curve, self.problem.settings.exposure, seed, heading)
+        if maximum and maximum.drifting:
+            cells = with_drift(cells, maximum.velocity)
+        field = self.problem.field
+        return within(field, cells, np.random.default_rng(seed.spawn(1)[0])) if field else cells
+
+    def fit(self, control: Tracks) -> dict[str, float]:
+        """D, P and S, without the intervals."""
+        if maximum := self.fitted.maximum:
+            own = maximum.likelihood
+            field = field_that_loses_cells(Steps(control)) if self.problem.field else None
+            trusted = trusted_spots(control, field)
+            likelihood = Likelihood(control, own.squared_length, own.shapes, trusted, own.heading)
+            start = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity)
+            solution = maximize(likelihood, maximum.model, start, maximum.drifting, passes=1).solution
+            found = self.problem.scale.quantities(solution)
+        else:
+            curves = cell_curves(control, self.problem.curves.lags)
+            problem = Problem.of(control, curves.at(curves.pairs.sum(axis=0) > 0), self.problem.settings)
+            found = problem.scale.quantities(named(problem.weights.scan(problem.msd, problem.terms)))
+        return {name: found[name].item() for name in "DPS"}
+
+    def without_fast_diffusion(self) -> Curve:
+        """The plain Fürth curve, with the position error that best stands in for S."""
+        problem = self.problem
+        if maximum := self.fitted.maximum:
+            model = replace(maximum.model, known_error=0.0) - FAST_DIFFUSION - SECOND_MOTION - POSITION_ERROR
+            null = maximize(maximum.likelihood, model + POSITION_ERROR, maximum.expansion, maximum.drifting)
+            return problem.scale.curve(null.solution)
+        if problem.settings.localization_error is not None:
+            problem = Problem.of(
+                problem.tracks, problem.curves, replace(problem.settings, localization_error=None)
+            )
+        return problem.scale.curve(
+            named(problem.weights.scan(problem.msd, replace(problem.terms, fast=False)))
+        )
+
+
+def _sample(tracks: Tracks, curves: CellCurves, seed: int) -> Tracks:
+    order = canonical_order(curves)
+    order = np.random.default_rng(seed_sequence(seed, 3)).permutation(order[tracks.counts[order] > 1])
+    order = order[
+        : max(_FEWEST_TRACKS, int(np.searchsorted(np.cumsum(tracks.spans[order]), _MOST_FRAMES)) + 1)
+    ]
+    return taken(tracks, order[np.argsort(tracks.movie[order], kind="stable")])
+
+
+def _envelope(
+    whole: PairSums, controls: tuple[tuple[np.ndarray, np.ndarray], ...], frame_interval: float
+) -> pd.DataFrame:
+    """The central 95% of the controls, narrowed from their number of pairs to the experiment's.
+
+    ``controls`` holds each one's means and numbers of pairs.
+    """
+    means, pairs = np.array(controls).transpose(1, 0, 2)
+    shrink = np.sqrt(np.minimum(ratio(pairs.mean(axis=0), whole.total(whole.pairs)), 1))
+    used = (pairs > 0).all(axis=0) & np.isfinite(shrink)
+    centre = means[:, used].mean(axis=0)
+    low, median, high = centre + shrink[used] * (np.quantile(means[:, used], _POINTS, axis=0) - centre)
+    lags = whole.lags[used]
+    return pd.DataFrame(
+        {"lag": lags, "time": lags * frame_interval, "low": low, "median": median, "high": high}
+    )

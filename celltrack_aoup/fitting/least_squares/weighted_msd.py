@@ -1,0 +1,85 @@
+"""Generalized least squares on the MSD. Times count frames, and the MSD is in units of its first value."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...curves.cell_curves import CellCurves
+from ..model.terms import SHORTEST_P, longest_P
+from .msd_covariance import basis, curve, msd_covariance
+from .objective import LOG_P, Surface, Terms, grid_around
+
+# Shares of each lag's variance that are treated as independent of the other lags. The first is used unless
+# it lets the curve leave the data, which strong correlations can do where the model is not exactly right.
+# The last resort is to weight all relative residuals alike.
+_INDEPENDENT_SHARES = (0.003, 0.03, 0.3, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class CurveFit:
+    """Lags and weights, ready to fit any number of MSD curves."""
+
+    lags: np.ndarray
+    exposure: float
+    covariance: np.ndarray
+
+    def surface(self, msd: np.ndarray, log_P: np.ndarray) -> Surface:
+        """The objective for each row of ``msd``."""
+        whiten = whitener(self.covariance)
+        terms = whiten @ basis(self.lags, log_P, self.exposure)
+        data = np.atleast_2d(msd) @ whiten.T
+        linear = (data @ terms.transpose(1, 0, 2).reshape(len(self.lags), -1)).reshape(len(data), -1, 3)
+        return Surface(log_P, (data**2).sum(axis=1), linear, terms.transpose(0, 2, 1) @ terms)
+
+    def scan(self, msd: np.ndarray, terms: Terms) -> np.ndarray:
+        """The best fit to each row of ``msd``, from an even grid over all P."""
+        grid = np.arange(np.log(SHORTEST_P), np.log(longest_P(self.lags[-1])), 0.15)
+        return self.surface(msd, grid).minimum(terms)
+
+    def grid(self, solution: np.ndarray) -> np.ndarray:
+        return grid_around(solution[LOG_P], self.lags[-1], 0.22)
+
+    def curve(self, solution: np.ndarray) -> np.ndarray:
+        return curve(self.lags, solution, self.exposure)
+
+
+def whitener(covariance: np.ndarray) -> np.ndarray:
+    """The matrix that makes residuals with this covariance independent, each of variance 1."""
+    spread = np.sqrt(np.diag(covariance))
+    return np.linalg.inv(np.linalg.cholesky(covariance / np.outer(spread, spread))) / spread
+
+
+def loosened(covariance: np.ndarray, share: float) -> np.ndarray:
+    return (1 - share) * covariance + share * np.diag(np.diag(covariance))
+
+
+def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, terms: Terms) -> CurveFit:
+    """Weights from the covariance that the best-fitting model implies for these tracks."""
+    lags = curves.lags
+    fit = CurveFit(lags, exposure, np.diag(np.maximum(msd, 1e-6 * msd.max()) ** 2 * lags))
+    for _ in range(2):
+        covariance = msd_covariance(lags, fit.scan(msd, Terms())[0], exposure, curves.spans, curves.counts)
+        if not (np.diag(covariance) > 0).all():  # No curve but 0 fits an MSD that is 0 at some lag.
+            covariance = fit.covariance
+        fit = replace(fit, covariance=loosened(covariance, _INDEPENDENT_SHARES[0]))
+    # Nearness is judged by the Gaussian process's own standard error, or 3% where that is smaller.
+    allowed = np.maximum(3.5 * np.sqrt(np.diag(covariance) * 2 / curves.dimensions), 0.03 * msd)
+    relative = np.diag(np.maximum(msd, 1e-6 * msd.max()) ** 2)
+    for candidate in (*(loosened(covariance, share) for share in _INDEPENDENT_SHARES), relative):
+        fit = replace(fit, covariance=candidate)
+        if (np.abs(fit.curve(fit.scan(msd, terms)[0]) - msd) <= allowed).all():
+            break
+    return fit
+
+
+def typical_span(spans: np.ndarray, counts: np.ndarray) -> int:
+    """The span of the track that the median step belongs to."""
+    order = np.argsort(spans)
+    steps = np.cumsum(counts[order] - 1)
+    return int(spans[order][np.searchsorted(steps, steps[-1] / 2)])
+
+
+def automatic_max_lag(spans: np.ndarray, counts: np.ndarray) -> int:
+    """A third of the typical track; more where tracks are short."""
+    typical = typical_span(spans, counts)
+    return max(typical // 3, min(typical, 8))

@@ -1,0 +1,96 @@
+"""Which extra terms the data call for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..least_squares.objective import named
+from ..model.terms import DRIFT_SPREAD, modified_furth, with_transient
+from ..problem import Problem
+from ..uncertainty.sources import Spread
+from .drift import p_of_no_drift
+from .drift_spread import drift_spread_test
+from .fisher_scoring import Maximum, maximize
+from .score_tests import p_against
+from .steps import Likelihood
+
+TERMS = ("drift", "transient", "drift_spread")
+USED_BELOW = 0.01
+UNDECIDED_BELOW = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    chosen: Maximum
+    terms: tuple[str, ...]
+    rivals: dict[str, Maximum]
+    """For each term that the data cannot decide on, the fit with the other choice."""
+    plain: Maximum
+    """The chosen fit without any transient."""
+    p_values: dict[str, float]
+    """Of the terms that were tested."""
+
+
+def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Choice:
+    """Fit the modified Fürth curve, then add the drift, its spread and the transient, each if it is asked or called for.
+
+    The spread comes before the transient, which would otherwise take the cells' walk and leave their drifts to P.
+    """
+    wanted = problem.settings.terms.split(",")
+    automatic = wanted == ["auto"]
+    levels = (USED_BELOW, UNDECIDED_BELOW)
+    p_values = {term: float(term not in wanted) for term in TERMS}
+    rough = named(problem.weights.scan(problem.msd, problem.terms))
+    model = modified_furth(problem.terms.offset)
+    plain = Maximum(likelihood, model, likelihood.expand(rough.parts(), likelihood.no_drift), False)
+    if not plain.is_near:
+        plain = maximize(likelihood, model, plain.expansion, False)
+
+    p_drift = p_of_no_drift(plain)
+    if automatic:
+        p_values["drift"] = p_drift
+    if p_values["drift"] < USED_BELOW:
+        plain = maximize(likelihood, model, plain.expansion, True)
+
+    heading = likelihood.no_drift
+    if automatic or "drift_spread" in wanted:
+        p_spread, heading = drift_spread_test(plain, p_drift < USED_BELOW, levels)
+        p_values["drift_spread"] = p_spread if automatic else 0.0
+    if p_values["drift_spread"] < USED_BELOW:
+        plain = _with_drift_spread(plain, heading)
+
+    if automatic:
+        p_values["transient"] = p_against(problem, source, plain, with_transient(plain.model), levels)
+    chosen = plain
+    if p_values["transient"] < USED_BELOW:
+        chosen = _with_transient(
+            plain, (problem.settings.longest_transient or np.inf) / problem.scale.frame_interval
+        )
+
+    terms = tuple(
+        term for term in TERMS if (plain.drifting if term == "drift" else p_values[term] < USED_BELOW)
+    )
+    fits_with = {
+        "drift": lambda: maximize(chosen.likelihood, chosen.model, chosen.expansion, True),
+        "transient": lambda: _with_transient(plain, np.inf),
+        "drift_spread": lambda: _with_drift_spread(chosen, heading),
+    }
+    if not plain.drifting:  # Without a drift, a spread is too unlikely for weak evidence to count.
+        del fits_with["drift_spread"]
+    rivals = {
+        term: fits_with[term]()
+        for term in fits_with
+        if term not in terms and p_values[term] < UNDECIDED_BELOW
+    }
+    return Choice(chosen, terms, rivals, plain, p_values if automatic else {})
+
+
+def _with_transient(plain: Maximum, longest: float) -> Maximum:
+    return maximize(plain.likelihood, with_transient(plain.model, longest), plain.expansion, plain.drifting)
+
+
+def _with_drift_spread(without: Maximum, heading: np.ndarray) -> Maximum:
+    """It is a spread about the mean drift, so that is fitted too."""
+    likelihood = without.likelihood.along(heading)
+    start = likelihood.expand(without.expansion.parts, without.expansion.velocity)
+    return maximize(likelihood, without.model + DRIFT_SPREAD, start, True)

@@ -1,0 +1,68 @@
+"""From the solvers' sizes and times to the quantities that are reported, in the tracks' units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..result import Curve
+from .terms import DRIFT_SPREAD, FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, WOBBLE, Solutions
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The solvers' units: one frame, and the first value of the MSD."""
+
+    squared_length: float
+    frame_interval: float
+    dimensions: int
+
+    def quantities(self, found: Solutions) -> dict[str, np.ndarray]:
+        """Each reported quantity, by its name in ``Fit``."""
+        per_rate = self.squared_length / (2 * self.frame_interval)
+        D = found.size(PERSISTENT) * per_rate
+        D_fast = (found.size(FAST_DIFFUSION) + found.size(SECOND_MOTION)) * per_rate
+        D_slow = D + D_fast
+        P = found.time("P") * self.frame_interval
+        return {
+            "D": D,
+            "P": P,
+            "S": D_fast / np.maximum(D_slow, 1e-300),
+            "speed": np.sqrt(D / P),
+            "localization_error": np.sqrt(
+                found.size(POSITION_ERROR) * self.squared_length / (2 * self.dimensions)
+            ),
+            "D_fast": D_fast,
+            "D_slow": D_slow,
+            "D_conventional": D_slow / self.dimensions,
+            "length_scale": np.sqrt(2 * D_slow * P),
+        }
+
+    def transient_size(self, found: Solutions) -> np.ndarray:
+        """The c of c(1 - exp(-t/τ))."""
+        return (
+            (found.size(WOBBLE) - found.size(SECOND_MOTION)) * found.time("transient") * self.squared_length
+        )
+
+    def drift_spread(self, found: Solutions) -> np.ndarray:
+        """The s of s²t²."""
+        return np.sqrt(found.size(DRIFT_SPREAD) * self.squared_length) / self.frame_interval
+
+    def curve(self, found: Solutions, drift_speed: float = 0.0) -> Curve:
+        """The curve of a single solution."""
+        values = self.quantities(found)
+        return Curve(
+            D=values["D"].item(),
+            P=values["P"].item(),
+            D_fast=values["D_fast"].item(),
+            localization_error=values["localization_error"].item(),
+            transient_size=self.transient_size(found).item(),
+            transient_time=found.time("transient").item() * self.frame_interval,
+            drift_speed=drift_speed,
+            drift_spread=self.drift_spread(found).item(),
+        )
+
+    def offset(self, localization_error: float | None) -> float | None:
+        """The size of the term for this position error."""
+        if localization_error is None:
+            return None
+        return 2 * self.dimensions * localization_error**2 / self.squared_length

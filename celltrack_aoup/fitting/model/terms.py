@@ -1,0 +1,118 @@
+"""The MSD as a sum of terms. Times count frames, and lengths are in units of a typical step.
+
+Each term is a fixed shape times a size that is at least 0. A shape may have a time, which is fitted too.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import theory
+
+SHORTEST_P = 0.05
+SEPARATION = 4.0
+"""A transient's time is at most P over this, or the two could not be told apart."""
+
+
+def longest_P(longest_lag: float) -> float:
+    return 50.0 * longest_lag
+
+
+@dataclass(frozen=True)
+class Term:
+    """A shape of the MSD: persistent·(t - T(1 - exp(-t/T))) + linear·t + constant + quadratic·t².
+
+    T is the time that ``time`` names.
+    """
+
+    name: str
+    time: str | None = None
+    persistent: float = 0.0
+    linear: float = 0.0
+    constant: float = 0.0
+    quadratic: float = 0.0
+
+    def shape(self, lags: np.ndarray, time: np.ndarray | float, exposure: float) -> np.ndarray:
+        """The shape at these lags, blurred over the exposure."""
+        curved = self.persistent * theory.persistent_term(lags, time, exposure) if self.time else 0.0
+        return curved + self.linear * (lags - exposure / 3) + self.constant + self.quadratic * np.square(lags)
+
+
+PERSISTENT = Term("persistent", "P", persistent=1)
+FAST_DIFFUSION = Term("fast_diffusion", linear=1)
+POSITION_ERROR = Term("position_error", constant=1)
+SECOND_MOTION = Term("second_motion", "transient", persistent=1)
+WOBBLE = Term("wobble", "transient", persistent=-1, linear=1)
+DRIFT_SPREAD = Term("drift_spread", quadratic=1)
+"""Each cell's own lasting velocity. Unlike the others, this term acts only along its movie's heading."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """Terms that add up. ``known_error`` is the size of a position error that is not fitted."""
+
+    terms: tuple[Term, ...] = ()
+    known_error: float = 0.0
+    longest_transient: float = np.inf
+    known_transient: float | None = None
+    """The transient's time, where that is not fitted."""
+    P_range: tuple[float, float] | None = None
+
+    def __add__(self, term: Term) -> "Model":
+        return replace(self, terms=(*self.terms, term))
+
+    def __sub__(self, term: Term) -> "Model":
+        return replace(self, terms=tuple(each for each in self.terms if each != term))
+
+    @property
+    def times(self) -> list[str]:
+        return list(dict.fromkeys(each.time for each in self.terms if each.time))
+
+
+def modified_furth(known_error: float | None) -> Model:
+    """Eq. 22 plus position error, which is fitted where its size is None."""
+    model = Model(known_error=known_error or 0.0) + PERSISTENT + FAST_DIFFUSION
+    return model + POSITION_ERROR if known_error is None else model
+
+
+def with_transient(model: Model, longest: float = np.inf) -> Model:
+    """Add c(1 - exp(-t/τ)): wobble where c is positive, and a second persistent motion where it is negative."""
+    return replace(model, longest_transient=max(longest, SHORTEST_P)) + SECOND_MOTION + WOBBLE
+
+
+@dataclass(frozen=True)
+class Part:
+    """A term with its numbers."""
+
+    term: Term
+    size: float
+    time: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    """A model's best fit to each of several experiments. All arrays have one entry per experiment."""
+
+    sizes: dict[Term, np.ndarray]
+    times: dict[str, np.ndarray]
+    objective: np.ndarray
+
+    def size(self, term: Term) -> np.ndarray:
+        return self.sizes.get(term, np.zeros(len(self.objective)))
+
+    def time(self, name: str | None) -> np.ndarray:
+        return self.times.get(name or "", np.ones(len(self.objective)))
+
+    def parts(self) -> list[Part]:
+        """The first experiment's curve."""
+        return [
+            Part(term, float(size[0]), float(self.time(term.time)[0])) for term, size in self.sizes.items()
+        ]
+
+    def msd(self, lags: np.ndarray, exposure: float) -> np.ndarray:
+        """Each experiment's curve at these lags."""
+        curves = [
+            size[:, None] * term.shape(lags, self.time(term.time)[:, None], exposure)
+            for term, size in self.sizes.items()
+        ]
+        return np.sum(curves, axis=0)

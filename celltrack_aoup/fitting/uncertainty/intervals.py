@@ -1,0 +1,95 @@
+"""From a fit and its repeats to estimates with intervals."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.estimate import Estimate
+from ..model.scale import Scale
+from ..model.terms import Solutions
+from ..result import Curve, ModelComparison
+from .sources import ByCells, Spread
+
+Found = dict[str, Estimate]
+
+_NEVER_ZERO = ("D", "P", "speed", "D_slow", "D_conventional", "length_scale")
+# The power of D that each quantity grows by, when cells are more persistent and when they are faster.
+WITH_PERSISTENCE = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "length_scale": 0.5}
+_WITH_SPEED = {**WITH_PERSISTENCE, "D_fast": 1.0, "speed": 0.5}
+# The tail of a wider spread in P is more the log-normal's than the cells'.
+_WIDEST_SPREAD = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What either method finds, before it is judged what is resolved."""
+
+    curve: Curve
+    models: ModelComparison
+    sources: Sequence[Spread]
+    found: Found
+    diffusion: Found | None
+    """The estimates of plain diffusion, where it is the preferred model."""
+    measured_over_fitted: float
+    """The ratio of the two MSDs at the longest lag."""
+
+
+def estimate(
+    value: float, draws: Sequence[np.ndarray], sources: Sequence[Spread], positive: bool
+) -> Estimate:
+    """The value, with an interval that covers those from the draws of every source."""
+    ends = np.append(
+        [each.limits(value, drawn, positive) for each, drawn in zip(sources, draws, strict=True)], value
+    )
+    return Estimate(value, float(ends.min()), float(ends.max()), True)
+
+
+def estimates(
+    scale: Scale, best: Solutions, repeats: Sequence[Solutions], sources: Sequence[Spread]
+) -> Found:
+    """Every reported quantity. ``repeats`` holds the fits to the repeats of each source."""
+    draws = [scale.quantities(each) for each in repeats]
+    return {
+        name: estimate(value.item(), [each[name] for each in draws], sources, name in _NEVER_ZERO)
+        for name, value in scale.quantities(best).items()
+    }
+
+
+def covering(found: Found, *others: Found) -> Found:
+    """The values of ``found``, with intervals that cover those of the others too."""
+    return {
+        name: replace(
+            each,
+            low=min(one[name].low or 0.0 for one in (found, *others)),
+            high=max(one[name].high or 0.0 for one in (found, *others)),
+        )
+        for name, each in found.items()
+    }
+
+
+def across_the_bound(found: Found, without_error: Callable[[], Found]) -> Found:
+    """Where the position error may be 0, the intervals also cover those of the fit without it.
+
+    Resampling alone makes them too narrow on one side when the true error sits at its bound.
+    """
+    error = found["localization_error"]
+    return found if error.low or not error.high else covering(found, without_error())
+
+
+def with_unseen_fast_cells(found: Found, sources: Sequence[Spread]) -> Found:
+    """Raise the upper limits of what a few fast cells, which the sample may lack, would raise."""
+    factor = max((each.unseen_fast_cells() for each in sources if isinstance(each, ByCells)), default=1.0)
+    return _raised(found, factor, _WITH_SPEED)
+
+
+def with_persistent_cells(found: Found, spread_of_P: float) -> Found:
+    """Raise the upper limits by the ratio of the mean P to the median, which a single P misses."""
+    return _raised(found, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), WITH_PERSISTENCE)
+
+
+def _raised(found: Found, factor: float, powers: dict[str, float]) -> Found:
+    return {
+        name: replace(each, high=(each.high or 0.0) * factor ** powers.get(name, 0.0))
+        for name, each in found.items()
+    }

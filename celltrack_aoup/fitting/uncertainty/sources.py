@@ -1,0 +1,86 @@
+"""How much a fit would vary between repeats of the experiment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core import progress
+from ...core.seeds import seed_sequence
+from ...core.tracks import Tracks
+from ...curves.cell_curves import CellCurves, cell_curves
+from ..model.imitation import imitate
+from ..result import Curve
+from .bootstrap import Resampling, resample
+
+_SIMULATIONS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class ByCells:
+    """Repeats made by resampling the cells."""
+
+    curves: CellCurves
+    resampling: Resampling
+
+    def msd(self) -> np.ndarray:
+        return self.resampling.means(self.curves.sums, self.curves.pairs)
+
+    def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
+        return self.resampling.limits(draws)
+
+    def unseen_fast_cells(self) -> float:
+        """The factor by which the upper limit of a diffusion constant must rise.
+
+        A few fast cells make much of a population's D, and a small sample tends to lack them. Resampling
+        cannot bring them back, so the skewness is taken as that of a log-normal spread of this width. The
+        factor is then the second term of the Cornish-Fisher expansion of Student's t.
+        """
+        used = self.curves.pairs[:, 0] > 0
+        cell = np.unique(self.curves.lineage[used], return_inverse=True)[1]
+        sums, pairs = (np.bincount(cell, each[used, 0]) for each in (self.curves.sums, self.curves.pairs))
+        squared_error = np.sum((sums / max(sums.sum(), 1e-300) - pairs / pairs.sum()) ** 2)
+        return float(np.exp(3 * (2 * 1.96**2 + 1) / 6 * squared_error))
+
+
+@dataclass(frozen=True, eq=False)
+class BySimulation:
+    """Repeats simulated from the fitted curve, with the experiment's own track lengths and gaps."""
+
+    tracks: Tracks
+    lags: np.ndarray
+    curve: Curve
+    exposure: float
+    seed: int
+
+    def msd(self) -> np.ndarray:
+        seeds = progress.steps(
+            seed_sequence(self.seed, 1).spawn(_SIMULATIONS), "Simulating repeats", _SIMULATIONS
+        )
+        repeats = (imitate(self.tracks, self.curve, self.exposure, seed) for seed in seeds)
+        return np.array([cell_curves(each, self.lags).msd for each in repeats])
+
+    def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
+        """Percentiles. Few cells give biased fits, so a scale's limits also cover their mirror image in log."""
+        low, high = np.quantile(draws, [0.02, 0.98])
+        if positive and low > 0 and value > 0:
+            return min(low, value**2 / high), max(high, value**2 / low)
+        return low, high
+
+
+Spread = ByCells | BySimulation
+
+
+def spreads(tracks: Tracks, curves: CellCurves, curve: Curve, exposure: float, seed: int) -> list[Spread]:
+    """The sources of repeats, the leading one first. An interval must cover those of all of them.
+
+    Simulation cannot know how cells differ, so from three cells on their own spread is still consulted.
+    """
+    resampled = by_cells(curves, seed)
+    if resampled.resampling.has_enough_cells:
+        return [resampled]
+    simulated = BySimulation(tracks, curves.lags, curve, exposure, seed)
+    return [simulated, resampled] if resampled.resampling.cells >= 3 else [simulated]
+
+
+def by_cells(curves: CellCurves, seed: int) -> ByCells:
+    return ByCells(curves, resample(curves, np.random.default_rng(seed_sequence(seed, 0))))

@@ -1,0 +1,1 @@
+"""Bytes -> rows: files, archives, text and workbooks."""

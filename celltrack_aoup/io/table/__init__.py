@@ -1,0 +1,1 @@
+"""Rows -> values: the common table, its headings, and its numbers and times."""

@@ -1,0 +1,1 @@
+"""Roles -> Tracks: identities, lineages, calibration, the frame grid and the axis."""
