@@ -2,6 +2,11 @@
 
 Equation numbers are those of de Almeida et al., arXiv:2002.00051; docs/derivations.md derives the rest.
 Every form stays accurate for times far below P, where the textbook expressions cancel.
+
+References
+----------
+de Almeida, Giardini, Vainstein, Glazier and Thomas (2020), Exact solution for the Anisotropic Ornstein-Uhlenbeck
+Process, arXiv:2002.00051.
 """
 
 import numpy as np

@@ -1,9 +1,18 @@
-"""A mean or a difference of means with its uncertainty: Student's t for a number, and Box's F for a vector."""
+"""The tests that several stages share: Student's t, Box's F, Hotelling's T² and Fisher's combination.
 
+References
+----------
+Hotelling (1931), The generalization of Student's ratio, Annals of Mathematical Statistics 2, 360-378.
+
+Huynh and Feldt (1976), Estimation of the Box correction for degrees of freedom from sample data in randomized block
+and split-plot designs, Journal of Educational Statistics 1, 69-82.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import fdtrc, fdtri
+from scipy.special import chdtrc, fdtrc, fdtri
 
 LEVEL = 0.05
 POWER = 0.8
@@ -80,3 +89,20 @@ def welch_difference(one: Mean, other: Mean) -> Mean:
     spread = sum(side.variance**2 / min(side.freedom, _KNOWN_VARIANCE) for side in (one, other))
     freedom = (one.variance + other.variance) ** 2 / spread if spread else min(one.freedom, other.freedom)
     return Mean(one.value - other.value, one.covariance + other.covariance, freedom)
+
+
+def hotelling_p(mean: Mean) -> float:
+    """Hotelling's T² test of a true mean of zero. With infinite degrees of freedom, it is the χ² test."""
+    count = len(mean.value)
+    t_squared = mean.value @ np.linalg.pinv(mean.covariance, hermitian=True) @ mean.value
+    if mean.freedom == np.inf:
+        return float(chdtrc(count, t_squared))
+    freedom = mean.freedom - count + 1
+    return float(fdtrc(count, freedom, t_squared * freedom / (mean.freedom * count)))
+
+
+def fisher_combination(p_values: Sequence[float]) -> float:
+    """The p-value of several independent tests together; 1 without any."""
+    from scipy.stats import combine_pvalues
+
+    return float(combine_pvalues(np.maximum(p_values, 1e-300)).pvalue) if p_values else 1.0

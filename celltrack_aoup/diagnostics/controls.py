@@ -15,7 +15,6 @@ from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.sums import PairSums, ratio, squared_displacements
 from ..curves.tables import velocity_products
 from ..fitting.fit import Fitted
-from ..fitting.least_squares.objective import named
 from ..fitting.least_squares.weighted_msd import automatic_max_lag
 from ..fitting.likelihood.fisher_scoring import maximize
 from ..fitting.likelihood.steps import Likelihood, trusted_spots
@@ -148,7 +147,7 @@ class _Lab:
         else:
             curves = cell_curves(control, self.problem.curves.lags)
             problem = Problem.of(control, curves.at(curves.pairs.sum(axis=0) > 0), self.problem.settings)
-            found = problem.scale.quantities(named(problem.weights.scan(problem.msd, problem.terms)))
+            found = problem.scale.quantities(problem.weights.scan(problem.msd, problem.model))
         return {name: found[name].item() for name in "DPS"}
 
     def without_fast_diffusion(self) -> Curve:
@@ -162,9 +161,7 @@ class _Lab:
             problem = Problem.of(
                 problem.tracks, problem.curves, replace(problem.settings, localization_error=None)
             )
-        return problem.scale.curve(
-            named(problem.weights.scan(problem.msd, replace(problem.terms, fast=False)))
-        )
+        return problem.scale.curve(problem.weights.scan(problem.msd, problem.model - FAST_DIFFUSION))
 
 
 def _sample(tracks: Tracks, curves: CellCurves, seed: int) -> Tracks:

@@ -8,8 +8,8 @@ from ..curves.cell_curves import cell_curves
 from ..curves.sums import distances, ratio
 from ..fitting.fit import Fitted
 from ..fitting.least_squares.msd_covariance import msd_covariance
-from ..fitting.least_squares.objective import Terms, named
 from ..fitting.least_squares.weighted_msd import CurveFit, loosened
+from ..fitting.model.terms import modified_furth
 from ..fitting.result import Fit
 
 _FEWEST_SPOTS = 30
@@ -76,7 +76,7 @@ def _fits(tracks: Tracks, fitted: Fitted) -> dict[str, np.ndarray]:
     usable *= long_enough & (tracks.counts >= _FEWEST_SPOTS) & (usable >= _FEWEST_LAGS)
     scale = problem.scale
     exposure = problem.weights.exposure
-    pooled = problem.weights.scan(curves.msd / scale.squared_length, problem.terms)[0]
+    pooled = problem.weights.scan(curves.msd / scale.squared_length, problem.model)
     for count in np.unique(usable[usable > 0]):
         rows = np.flatnonzero(usable == count)
         lags = curves.lags[:count]
@@ -84,7 +84,7 @@ def _fits(tracks: Tracks, fitted: Fitted) -> dict[str, np.ndarray]:
         msd = curves.sums[rows, :count] / curves.pairs[rows, :count] / scale.squared_length
         weights = CurveFit(lags, exposure, loosened(covariance, 0.01))
         found = scale.quantities(
-            named(weights.scan(msd, Terms(offset=scale.offset(fit.curve.localization_error))))
+            weights.scan(msd, modified_furth(scale.offset(fit.curve.localization_error)))
         )
         frames = found["P"] / tracks.frame_interval
         inside = (found["D"] > 0) & (frames >= 1) & (frames <= tracks.spans[rows] / 3)

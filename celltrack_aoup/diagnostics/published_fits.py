@@ -9,16 +9,16 @@ from ..core.tracks import Tracks
 from ..curves.cell_curves import CellCurves
 from ..fitting.curve.best_fit import best_fit
 from ..fitting.fit import fit_with
-from ..fitting.least_squares.objective import Terms, named
 from ..fitting.least_squares.weighted_msd import weighted_fit
+from ..fitting.model.terms import PERSISTENT, Model
 from ..fitting.problem import Problem
 from ..fitting.result import Fit, PlainFurth
 from ..fitting.settings import Settings
 from ..fitting.uncertainty import resolvability
 from ..fitting.uncertainty.intervals import estimates
-from ..fitting.uncertainty.sources import spreads
+from ..fitting.uncertainty.sources import bootstraps
 
-_PLAIN = Terms(fast=False, offset=0.0)
+_PLAIN = Model() + PERSISTENT
 _NAMES = ("D_conventional", "P", "speed")
 
 
@@ -33,18 +33,18 @@ def _plain_furth(problem: Problem, papers: Fit) -> PlainFurth:
     settings = problem.settings
     weights = weighted_fit(problem.curves, problem.msd, problem.exposure, _PLAIN)
     best = best_fit(weights, problem.msd, _PLAIN)
-    curve = scale.curve(named(best))
-    sources = spreads(problem.tracks, problem.curves, curve, settings.exposure, settings.seed)
+    curve = scale.curve(best)
+    sources = bootstraps(problem.tracks, problem.curves, curve, settings.exposure, settings.seed)
     refits = [
-        named(weights.surface(source.msd() / scale.squared_length, weights.grid(best)).minimum(_PLAIN))
+        weights.objective(source.msd() / scale.squared_length, weights.grid(best)).minimum(_PLAIN)
         for source in sources
     ]
-    judged = resolvability.judged(
-        estimates(scale, named(best), refits, sources), curve, problem.tracks, False
+    mark_resolved = resolvability.mark_resolved(
+        estimates(scale, best, refits, sources), curve, problem.tracks, False
     )
     if papers.models and papers.models.preferred == "diffusion":
-        judged |= dict.fromkeys(("P", "speed"), Estimate(reason=papers.P.reason))
+        mark_resolved |= dict.fromkeys(("P", "speed"), Estimate(reason=papers.P.reason))
     moving = problem.msd > 0
     miss = float(np.abs(weights.curve(best)[moving] / problem.msd[moving] - 1).max())
-    D, P, speed = (judged[name] for name in _NAMES)
+    D, P, speed = (mark_resolved[name] for name in _NAMES)
     return PlainFurth(units=papers.units, D_conventional=D, P=P, speed=speed, largest_deviation=miss)

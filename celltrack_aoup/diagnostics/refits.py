@@ -82,7 +82,7 @@ def _apart(one: Estimate, other: Estimate) -> bool:
     return any((a.low or 0) > b.high for a, b in ((one, other), (other, one)) if b.high is not None)
 
 
-def weighed(quality: Sequence[Notice], fit: Fit, found: Sequence[Refit]) -> list[Notice]:
+def relevant_warnings(quality: Sequence[Notice], fit: Fit, found: Sequence[Refit]) -> list[Notice]:
     """The warnings, each with what its remedy changes here. Those that matter most come first."""
     by_change = {each.change: each for each in found}
     notices = [

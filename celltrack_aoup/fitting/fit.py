@@ -20,8 +20,8 @@ from .problem import Problem, curves_to_fit
 from .result import Fit
 from .settings import FEWEST_LAGS, Settings, settings_for
 from .uncertainty import resolvability
-from .uncertainty.intervals import Found, Outcome, with_unseen_fast_cells
-from .uncertainty.sources import BySimulation
+from .uncertainty.intervals import Estimates, Outcome, with_unseen_fast_cells
+from .uncertainty.sources import ParametricBootstrap
 from .wording import warnings_of
 
 _NAMES = ("D", "P", "S", "speed", "localization_error", "D_fast", "D_slow", "D_conventional", "length_scale")
@@ -101,9 +101,13 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
     problem = pieces or Problem.of(tracks, curves, settings)
     likelihood = LikelihoodFit(problem) if settings.method == "likelihood" else None
     outcome = likelihood.outcome() if likelihood else fit_the_curve(problem)
-    estimates: dict[str, Any] = _judged(outcome, problem, blank.cells)
+    estimates: dict[str, Any] = _marked_estimates(outcome, problem, blank.cells)
     intervals = (
-        "simulation" if isinstance(outcome.sources[0], BySimulation) else "pieces" if pieces else "cells"
+        "simulation"
+        if isinstance(outcome.sources[0], ParametricBootstrap)
+        else "pieces"
+        if pieces
+        else "cells"
     )
     blank = replace(blank, lags=tuple(problem.curves.lags.tolist()))
     result = replace(blank, intervals=intervals, curve=outcome.curve, models=outcome.models, **estimates)
@@ -145,7 +149,7 @@ def _obstacle(curves: CellCurves) -> str | None:
     return None
 
 
-def _judged(outcome: Outcome, problem: Problem, cells: int) -> Found:
+def _marked_estimates(outcome: Outcome, problem: Problem, cells: int) -> Estimates:
     """The estimates, each marked as a measurement or given the reason why it is none."""
     found = outcome.diffusion or outcome.found
     if problem.settings.method == "likelihood" or cells < _MANY_CELLS:
@@ -154,7 +158,7 @@ def _judged(outcome: Outcome, problem: Problem, cells: int) -> Found:
         found = resolvability.without_persistence(found, outcome.found, outcome.models)
     else:
         has_S = outcome.models.preferred == "modified_furth"
-        found = resolvability.judged(found, outcome.curve, problem.tracks, has_S)
+        found = resolvability.mark_resolved(found, outcome.curve, problem.tracks, has_S)
         found = resolvability.unless_contradicted(found, outcome.models, outcome.measured_over_fitted)
     if (fixed := problem.settings.localization_error) is not None:
         found["localization_error"] = Estimate(fixed, fixed, fixed, True)

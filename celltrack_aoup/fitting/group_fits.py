@@ -13,16 +13,23 @@ import numpy as np
 from ..core.estimate import Estimate
 from ..curves.cell_curves import CellCurves
 from .fit import Fitted
-from .least_squares.objective import named
 from .likelihood.drift import drifts
 from .likelihood.fisher_scoring import Maximum, maximize
-from .likelihood.score_tests import FIXED_SEED, resampled_slopes
-from .model.terms import DRIFT_SPREAD, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
+from .likelihood.score_tests import FIXED_SEED, resampled_scores
+from .model.terms import (
+    DRIFT_SPREAD,
+    PERSISTENT,
+    POSITION_ERROR,
+    SECOND_MOTION,
+    Model,
+    Solutions,
+    modified_furth,
+)
 from .problem import Problem
 from .result import Fit
-from .uncertainty.intervals import Found, estimate, estimates, with_unseen_fast_cells
-from .uncertainty.resolvability import by_width
-from .uncertainty.sources import ByCells, by_cells
+from .uncertainty.intervals import Estimates, estimate, estimates, with_unseen_fast_cells
+from .uncertainty.resolvability import resolved_by_width
+from .uncertainty.sources import CellBootstrap, cell_bootstrap
 
 SHARED_FIT_NAMES = ("D", "P", "S", "speed", "D_slow", "length_scale")
 # A group's P stays within this factor of the pooled one, and this many times above the transient's time.
@@ -36,7 +43,7 @@ _ANOTHER_MOTION = (
 )
 _Z = 1.959964
 
-_FitGroup = Callable[[np.ndarray], Found]
+_FitGroup = Callable[[np.ndarray], Estimates]
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,7 @@ def _by_likelihood(problem: Problem, pooled: Maximum, persistent: bool) -> _FitG
     model = _with_known_shape(pooled)
     P = float(pooled.solution.time("P")[0])
 
-    def fit_group(chosen: np.ndarray) -> Found:
+    def fit_group(chosen: np.ndarray) -> Estimates:
         curves = _curves_of(problem.curves, chosen)
         if not (pooled.likelihood.steps_per_track[chosen].any() and curves.pairs.any()):
             return {}
@@ -92,25 +99,27 @@ def _by_likelihood(problem: Problem, pooled: Maximum, persistent: bool) -> _FitG
         )
         start = likelihood.expand(pooled.expansion.parts, pooled.expansion.velocity)
         own = maximize(likelihood, model, start, pooled.drifting)
-        source = by_cells(curves, FIXED_SEED)
-        repeats = own.refit(resampled_slopes(source, own))
-        fitted = _with_intervals(problem, own.solution, repeats, source)
+        source = cell_bootstrap(curves, FIXED_SEED)
+        resamples = own.refit(resampled_scores(source, own))
+        fitted = _with_intervals(problem, own.solution, resamples, source)
         if persistent and abs(np.log(own.solution.times["P"][0] / P)) > np.log(_FARTHEST_P) - 1e-6:
             fitted |= dict.fromkeys(
                 ("D", "P", "S", "speed", "length_scale"), Estimate(reason=_ANOTHER_MOTION)
             )
         if DRIFT_SPREAD in model.terms:
-            fitted["drift_spread"] = _drift_spread(problem, own.solution, repeats, source)
+            fitted["drift_spread"] = _drift_spread(problem, own.solution, resamples, source)
         return fitted | ({"drift_speed": drifts(own, problem.scale)[1]} if own.drifting else {})
 
     return fit_group
 
 
-def _drift_spread(problem: Problem, best: Solutions, repeats: Solutions, source: ByCells) -> Estimate:
+def _drift_spread(problem: Problem, best: Solutions, resamples: Solutions, source: CellBootstrap) -> Estimate:
     value = problem.scale.drift_spread(best).item()
     if source.resampling.cells < _FEWEST_CELLS:
         return Estimate(value, reason=_TOO_FEW)
-    return by_width("drift_spread", estimate(value, [problem.scale.drift_spread(repeats)], [source], False))
+    return resolved_by_width(
+        "drift_spread", estimate(value, [problem.scale.drift_spread(resamples)], [source], False)
+    )
 
 
 def _with_known_shape(pooled: Maximum) -> Model:
@@ -129,9 +138,10 @@ def _with_known_shape(pooled: Maximum) -> Model:
 def _by_curve(problem: Problem, pooled: Fit, persistent: bool) -> _FitGroup:
     assert pooled.models is not None
     error = pooled.models.curves["modified_furth" if persistent else "diffusion"].localization_error
-    terms = replace(problem.terms, offset=problem.scale.offset(error), persistent=persistent)
+    model = modified_furth(problem.scale.offset(error))
+    model = model if persistent else model - PERSISTENT
 
-    def fit_group(chosen: np.ndarray) -> Found:
+    def fit_group(chosen: np.ndarray) -> Estimates:
         curves = _curves_of(problem.curves, chosen)
         reached = curves.pairs.sum(axis=0) > 0
         if reached.sum() < 3:
@@ -140,12 +150,11 @@ def _by_curve(problem: Problem, pooled: Fit, persistent: bool) -> _FitGroup:
         weights = replace(
             problem.weights, lags=curves.lags, covariance=problem.weights.covariance[np.ix_(reached, reached)]
         )
-        source = by_cells(curves, FIXED_SEED)
-        best, repeats = (
-            named(weights.scan(msd / problem.scale.squared_length, terms))
-            for msd in (curves.msd, source.msd())
+        source = cell_bootstrap(curves, FIXED_SEED)
+        best, resamples = (
+            weights.scan(msd / problem.scale.squared_length, model) for msd in (curves.msd, source.msd())
         )
-        return _with_intervals(problem, best, repeats, source)
+        return _with_intervals(problem, best, resamples, source)
 
     return fit_group
 
@@ -155,9 +164,11 @@ def _curves_of(curves: CellCurves, chosen: np.ndarray) -> CellCurves:
     return replace(curves, **{name: getattr(curves, name)[chosen] for name in per_track})
 
 
-def _with_intervals(problem: Problem, best: Solutions, repeats: Solutions, source: ByCells) -> Found:
+def _with_intervals(
+    problem: Problem, best: Solutions, resamples: Solutions, source: CellBootstrap
+) -> Estimates:
     if source.resampling.cells < _FEWEST_CELLS:
         values = problem.scale.quantities(best)
         return {name: Estimate(values[name].item(), reason=_TOO_FEW) for name in SHARED_FIT_NAMES}
-    resampled = with_unseen_fast_cells(estimates(problem.scale, best, [repeats], [source]), [source])
-    return {name: by_width(name, resampled[name]) for name in SHARED_FIT_NAMES}
+    resampled = with_unseen_fast_cells(estimates(problem.scale, best, [resamples], [source]), [source])
+    return {name: resolved_by_width(name, resampled[name]) for name in SHARED_FIT_NAMES}

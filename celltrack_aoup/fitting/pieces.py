@@ -1,4 +1,4 @@
-"""A few very long tracks, whose repeats would take hours to simulate, are resampled in pieces instead."""
+"""A few very long tracks, whose resamples would take hours to simulate, are resampled in pieces instead."""
 
 from dataclasses import replace
 
@@ -8,7 +8,6 @@ from ..core.messages import InputError
 from ..core.refilming import cut_into
 from ..core.tracks import Tracks
 from ..curves.cell_curves import CellCurves
-from .least_squares.objective import LOG_P
 from .problem import Problem, curves_to_fit
 from .settings import Settings
 from .uncertainty.bootstrap import enough_cells
@@ -48,7 +47,7 @@ def in_pieces(tracks: Tracks, curves: CellCurves, settings: Settings) -> Problem
 
 def _rough_P(problem: Problem) -> float:
     """In frames."""
-    return float(np.exp(problem.weights.scan(problem.msd, problem.terms)[0, LOG_P]))
+    return float(problem.weights.scan(problem.msd, problem.model).times["P"][0])
 
 
 def _has_enough_cells(tracks: Tracks) -> bool:

@@ -12,9 +12,9 @@ from ..curves.lags import ladder
 from ..quality.field import Field, field_that_loses_cells
 from ..quality.steps import Steps
 from .least_squares.msd_covariance import msd_covariance
-from .least_squares.objective import Terms
 from .least_squares.weighted_msd import CurveFit, automatic_max_lag, weighted_fit
 from .model.scale import Scale
+from .model.terms import Model, modified_furth
 from .settings import Settings
 
 
@@ -26,17 +26,17 @@ class Problem:
     curves: CellCurves
     settings: Settings
     scale: Scale
-    terms: Terms
+    model: Model
     msd: np.ndarray
     weights: CurveFit
 
     @classmethod
     def of(cls, tracks: Tracks, curves: CellCurves, settings: Settings) -> "Problem":
         scale = Scale(float(curves.msd[curves.msd > 0][0]), tracks.frame_interval, tracks.dimensions)
-        terms = Terms(offset=scale.offset(settings.localization_error))
+        model = modified_furth(scale.offset(settings.localization_error))
         msd = curves.msd / scale.squared_length
-        weights = weighted_fit(curves, msd, settings.exposure / tracks.frame_interval, terms)
-        return cls(tracks, curves, settings, scale, terms, msd, weights)
+        weights = weighted_fit(curves, msd, settings.exposure / tracks.frame_interval, model)
+        return cls(tracks, curves, settings, scale, model, msd, weights)
 
     @property
     def exposure(self) -> float:
@@ -46,7 +46,7 @@ class Problem:
     @cached_property
     def model_errors(self) -> np.ndarray:
         """Per lag, the relative standard error of the MSD, for a Gaussian process with this MSD and these tracks."""
-        rough = self.weights.scan(self.msd, Terms())[0]
+        rough = self.weights.scan(self.msd, modified_furth(None))
         covariance = msd_covariance(
             self.curves.lags, rough, self.exposure, self.curves.spans, self.curves.counts
         )

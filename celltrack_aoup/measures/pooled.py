@@ -1,4 +1,10 @@
-"""The measures of a group of cells, with intervals from the spread between them."""
+"""The measures of a group of cells, with intervals from the spread between them.
+
+References
+----------
+Gorelik and Gautreau (2014), Quantitative and unbiased analysis of directional persistence in cell migration, Nature
+Protocols 9, 1931-1943.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -2,6 +2,11 @@
 
 Comparing MSD∥ with MSD⊥ would say yes for any polarized mover. Instead the steps along and across the axis are
 separated into persistent motion, diffusion, and the jitter and wobble of the centroid.
+
+References
+----------
+de Almeida, Giardini, Vainstein, Glazier and Thomas (2020), Exact solution for the Anisotropic Ornstein-Uhlenbeck
+Process, arXiv:2002.00051.
 """
 
 from dataclasses import fields, replace

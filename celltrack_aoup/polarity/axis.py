@@ -17,13 +17,13 @@ _LONGEST_LAG = 32
 _LEG = 4
 
 
-def with_repeats(resampling: Resampling, totals: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+def with_resamples(resampling: Resampling, totals: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """The pooled mean in row 0, then that of each resampled experiment. The inputs have a row per track."""
     return np.vstack([totals.sum(axis=0) / pairs.sum(axis=0), resampling.means(totals, pairs)])
 
 
 def spot_mean(tracks: Tracks, resampling: Resampling, values: np.ndarray) -> np.ndarray | None:
-    """``with_repeats`` for one value per spot, NaN where it has none."""
+    """``with_resamples`` for one value per spot, NaN where it has none."""
     known = np.isfinite(values)
     if not known.any():
         return None
@@ -31,7 +31,7 @@ def spot_mean(tracks: Tracks, resampling: Resampling, values: np.ndarray) -> np.
         np.add.reduceat(each, tracks.offsets[:-1])[:, None]
         for each in (np.where(known, values, 0), 1.0 * known)
     )
-    return with_repeats(resampling, totals, counts)[:, 0]
+    return with_resamples(resampling, totals, counts)[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def turning(tracks: Tracks, phase: np.ndarray, resampling: Resampling) -> Turnin
     found: PairSums = sums.products(tracks, np.column_stack([np.cos(phase), np.sin(phase)]), lags)
     pairs = found.dense(found.pairs)
     seen = pairs.sum(axis=0) > 0
-    memory = with_repeats(resampling, found.dense(found.sums[0])[:, seen], pairs[:, seen])
+    memory = with_resamples(resampling, found.dense(found.sums[0])[:, seen], pairs[:, seen])
     spread = memory[1:].std(axis=0)
     clear = (memory[0] > 5 * spread) & (memory[0] > 0.1 * memory[0, :1]) & (spread > 1e-12)
     count = int(np.cumprod(clear).sum())

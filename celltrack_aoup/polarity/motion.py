@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel
 
+from ..fitting.uncertainty.resolvability import is_misfit
 from .axis import Turning
 from .self_checks import Checker
 from .separation import Parts, Separator
@@ -26,9 +27,6 @@ SMOOTH_TIMES = (1.0, 2.0)
 _LEAST_ALIGNMENT = 0.05
 # A sideways step that is tied to the turn is shrunk by a further 1.5 k; see docs/derivations.md.
 _COUPLED_SHRINKING = 1.5
-# A fit is poor only if its miss is both beyond chance and this large a share of the MSD. Many cells show any miss.
-_MISFIT_LEVEL = 0.01
-_MISFIT_SIZE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,7 +197,7 @@ class Motion:
             as_large = ((white[1:] - white[0]) ** 2).sum(axis=1) >= white[0] @ white[0]
             chances.append(float(np.mean(np.append(as_large, True))))
             misses.append(np.max(np.abs(_msd(residuals[0])) / np.maximum(_msd(self.variance), 1e-300)))
-        return max(chances), bool(max(chances) >= _MISFIT_LEVEL or min(misses) < _MISFIT_SIZE)
+        return max(chances), not is_misfit(max(chances), min(misses))
 
 
 def at_least_zero(amounts: np.ndarray) -> np.ndarray:

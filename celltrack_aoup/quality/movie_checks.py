@@ -2,9 +2,10 @@
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.special import fdtrc, stdtrit
+from scipy.special import stdtrit
 
 from ..core.estimate import duration
+from ..core.significance import Mean, hotelling_p
 from ..core.tracks import Tracks, keep_spots
 from ..curves.sums import distances
 from .curation import shortest_ids
@@ -41,10 +42,8 @@ def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
         return False
     expected = np.outer(spans, net.sum(axis=0) / spans.sum())
     scatter = (net - expected).T @ (net - expected) + 1e-12 * np.sum(net**2) * np.eye(2)
-    statistic = net.sum(axis=0) @ np.linalg.pinv(scatter) @ net.sum(axis=0) * (n - 2) / (2 * n)
-    return bool(
-        fdtrc(2, n - 2, statistic) < ALARM_LEVEL / tests and np.sum(expected**2) > 0.03 * np.sum(net**2)
-    )
+    p = hotelling_p(Mean(net.mean(axis=0), scatter / (n * (n - 1)), n - 1))
+    return bool(p < ALARM_LEVEL / tests and np.sum(expected**2) > 0.03 * np.sum(net**2))
 
 
 def _shaking(steps: Steps, spots: slice) -> bool:

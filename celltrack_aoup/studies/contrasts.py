@@ -1,4 +1,10 @@
-"""One parameter's contrasts: which repeats count, and what their difference says."""
+"""One parameter's contrasts: which repeats count, and what their difference says.
+
+References
+----------
+Lord, Velle, Mullins and Fritz-Laylin (2020), SuperPlots: communicating reproducibility and variability in cell
+biology, Journal of Cell Biology 219, e202001064.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -91,14 +91,14 @@ class Fits:
 def _value(name: str, pool: FittedPool, group: str | None) -> Value:
     """Of one group in the pool; with None, of the whole pool."""
     result = pool.result
-    pooled, comparable = _judged(name, result.fit)
+    pooled, comparable = _estimate_if_comparable(name, result.fit)
     if group is None or not result.groups:
         return of_fit(name, pooled, pooled, comparable)
     value = of_fit(name, result.groups[group].get(name, _NOT_MEASURED), pooled, comparable)
     return replace(value, shared_error=result.shared_errors.get(name, 0.0), shared_by=pool)
 
 
-def _judged(name: str, fit: Fit) -> tuple[Estimate, bool]:
+def _estimate_if_comparable(name: str, fit: Fit) -> tuple[Estimate, bool]:
     """The pooled fit's estimate, and whether it lets the parameter be compared.
 
     An S or a drift near zero is a finding. But D, S and the speed belong to the motion that P names, and without a

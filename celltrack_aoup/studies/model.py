@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
 from ..core.messages import Notice
+from ..core.significance import fisher_combination
 from ..fitting.likelihood.term_selection import TERMS, UNDECIDED_BELOW, USED_BELOW
 from ..fitting.result import Fit
 from .movie import Reduced
@@ -48,8 +48,7 @@ def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
 
 def _combined_p(term: str, fits: list[Fit]) -> float:
     """Fisher's combination of the movies that tested the term."""
-    p = np.maximum([each.p_terms[term] for each in fits if term in each.p_terms], 1e-300)
-    return float(chdtrc(2 * len(p), -2 * np.log(p).sum())) if len(p) else 1.0
+    return fisher_combination([fit.p_terms[term] for fit in fits if term in fit.p_terms])
 
 
 def _called_for(term: str, fits: list[Fit], by_condition: list[list[Fit]]) -> bool:

@@ -1,4 +1,12 @@
-"""What is compared, on which scale, and how a contrast is recorded."""
+"""What is compared, on which scale, and how a contrast is recorded.
+
+References
+----------
+Holm (1979), A simple sequentially rejective multiple test procedure, Scandinavian Journal of Statistics 6, 65-70.
+
+Benjamini and Hochberg (1995), Controlling the false discovery rate, Journal of the Royal Statistical Society B 57,
+289-300.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

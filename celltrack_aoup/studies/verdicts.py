@@ -2,6 +2,10 @@
 
 Movies that were filmed alike share one test. Such tests are averaged, and their intervals joined by the method of
 variance estimates recovery (Zou and Donner 2008). Replicates that disagree widen the result.
+
+References
+----------
+DerSimonian and Laird (1986), Meta-analysis in clinical trials, Controlled Clinical Trials 7, 177-188.
 """
 
 from collections import Counter

@@ -1,7 +1,6 @@
 """Work runs in processes of its own, so that it can be cancelled, and so that its failure leaves the server standing."""
 
 import math
-import multiprocessing
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -12,7 +11,7 @@ from typing import Any, TypeVar
 from ..core import progress
 from ..core.installation import libraries_explained
 from ..core.messages import InputError
-from ..workflows.workers import start_worker
+from ..workflows.workers import Worker
 from .wording import refusal
 
 T = TypeVar("T")
@@ -22,24 +21,11 @@ _MOST_IDLE = 3
 _LOST = "The work ended early, perhaps because the computer ran out of memory. Your files are still here; try fewer at a time."
 
 
-class _Worker:
-    def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, other = context.Pipe()
-        self.process = context.Process(target=_work, args=[other])
-        self.process.start()
-        other.close()
-
-    def end(self) -> None:
-        self.process.kill()
-        self.process.join()
-
-
 @dataclass
 class Job:
     """``state`` is what the page polls: ``running``, ``done``, ``failed`` or ``cancelled``, with what belongs to that."""
 
-    worker: _Worker
+    worker: Worker
     state: dict[str, Any] = field(default_factory=lambda: {"status": "running", "label": "Starting"})
     lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -66,14 +52,14 @@ class Workers:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._idle = [_Worker()]
+        self._idle = [Worker(_work)]
         self._jobs: list[Job] = []
 
     def start(self, task: str, arguments: dict[str, Any]) -> Job:
         with self._lock:
             self._idle = [each for each in self._idle if each.process.is_alive()]
-            job = Job(self._idle.pop() if self._idle else _Worker())
-            self._idle = self._idle or [_Worker()]
+            job = Job(self._idle.pop() if self._idle else Worker(_work))
+            self._idle = self._idle or [Worker(_work)]
             self._jobs = [*(each for each in self._jobs if each.state["status"] == "running"), job]
         threading.Thread(target=self._follow, args=[job, task, arguments], daemon=True).start()
         return job
@@ -132,7 +118,6 @@ def _tasks() -> Mapping[str, Callable[..., Any]]:
 
 
 def _work(pipe: Any) -> None:
-    start_worker()
     with suppress(InputError):  # The first task meets the same failure, and reports it.
         _tasks()
     with suppress(EOFError, BrokenPipeError):

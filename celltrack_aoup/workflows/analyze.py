@@ -20,7 +20,7 @@ from ..diagnostics.controls import check_runs, run_controls
 from ..diagnostics.fitted_curves import fit_tables, with_lost_cells
 from ..diagnostics.per_cell import cell_table
 from ..diagnostics.published_fits import published_fits
-from ..diagnostics.refits import design_warnings, refit_table, refits, weighed
+from ..diagnostics.refits import design_warnings, refit_table, refits, relevant_warnings
 from ..fitting.fit import fit_with
 from ..fitting.problem import curves_to_fit
 from ..fitting.settings import Settings, settings_for
@@ -159,7 +159,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
             *design_warnings(fitted.fit, sensitivity),
             *tracks.warnings,
             *fitted.fit.warnings,
-            *weighed(quality, fitted.fit, sensitivity),
+            *relevant_warnings(quality, fitted.fit, sensitivity),
             *(anisotropy.warnings if anisotropy else ()),
             *([_OVERLAP] if options.overlap else []),
         ),

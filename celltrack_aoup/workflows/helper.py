@@ -1,12 +1,11 @@
 """A second process for a command, which loads its libraries while the command loads its own, and then shares the work."""
 
-import multiprocessing
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
-from .workers import leave_unguarded_script, start_worker, usual_jobs
+from .workers import Worker, leave_unguarded_script, usual_jobs
 
 
 class Helper:
@@ -42,19 +41,14 @@ def helper(module: str | None) -> Iterator[Helper]:
     if module is None or usual_jobs() < 2:
         yield ALONE
         return
-    context = multiprocessing.get_context("spawn")
-    pipe, other = context.Pipe()
-    process = context.Process(target=_serve, args=[other, module], daemon=True)
-    process.start()
-    other.close()
+    worker = Worker(_serve, module, daemon=True)
     try:
-        yield Helper(pipe)
+        yield Helper(worker.pipe)
     finally:
-        process.kill()
+        worker.end()
 
 
 def _serve(pipe: Any, module: str) -> None:
-    start_worker()
     # A library that cannot be loaded here fails in the command too, which explains it.
     with suppress(OSError, EOFError, ImportError):
         import_module(f"..{module}", __package__)

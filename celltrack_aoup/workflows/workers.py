@@ -1,4 +1,4 @@
-"""Where a study's jobs run: in this process, in several, on any executor, or on a Dask cluster."""
+"""Further processes: an executor or a Dask cluster for a study's jobs, and the single worker of a command or the page."""
 
 import atexit
 import gc
@@ -6,9 +6,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 from ..core.messages import InputError
 from .cluster import cluster_at
@@ -47,9 +48,32 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
         yield executor
 
 
+class Worker:
+    """A process that serves one end of a pipe. Unlike those of an executor, it can be ended in the middle of a job."""
+
+    def __init__(self, serve: Callable[..., None], *arguments: Any, daemon: bool = False) -> None:
+        """The process calls ``serve(pipe, *arguments)``. A daemon can start no processes of its own."""
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=[serve, far_end, *arguments], daemon=daemon)
+        self.process.start()
+        far_end.close()
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+
+
+def _serve(serve: Callable[..., None], *arguments: Any) -> None:
+    start_worker()
+    serve(*arguments)
+
+
 def leave_unguarded_script() -> None:
     """End a new worker that finds itself running the user's script again. Its parent will notice."""
-    if getattr(multiprocessing.current_process(), "_inheriting", False):
+    # A spawned process gets its name before it runs the script, and learns of its parent only afterwards.
+    is_spawned = multiprocessing.current_process().name.startswith("SpawnProcess-")
+    if is_spawned and multiprocessing.parent_process() is None:
         os._exit(1)
 
 

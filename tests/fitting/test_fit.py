@@ -11,6 +11,7 @@ from celltrack_aoup.core.options import FitOptions
 from celltrack_aoup.curves.cell_curves import cell_curves, pool_curves
 from celltrack_aoup.fitting.fit import fit_curves
 from celltrack_aoup.fitting.least_squares.msd_covariance import msd_covariance
+from celltrack_aoup.fitting.model.terms import FAST_DIFFUSION, PERSISTENT, Solutions
 from celltrack_aoup.fitting.problem import Problem, curves_to_fit
 from celltrack_aoup.fitting.result import Curve
 from celltrack_aoup.fitting.settings import settings_for
@@ -57,7 +58,10 @@ def test_the_weights_match_the_scatter_of_simulated_curves():
     model, lags = ct.IsotropicOU(0.5, 4, 0.2), np.array([1, 3, 8])
     tracks = ct.simulate(model, 20_000, 30, 1.0)
     curves = cell_curves(tracks, lags)
-    expected = msd_covariance(lags, np.array([1, 0.25, 0, np.log(4)]), 0, tracks.spans[:1], tracks.counts[:1])
+    truth = Solutions(
+        {PERSISTENT: np.array([1]), FAST_DIFFUSION: np.array([0.25])}, {"P": np.array([4])}, np.zeros(1)
+    )
+    expected = msd_covariance(lags, truth, 0, tracks.spans[:1], tracks.counts[:1])
     np.testing.assert_allclose(np.cov((curves.sums / curves.pairs).T), expected, rtol=0.08)
 
 

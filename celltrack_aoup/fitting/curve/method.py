@@ -1,17 +1,15 @@
-"""The curve fit from start to end: the best curve, its repeats, and the choice of model."""
-
-from dataclasses import replace
+"""The curve fit from start to end: the best curve, its resamples, and the choice of model."""
 
 import numpy as np
 
-from ..least_squares.objective import OBJECTIVE, Terms, named
 from ..least_squares.weighted_msd import CurveFit
 from ..model.scale import Scale
+from ..model.terms import FAST_DIFFUSION, PERSISTENT, Model, Solutions, with_known_error
 from ..problem import Problem
 from ..result import ModelComparison
-from ..uncertainty.intervals import Found, Outcome, across_the_bound, estimates
-from ..uncertainty.resolvability import compared
-from ..uncertainty.sources import spreads
+from ..uncertainty.intervals import Estimates, Outcome, across_the_bound, estimates
+from ..uncertainty.resolvability import preferred_model
+from ..uncertainty.sources import bootstraps
 from .best_fit import best_fit
 
 
@@ -19,23 +17,23 @@ def fit_the_curve(problem: Problem) -> Outcome:
     scale = problem.scale
     weights = problem.weights
     settings = problem.settings
-    best = best_fit(weights, problem.msd, problem.terms)
-    curve = scale.curve(named(best))
-    sources = spreads(problem.tracks, problem.curves, curve, settings.exposure, settings.seed)
-    repeats = [source.msd() / scale.squared_length for source in sources]
-    models = compare_models(weights, problem.msd, repeats[0], problem.terms, scale)
+    best = best_fit(weights, problem.msd, problem.model)
+    curve = scale.curve(best)
+    sources = bootstraps(problem.tracks, problem.curves, curve, settings.exposure, settings.seed)
+    resamples = [source.msd() / scale.squared_length for source in sources]
+    models = compare_models(weights, problem.msd, resamples[0], problem.model, scale)
 
-    surfaces = [weights.surface(each, weights.grid(best)) for each in repeats]
+    objectives = [weights.objective(msd, weights.grid(best)) for msd in resamples]
 
-    def with_intervals(solution: np.ndarray, terms: Terms) -> Found:
-        return estimates(scale, named(solution), [named(each.minimum(terms)) for each in surfaces], sources)
+    def with_intervals(solution: Solutions, model: Model) -> Estimates:
+        return estimates(scale, solution, [objective.minimum(model) for objective in objectives], sources)
 
-    found = with_intervals(best, problem.terms)
-    found = across_the_bound(found, lambda: with_intervals(best, replace(problem.terms, offset=0.0)))
+    found = with_intervals(best, problem.model)
+    found = across_the_bound(found, lambda: with_intervals(best, with_known_error(problem.model, 0.0)))
     diffusion = None
     if models.preferred == "diffusion":
-        plain = replace(problem.terms, persistent=False)
-        diffusion = with_intervals(weights.scan(problem.msd, plain)[0], plain)
+        plain = problem.model - PERSISTENT
+        diffusion = with_intervals(weights.scan(problem.msd, plain), plain)
     return Outcome(
         curve,
         models,
@@ -47,33 +45,38 @@ def fit_the_curve(problem: Problem) -> Outcome:
 
 
 def compare_models(
-    fit: CurveFit, msd: np.ndarray, repeats: np.ndarray, full: Terms, scale: Scale
+    fit: CurveFit, msd: np.ndarray, resamples: np.ndarray, full: Model, scale: Scale
 ) -> ModelComparison:
-    """``repeats`` holds the MSD of one repeat per row."""
+    """Diffusion, plain Fürth or modified Fürth? ``resamples`` holds the MSD of one resample per row.
+
+    Each test moves the resamples onto the simpler model's curve and fits them again. Their noise keeps its true
+    correlation between lags, so the tests need no assumption about it, and they remain valid although P means
+    nothing under diffusion and S = 0 is a bound.
+    """
     models = {
-        "diffusion": replace(full, persistent=False),
-        "furth": replace(full, fast=False),
+        "diffusion": full - PERSISTENT,
+        "furth": full - FAST_DIFFUSION,
         "modified_furth": full,
     }
     against = {}
     goodness = {}
     deviation = {}
     curves = {}
-    for name, terms in models.items():
-        best = fit.scan(msd, terms)[0]
-        # A repeat that is merely faster would carry the data's persistence into the null hypothesis.
+    for name, model in models.items():
+        best = fit.scan(msd, model)
+        # A resample that is merely faster would carry the data's persistence into the null hypothesis.
         level = (
             1.0
-            if terms.persistent
-            else np.maximum((repeats / np.maximum(msd, 1e-9)).mean(axis=1, keepdims=True), 1e-9)
+            if PERSISTENT in model.terms
+            else np.maximum((resamples / np.maximum(msd, 1e-9)).mean(axis=1, keepdims=True), 1e-9)
         )
-        noise = repeats / level - (repeats / level).mean(axis=0)
-        # The data are row 0, so that they meet the same grid as the repeats.
-        surface = fit.surface(np.vstack([msd, fit.curve(best) + noise]), fit.grid(fit.scan(msd, full)[0]))
-        own = surface.minimum(terms)[:, OBJECTIVE]
-        gain = own - surface.minimum(full)[:, OBJECTIVE]
+        noise = resamples / level - (resamples / level).mean(axis=0)
+        # The data are row 0, so that they meet the same grid as the resamples.
+        objective = fit.objective(np.vstack([msd, fit.curve(best) + noise]), fit.grid(fit.scan(msd, full)))
+        own = objective.minimum(model).objective
+        gain = own - objective.minimum(full).objective
         against[name] = float(np.mean(gain >= gain[0] - 1e-9 * abs(own[0])))
         goodness[name] = float(np.mean(own >= own[0]))
         deviation[name] = float(np.max(np.abs(fit.curve(best) - msd)[msd > 0] / msd[msd > 0]))
-        curves[name] = scale.curve(named(best))
-    return compared(against["diffusion"], against["furth"], goodness, deviation, curves)
+        curves[name] = scale.curve(best)
+    return preferred_model(against["diffusion"], against["furth"], goodness, deviation, curves)

@@ -6,27 +6,16 @@ the process is not Gaussian or the cells differ.
 
 import numpy as np
 
-from ... import theory
 from ...core.compiled import kernel
-from .objective import LOG_P, A, B, C
-
-
-def basis(lags: np.ndarray, log_P: np.ndarray | float, exposure: float) -> np.ndarray:
-    """The three terms of the MSD, of shape (..., lags, 3). Times count frames."""
-    persistent = theory.persistent_term(lags, np.exp(log_P)[..., None], exposure)
-    return np.stack(np.broadcast_arrays(persistent, lags - exposure / 3, 1.0), axis=-1)
-
-
-def curve(lags: np.ndarray, solution: np.ndarray, exposure: float) -> np.ndarray:
-    return basis(lags, solution[LOG_P], exposure) @ solution[[A, B, C]]
+from ..model.terms import Solutions
 
 
 def msd_covariance(
-    lags: np.ndarray, solution: np.ndarray, exposure: float, spans: np.ndarray, counts: np.ndarray
+    lags: np.ndarray, solution: Solutions, exposure: float, spans: np.ndarray, counts: np.ndarray
 ) -> np.ndarray:
     """The covariance, up to the factor 2/dimensions, for tracks with these spans and numbers of spots."""
-    reach = int(min(spans.max(), 2 * lags[-1] + 6 * np.exp(solution[LOG_P])))
-    msd = np.concatenate([[0.0], curve(np.arange(1, reach + 1), solution, exposure)])
+    reach = int(min(spans.max(), 2 * lags[-1] + 6 * solution.times["P"][0]))
+    msd = np.concatenate([[0.0], solution.msd(np.arange(1, reach + 1), exposure)[0]])
     at_least = np.cumsum(np.bincount(spans)[::-1])
     windows = np.cumsum(at_least)[::-1][: reach + 1].astype(float)
     return _covariance(lags, msd, windows, float(counts.sum() / (spans + 1).sum()))

@@ -1,7 +1,6 @@
-"""The objective of the curve fit, and its minimum for thousands of resampled experiments.
+"""The least-squares objective of the MSD, and its minimum for thousands of resampled experiments.
 
-In frames, the MSD is a·persistent_term(t, P) + b·t + c, with a = 2D, b = 2·D_fast and c = 2·dimensions·σ².
-At a given P, the objective is a quadratic in β = (a, b, c):
+At a given P, the objective is a quadratic in the sizes β of the three terms:
 
     constant - 2·linear·β + β·gram·β
 """
@@ -10,23 +9,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SHORTEST_P, Solutions, longest_P
+from ..model.terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SHORTEST_P, Model, Solutions, longest_P
 from .grid_scan import scan
 
-A, B, C, LOG_P, OBJECTIVE = range(5)
+TERMS = (PERSISTENT, FAST_DIFFUSION, POSITION_ERROR)
+"""Those that least squares can fit. Their sizes are 2D, 2·D_fast and 2·dimensions·σ²."""
+_ERROR = TERMS.index(POSITION_ERROR)
 
 
-@dataclass(frozen=True)
-class Terms:
-    """Which terms of the MSD a model has. ``offset`` fixes c; None fits it."""
-
-    persistent: bool = True
-    fast: bool = True
-    offset: float | None = None
+def design_matrices(lags: np.ndarray, log_P: np.ndarray, exposure: float) -> np.ndarray:
+    """The terms' shapes, as an array of (nodes, lags, terms)."""
+    shapes = (term.shape(lags, np.exp(log_P)[:, None], exposure) for term in TERMS)
+    return np.stack(np.broadcast_arrays(*shapes), axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Objective:
     """Shapes: ``log_P`` (nodes), ``constant`` (rows), ``linear`` (rows, nodes, 3), ``gram`` (nodes, 3, 3)."""
 
     log_P: np.ndarray
@@ -34,27 +32,22 @@ class Surface:
     linear: np.ndarray
     gram: np.ndarray
 
-    def minimum(self, terms: Terms) -> np.ndarray:
-        """Per row: a, b, c (each at least 0), log P and the objective."""
-        nodes = slice(None) if terms.persistent else slice(1)
+    def minimum(self, model: Model) -> Solutions:
+        """The model's best fit to each row."""
+        nodes = slice(None) if PERSISTENT in model.terms else slice(1)
         constant = self.constant
         linear = self.linear[:, nodes]
         gram = self.gram[nodes]
-        if terms.offset:
-            constant = constant - 2 * terms.offset * linear[:, 0, C] + terms.offset**2 * gram[0, C, C]
-            linear = linear - terms.offset * gram[:, C]
-        free = np.array([terms.persistent, terms.fast, terms.offset is None])
-        by_node = np.ascontiguousarray((linear * free).transpose(1, 0, 2))
-        best = scan(self.log_P[nodes], constant, by_node, gram * np.outer(free, free))
-        best[:, C] += terms.offset or 0.0
-        return best
-
-
-def named(found: np.ndarray) -> Solutions:
-    """What ``minimum`` returns, or one row of it, by the names of its terms."""
-    rows = np.atleast_2d(found)
-    sizes = {PERSISTENT: rows[:, A], FAST_DIFFUSION: rows[:, B], POSITION_ERROR: rows[:, C]}
-    return Solutions(sizes, {"P": np.exp(rows[:, LOG_P])}, rows[:, OBJECTIVE])
+        if error := model.known_error:
+            constant = constant - 2 * error * linear[:, 0, _ERROR] + error**2 * gram[0, _ERROR, _ERROR]
+            linear = linear - error * gram[:, _ERROR]
+        is_free = np.array([term in model.terms for term in TERMS])
+        by_node = np.ascontiguousarray((linear * is_free).transpose(1, 0, 2))
+        *sizes, log_P, lowest = scan(
+            self.log_P[nodes], constant, by_node, gram * np.outer(is_free, is_free)
+        ).T
+        sizes[_ERROR] += model.known_error
+        return Solutions(dict(zip(TERMS, sizes, strict=True)), {"P": np.exp(log_P)}, lowest)
 
 
 def grid_around(log_P: float, longest_lag: float, growth: float) -> np.ndarray:

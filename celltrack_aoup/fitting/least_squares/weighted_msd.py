@@ -1,13 +1,19 @@
-"""Generalized least squares on the MSD. Times count frames, and the MSD is in units of its first value."""
+"""Generalized least squares on the MSD. Times count frames, and the MSD is in units of its first value.
+
+References
+----------
+Aitken (1936), On least squares and linear combination of observations, Proceedings of the Royal Society of Edinburgh
+55, 42-48.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...curves.cell_curves import CellCurves
-from ..model.terms import SHORTEST_P, longest_P
-from .msd_covariance import basis, curve, msd_covariance
-from .objective import LOG_P, Surface, Terms, grid_around
+from ..model.terms import SHORTEST_P, Model, Solutions, longest_P, modified_furth
+from .msd_covariance import msd_covariance
+from .objective import Objective, design_matrices, grid_around
 
 # Shares of each lag's variance that are treated as independent of the other lags. The first is used unless
 # it lets the curve leave the data, which strong correlations can do where the model is not exactly right.
@@ -23,24 +29,26 @@ class CurveFit:
     exposure: float
     covariance: np.ndarray
 
-    def surface(self, msd: np.ndarray, log_P: np.ndarray) -> Surface:
+    def objective(self, msd: np.ndarray, log_P: np.ndarray) -> Objective:
         """The objective for each row of ``msd``."""
         whiten = whitener(self.covariance)
-        terms = whiten @ basis(self.lags, log_P, self.exposure)
+        terms = whiten @ design_matrices(self.lags, log_P, self.exposure)
         data = np.atleast_2d(msd) @ whiten.T
         linear = (data @ terms.transpose(1, 0, 2).reshape(len(self.lags), -1)).reshape(len(data), -1, 3)
-        return Surface(log_P, (data**2).sum(axis=1), linear, terms.transpose(0, 2, 1) @ terms)
+        return Objective(log_P, (data**2).sum(axis=1), linear, terms.transpose(0, 2, 1) @ terms)
 
-    def scan(self, msd: np.ndarray, terms: Terms) -> np.ndarray:
+    def scan(self, msd: np.ndarray, model: Model) -> Solutions:
         """The best fit to each row of ``msd``, from an even grid over all P."""
         grid = np.arange(np.log(SHORTEST_P), np.log(longest_P(self.lags[-1])), 0.15)
-        return self.surface(msd, grid).minimum(terms)
+        return self.objective(msd, grid).minimum(model)
 
-    def grid(self, solution: np.ndarray) -> np.ndarray:
-        return grid_around(solution[LOG_P], self.lags[-1], 0.22)
+    def grid(self, solution: Solutions) -> np.ndarray:
+        """Nodes of log P that lie closest around the solution's."""
+        return grid_around(np.log(solution.times["P"][0]), self.lags[-1], 0.22)
 
-    def curve(self, solution: np.ndarray) -> np.ndarray:
-        return curve(self.lags, solution, self.exposure)
+    def curve(self, solution: Solutions) -> np.ndarray:
+        """The MSD of a single solution, at the lags."""
+        return solution.msd(self.lags, self.exposure)[0]
 
 
 def whitener(covariance: np.ndarray) -> np.ndarray:
@@ -53,12 +61,14 @@ def loosened(covariance: np.ndarray, share: float) -> np.ndarray:
     return (1 - share) * covariance + share * np.diag(np.diag(covariance))
 
 
-def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, terms: Terms) -> CurveFit:
+def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, model: Model) -> CurveFit:
     """Weights from the covariance that the best-fitting model implies for these tracks."""
     lags = curves.lags
     fit = CurveFit(lags, exposure, np.diag(np.maximum(msd, 1e-6 * msd.max()) ** 2 * lags))
     for _ in range(2):
-        covariance = msd_covariance(lags, fit.scan(msd, Terms())[0], exposure, curves.spans, curves.counts)
+        covariance = msd_covariance(
+            lags, fit.scan(msd, modified_furth(None)), exposure, curves.spans, curves.counts
+        )
         if not (np.diag(covariance) > 0).all():  # No curve but 0 fits an MSD that is 0 at some lag.
             covariance = fit.covariance
         fit = replace(fit, covariance=loosened(covariance, _INDEPENDENT_SHARES[0]))
@@ -67,7 +77,7 @@ def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, terms: Te
     relative = np.diag(np.maximum(msd, 1e-6 * msd.max()) ** 2)
     for candidate in (*(loosened(covariance, share) for share in _INDEPENDENT_SHARES), relative):
         fit = replace(fit, covariance=candidate)
-        if (np.abs(fit.curve(fit.scan(msd, terms)[0]) - msd) <= allowed).all():
+        if (np.abs(fit.curve(fit.scan(msd, model)) - msd) <= allowed).all():
             break
     return fit
 

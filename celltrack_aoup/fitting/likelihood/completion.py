@@ -43,7 +43,7 @@ def completed_curves(maximum: Maximum, lags: np.ndarray) -> Completed:
     lost = pieces.track_of_spot[stops]
     position = likelihood.on_axes(tracks.position, tracks.movie[tracks.track_of_spot])
     for coordinates, sums in zip(likelihood.coordinates, expansion.sums, strict=True):
-        tables = likelihood.tables(expansion.parts, np.arange(1.0, lags[-1] + 1), coordinates)
+        system = likelihood.state_space(expansion.parts, np.arange(1.0, lags[-1] + 1), coordinates)
         lost_pairs = np.zeros_like(curves.pairs)
         _add_lost_pairs(
             lost,
@@ -53,10 +53,10 @@ def completed_curves(maximum: Maximum, lags: np.ndarray) -> Completed:
             np.ascontiguousarray(position[:, coordinates.columns]),
             likelihood.trusted,
             lags,
-            length * sums.memory,
-            length**2 * sums.known,
-            length**2 * tables.variance,
-            tables.kept,
+            length * sums.state,
+            length**2 * sums.state_covariance,
+            length**2 * system.variance,
+            system.decay,
             lost_pairs,
             curves.sums,
         )
@@ -94,16 +94,16 @@ def _add_lost_pairs(
     position: np.ndarray,
     trusted: np.ndarray,
     lags: np.ndarray,
-    memory: np.ndarray,
-    known: np.ndarray,
+    state: np.ndarray,
+    state_covariance: np.ndarray,
     variance: np.ndarray,
-    kept: np.ndarray,
+    decay: np.ndarray,
     pairs: np.ndarray,
     sums: np.ndarray,
 ) -> None:
     """Add the expected squared displacements that reach beyond the ends of the ``lost`` tracks.
 
-    ``frames_left``, ``memory`` and ``known`` have a row for each of those tracks. ``variance`` and ``kept`` are
+    ``frames_left``, ``state`` and ``state_covariance`` have a row for each of those tracks. ``variance`` and ``decay`` are
     the tables of steps across 1, 2, 3 and more frames.
     """
     for row in range(len(lost)):
@@ -119,9 +119,13 @@ def _add_lost_pairs(
                 for d in range(position.shape[1]):
                     mean = position[end, d] - position[spot, d]
                     unknown = variance[ahead - 1]
-                    for i in range(kept.shape[1]):
-                        mean += (1 - kept[ahead - 1, i]) * memory[row, d, i]
-                        for k in range(kept.shape[1]):
-                            unknown -= (1 - kept[ahead - 1, i]) * known[row, i, k] * (1 - kept[ahead - 1, k])
+                    for i in range(decay.shape[1]):
+                        mean += (1 - decay[ahead - 1, i]) * state[row, d, i]
+                        for k in range(decay.shape[1]):
+                            unknown -= (
+                                (1 - decay[ahead - 1, i])
+                                * state_covariance[row, i, k]
+                                * (1 - decay[ahead - 1, k])
+                            )
                     sums[track, index] += mean * mean + unknown
                 pairs[track, index] += 1

@@ -1,4 +1,10 @@
-"""Whether cells turn back more than free cells do, as they must between walls."""
+"""Whether cells turn back more than free cells do, as they must between walls.
+
+References
+----------
+Rao (1948), Large sample tests of statistical hypotheses concerning several parameters with applications to problems
+of estimation, Proceedings of the Cambridge Philosophical Society 44, 50-57.
+"""
 
 from dataclasses import replace
 
@@ -33,10 +39,10 @@ def confinement(maximum: Maximum) -> float | None:
         for name in maximum.model.times
         if (timed := [part for part in parts if part.term.time == name])
     ]
-    direction = _beyond(shapes.of_curve([trap]), np.vstack([*sizes, *times]), expansion.curvature)
+    direction = _beyond(shapes.of_curve([trap]), np.vstack([*sizes, *times]), expansion.information)
 
-    information = float(direction @ expansion.curvature @ direction)
-    scores = np.bincount(maximum.likelihood.tracks.lineage, -expansion.slopes @ direction / 2)
+    information = float(direction @ expansion.information @ direction)
+    scores = np.bincount(maximum.likelihood.tracks.lineage, -expansion.scores @ direction / 2)
     # Cells that stay near home by chance also scatter little, so the model's own variance is the floor.
     variance = max(information, float(np.sum((scores - scores.mean()) ** 2)))
     if information <= 0 or scores.sum() < -ndtri(ALARM_LEVEL) * np.sqrt(variance):

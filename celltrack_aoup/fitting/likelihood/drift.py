@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, stdtrit
+from scipy.special import stdtrit
 
 from ...core.estimate import Estimate
+from ...core.significance import Mean, fisher_combination, hotelling_p
 from ..model.scale import Scale
 from ..result import Drift
 from .fisher_scoring import Maximum
@@ -32,22 +33,22 @@ def _remainders(maximum: Maximum) -> Iterator[_Remainder]:
     tracks = likelihood.tracks
     keys = tracks.movie * (tracks.lineage.max() + 1) + tracks.lineage
     _, first, cell = np.unique(keys, return_index=True, return_inverse=True)
-    weights, pulls = (
+    weights, scores = (
         np.column_stack([np.bincount(cell, column) for column in per_track.T])
-        for per_track in (maximum.expansion.drift_weight, maximum.expansion.drift_pull)
+        for per_track in (maximum.expansion.drift_information, maximum.expansion.drift_score)
     )
     movies = np.where(weights[:, 0] > 0, tracks.movie[first], -1)
     for movie in np.unique(movies[movies >= 0]):
         weight = weights[movies == movie]
-        pull = pulls[movies == movie]
+        score = scores[movies == movie]
         total = weight.sum(axis=0)
-        velocity = pull.sum(axis=0) / total
+        velocity = score.sum(axis=0) / total
         by_model = np.diag(1 / total)
         if len(weight) < _FEWEST_CELLS:
-            covariance = max(1.0, np.mean(np.sum(pull**2, axis=0) / total)) * by_model
+            covariance = max(1.0, np.mean(np.sum(score**2, axis=0) / total)) * by_model
             freedom = np.inf
         else:
-            without_each = (pull - weight * velocity) / (total - weight)
+            without_each = (score - weight * velocity) / (total - weight)
             covariance = without_each.T @ without_each * (1 - 1 / len(weight)) + 1e-9 * by_model
             cells = total[-1] ** 2 / np.sum(weight[:, -1] ** 2)
             freedom = max(cells - 1, tracks.dimensions + 1)
@@ -57,19 +58,14 @@ def _remainders(maximum: Maximum) -> Iterator[_Remainder]:
 
 def p_of_no_drift(still: Maximum) -> float:
     """Hotelling's test in each movie. It notices both one movie that drifts and many that drift a little."""
-    chances = []
-    for each in _remainders(still):
-        count = len(each.velocity)
-        statistic = each.velocity @ np.linalg.solve(each.covariance, each.velocity)
-        if each.freedom == np.inf:
-            chances.append(chdtrc(count, statistic))
-        else:
-            freedom = each.freedom - count + 1
-            chances.append(fdtrc(count, freedom, statistic * freedom / (each.freedom * count)))
-    if len(chances) == 1:
-        return float(chances[0])
-    together = chdtrc(2 * len(chances), -2 * np.log(np.maximum(chances, 1e-300)).sum())
-    return float(min(1.0, 2 * together, 2 * len(chances) * min(chances)))
+    p_values = [
+        hotelling_p(Mean(left.velocity, left.covariance, left.freedom)) for left in _remainders(still)
+    ]
+    if len(p_values) == 1:
+        return p_values[0]
+    # Bonferroni's correction covers the movies, and then the two ways of looking at them.
+    smallest = len(p_values) * min(p_values)
+    return min(1.0, 2 * min(fisher_combination(p_values), smallest))
 
 
 def drifts(maximum: Maximum, scale: Scale) -> tuple[tuple[Drift, ...], Estimate]:

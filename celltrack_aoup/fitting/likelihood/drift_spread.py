@@ -1,4 +1,10 @@
-"""Whether some cells keep running ahead of the drift and others behind it, and along which heading."""
+"""Whether some cells keep running ahead of the drift and others behind it, and along which heading.
+
+References
+----------
+Hemerik, Goeman and Finos (2020), Robust testing in generalized linear models by sign flipping score contributions,
+Journal of the Royal Statistical Society B 82, 841-864.
+"""
 
 import numpy as np
 
@@ -29,16 +35,16 @@ def drift_spread_test(maximum: Maximum, drifts: bool, levels: tuple[float, ...])
     expansion = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity, block)
     movie = tracks.movie[track]
     movies = len(tracks.movies)
-    left = _totals(movie, expansion.drift_pull, movies) / np.maximum(
-        _totals(movie, expansion.drift_weight, movies), 1e-300
+    left = _totals(movie, expansion.drift_score, movies) / np.maximum(
+        _totals(movie, expansion.drift_information, movies), 1e-300
     )
     drift = expansion.velocity + left
-    pull = expansion.drift_pull - expansion.drift_weight * left[movie]
+    score = expansion.drift_score - expansion.drift_information * left[movie]
     if drifts:
-        pull = np.einsum("nij,nj->ni", axes_along(drift)[movie], pull)
+        score = np.einsum("nij,nj->ni", axes_along(drift)[movie], score)
 
     # The real part of a product of complex numbers is that along the first axis less that along the second.
-    velocity = pull[:, 0] + 1j * pull[:, 1]
+    velocity = score[:, 0] + 1j * score[:, 1]
     products = _totals(track, velocity, len(tracks)) ** 2 - _totals(track, velocity**2, len(tracks))
     group = _sign_groups(tracks)
     per_cell = np.zeros((group.max() + 1, movies), complex)
@@ -51,8 +57,8 @@ def drift_spread_test(maximum: Maximum, drifts: bool, levels: tuple[float, ...])
     p = p_by_signs(per_cell, statistic, float(statistic(observed) - 1e-9 * np.abs(per_cell).sum()), levels)
     if p >= max(levels):
         return p, drift
-    whole_pull = expansion.drift_pull + expansion.drift_weight * expansion.velocity[movie]
-    return p, _principal_axes(whole_pull, track, tracks)
+    whole_score = expansion.drift_score + expansion.drift_information * expansion.velocity[movie]
+    return p, _principal_axes(whole_score, track, tracks)
 
 
 def _sign_groups(tracks: Tracks) -> np.ndarray:
@@ -63,12 +69,12 @@ def _sign_groups(tracks: Tracks) -> np.ndarray:
     return group
 
 
-def _principal_axes(pull: np.ndarray, track: np.ndarray, tracks: Tracks) -> np.ndarray:
+def _principal_axes(score: np.ndarray, track: np.ndarray, tracks: Tracks) -> np.ndarray:
     """Per movie, the axis along which the blocks of a track agree most. A weak drift alone would show it poorly."""
-    of_tracks = _totals(track, pull, len(tracks))
+    of_tracks = _totals(track, score, len(tracks))
     movies = len(tracks.movies)
     products = _totals(tracks.movie, of_tracks[:, :, None] * of_tracks[:, None], movies)
-    products -= _totals(tracks.movie[track], pull[:, :, None] * pull[:, None], movies)
+    products -= _totals(tracks.movie[track], score[:, :, None] * score[:, None], movies)
     return np.linalg.eigh(products)[1][:, :, -1]
 
 

@@ -32,26 +32,26 @@ class Expansion:
         return float(self.total("value").sum())
 
     @cached_property
-    def slopes(self) -> np.ndarray:
+    def scores(self) -> np.ndarray:
         """With a row for each track."""
-        return self.total("prediction_slope") + self.total("variance_slope")
+        return self.total("prediction_score") + self.total("variance_score")
 
     @cached_property
-    def slope(self) -> np.ndarray:
+    def score(self) -> np.ndarray:
         """Of the whole experiment, as a matrix of one row."""
-        return self.slopes.sum(axis=0, keepdims=True)
+        return self.scores.sum(axis=0, keepdims=True)
 
     @cached_property
-    def curvature(self) -> np.ndarray:
-        return self.total("prediction_curvature") + self.total("variance_curvature")
+    def information(self) -> np.ndarray:
+        return self.total("prediction_information") + self.total("variance_information")
 
     @property
-    def drift_pull(self) -> np.ndarray:
-        """Per track and axis of the likelihood. Over ``drift_weight`` it is the velocity that is left."""
-        return np.hstack([sums.drift_pull for sums in self.sums])
+    def drift_score(self) -> np.ndarray:
+        """Per track and axis of the likelihood. Over ``drift_information`` it is the velocity that is left."""
+        return np.hstack([sums.drift_score for sums in self.sums])
 
     @property
-    def drift_weight(self) -> np.ndarray:
+    def drift_information(self) -> np.ndarray:
         return np.hstack(
-            [np.broadcast_to(sums.drift_weight[:, None], sums.drift_pull.shape) for sums in self.sums]
+            [np.broadcast_to(sums.drift_information[:, None], sums.drift_score.shape) for sums in self.sums]
         )

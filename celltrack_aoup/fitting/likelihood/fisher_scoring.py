@@ -43,14 +43,14 @@ def times_of(expansion: Expansion) -> dict[str, float]:
     return {each.term.time: each.time for each in expansion.parts if each.term.time}
 
 
-def minimize(shapes: Shapes, expansion: Expansion, slopes: np.ndarray, model: Model, grid: Grid) -> Solutions:
-    """The model's best fit to each experiment whose slope is a row of ``slopes``.
+def minimize(shapes: Shapes, expansion: Expansion, scores: np.ndarray, model: Model, grid: Grid) -> Solutions:
+    """The model's best fit to each experiment whose score is a row of ``scores``.
 
     The objective is the change in -2 log L from the expansion's own curve.
     """
     centre = expansion.centre - model.known_error * shapes.of_term(POSITION_ERROR, np.zeros(1))[0]
-    pull = expansion.curvature @ centre
-    constant = centre @ pull - slopes @ centre
+    weighted_centre = expansion.information @ centre
+    constant = centre @ weighted_centre - scores @ centre
     nodes = {name: grid[name] if name in model.times else np.zeros(1) for name in ("P", "transient")}
     if "transient" in model.times:
         nodes["transient"] = np.unique(np.minimum(nodes["transient"], np.log(model.longest_transient)))
@@ -61,11 +61,11 @@ def minimize(shapes: Shapes, expansion: Expansion, slopes: np.ndarray, model: Mo
     columns = [shapes.of_term(term, nodes.get(term.time or "", np.zeros(1))) for term in model.terms]
     firsts = np.cumsum([0, *map(len, columns)])[:-1]
     stacked = np.vstack(columns)
-    gram = stacked @ expansion.curvature @ stacked.T
-    linear = stacked @ (pull - slopes / 2).T
+    gram = stacked @ expansion.information @ stacked.T
+    linear = stacked @ (weighted_centre - scores / 2).T
     with_P, with_transient = (np.array([term.time == name for term in model.terms]) for name in nodes)
 
-    best = np.full((len(slopes), len(model.terms) + 3), np.inf)
+    best = np.full((len(scores), len(model.terms) + 3), np.inf)
     for place, log_transient in enumerate(nodes["transient"]):
         both_fitted = len(model.times) == 2 and not model.known_transient
         shortest = log_transient + np.log(SEPARATION) - 1e-9 if both_fitted else -np.inf
@@ -78,7 +78,7 @@ def minimize(shapes: Shapes, expansion: Expansion, slopes: np.ndarray, model: Mo
 
     *sizes, log_P, log_transient, objective = best.T
     by_term = dict(zip(model.terms, sizes, strict=True))
-    by_term.setdefault(POSITION_ERROR, np.full(len(slopes), model.known_error))
+    by_term.setdefault(POSITION_ERROR, np.full(len(scores), model.known_error))
     times = {"P": np.exp(log_P), "transient": np.exp(log_transient)}
     return Solutions(by_term, {name: times[name] for name in model.times}, objective)
 
@@ -106,14 +106,14 @@ class Maximum:
     def grid(self) -> Grid:
         return grid_around(self.likelihood, times_of(self.expansion))
 
-    def refit(self, slopes: np.ndarray, model: Model | None = None) -> Solutions:
-        """The fit to experiments with other slopes, by one scoring step over all times."""
-        return minimize(self.likelihood.shapes, self.expansion, slopes, model or self.model, self.grid)
+    def refit(self, scores: np.ndarray, model: Model | None = None) -> Solutions:
+        """The fit to experiments with other scores, by one scoring step over all times."""
+        return minimize(self.likelihood.shapes, self.expansion, scores, model or self.model, self.grid)
 
     @cached_property
     def solution(self) -> Solutions:
         """The fit to the data."""
-        return self.refit(self.expansion.slope)
+        return self.refit(self.expansion.score)
 
     @property
     def is_near(self) -> bool:
@@ -121,7 +121,7 @@ class Maximum:
         steps = len(self.likelihood.step)
         return bool(steps > _MANY_STEPS and -self.solution.objective[0] < _TWO_ERRORS)
 
-    def refit_repeats(self, slopes: np.ndarray, model: Model) -> Solutions:
+    def refit_resamples(self, scores: np.ndarray, model: Model) -> Solutions:
         """As ``refit``, but this maximum's persistent motion may not turn into the transient of a slower one.
 
         That would be a fit of some third motion, which chance offers in a few of any resamples.
@@ -130,7 +130,7 @@ class Maximum:
         if "P" in self.model.times:
             times = times[times <= max(np.log(self.solution.times["P"][0] / 2), times[0])]
         return minimize(
-            self.likelihood.shapes, self.expansion, slopes, model, {**self.grid, "transient": times}
+            self.likelihood.shapes, self.expansion, scores, model, {**self.grid, "transient": times}
         )
 
 
@@ -149,7 +149,7 @@ def maximize(
     best: Expansion | None = None
     current = start
     for _ in range(passes):
-        target = Maximum(likelihood, model, current, drifting).refit(current.slope)
+        target = Maximum(likelihood, model, current, drifting).refit(current.score)
         velocity, drift_gain = _best_drift(likelihood, current, drifting)
         tolerance = max(_TOLERANCE, _SHARE_OF_THE_GAP * (current.value - ceiling))
         if current is best and drift_gain - target.objective[0] < tolerance:
@@ -172,13 +172,13 @@ def _best_drift(likelihood: Likelihood, expansion: Expansion, drifting: bool) ->
     """Each movie's best velocity under the expansion's curve, and what moving there gains."""
     if not drifting:
         return likelihood.no_drift, 0.0
-    weight = np.full(likelihood.no_drift.shape, 1e-300)
-    pull = np.zeros(likelihood.no_drift.shape)
-    np.add.at(weight, likelihood.tracks.movie, expansion.drift_weight)
-    np.add.at(pull, likelihood.tracks.movie, expansion.drift_pull)
-    change = pull / weight
+    information = np.full(likelihood.no_drift.shape, 1e-300)
+    score = np.zeros(likelihood.no_drift.shape)
+    np.add.at(information, likelihood.tracks.movie, expansion.drift_information)
+    np.add.at(score, likelihood.tracks.movie, expansion.drift_score)
+    change = score / information
     velocity = expansion.velocity + np.einsum("mi,mij->mj", change, likelihood.axes)
-    return velocity, float(np.sum(weight * change**2))
+    return velocity, float(np.sum(information * change**2))
 
 
 def _not_nothing(parts: list[Part], expansion: Expansion) -> list[Part]:

@@ -27,11 +27,11 @@ class Goodness:
 
 
 def goodness_of_fit(
-    maximum: Maximum, data: Completed, repeated_msd: np.ndarray, refits: Solutions, model_errors: np.ndarray
+    maximum: Maximum, data: Completed, resampled_msd: np.ndarray, refits: Solutions, model_errors: np.ndarray
 ) -> Goodness:
-    """Judge the largest residual, in standard errors, by its like in the repeats, each with its own fit.
+    """Judge the largest residual, in standard errors, by its like in the resamples, each with its own fit.
 
-    A few unusual cells can make the repeats so noisy that no miss stands out. So a large miss is also judged by
+    A few unusual cells can make the resamples so noisy that no miss stands out. So a large miss is also judged by
     ``model_errors``, the relative standard errors of the MSD of cells that do follow the model.
     """
     likelihood = maximum.likelihood
@@ -42,7 +42,7 @@ def goodness_of_fit(
 
     miss = misses(data.curves.msd / likelihood.squared_length, maximum.solution)
     excess = np.abs(miss) - _TOLERATED - _TOLERATED_OF_FILLED_IN * data.filled_in
-    noise = misses(repeated_msd, refits)
+    noise = misses(resampled_msd, refits)
     noise -= noise.mean(axis=0)
     error = np.maximum(noise.std(axis=0), 1e-3)
     as_large = np.abs(noise / error).max(axis=1) >= (excess / error).max()

@@ -1,9 +1,18 @@
-"""The compiled filter that predicts each step from the steps before it. docs/derivations.md derives it.
+"""The Kalman filter of the steps, with the score and the Fisher information. docs/derivations.md derives it.
 
 The covariance of two steps is a sum of exponentials in the time between them, so the past acts through one
-number per exponential: its ``memory``. The first exponential has the time 0, and stands for position error.
+number per exponential: its predicted ``state``. The first exponential has the time 0, and stands for position error.
 Names that start with ``d_`` are derivatives along each of the shapes, which run along the last axis. A shape
 brings an exponential of its own, whose names start with ``own_``.
+
+Throughout the likelihood, a score is a derivative of -2 log L, which is -2 times the textbook's.
+
+References
+----------
+Kalman (1960), A new approach to linear filtering and prediction problems, Journal of Basic Engineering 82, 35-45.
+
+Schweppe (1965), Evaluation of likelihood functions for Gaussian signals, IEEE Transactions on Information Theory 11,
+61-70.
 """
 
 import math
@@ -14,57 +23,57 @@ import numpy as np
 from ...core.compiled import kernel
 
 
-class Tables(NamedTuple):
+class StateSpace(NamedTuple):
     """Per distinct gap: what a step across it is like, in one coordinate."""
 
     variance: np.ndarray
-    kept: np.ndarray
-    """The share of each memory that outlasts the gap. The rest of it is the step's expected value."""
-    pull: np.ndarray
-    """The step's covariance with each memory."""
+    decay: np.ndarray
+    """The share of each state that outlasts the gap. The rest of it is the step's expected value."""
+    cross: np.ndarray
+    """The step's covariance with each state."""
     d_variance: np.ndarray
-    d_error_pull: np.ndarray
-    own_kept: np.ndarray
-    own_pull: np.ndarray
+    d_error_cross: np.ndarray
+    own_decay: np.ndarray
+    own_cross: np.ndarray
 
 
 class Gains(NamedTuple):
-    """Per step of a run: the variance of its surprise, and how much of that each memory takes up."""
+    """Per step of a run: the variance of its innovation, and how much of that each state takes up."""
 
     variance: np.ndarray
     gain: np.ndarray
     d_log_variance: np.ndarray
     d_gain: np.ndarray
     own_gain: np.ndarray
-    known: np.ndarray
-    """The covariance of the memories after the step."""
+    state_covariance: np.ndarray
+    """The covariance of the predicted states after the step."""
 
 
 class Sums(NamedTuple):
-    """What a pass adds up. The value is -2 log L, and a slope is its derivative along each shape."""
+    """What a pass adds up. The value is -2 log L, and a score is its derivative along each shape."""
 
     value: np.ndarray
-    prediction_slope: np.ndarray
+    prediction_score: np.ndarray
     """Per unit of spots, the part that comes from predicting the steps."""
-    variance_slope: np.ndarray
-    """Per unit, the part that comes from the size of the surprises."""
-    prediction_curvature: np.ndarray
-    """Half the expected second derivatives, over all units."""
-    variance_curvature: np.ndarray
-    drift_pull: np.ndarray
-    """Per unit and coordinate. Over ``drift_weight`` it is the velocity that is left in the unit."""
-    drift_weight: np.ndarray
-    memory: np.ndarray
+    variance_score: np.ndarray
+    """Per unit, the part that comes from the size of the innovations."""
+    prediction_information: np.ndarray
+    """The Fisher information, which is half the expected second derivatives, over all units."""
+    variance_information: np.ndarray
+    drift_score: np.ndarray
+    """Per unit and coordinate. Over ``drift_information`` it is the velocity that is left in the unit."""
+    drift_information: np.ndarray
+    state: np.ndarray
     """Per stop, coordinate and exponential."""
-    known: np.ndarray
+    state_covariance: np.ndarray
 
 
 @kernel
-def gains_along(gap: np.ndarray, tables: Tables) -> Gains:
+def kalman_gains(gap: np.ndarray, system: StateSpace) -> Gains:
     """The gains of a run with these gaps. They do not depend on the positions."""
     count = len(gap)
-    rank = tables.kept.shape[1]
-    shapes = tables.own_kept.shape[1]
+    rank = system.decay.shape[1]
+    shapes = system.own_decay.shape[1]
     out = Gains(
         np.empty(count),
         np.empty((count, rank)),
@@ -73,61 +82,65 @@ def gains_along(gap: np.ndarray, tables: Tables) -> Gains:
         np.empty((count, shapes)),
         np.empty((count, rank, rank)),
     )
-    known = np.zeros((rank, rank))
-    d_known = np.zeros((rank, rank, shapes))
-    own_known = np.zeros((rank, shapes))
-    d_pull = np.empty((rank, shapes))
+    state_covariance = np.zeros((rank, rank))
+    d_covariance = np.zeros((rank, rank, shapes))
+    own_covariance = np.zeros((rank, shapes))
+    d_cross = np.empty((rank, shapes))
     d_variance = np.empty(shapes)
-    own_pull = np.empty(shapes)
+    own_cross = np.empty(shapes)
     for n in range(count):
         g = gap[n]
-        variance = tables.variance[g]
+        variance = system.variance[g]
         for j in range(shapes):
-            d_variance[j] = tables.d_variance[g, j]
-            own_pull[j] = tables.own_pull[g, j]
+            d_variance[j] = system.d_variance[g, j]
+            own_cross[j] = system.own_cross[g, j]
         for i in range(rank):
-            kept = tables.kept[g, i]
+            decay = system.decay[g, i]
             explained = 0.0
             for j in range(shapes):
-                d_pull[i, j] = own_known[i, j] * (1 - tables.own_kept[g, j])
-                d_variance[j] -= (1 - kept) * d_pull[i, j]
-                own_pull[j] -= tables.own_kept[g, j] * own_known[i, j] * (1 - kept)
+                d_cross[i, j] = own_covariance[i, j] * (1 - system.own_decay[g, j])
+                d_variance[j] -= (1 - decay) * d_cross[i, j]
+                own_cross[j] -= system.own_decay[g, j] * own_covariance[i, j] * (1 - decay)
             for k in range(rank):
-                seen = 1 - tables.kept[g, k]
-                explained += known[i, k] * seen
+                seen = 1 - system.decay[g, k]
+                explained += state_covariance[i, k] * seen
                 for j in range(shapes):
-                    d_pull[i, j] += d_known[i, k, j] * seen
-            variance -= (1 - kept) * explained
-            out.gain[n, i] = tables.pull[g, i] - kept * explained
+                    d_cross[i, j] += d_covariance[i, k, j] * seen
+            variance -= (1 - decay) * explained
+            out.gain[n, i] = system.cross[g, i] - decay * explained
             for j in range(shapes):
-                d_variance[j] -= (1 - kept) * d_pull[i, j]
-                d_pull[i, j] = (i == 0) * tables.d_error_pull[j] - kept * d_pull[i, j]
+                d_variance[j] -= (1 - decay) * d_cross[i, j]
+                d_cross[i, j] = (i == 0) * system.d_error_cross[j] - decay * d_cross[i, j]
         variance = max(variance, 1e-12)
         precision = 1 / variance
         out.variance[n] = variance
         for j in range(shapes):
             out.d_log_variance[n, j] = d_variance[j] * precision
-            out.own_gain[n, j] = own_pull[j] * precision
+            out.own_gain[n, j] = own_cross[j] * precision
         for i in range(rank):
             out.gain[n, i] *= precision
         for i in range(rank):
-            kept = tables.kept[g, i]
+            decay = system.decay[g, i]
             gain = out.gain[n, i]
             for j in range(shapes):
-                out.d_gain[n, i, j] = (d_pull[i, j] - gain * d_variance[j]) * precision
-                own_known[i, j] = kept * tables.own_kept[g, j] * own_known[i, j] + gain * own_pull[j]
+                out.d_gain[n, i, j] = (d_cross[i, j] - gain * d_variance[j]) * precision
+                own_covariance[i, j] = (
+                    decay * system.own_decay[g, j] * own_covariance[i, j] + gain * own_cross[j]
+                )
             for k in range(rank):
-                both = kept * tables.kept[g, k]
+                both = decay * system.decay[g, k]
                 other = out.gain[n, k]
-                known[i, k] = out.known[n, i, k] = both * known[i, k] + variance * gain * other
+                state_covariance[i, k] = out.state_covariance[n, i, k] = (
+                    both * state_covariance[i, k] + variance * gain * other
+                )
                 for j in range(shapes):
-                    change = (d_pull[i, j] - gain * d_variance[j]) * other + gain * d_pull[k, j]
-                    d_known[i, k, j] = both * d_known[i, k, j] + change
+                    change = (d_cross[i, j] - gain * d_variance[j]) * other + gain * d_cross[k, j]
+                    d_covariance[i, k, j] = both * d_covariance[i, k, j] + change
     return out
 
 
 @kernel
-def filter_runs(
+def kalman_filter(
     first_run: int,
     last_run: int,
     offsets: np.ndarray,
@@ -138,7 +151,7 @@ def filter_runs(
     stop: np.ndarray,
     velocity: np.ndarray,
     unit: np.ndarray,
-    tables: Tables,
+    system: StateSpace,
     usual: Gains,
     sums: Sums,
 ) -> None:
@@ -146,83 +159,83 @@ def filter_runs(
 
     ``gap`` indexes, per step, the tables and ``frames``. ``usual`` holds the gains of a run whose gaps all have
     the index 0. ``velocity`` is the drift of each run, and ``unit`` is the row that each step is summed into.
-    A step that is not ``counted`` only helps to predict the next. The memories are recorded after each step
+    A step that is not ``counted`` only helps to predict the next. The states are recorded after each step
     that has a ``stop`` number.
     """
-    rank = tables.kept.shape[1]
-    shapes = tables.own_kept.shape[1]
+    rank = system.decay.shape[1]
+    shapes = system.own_decay.shape[1]
     dimensions = step.shape[1]
     longest = len(usual.variance)
-    d_surprises = np.empty((longest * dimensions, shapes))
+    d_innovations = np.empty((longest * dimensions, shapes))
     precisions = np.empty(longest * dimensions)
     usual_weights = np.zeros(longest)
     own_weights = np.zeros(longest)
-    d_surprise = np.empty(shapes)
+    d_innovation = np.empty(shapes)
     for run in range(first_run, last_run):
         first = offsets[run]
         count = offsets[run + 1] - offsets[run]
         uneven = False
         for n in range(count):
             uneven |= gap[first + n] != 0
-        gains = gains_along(gap[first : first + count], tables) if uneven else usual
-        memory = np.zeros((dimensions, rank))
-        d_memory = np.zeros((dimensions, rank, shapes))
-        own_memory = np.zeros((dimensions, shapes))
-        drift_memory = np.zeros(rank)
+        gains = kalman_gains(gap[first : first + count], system) if uneven else usual
+        state = np.zeros((dimensions, rank))
+        d_state = np.zeros((dimensions, rank, shapes))
+        own_state = np.zeros((dimensions, shapes))
+        drift_state = np.zeros(rank)
         for n in range(count):
             g = gap[first + n]
             row = unit[first + n]
             precision = counted[first + n] / gains.variance[n]
             own_weights[n] = counted[first + n] * dimensions / 2
             usual_weights[n] += 0.0 if uneven else own_weights[n]
-            drift_surprise = frames[g]
+            drift_innovation = frames[g]
             for i in range(rank):
-                drift_surprise -= (1 - tables.kept[g, i]) * drift_memory[i]
+                drift_innovation -= (1 - system.decay[g, i]) * drift_state[i]
             for i in range(rank):
-                drift_memory[i] = tables.kept[g, i] * drift_memory[i] + gains.gain[n, i] * drift_surprise
+                drift_state[i] = system.decay[g, i] * drift_state[i] + gains.gain[n, i] * drift_innovation
             squares = 0.0
             for d in range(dimensions):
-                surprise = step[first + n, d] - velocity[run, d] * frames[g]
+                innovation = step[first + n, d] - velocity[run, d] * frames[g]
                 for j in range(shapes):
-                    d_surprise[j] = (tables.own_kept[g, j] - 1) * own_memory[d, j]
+                    d_innovation[j] = (system.own_decay[g, j] - 1) * own_state[d, j]
                 for i in range(rank):
-                    seen = 1 - tables.kept[g, i]
-                    surprise -= seen * memory[d, i]
+                    seen = 1 - system.decay[g, i]
+                    innovation -= seen * state[d, i]
                     for j in range(shapes):
-                        d_surprise[j] -= seen * d_memory[d, i, j]
+                        d_innovation[j] -= seen * d_state[d, i, j]
                 for i in range(rank):
-                    kept = tables.kept[g, i]
+                    decay = system.decay[g, i]
                     gain = gains.gain[n, i]
-                    memory[d, i] = kept * memory[d, i] + gain * surprise
+                    state[d, i] = decay * state[d, i] + gain * innovation
                     for j in range(shapes):
-                        change = gains.d_gain[n, i, j] * surprise + gain * d_surprise[j]
-                        d_memory[d, i, j] = kept * d_memory[d, i, j] + change
+                        change = gains.d_gain[n, i, j] * innovation + gain * d_innovation[j]
+                        d_state[d, i, j] = decay * d_state[d, i, j] + change
                 for j in range(shapes):
-                    own_memory[d, j] = (
-                        tables.own_kept[g, j] * own_memory[d, j] + gains.own_gain[n, j] * surprise
+                    own_state[d, j] = (
+                        system.own_decay[g, j] * own_state[d, j] + gains.own_gain[n, j] * innovation
                     )
                 for j in range(shapes):
-                    sums.prediction_slope[row, j] += 2 * surprise * precision * d_surprise[j]
-                    d_surprises[n * dimensions + d, j] = d_surprise[j]
+                    sums.prediction_score[row, j] += 2 * innovation * precision * d_innovation[j]
+                    d_innovations[n * dimensions + d, j] = d_innovation[j]
                 precisions[n * dimensions + d] = precision
-                squares += surprise * surprise * precision
-                sums.drift_pull[row, d] += surprise * drift_surprise * precision
+                squares += innovation * innovation * precision
+                sums.drift_score[row, d] += innovation * drift_innovation * precision
             expected = counted[first + n] * dimensions
             for j in range(shapes):
-                sums.variance_slope[row, j] += gains.d_log_variance[n, j] * (expected - squares)
+                sums.variance_score[row, j] += gains.d_log_variance[n, j] * (expected - squares)
             sums.value[run] += squares + expected * math.log(gains.variance[n])
-            sums.drift_weight[row] += drift_surprise * drift_surprise * precision
+            sums.drift_information[row] += drift_innovation * drift_innovation * precision
             at = stop[first + n]
             if at >= 0:
                 for i in range(rank):
                     for d in range(dimensions):
-                        sums.memory[at, d, i] = memory[d, i]
+                        sums.state[at, d, i] = state[d, i]
                     for k in range(rank):
-                        sums.known[at, i, k] = gains.known[n, i, k]
-        _add_squares(d_surprises[: count * dimensions], precisions, sums.prediction_curvature)
+                        sums.state_covariance[at, i, k] = gains.state_covariance[n, i, k]
+        _add_squares(d_innovations[: count * dimensions], precisions, sums.prediction_information)
         if uneven:
-            _add_squares(gains.d_log_variance, own_weights, sums.variance_curvature)
-    _add_squares(usual.d_log_variance, usual_weights, sums.variance_curvature)
+            _add_squares(gains.d_log_variance, own_weights, sums.variance_information)
+    _add_squares(usual.d_log_variance, usual_weights, sums.variance_information)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The likelihood fit from start to end: the terms, the repeats, and the choice of model."""
+"""The likelihood fit from start to end: the terms, the resamples, and the choice of model."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,27 +7,31 @@ import numpy as np
 
 from ...core.estimate import Estimate
 from ...curves.cell_curves import cell_curves
-from ..least_squares.objective import named
 from ..model.terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 from ..problem import Problem
 from ..result import Curve, Fit
 from ..uncertainty.intervals import (
-    Found,
+    Estimates,
     Outcome,
     across_the_bound,
-    covering,
     estimate,
     estimates,
     with_persistent_cells,
+    with_union_of_intervals,
 )
-from ..uncertainty.resolvability import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, by_width, compared
-from ..uncertainty.sources import ByCells, by_cells, spreads
+from ..uncertainty.resolvability import (
+    FAST_DIFFUSION_LEVEL,
+    PERSISTENCE_LEVEL,
+    preferred_model,
+    resolved_by_width,
+)
+from ..uncertainty.sources import CellBootstrap, bootstraps, cell_bootstrap
 from .completion import Completed, completed_curves
 from .confinement import confinement
 from .drift import drifts
 from .fisher_scoring import Maximum, maximize
 from .goodness_of_fit import Goodness, goodness_of_fit
-from .score_tests import FIXED_SEED, Repeats, p_against, repeats_of
+from .score_tests import FIXED_SEED, Resamples, p_against, resamples_of
 from .shapes import Shapes
 from .spread_of_p import spread_of_P
 from .steps import Likelihood, trusted_spots
@@ -45,15 +49,15 @@ class _Simpler:
 
 @dataclass(frozen=True, eq=False)
 class _Resampled:
-    """What intervals and the goodness of fit need of one model. The lists have an entry per source of repeats."""
+    """What intervals and the goodness of fit need of one model. The lists have an entry per source of resamples."""
 
     completed: Completed
-    repeats: list[Repeats]
+    resamples: list[Resamples]
     refits: list[Solutions]
 
 
 class LikelihoodFit:
-    """The chosen model with its rivals. Each model's repeats are fitted once, when they are first needed."""
+    """The chosen model with its rivals. Each model's resamples are fitted once, when they are first needed."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -61,8 +65,10 @@ class LikelihoodFit:
         shapes = Shapes(problem.curves.lags[-1], problem.exposure)
         trusted = trusted_spots(problem.tracks, problem.field)
         likelihood = Likelihood(problem.tracks, scale.squared_length, shapes, trusted)
-        rough = scale.curve(named(problem.weights.scan(problem.msd, problem.terms)))
-        self.sources = spreads(problem.tracks, problem.curves, rough, problem.settings.exposure, FIXED_SEED)
+        rough = scale.curve(problem.weights.scan(problem.msd, problem.model))
+        self.sources = bootstraps(
+            problem.tracks, problem.curves, rough, problem.settings.exposure, FIXED_SEED
+        )
         self.choice = choose_terms(problem, likelihood, self.sources[0])
         self._known: dict[Maximum, _Resampled] = {}
 
@@ -71,14 +77,14 @@ class LikelihoodFit:
             completed = completed_curves(maximum, self.problem.curves.lags)
             whole = maximum.likelihood.tracks is self.problem.tracks
             sources = self.sources if whole else [self._sample_source]
-            repeats = [repeats_of(self.problem, each, maximum, completed.curves) for each in sources]
-            refits = [maximum.refit_repeats(each.slopes, maximum.model) for each in repeats]
-            self._known[maximum] = _Resampled(completed, repeats, refits)
+            resamples = [resamples_of(self.problem, each, maximum, completed.curves) for each in sources]
+            refits = [maximum.refit_resamples(each.scores, maximum.model) for each in resamples]
+            self._known[maximum] = _Resampled(completed, resamples, refits)
         return self._known[maximum]
 
     def outcome(self) -> Outcome:
         chosen = self.choice.chosen
-        found = covering(*map(self._estimates, (chosen, *self.choice.rivals.values())))
+        found = with_union_of_intervals(*map(self._estimates, (chosen, *self.choice.rivals.values())))
 
         diffusion = self._simpler(
             chosen.model - PERSISTENT - SECOND_MOTION, PERSISTENCE_LEVEL, UNDECIDED_BELOW
@@ -87,7 +93,7 @@ class LikelihoodFit:
         maxima = {"diffusion": diffusion.maximum, "furth": furth.maximum, "modified_furth": chosen}
         goodness = {name: self._goodness(each) for name, each in maxima.items()}
         curves = {name: self._curve(each) for name, each in maxima.items()}
-        models = compared(
+        models = preferred_model(
             diffusion.p,
             furth.p,
             {name: each.p for name, each in goodness.items()},
@@ -103,7 +109,7 @@ class LikelihoodFit:
                     chosen.likelihood, diffusion.maximum.model, diffusion.maximum.expansion, True
                 )
                 others.append(self._estimates(drifting))
-            without_persistence = covering(self._estimates(diffusion.maximum), *others)
+            without_persistence = with_union_of_intervals(self._estimates(diffusion.maximum), *others)
         elif self._spread_of_P and self._spread_of_P.low and "transient" not in self.choice.terms:
             found = with_persistent_cells(found, self._spread_of_P.value or 0.0)
         ratio = goodness["modified_furth"].measured_over_fitted
@@ -124,7 +130,7 @@ class LikelihoodFit:
         if "drift_spread" in fit.terms and fit.curve:
             draws = list(map(self.problem.scale.drift_spread, self._resampled(self.choice.chosen).refits))
             spread = estimate(fit.curve.drift_spread, draws, self.sources, False)
-            fit = replace(fit, drift_spread=by_width("drift_spread", spread))
+            fit = replace(fit, drift_spread=resolved_by_width("drift_spread", spread))
         if "transient" in fit.terms and fit.curve:
             fit = self._with_transient(fit, fit.curve)
         if fit.models and fit.models.preferred != "diffusion":
@@ -137,11 +143,11 @@ class LikelihoodFit:
 
     def _with_transient(self, fit: Fit, curve: Curve) -> Fit:
         scale = self.problem.scale
-        repeats = self._resampled(self.choice.chosen).refits
-        times = [each.times["transient"] * scale.frame_interval for each in repeats]
-        time = by_width("transient_time", estimate(curve.transient_time, times, self.sources, True))
+        resamples = self._resampled(self.choice.chosen).refits
+        times = [each.times["transient"] * scale.frame_interval for each in resamples]
+        time = resolved_by_width("transient_time", estimate(curve.transient_time, times, self.sources, True))
         size = estimate(
-            curve.transient_size, [scale.transient_size(each) for each in repeats], self.sources, False
+            curve.transient_size, [scale.transient_size(each) for each in resamples], self.sources, False
         )
         kind = "wobble" if (size.low or 0) > 0 else "second_time_scale" if (size.high or 0) < 0 else "unclear"
         return replace(fit, transient_time=time, transient_kind=kind)
@@ -164,20 +170,20 @@ class LikelihoodFit:
         return _Simpler(maximum, p_against(self.problem, self.sources[0], maximum, chosen.model, levels))
 
     @cached_property
-    def _sample_source(self) -> ByCells:
+    def _sample_source(self) -> CellBootstrap:
         sample = self.choice.chosen.likelihood.sample
         assert sample is not None
-        return by_cells(cell_curves(sample.tracks, self.problem.curves.lags), FIXED_SEED)
+        return cell_bootstrap(cell_curves(sample.tracks, self.problem.curves.lags), FIXED_SEED)
 
-    def _estimates(self, maximum: Maximum) -> Found:
+    def _estimates(self, maximum: Maximum) -> Estimates:
         resampled = self._resampled(maximum)
 
-        def from_refits(refits: list[Solutions]) -> Found:
+        def from_refits(refits: list[Solutions]) -> Estimates:
             return estimates(self.problem.scale, maximum.solution, refits, self.sources)
 
-        def without_error() -> Found:
+        def without_error() -> Estimates:
             model = maximum.model - POSITION_ERROR
-            return from_refits([maximum.refit_repeats(each.slopes, model) for each in resampled.repeats])
+            return from_refits([maximum.refit_resamples(each.scores, model) for each in resampled.resamples])
 
         return across_the_bound(from_refits(resampled.refits), without_error)
 
@@ -186,7 +192,7 @@ class LikelihoodFit:
         share = len(maximum.likelihood.step) / len(self.choice.chosen.likelihood.step)
         errors = self.problem.model_errors / np.sqrt(share)
         return goodness_of_fit(
-            maximum, resampled.completed, resampled.repeats[0].msd, resampled.refits[0], errors
+            maximum, resampled.completed, resampled.resamples[0].msd, resampled.refits[0], errors
         )
 
     def _curve(self, maximum: Maximum) -> Curve:

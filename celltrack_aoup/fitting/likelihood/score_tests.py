@@ -1,4 +1,10 @@
-"""The likelihood's slope in repeats of the experiment, and the tests that follow from it."""
+"""The score in bootstrap resamples of the experiment, and the tests that follow from it.
+
+References
+----------
+Hemerik, Goeman and Finos (2020), Robust testing in generalized linear models by sign flipping score contributions,
+Journal of the Royal Statistical Society B 82, 841-864.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +19,7 @@ from ...curves.cell_curves import CellCurves, cell_curves
 from ..model.imitation import imitate
 from ..model.terms import Model
 from ..problem import Problem
-from ..uncertainty.sources import ByCells, BySimulation, Spread
+from ..uncertainty.sources import Bootstrap, CellBootstrap, ParametricBootstrap
 from .fisher_scoring import Maximum
 from .steps import Likelihood
 
@@ -26,51 +32,51 @@ _PATTERNS = (400, 4000)
 
 
 @dataclass(frozen=True, eq=False)
-class Repeats:
-    """With a row for each repeat of the experiment."""
+class Resamples:
+    """With a row for each resample of the experiment."""
 
-    slopes: np.ndarray
+    scores: np.ndarray
     msd: np.ndarray
     """At the lags of the fit, in the solver's units."""
 
 
-def repeats_of(problem: Problem, source: Spread, maximum: Maximum, curves: CellCurves) -> Repeats:
+def resamples_of(problem: Problem, source: Bootstrap, maximum: Maximum, curves: CellCurves) -> Resamples:
     """Resamples of the cells, or experiments that are simulated from the maximum. ``curves`` are its completed ones."""
-    if isinstance(source, BySimulation):
+    if isinstance(source, ParametricBootstrap):
         return _simulated(problem, maximum)
     msd = source.resampling.means(curves.sums, curves.pairs) / problem.scale.squared_length
-    return Repeats(resampled_slopes(source, maximum), msd)
+    return Resamples(resampled_scores(source, maximum), msd)
 
 
-def resampled_slopes(source: ByCells, maximum: Maximum) -> np.ndarray:
-    """The slope in each resample of the cells, scaled to the experiment's number of steps."""
+def resampled_scores(source: CellBootstrap, maximum: Maximum) -> np.ndarray:
+    """The score in each resample of the cells, scaled to the experiment's number of steps."""
     steps = maximum.likelihood.steps_per_track
     drawn = np.maximum(source.resampling.totals(steps), 1)
-    return np.asarray(source.resampling.totals(maximum.expansion.slopes) * (steps.sum() / drawn)[:, None])
+    return np.asarray(source.resampling.totals(maximum.expansion.scores) * (steps.sum() / drawn)[:, None])
 
 
-# A simpler model's repeats serve both its test and its goodness of fit.
-_SIMULATED: WeakKeyDictionary[Maximum, Repeats] = WeakKeyDictionary()
+# A simpler model's resamples serve both its test and its goodness of fit.
+_SIMULATED: WeakKeyDictionary[Maximum, Resamples] = WeakKeyDictionary()
 
 
-def _simulated(problem: Problem, maximum: Maximum) -> Repeats:
+def _simulated(problem: Problem, maximum: Maximum) -> Resamples:
     if maximum not in _SIMULATED:
         _SIMULATED[maximum] = _simulate(problem, maximum)
     return _SIMULATED[maximum]
 
 
-def _simulate(problem: Problem, maximum: Maximum) -> Repeats:
-    """The repeats are simulated in batches, each of which passes for one large experiment."""
+def _simulate(problem: Problem, maximum: Maximum) -> Resamples:
+    """The resamples are simulated in batches, each of which passes for one large experiment."""
     tracks = problem.tracks
     own = maximum.likelihood
     curve = problem.scale.curve(maximum.solution)
     batches = min(_SIMULATIONS, 1 + _SIMULATIONS * tracks.spots // _SPOTS_PER_BATCH)
     count = _SIMULATIONS // batches
     template = repeated(tracks, count)
-    slopes = []
+    scores = []
     msd = []
 
-    def per_repeat(per_track: np.ndarray) -> np.ndarray:
+    def per_resample(per_track: np.ndarray) -> np.ndarray:
         return per_track.reshape(count, len(tracks), -1).sum(axis=1)
 
     for seed in progress.steps(seed_sequence(FIXED_SEED, 1).spawn(batches), "Simulating repeats", batches):
@@ -78,29 +84,29 @@ def _simulate(problem: Problem, maximum: Maximum) -> Repeats:
         likelihood = Likelihood(
             cells, own.squared_length, own.shapes, np.tile(own.trusted, count), own.heading
         )
-        slopes.append(per_repeat(likelihood.expand(maximum.expansion.parts, likelihood.no_drift).slopes))
+        scores.append(per_resample(likelihood.expand(maximum.expansion.parts, likelihood.no_drift).scores))
         curves = cell_curves(cells, problem.curves.lags)
-        msd.append(per_repeat(curves.sums) / per_repeat(curves.pairs) / own.squared_length)
-    return Repeats(np.vstack(slopes), np.vstack(msd))
+        msd.append(per_resample(curves.sums) / per_resample(curves.pairs) / own.squared_length)
+    return Resamples(np.vstack(scores), np.vstack(msd))
 
 
 def p_against(
-    problem: Problem, source: Spread, simpler: Maximum, richer: Model, levels: tuple[float, ...]
+    problem: Problem, source: Bootstrap, simpler: Maximum, richer: Model, levels: tuple[float, ...]
 ) -> float:
     """How often chance alone would let the richer model gain as much over the simpler one as it does.
 
-    If the simpler model is true, each cell's slope has the mean 0, however the cell was lost. Giving the cells
+    If the simpler model is true, each cell's score has the mean 0, however the cell was lost. Giving the cells
     random signs so makes experiments under that model, with the data's own noise.
     """
 
-    def gains(slopes: np.ndarray) -> np.ndarray:
-        return simpler.refit(slopes).objective - simpler.refit(slopes, richer).objective
+    def gains(scores: np.ndarray) -> np.ndarray:
+        return simpler.refit(scores).objective - simpler.refit(scores, richer).objective
 
-    observed = gains(simpler.expansion.slope)[0] - 1e-6
+    observed = gains(simpler.expansion.score)[0] - 1e-6
     if observed <= 0:
         return 1.0
-    if isinstance(source, BySimulation):
-        return _share(gains(_simulated(problem, simpler).slopes) >= observed)
+    if isinstance(source, ParametricBootstrap):
+        return _share(gains(_simulated(problem, simpler).scores) >= observed)
     return p_by_signs(source.resampling.grouped(_without_own_speed(simpler)), gains, observed, levels)
 
 
@@ -124,9 +130,9 @@ def _share(as_large: np.ndarray) -> float:
 
 
 def _without_own_speed(maximum: Maximum) -> np.ndarray:
-    """Each track's slope, less what comes from its being faster or slower than the rest."""
+    """Each track's score, less what comes from its being faster or slower than the rest."""
     expansion = maximum.expansion
-    faster = expansion.curvature @ expansion.centre
-    return expansion.slopes - np.outer(
-        expansion.slopes @ expansion.centre, faster / (faster @ expansion.centre)
+    faster = expansion.information @ expansion.centre
+    return expansion.scores - np.outer(
+        expansion.scores @ expansion.centre, faster / (faster @ expansion.centre)
     )

@@ -1,6 +1,6 @@
 """A fixed set of MSD shapes, of which every model's curve is a sum.
 
-The likelihood's slope and curvature are worked out along each of these shapes, in one pass over the spots.
+The likelihood's score and information are worked out along each of these shapes, in one pass over the spots.
 Any model can then be fitted to any resample of the cells, at no further cost per spot.
 """
 

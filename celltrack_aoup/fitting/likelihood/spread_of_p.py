@@ -51,7 +51,7 @@ def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
 def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -> float:
     """How clearly each cell keeps pulling P its own way, from one block of its track to the next, as a z score.
 
-    If all cells have the same P, a block's pull cannot be foretold from those before it. That holds whatever
+    If all cells have the same P, a block's score cannot be foretold from those before it. That holds whatever
     their speeds, and however they are lost. Steps that are not Gaussian leave a faint likeness for half of P,
     which very many cells would reveal. So the nearest blocks can be ``skipped``.
     """
@@ -62,8 +62,8 @@ def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -
     block, track = likelihood.blocks(block_length)
     expansion = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity, block)
     steps = np.bincount(block, likelihood.counted)
-    vigour = steps - expansion.slopes @ expansion.centre / likelihood.tracks.dimensions
-    pull = expansion.total("prediction_slope") @ _only_P(maximum, expansion)
+    vigour = steps - expansion.scores @ expansion.centre / likelihood.tracks.dimensions
+    score = expansion.total("prediction_score") @ _only_P(maximum, expansion)
 
     def earlier(values: np.ndarray, gap: int = 0) -> np.ndarray:
         before = np.cumsum(values) - values
@@ -71,8 +71,8 @@ def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -
         return before[np.maximum(np.arange(len(track)) - gap, first)] - before[first]
 
     level = (earlier(vigour) + block_length / 4) / (earlier(steps) + block_length / 4)
-    pull -= steps * level * pull.sum() / np.sum(steps * level)
-    agreement = pull * earlier(pull, skipped) / level**2
+    score -= steps * level * score.sum() / np.sum(steps * level)
+    agreement = score * earlier(score, skipped) / level**2
     return float(agreement.sum() / max(np.linalg.norm(agreement), 1e-300))
 
 
@@ -89,7 +89,7 @@ def _only_P(maximum: Maximum, expansion: Expansion) -> np.ndarray:
     rest = [replace(each, size=1.0) for each in parts if each.term not in (PERSISTENT, SECOND_MOTION)]
     rest = [each for each in rest if each.term != WOBBLE or maximum.solution.size(WOBBLE)[0] > 0]
     others = np.vstack([moving(1.0), *(shapes.of_curve([each]) for each in rest)])
-    weighted = others @ expansion.total("prediction_curvature")
+    weighted = others @ expansion.total("prediction_information")
     # Predictions do not change when the whole curve is scaled, so one combination of these rows is nothing but rounding.
     return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-6)[0] @ others
 
@@ -105,17 +105,17 @@ def _halves(plain: Maximum, cells: np.ndarray) -> np.ndarray:
     )
     half = 2 * likelihood.track + (2 * place > likelihood.steps_per_track[likelihood.track])
     share = np.bincount(half, likelihood.counted) / plain.likelihood.steps_per_track.sum()
-    slopes = likelihood.expand(expansion.parts, expansion.velocity, half).slopes / share[:, None]
+    scores = likelihood.expand(expansion.parts, expansion.velocity, half).scores / share[:, None]
     log_P = np.clip(np.log(plain.solution.times["P"]) + _OFFSETS, *likelihood.shapes.log_range)
     model = modified_furth(None)
     model = model + DRIFT_SPREAD if DRIFT_SPREAD in plain.model.terms else model
     profiles = np.column_stack(
         [
-            minimize(likelihood.shapes, expansion, slopes, model, {"P": each}).objective
+            minimize(likelihood.shapes, expansion, scores, model, {"P": each}).objective
             for each in log_P[:, None]
         ]
     )
-    level = 1 - slopes @ expansion.centre / (2 * expansion.centre @ expansion.curvature @ expansion.centre)
+    level = 1 - scores @ expansion.centre / (2 * expansion.centre @ expansion.information @ expansion.centre)
     weight = share / np.maximum(level, 1e-6) ** 2
     profiles = (profiles - profiles.min(axis=1, keepdims=True)) * weight[:, None]
     return np.exp(-profiles / 2).reshape(len(cells), 2, len(_OFFSETS))

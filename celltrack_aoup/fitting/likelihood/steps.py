@@ -1,4 +1,9 @@
-"""The likelihood of one experiment's steps. Times count frames, and lengths are in units of a typical step."""
+"""The likelihood of one experiment's steps. Times count frames, and lengths are in units of a typical step.
+
+References
+----------
+Berglund (2010), Statistics of camera-based single-particle tracking, Physical Review E 82, 011917.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +17,7 @@ from ...core.tracks import Tracks, after_long_gap, gaps
 from ...quality.field import Field
 from ..model.terms import DRIFT_SPREAD, Part
 from .expansion import Expansion
-from .kalman import Sums, Tables, filter_runs, gains_along
+from .kalman import StateSpace, Sums, kalman_filter, kalman_gains
 from .shapes import Exponentials, Shapes
 
 _NANOSECONDS_PER_STEP = 200
@@ -123,7 +128,7 @@ class Likelihood:
     ) -> Expansion:
         """One pass over the steps. ``unit`` numbers the row that each is summed into; by default its track."""
         drift = self.on_axes(velocity[self.movie_of_run], self.movie_of_run)
-        sums = [self._filter(parts, drift, unit, coordinates) for coordinates in self.coordinates]
+        sums = [self._run_filter(parts, drift, unit, coordinates) for coordinates in self.coordinates]
         return Expansion(parts, velocity, self.shapes.of_curve(parts), sums)
 
     def blocks(self, length: int) -> tuple[np.ndarray, np.ndarray]:
@@ -137,27 +142,27 @@ class Likelihood:
         """The steps of the track that a step belongs to, on average."""
         return float(np.sum(self.steps_per_track**2) / self.steps_per_track.sum())
 
-    def _filter(
+    def _run_filter(
         self, parts: Sequence[Part], drift: np.ndarray, unit: np.ndarray | None, coordinates: Coordinates
     ) -> Sums:
-        tables = self.tables(parts, self.frames, coordinates)
-        usual = gains_along(np.zeros(np.diff(self.offsets).max(), np.int64), tables)
+        system = self.state_space(parts, self.frames, coordinates)
+        usual = kalman_gains(np.zeros(np.diff(self.offsets).max(), np.int64), system)
         rows = len(self.tracks) if unit is None else int(unit.max()) + 1
         unit = self.track if unit is None else unit
         step = np.ascontiguousarray(self.step[:, coordinates.columns])
         drift = np.ascontiguousarray(drift[:, coordinates.columns])
-        sums = self._blank_sums(rows, step.shape[1], tables)
-        # Threads take whole tracks, and each keeps its own curvature.
+        sums = self._blank_sums(rows, step.shape[1], system)
+        # Threads take whole tracks, and each keeps its own information.
         first_run = np.searchsorted(self.track_of_run, np.arange(len(self.tracks) + 1))
         shares: dict[int, Sums] = {}
 
         def work(first: int, last: int) -> None:
             shares[first] = own = sums._replace(
-                prediction_curvature=np.zeros_like(sums.prediction_curvature),
-                variance_curvature=np.zeros_like(sums.variance_curvature),
+                prediction_information=np.zeros_like(sums.prediction_information),
+                variance_information=np.zeros_like(sums.variance_information),
             )
             runs = first_run[first], first_run[last]
-            filter_runs(
+            kalman_filter(
                 *runs,
                 self.offsets,
                 self.gap,
@@ -167,18 +172,18 @@ class Likelihood:
                 self.stop,
                 drift,
                 unit,
-                tables,
+                system,
                 usual,
                 own,
             )
 
         over_tracks(work, self.offsets[first_run] * _NANOSECONDS_PER_STEP)
         for _, share in sorted(shares.items()):
-            sums.prediction_curvature[:] += share.prediction_curvature
-            sums.variance_curvature[:] += share.variance_curvature
+            sums.prediction_information[:] += share.prediction_information
+            sums.variance_information[:] += share.variance_information
         return sums
 
-    def tables(self, parts: Sequence[Part], frames: np.ndarray, coordinates: Coordinates) -> Tables:
+    def state_space(self, parts: Sequence[Part], frames: np.ndarray, coordinates: Coordinates) -> StateSpace:
         """What the filter needs to know of steps across so many frames, under this curve."""
         boost = coordinates.share_of_drift_spread * self.tracks.dimensions
         parts = [
@@ -188,35 +193,35 @@ class Likelihood:
         used = curve.amplitude != 0
         times, index = np.unique(curve.time[used], return_inverse=True)
         amplitude = np.append(curve.offset.sum(), np.bincount(index, curve.amplitude[used], len(times)))
-        kept = np.column_stack([np.zeros(len(frames)), np.exp(-frames[:, None] / times)])
+        decay = np.column_stack([np.zeros(len(frames)), np.exp(-frames[:, None] / times)])
         shapes = self.shapes.curves
-        own_kept = np.exp(-frames[:, None] / shapes.time)
+        own_decay = np.exp(-frames[:, None] / shapes.time)
         share = 1 / self.tracks.dimensions
         shares = np.full(len(shapes.time), share)
         if self.shapes.with_drift_spread:
             shares[-1] = coordinates.share_of_drift_spread
-        return Tables(
+        return StateSpace(
             variance=share * curve.at(frames).sum(axis=1),
-            kept=kept,
-            pull=-share / 2 * amplitude * (1 - kept),
+            decay=decay,
+            cross=-share / 2 * amplitude * (1 - decay),
             d_variance=shares * shapes.at(frames),
-            d_error_pull=-shares / 2 * shapes.offset,
-            own_kept=own_kept,
-            own_pull=-shares / 2 * shapes.amplitude * (1 - own_kept),
+            d_error_cross=-shares / 2 * shapes.offset,
+            own_decay=own_decay,
+            own_cross=-shares / 2 * shapes.amplitude * (1 - own_decay),
         )
 
-    def _blank_sums(self, rows: int, dimensions: int, tables: Tables) -> Sums:
+    def _blank_sums(self, rows: int, dimensions: int, system: StateSpace) -> Sums:
         runs = len(self.track_of_run)
-        rank = tables.kept.shape[1]
-        shapes = tables.own_kept.shape[1]
+        rank = system.decay.shape[1]
+        shapes = system.own_decay.shape[1]
         return Sums(
             value=np.zeros(runs),
-            prediction_slope=np.zeros((rows, shapes)),
-            variance_slope=np.zeros((rows, shapes)),
-            prediction_curvature=np.zeros((shapes, shapes)),
-            variance_curvature=np.zeros((shapes, shapes)),
-            drift_pull=np.zeros((rows, dimensions)),
-            drift_weight=np.zeros(rows),
-            memory=np.zeros((len(self.stop_spots), dimensions, rank)),
-            known=np.zeros((len(self.stop_spots), rank, rank)),
+            prediction_score=np.zeros((rows, shapes)),
+            variance_score=np.zeros((rows, shapes)),
+            prediction_information=np.zeros((shapes, shapes)),
+            variance_information=np.zeros((shapes, shapes)),
+            drift_score=np.zeros((rows, dimensions)),
+            drift_information=np.zeros(rows),
+            state=np.zeros((len(self.stop_spots), dimensions, rank)),
+            state_covariance=np.zeros((len(self.stop_spots), rank, rank)),
         )

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..least_squares.objective import named
-from ..model.terms import DRIFT_SPREAD, modified_furth, with_transient
+from ..model.terms import DRIFT_SPREAD, with_transient
 from ..problem import Problem
-from ..uncertainty.sources import Spread
+from ..uncertainty.sources import Bootstrap
 from .drift import p_of_no_drift
 from .drift_spread import drift_spread_test
 from .fisher_scoring import Maximum, maximize
@@ -31,7 +30,7 @@ class Choice:
     """Of the terms that were tested."""
 
 
-def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Choice:
+def choose_terms(problem: Problem, likelihood: Likelihood, source: Bootstrap) -> Choice:
     """Fit the modified Fürth curve, then add the drift, its spread and the transient, each if it is asked or called for.
 
     The spread comes before the transient, which would otherwise take the cells' walk and leave their drifts to P.
@@ -40,8 +39,8 @@ def choose_terms(problem: Problem, likelihood: Likelihood, source: Spread) -> Ch
     automatic = wanted == ["auto"]
     levels = (USED_BELOW, UNDECIDED_BELOW)
     p_values = {term: float(term not in wanted) for term in TERMS}
-    rough = named(problem.weights.scan(problem.msd, problem.terms))
-    model = modified_furth(problem.terms.offset)
+    rough = problem.weights.scan(problem.msd, problem.model)
+    model = problem.model
     plain = Maximum(likelihood, model, likelihood.expand(rough.parts(), likelihood.no_drift), False)
     if not plain.is_near:
         plain = maximize(likelihood, model, plain.expansion, False)

@@ -75,6 +75,11 @@ def modified_furth(known_error: float | None) -> Model:
     return model + POSITION_ERROR if known_error is None else model
 
 
+def with_known_error(model: Model, size: float) -> Model:
+    """The model with its position error held at this size."""
+    return replace(model - POSITION_ERROR, known_error=size)
+
+
 def with_transient(model: Model, longest: float = np.inf) -> Model:
     """Add c(1 - exp(-t/τ)): wobble where c is positive, and a second persistent motion where it is negative."""
     return replace(model, longest_transient=max(longest, SHORTEST_P)) + SECOND_MOTION + WOBBLE

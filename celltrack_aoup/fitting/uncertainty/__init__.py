@@ -1,1 +1,1 @@
-"""From a fit and its bootstrap replicates to intervals, and to what counts as resolved."""
+"""From a fit and its resamples to intervals, and to what counts as resolved."""

@@ -1,4 +1,11 @@
-"""Intervals from the spread between cells."""
+"""The bootstrap over cells, with BCa limits that are expanded for a small sample.
+
+References
+----------
+Efron (1987), Better bootstrap confidence intervals, Journal of the American Statistical Association 82, 171-185.
+
+Hesterberg (2015), What teachers should know about the bootstrap, The American Statistician 69, 371-386.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""From a fit and its repeats to estimates with intervals."""
+"""From a fit and its resamples to estimates with intervals."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,9 +9,9 @@ from ...core.estimate import Estimate
 from ..model.scale import Scale
 from ..model.terms import Solutions
 from ..result import Curve, ModelComparison
-from .sources import ByCells, Spread
+from .sources import Bootstrap, CellBootstrap
 
-Found = dict[str, Estimate]
+Estimates = dict[str, Estimate]
 
 _NEVER_ZERO = ("D", "P", "speed", "D_slow", "D_conventional", "length_scale")
 # The power of D that each quantity grows by, when cells are more persistent and when they are faster.
@@ -27,16 +27,16 @@ class Outcome:
 
     curve: Curve
     models: ModelComparison
-    sources: Sequence[Spread]
-    found: Found
-    diffusion: Found | None
+    sources: Sequence[Bootstrap]
+    found: Estimates
+    diffusion: Estimates | None
     """The estimates of plain diffusion, where it is the preferred model."""
     measured_over_fitted: float
     """The ratio of the two MSDs at the longest lag."""
 
 
 def estimate(
-    value: float, draws: Sequence[np.ndarray], sources: Sequence[Spread], positive: bool
+    value: float, draws: Sequence[np.ndarray], sources: Sequence[Bootstrap], positive: bool
 ) -> Estimate:
     """The value, with an interval that covers those from the draws of every source."""
     ends = np.append(
@@ -46,17 +46,17 @@ def estimate(
 
 
 def estimates(
-    scale: Scale, best: Solutions, repeats: Sequence[Solutions], sources: Sequence[Spread]
-) -> Found:
-    """Every reported quantity. ``repeats`` holds the fits to the repeats of each source."""
-    draws = [scale.quantities(each) for each in repeats]
+    scale: Scale, best: Solutions, resamples: Sequence[Solutions], sources: Sequence[Bootstrap]
+) -> Estimates:
+    """Every reported quantity. ``resamples`` holds the fits to the resamples of each source."""
+    draws = [scale.quantities(each) for each in resamples]
     return {
         name: estimate(value.item(), [each[name] for each in draws], sources, name in _NEVER_ZERO)
         for name, value in scale.quantities(best).items()
     }
 
 
-def covering(found: Found, *others: Found) -> Found:
+def with_union_of_intervals(found: Estimates, *others: Estimates) -> Estimates:
     """The values of ``found``, with intervals that cover those of the others too."""
     return {
         name: replace(
@@ -68,27 +68,29 @@ def covering(found: Found, *others: Found) -> Found:
     }
 
 
-def across_the_bound(found: Found, without_error: Callable[[], Found]) -> Found:
+def across_the_bound(found: Estimates, without_error: Callable[[], Estimates]) -> Estimates:
     """Where the position error may be 0, the intervals also cover those of the fit without it.
 
     Resampling alone makes them too narrow on one side when the true error sits at its bound.
     """
     error = found["localization_error"]
-    return found if error.low or not error.high else covering(found, without_error())
+    return found if error.low or not error.high else with_union_of_intervals(found, without_error())
 
 
-def with_unseen_fast_cells(found: Found, sources: Sequence[Spread]) -> Found:
+def with_unseen_fast_cells(found: Estimates, sources: Sequence[Bootstrap]) -> Estimates:
     """Raise the upper limits of what a few fast cells, which the sample may lack, would raise."""
-    factor = max((each.unseen_fast_cells() for each in sources if isinstance(each, ByCells)), default=1.0)
+    factor = max(
+        (each.unseen_fast_cells() for each in sources if isinstance(each, CellBootstrap)), default=1.0
+    )
     return _raised(found, factor, _WITH_SPEED)
 
 
-def with_persistent_cells(found: Found, spread_of_P: float) -> Found:
+def with_persistent_cells(found: Estimates, spread_of_P: float) -> Estimates:
     """Raise the upper limits by the ratio of the mean P to the median, which a single P misses."""
     return _raised(found, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), WITH_PERSISTENCE)
 
 
-def _raised(found: Found, factor: float, powers: dict[str, float]) -> Found:
+def _raised(found: Estimates, factor: float, powers: dict[str, float]) -> Estimates:
     return {
         name: replace(each, high=(each.high or 0.0) * factor ** powers.get(name, 0.0))
         for name, each in found.items()

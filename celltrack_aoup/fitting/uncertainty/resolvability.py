@@ -61,7 +61,7 @@ _AT_ZERO = {
 }
 
 
-def compared(
+def preferred_model(
     p_persistence: float,
     p_fast_diffusion: float,
     goodness: dict[str, float],
@@ -72,21 +72,22 @@ def compared(
     preferred = "modified_furth" if p_fast_diffusion < FAST_DIFFUSION_LEVEL else "furth"
     if p_persistence >= PERSISTENCE_LEVEL:
         preferred = "diffusion"
-    adequate = not _misfits(goodness["modified_furth"], deviation["modified_furth"])
+    adequate = not is_misfit(goodness["modified_furth"], deviation["modified_furth"])
     return ModelComparison(preferred, p_persistence, p_fast_diffusion, goodness, deviation, curves, adequate)
 
 
-def _misfits(goodness: float, deviation: float) -> bool:
-    return goodness < _MISFIT_LEVEL and deviation >= _MISFIT_SIZE
+def is_misfit(goodness: float, deviation: float) -> bool:
+    """Whether a miss is both beyond chance and large enough to matter. Many cells would show any miss."""
+    return bool(goodness < _MISFIT_LEVEL and deviation >= _MISFIT_SIZE)
 
 
-def judged(
+def mark_resolved(
     found: dict[str, Estimate], curve: Curve, tracks: Tracks, fast_diffusion: bool
 ) -> dict[str, Estimate]:
     """Mark the estimates of a fit with persistence."""
     frame_interval = tracks.frame_interval
     duration = followed_spans(tracks).max() * frame_interval
-    result = {name: by_width(name, each) for name, each in found.items()}
+    result = {name: resolved_by_width(name, each) for name, each in found.items()}
 
     def unresolve(names: tuple[str, ...], reason: str, **limits: float | None) -> None:
         for name in names:
@@ -158,9 +159,9 @@ def without_persistence(
     diffusion: dict[str, Estimate], full: dict[str, Estimate], models: ModelComparison
 ) -> dict[str, Estimate]:
     """The estimates where persistence is not established. The fit of plain diffusion gives D_slow, if it fits."""
-    result = {name: by_width(name, each) for name, each in diffusion.items()}
+    result = {name: resolved_by_width(name, each) for name, each in diffusion.items()}
     miss = models.largest_deviation["diffusion"]
-    misfits = _misfits(models.goodness_of_fit["diffusion"], miss)
+    misfits = is_misfit(models.goodness_of_fit["diffusion"], miss)
     reason = _CANNOT_TELL.format(miss=miss) if misfits or miss > LARGE_MISS else NO_PERSISTENCE
     result.update(dict.fromkeys(_NEED_P, Estimate(reason=reason)))
     result["D_fast"] = Estimate(None, 0.0, diffusion["D_slow"].high, False, reason)
@@ -174,9 +175,9 @@ def without_persistence(
     return result
 
 
-def by_width(name: str, estimate: Estimate) -> Estimate:
+def resolved_by_width(name: str, estimate: Estimate) -> Estimate:
     if not estimate.low:
-        # If every repeat sits at the bound, the model is strained and gives no upper limit.
+        # If every resample sits at the bound, the model is strained and gives no upper limit.
         return replace(estimate, high=estimate.high or None, resolved=False, reason=_AT_ZERO.get(name, _WIDE))
     if (estimate.high or 0) > _WIDEST_RATIO * estimate.low:
         return replace(estimate, resolved=False, reason=_WIDE)

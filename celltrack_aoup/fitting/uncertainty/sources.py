@@ -1,4 +1,4 @@
-"""How much a fit would vary between repeats of the experiment."""
+"""The two sources of resamples: the bootstrap over cells, and the parametric one for very few cells."""
 
 from dataclasses import dataclass
 
@@ -16,8 +16,8 @@ _SIMULATIONS = 400
 
 
 @dataclass(frozen=True, eq=False)
-class ByCells:
-    """Repeats made by resampling the cells."""
+class CellBootstrap:
+    """The bootstrap that resamples whole cells."""
 
     curves: CellCurves
     resampling: Resampling
@@ -43,8 +43,8 @@ class ByCells:
 
 
 @dataclass(frozen=True, eq=False)
-class BySimulation:
-    """Repeats simulated from the fitted curve, with the experiment's own track lengths and gaps."""
+class ParametricBootstrap:
+    """The bootstrap that simulates experiments from the fitted curve, with the experiment's own track lengths and gaps."""
 
     tracks: Tracks
     lags: np.ndarray
@@ -56,8 +56,8 @@ class BySimulation:
         seeds = progress.steps(
             seed_sequence(self.seed, 1).spawn(_SIMULATIONS), "Simulating repeats", _SIMULATIONS
         )
-        repeats = (imitate(self.tracks, self.curve, self.exposure, seed) for seed in seeds)
-        return np.array([cell_curves(each, self.lags).msd for each in repeats])
+        resamples = (imitate(self.tracks, self.curve, self.exposure, seed) for seed in seeds)
+        return np.array([cell_curves(each, self.lags).msd for each in resamples])
 
     def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
         """Percentiles. Few cells give biased fits, so a scale's limits also cover their mirror image in log."""
@@ -67,20 +67,22 @@ class BySimulation:
         return low, high
 
 
-Spread = ByCells | BySimulation
+Bootstrap = CellBootstrap | ParametricBootstrap
 
 
-def spreads(tracks: Tracks, curves: CellCurves, curve: Curve, exposure: float, seed: int) -> list[Spread]:
-    """The sources of repeats, the leading one first. An interval must cover those of all of them.
+def bootstraps(
+    tracks: Tracks, curves: CellCurves, curve: Curve, exposure: float, seed: int
+) -> list[Bootstrap]:
+    """The sources of resamples, the leading one first. An interval must cover those of all of them.
 
     Simulation cannot know how cells differ, so from three cells on their own spread is still consulted.
     """
-    resampled = by_cells(curves, seed)
+    resampled = cell_bootstrap(curves, seed)
     if resampled.resampling.has_enough_cells:
         return [resampled]
-    simulated = BySimulation(tracks, curves.lags, curve, exposure, seed)
+    simulated = ParametricBootstrap(tracks, curves.lags, curve, exposure, seed)
     return [simulated, resampled] if resampled.resampling.cells >= 3 else [simulated]
 
 
-def by_cells(curves: CellCurves, seed: int) -> ByCells:
-    return ByCells(curves, resample(curves, np.random.default_rng(seed_sequence(seed, 0))))
+def cell_bootstrap(curves: CellCurves, seed: int) -> CellBootstrap:
+    return CellBootstrap(curves, resample(curves, np.random.default_rng(seed_sequence(seed, 0))))

@@ -50,7 +50,7 @@ def test_the_filter_gives_the_dense_gaussian_likelihood_and_its_slope(heading):
     parts = [Part(PERSISTENT, 2.0, 3.0), Part(POSITION_ERROR, 0.4, 1.0), Part(DRIFT_SPREAD, 0.25, 1.0)]
     expansion = likelihood.expand(parts, velocity)
     assert expansion.value == pytest.approx(dense(0.25), rel=1e-5)
-    assert expansion.slope[0, -1] == pytest.approx((dense(0.2501) - dense(0.2499)) / 0.0002, rel=1e-3)
+    assert expansion.score[0, -1] == pytest.approx((dense(0.2501) - dense(0.2499)) / 0.0002, rel=1e-3)
 
 
 def test_the_simulator_spreads_the_velocity_along_the_drift_alone():

@@ -49,11 +49,11 @@ def test_the_filter_equals_the_dense_gaussian_likelihood(exposure, P):
     parts = [Part(PERSISTENT, 2, P), Part(FAST_DIFFUSION, 0.5, 1), Part(POSITION_ERROR, 0.3, 1)]
     found = likelihood.expand(parts, velocity)
     assert found.value == pytest.approx(value(), rel=1e-8)
-    slopes = [
-        found.slope[0] @ shapes.of_curve([Part(each, 1, 2.3)]) for each in (POSITION_ERROR, SECOND_MOTION)
+    scores = [
+        found.score[0] @ shapes.of_curve([Part(each, 1, 2.3)]) for each in (POSITION_ERROR, SECOND_MOTION)
     ]
     expected = [(value(error=0.3 + 1e-6) - value()) / 1e-6, (value(second=1e-6) - value()) / 1e-6]
-    assert slopes == pytest.approx(expected, rel=1e-3)
+    assert scores == pytest.approx(expected, rel=1e-3)
 
 
 def test_the_fit_with_every_term_is_the_maximum_that_a_general_optimizer_finds():
@@ -101,8 +101,8 @@ def test_the_curvature_is_the_variance_of_the_slope_for_gaussian_cells():
     likelihood = Likelihood(tracks, 1.0, shapes, np.ones(tracks.spots, bool))
     found = likelihood.expand([Part(PERSISTENT, 2, 4), Part(FAST_DIFFUSION, 0.5, 1)], likelihood.no_drift)
     along = np.array([shapes.of_curve([Part(each, 1, 3)]) for each in (PERSISTENT, WOBBLE, POSITION_ERROR)])
-    variance = np.sum((found.slopes @ along.T) ** 2, axis=0)
-    assert variance == pytest.approx(4 * np.diag(along @ found.curvature @ along.T), rel=0.1)
+    variance = np.sum((found.scores @ along.T) ** 2, axis=0)
+    assert variance == pytest.approx(4 * np.diag(along @ found.information @ along.T), rel=0.1)
 
 
 @pytest.mark.parametrize("seed", range(20))
