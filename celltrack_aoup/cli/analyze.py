@@ -68,7 +68,7 @@ def analyze(
 def _is_large_table(files: tuple[str, ...]) -> bool:
     """Whether reading takes about as long as loading the libraries, so that it pays to do both at once."""
     try:
-        return Path(files[0]).suffix == ".csv" and sum(Path(each).stat().st_size for each in files) in _LARGE
+        return Path(files[0]).suffix == ".csv" and sum(Path(file).stat().st_size for file in files) in _LARGE
     except OSError:
         return False
 
@@ -92,12 +92,12 @@ def summary(results: Results) -> list[str]:
             "Caution: the model does not describe these data. Read the warnings before quoting a number.",
             "",
         ]
-    for each in results.warnings:
-        if each.is_caution:
-            lines += [paragraph(each.message, "Caution: "), ""]
+    for notice in results.warnings:
+        if notice.is_caution:
+            lines += [paragraph(notice.message, "Caution: "), ""]
     for name in ("D", "P", "S", "speed", "D_slow", "localization_error"):
         lines += [f"  {QUANTITIES[name][0]:<18}{fit.describe(name)}", meaning(name)]
-    reasons = dict.fromkeys(each.reason for each in (fit.D, fit.P, fit.S) if each.reason)
+    reasons = dict.fromkeys(estimate.reason for estimate in (fit.D, fit.P, fit.S) if estimate.reason)
     lines += [line for reason in reasons for line in ("", paragraph(reason))]
     main_warnings, other_warnings = triage(results.warnings)
     lines += warning_lines(main_warnings)

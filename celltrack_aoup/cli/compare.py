@@ -105,7 +105,7 @@ def summary(study: Study, in_full: bool) -> list[str]:
         "",
         f"{files}; files.csv lists them.",
     ]
-    lines += [paragraph(f"{each.file}: {each.reason}") for each in study.passed_over[:_MOST_LISTED]]
+    lines += [paragraph(f"{skipped.file}: {skipped.reason}") for skipped in study.passed_over[:_MOST_LISTED]]
     others = [in_short(notice, study) for notice in study.warnings if notice.code not in IN_THE_HEADLINE]
     return lines + warning_lines(others if others != main else [], "All warnings")
 

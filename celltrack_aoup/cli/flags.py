@@ -35,7 +35,7 @@ def flags(*groups: type[Options], unset: bool = False) -> Callable[[F], F]:
     """Give a command a flag for each option of the groups. With ``unset``, one that is not given is None."""
 
     def decorate(command: F) -> F:
-        for option in reversed([each for group in groups for each in group.declared().values()]):
+        for option in reversed([declared for group in groups for declared in group.declared().values()]):
             command = _flag(option, None if unset else option.default)(command)
         return command
 

@@ -23,22 +23,22 @@ def inspect(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
     from ..results.folders import json_text
     from ..workflows.inspect import inspect
 
-    found = inspect(files, **options)
-    click.echo(json_text(found.to_dict()).rstrip() if as_json else "\n".join(_summary(found)))
+    inspection = inspect(files, **options)
+    click.echo(json_text(inspection.to_dict()).rstrip() if as_json else "\n".join(_summary(inspection)))
 
 
-def _summary(found: Inspection) -> list[str]:
-    data = found.data
-    axis = found.polarization
+def _summary(inspection: Inspection) -> list[str]:
+    data = inspection.data
+    axis = inspection.polarization
     lines = []
-    for file in found.inputs:
+    for file in inspection.inputs:
         lines += [
             f"{file.name}: {file.format}, {file.rows:,} rows",
             paragraph(", ".join(f"{role} = {heading}" for role, heading in file.columns.items())),
         ]
     lines += [
         "",
-        f"{data.tracks:,} tracks, {data.dimensions}D, in {found.units.label(1)}, frame interval {found.frame_interval:.6g} {found.units.time}",
+        f"{data.tracks:,} tracks, {data.dimensions}D, in {inspection.units.label(1)}, frame interval {inspection.frame_interval:.6g} {inspection.units.time}",
         f"  {data.spots:,} spots used; {data.fewest_spots:,} to {data.most_spots:,} per track, median {data.median_spots:g}",
         *dropped_lines(data.dropped),
         f"  {data.missing_frames:,} frames missing within tracks",
@@ -46,4 +46,4 @@ def _summary(found: Inspection) -> list[str]:
         if axis
         else "  no polarization",
     ]
-    return lines + warning_lines(found.warnings)
+    return lines + warning_lines(inspection.warnings)

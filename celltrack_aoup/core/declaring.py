@@ -74,7 +74,7 @@ class Option:
                     int(number) if number.is_integer() else int(text) if self.kind == "integer" else number
                 )
             elif self.kind == "integers":
-                value = tuple(int(each) for each in text.replace(",", " ").split())
+                value = tuple(int(word) for word in text.replace(",", " ").split())
             elif self.kind == "texts":
                 value = tuple(part.strip() for part in text.split(";") if part.strip())
             elif self.kind == "quantity":
@@ -108,18 +108,23 @@ class Options:
     """A group of options with the values that they were given. Each is checked when the group is made."""
 
     def __post_init__(self) -> None:
-        for name, each in self.declared().items():
-            each.validate(getattr(self, name))
+        for name, declared in self.declared().items():
+            declared.validate(getattr(self, name))
 
     @classmethod
     def declared(cls) -> dict[str, Option]:
         """The group's options, by their Python names."""
-        return {each.name: Option(each.name, each.default, **each.metadata) for each in fields(cls)}
+        return {
+            attribute.name: Option(attribute.name, attribute.default, **attribute.metadata)
+            for attribute in fields(cls)
+        }
 
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         """The entries of ``values`` that belong to this group."""
-        return {each.name: values[each.name] for each in fields(cls) if each.name in values}
+        return {
+            attribute.name: values[attribute.name] for attribute in fields(cls) if attribute.name in values
+        }
 
     @classmethod
     def pick(cls: type[G], values: Mapping[str, Any]) -> G:
@@ -131,7 +136,7 @@ def explains(*groups: type[Options]) -> Callable[[F], F]:
     """Complete the Parameters of a function's docstring with the options in its signature."""
 
     def decorate(function: F) -> F:
-        declared = {name: each for group in groups for name, each in group.declared().items()}
+        declared = {name: declared for group in groups for name, declared in group.declared().items()}
         before, heading, after = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
         names = [name for name in inspect.signature(function).parameters if f"\n{name} :" not in before]
         entries = [declared[name].docstring() for name in names if name in declared]

@@ -123,7 +123,7 @@ class Estimates:
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per estimate. The value of an unresolved one is left empty."""
-        rows = [table_row(name, each, self.units) for name, each in self._estimates().items()]
+        rows = [table_row(name, estimate, self.units) for name, estimate in self._estimates().items()]
         return pd.DataFrame(rows).astype({"value": float, "low": float, "high": float})
 
     def describe(self, name: str) -> str:

@@ -119,8 +119,12 @@ def explained_by(notices: Sequence[Notice]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        causes = [each.message for each in notices if each.code in _CAUSES and each.message not in str(error)]
-        error.args = ("\n".join([str(error), *(f"Also: {each}" for each in causes)]),)
+        causes = [
+            notice.message
+            for notice in notices
+            if notice.code in _CAUSES and notice.message not in str(error)
+        ]
+        error.args = ("\n".join([str(error), *(f"Also: {cause}" for cause in causes)]),)
         raise
 
 

@@ -13,9 +13,9 @@ def to_plain(value: Any) -> Any:
     if is_dataclass(value):
         return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, dict):
-        return {str(key): to_plain(each) for key, each in value.items()}
+        return {str(key): to_plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [to_plain(each) for each in value]
+        return [to_plain(entry) for entry in value]
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
@@ -31,11 +31,11 @@ def from_plain(kind: Any, value: Any) -> Any:
         return None if value is None else from_plain(arguments[0], value)
     if isinstance(kind, type) and is_dataclass(kind):
         hints = get_type_hints(kind)
-        return kind(**{key: from_plain(hints[key], each) for key, each in value.items() if key in hints})
+        return kind(**{key: from_plain(hints[key], entry) for key, entry in value.items() if key in hints})
     if origin is tuple:
-        return tuple(from_plain(arguments[0], each) for each in value)
+        return tuple(from_plain(arguments[0], entry) for entry in value)
     if origin is dict:
-        return {key: from_plain(arguments[1], each) for key, each in value.items()}
+        return {key: from_plain(arguments[1], entry) for key, entry in value.items()}
     if kind in (int, float, str, bool) and not isinstance(value, int | float if kind is float else kind):
         raise TypeError(f"{value!r} stands where a {kind.__name__} belongs")
     return value

@@ -39,11 +39,13 @@ class CellCurves:
 
 def cell_curves(tracks: Tracks, lags: np.ndarray | None = None) -> CellCurves:
     """Measure at ``lags``; by default on the ladder, up to the longest track."""
-    found = squared_displacements(tracks, ladder(int(tracks.spans.max(initial=0))) if lags is None else lags)
+    pair_sums = squared_displacements(
+        tracks, ladder(int(tracks.spans.max(initial=0))) if lags is None else lags
+    )
     return CellCurves(
-        found.lags,
-        found.dense(found.pairs),
-        found.dense(found.sums[0]),
+        pair_sums.lags,
+        pair_sums.dense(pair_sums.pairs),
+        pair_sums.dense(pair_sums.sums[0]),
         tracks.spans,
         tracks.counts,
         tracks.lineage,

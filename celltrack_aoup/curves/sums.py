@@ -95,8 +95,8 @@ def _sums(
         for track in first + np.flatnonzero(direct[run] < counts[run]):
             spots = slice(tracks.offsets[track], tracks.offsets[track + 1])
             entries = slice(starts[track] + _DIRECT_LAGS, starts[track + 1])
-            found = _by_fft(tracks.frame[spots], series[spots], lags[_DIRECT_LAGS : counts[track]])
-            result.pairs[entries], result.sums[0, entries] = found
+            by_fft = _by_fft(tracks.frame[spots], series[spots], lags[_DIRECT_LAGS : counts[track]])
+            result.pairs[entries], result.sums[0, entries] = by_fft
 
     over_tracks(work, np.concatenate([[0], np.cumsum(tracks.spans * np.minimum(counts + 10, most or 10**9))]))
     return result

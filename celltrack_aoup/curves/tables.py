@@ -99,8 +99,10 @@ def velocity_autocorrelation(
     >>> ct.velocity_autocorrelation(tracks, delta=2, max_lag=5)["lag"].tolist()
     [3, 4, 5]
     """
-    found = _psi_sums(tracks, delta, max_lag, overlap)
-    return _by_delta({d: _pooled(tracks, each, {"psi": "sem"}) for d, each in found.items()}, overlap)
+    by_delta = _psi_sums(tracks, delta, max_lag, overlap)
+    return _by_delta(
+        {d: _pooled(tracks, pair_sums, {"psi": "sem"}) for d, pair_sums in by_delta.items()}, overlap
+    )
 
 
 def velocity_autocorrelation_per_track(
@@ -130,8 +132,10 @@ def velocity_autocorrelation_per_track(
     >>> len(ct.velocity_autocorrelation_per_track(tracks, max_lag=3))
     200
     """
-    found = _psi_sums(tracks, delta, max_lag, overlap)
-    return _by_delta({d: _per_track(tracks, each, ["psi"]) for d, each in found.items()}, overlap)
+    by_delta = _psi_sums(tracks, delta, max_lag, overlap)
+    return _by_delta(
+        {d: _per_track(tracks, pair_sums, ["psi"]) for d, pair_sums in by_delta.items()}, overlap
+    )
 
 
 def polarized_msd(tracks: Tracks, max_lag: int | None = None) -> pd.DataFrame:
@@ -184,8 +188,8 @@ def polarized_msd_per_track(tracks: Tracks, max_lag: int | None = None) -> pd.Da
     >>> len(ct.polarized_msd_per_track(tracks, max_lag=2))
     200
     """
-    found = sums.projections(tracks, polarization_of(tracks).angle, thinned_lags(tracks, max_lag))
-    return _per_track(tracks, found, list(_POLARIZED))
+    pair_sums = sums.projections(tracks, polarization_of(tracks).angle, thinned_lags(tracks, max_lag))
+    return _per_track(tracks, pair_sums, list(_POLARIZED))
 
 
 def mean_speed(tracks: Tracks, max_delta: int | None = None) -> pd.DataFrame:
@@ -240,8 +244,8 @@ def mean_speed_per_track(tracks: Tracks, max_delta: int | None = None) -> pd.Dat
     >>> len(ct.mean_speed_per_track(tracks, max_delta=1))
     100
     """
-    found = _per_time(tracks, sums.distances(tracks, _deltas(tracks, max_delta)))
-    return _per_track(tracks, found, ["speed"]).rename(columns={"lag": "delta"})
+    pair_sums = _per_time(tracks, sums.distances(tracks, _deltas(tracks, max_delta)))
+    return _per_track(tracks, pair_sums, ["speed"]).rename(columns={"lag": "delta"})
 
 
 def polarization_of(tracks: Tracks) -> Polarization:
@@ -269,8 +273,10 @@ def _psi_sums(
     tracks: Tracks, delta: int | Sequence[int], max_lag: int | None, overlap: bool
 ) -> dict[int, PairSums]:
     lags = np.concatenate([[0], thinned_lags(tracks, max_lag)])
-    deltas = [whole_frames("delta", each) for each in np.atleast_1d(delta).tolist() or [delta]]
-    return {each: velocity_products(tracks, each, lags if overlap else lags[lags > each]) for each in deltas}
+    deltas = [whole_frames("delta", window) for window in np.atleast_1d(delta).tolist() or [delta]]
+    return {
+        delta: velocity_products(tracks, delta, lags if overlap else lags[lags > delta]) for delta in deltas
+    }
 
 
 def _by_delta(tables: dict[int, pd.DataFrame], overlap: bool) -> pd.DataFrame:
@@ -284,26 +290,26 @@ def _deltas(tracks: Tracks, max_delta: int | None) -> np.ndarray:
     return ladder(longest_lag(tracks, None)) if max_delta is None else every_lag(tracks, max_delta)
 
 
-def _per_time(tracks: Tracks, found: PairSums, quantities: slice = slice(None)) -> PairSums:
-    time = found.lags[found.lag_index] * tracks.frame_interval
-    return PairSums(found.lags, found.starts, found.pairs, found.sums[quantities] / time)
+def _per_time(tracks: Tracks, pair_sums: PairSums, quantities: slice = slice(None)) -> PairSums:
+    time = pair_sums.lags[pair_sums.lag_index] * tracks.frame_interval
+    return PairSums(pair_sums.lags, pair_sums.starts, pair_sums.pairs, pair_sums.sums[quantities] / time)
 
 
-def _pooled(tracks: Tracks, found: PairSums, names: dict[str, str]) -> pd.DataFrame:
+def _pooled(tracks: Tracks, pair_sums: PairSums, names: dict[str, str]) -> pd.DataFrame:
     """``names`` maps the column of each quantity to that of its standard error."""
-    pairs = found.total(found.pairs).astype(np.int64)
-    columns: dict[str, Any] = {"lag": found.lags, "time": found.lags * float(tracks.frame_interval)}
-    columns.update({name: found.mean(index) for index, name in enumerate(names)})
-    columns.update({name: found.sem(tracks.lineage, index) for index, name in enumerate(names.values())})
+    pairs = pair_sums.total(pair_sums.pairs).astype(np.int64)
+    columns: dict[str, Any] = {"lag": pair_sums.lags, "time": pair_sums.lags * float(tracks.frame_interval)}
+    columns.update({name: pair_sums.mean(index) for index, name in enumerate(names)})
+    columns.update({name: pair_sums.sem(tracks.lineage, index) for index, name in enumerate(names.values())})
     return pd.DataFrame({name: values[pairs > 0] for name, values in {**columns, "pairs": pairs}.items()})
 
 
-def _per_track(tracks: Tracks, found: PairSums, names: list[str]) -> pd.DataFrame:
-    used = found.pairs > 0
-    lag = found.lags[found.lag_index[used]]
-    pairs = found.pairs[used]
-    means = {name: found.sums[index, used] / pairs for index, name in enumerate(names)}
-    labels = tracks.labels().take(found.track[used]).reset_index(drop=True)
+def _per_track(tracks: Tracks, pair_sums: PairSums, names: list[str]) -> pd.DataFrame:
+    used = pair_sums.pairs > 0
+    lag = pair_sums.lags[pair_sums.lag_index[used]]
+    pairs = pair_sums.pairs[used]
+    means = {name: pair_sums.sums[index, used] / pairs for index, name in enumerate(names)}
+    labels = tracks.labels().take(pair_sums.track[used]).reset_index(drop=True)
     return labels.assign(
         lag=lag, time=lag * float(tracks.frame_interval), **means, pairs=pairs.astype(np.int64)
     )

@@ -64,10 +64,10 @@ def run_controls(
     lags = np.unique(np.geomspace(1, longest, 60).round().astype(np.int64))
     psi_lags = {int(delta): rows["lag"].to_numpy() for delta, rows in psi.groupby("delta")}
 
-    def measure(each: Tracks) -> list[PairSums]:
+    def measure(cells: Tracks) -> list[PairSums]:
         return [
-            squared_displacements(each, lags),
-            *(velocity_products(each, *item) for item in psi_lags.items()),
+            squared_displacements(cells, lags),
+            *(velocity_products(cells, *item) for item in psi_lags.items()),
         ]
 
     persistent = fit.models.preferred != "diffusion"
@@ -76,7 +76,7 @@ def run_controls(
 
     def run(seed: np.random.SeedSequence) -> _Run:
         control = lab.film(curve, seed)
-        curves = [(each.mean(), each.total(each.pairs)) for each in measure(control)]
+        curves = [(pair_sums.mean(), pair_sums.total(pair_sums.pairs)) for pair_sums in measure(control)]
         if not persistent:
             return _Run(curves, {}, {})
         return _Run(curves, lab.fit(control), lab.fit(lab.film(null, seed)))
@@ -84,7 +84,7 @@ def run_controls(
     seeds = seed_sequence(problem.settings.seed, 2).spawn(runs)
     done = list(progress.steps(on_threads(run, seeds), "Synthetic controls", runs))
 
-    by_curve = zip(measure(tracks), zip(*(each.curves for each in done), strict=True), strict=True)
+    by_curve = zip(measure(tracks), zip(*(finished.curves for finished in done), strict=True), strict=True)
     envelopes = [_envelope(whole, controls, tracks.frame_interval) for whole, controls in by_curve]
     tables = {"controls_msd": envelopes[0]}
     if psi_lags:
@@ -95,13 +95,13 @@ def run_controls(
     if persistent:
         shrink = np.sqrt((sample.counts - 1).sum() / (template.counts - 1).sum())
         truth = {"D": curve.D, "P": curve.P, "S": curve.D_fast / (curve.D + curve.D_fast)}
-        points = pd.DataFrame([each.fit for each in done]).quantile(_POINTS)
+        points = pd.DataFrame([finished.fit for finished in done]).quantile(_POINTS)
         recovered = {
             name: tuple(value + shrink * (points[name] - value))
             for name, value in truth.items()
             if getattr(fit, name).resolved
         }
-        null_S = np.array([each.null_fit["S"] for each in done])
+        null_S = np.array([finished.null_fit["S"] for finished in done])
         null_S = np.median(null_S) + shrink * (null_S - np.median(null_S))
         chance = (1 + np.count_nonzero(null_S >= truth["S"])) / (1 + runs)
         summary = replace(summary, recovered=recovered, p_S_from_position_error=chance)
@@ -143,12 +143,12 @@ class _Lab:
             likelihood = Likelihood(control, own.squared_length, own.shapes, trusted, own.heading)
             start = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity)
             solution = maximize(likelihood, maximum.model, start, maximum.drifting, passes=1).solution
-            found = self.problem.scale.quantities(solution)
+            quantities = self.problem.scale.quantities(solution)
         else:
             curves = cell_curves(control, self.problem.curves.lags)
             problem = Problem.of(control, curves.at(curves.pairs.sum(axis=0) > 0), self.problem.settings)
-            found = problem.scale.quantities(problem.weights.scan(problem.msd, problem.model))
-        return {name: found[name].item() for name in "DPS"}
+            quantities = problem.scale.quantities(problem.weights.scan(problem.msd, problem.model))
+        return {name: quantities[name].item() for name in "DPS"}
 
     def without_fast_diffusion(self) -> Curve:
         """The plain Fürth curve, with the position error that best stands in for S."""

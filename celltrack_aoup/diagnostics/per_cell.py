@@ -45,10 +45,10 @@ def cell_table(tracks: Tracks, fitted: Fitted) -> pd.DataFrame:
 def _forward(tracks: Tracks, fit: Fit) -> np.ndarray:
     """Per track, the direction of its movie's drift; NaN where that has none."""
     direction = np.full((len(tracks.movies), tracks.dimensions), np.nan)
-    for each in fit.drifts:
-        if each.speed.resolved:
-            direction[tracks.movies.index(each.movie)] = np.array(each.velocity) / np.linalg.norm(
-                each.velocity
+    for drift in fit.drifts:
+        if drift.speed.resolved:
+            direction[tracks.movies.index(drift.movie)] = np.array(drift.velocity) / np.linalg.norm(
+                drift.velocity
             )
     return direction[tracks.movie]
 
@@ -83,15 +83,15 @@ def _fits(tracks: Tracks, fitted: Fitted) -> dict[str, np.ndarray]:
         covariance = msd_covariance(lags, pooled, exposure, tracks.spans[rows], tracks.counts[rows])
         msd = curves.sums[rows, :count] / curves.pairs[rows, :count] / scale.squared_length
         weights = CurveFit(lags, exposure, loosened(covariance, 0.01))
-        found = scale.quantities(
+        quantities = scale.quantities(
             weights.scan(msd, modified_furth(scale.offset(fit.curve.localization_error)))
         )
-        frames = found["P"] / tracks.frame_interval
-        inside = (found["D"] > 0) & (frames >= 1) & (frames <= tracks.spans[rows] / 3)
-        has_S = inside & (found["S"] > 0) & fit.S.resolved
+        frames = quantities["P"] / tracks.frame_interval
+        inside = (quantities["D"] > 0) & (frames >= 1) & (frames <= tracks.spans[rows] / 3)
+        has_S = inside & (quantities["S"] > 0) & fit.S.resolved
         note[rows] = np.where(
             has_S, "", np.where(inside, "S is not resolved", "P is outside this track's range")
         )
         for name, shown in (("D", inside), ("P", inside), ("S", has_S)):
-            values[name][rows] = np.where(shown, found[name], np.nan)
+            values[name][rows] = np.where(shown, quantities[name], np.nan)
     return {**values, "fit_note": note}

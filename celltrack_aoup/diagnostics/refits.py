@@ -35,7 +35,7 @@ def refits(fitted: Fitted, quality: Sequence[Notice]) -> tuple[Refit, ...]:
     tracks = fitted.problem.tracks
     stride = max(1, min(tracks.spots // _MOST_SPOTS, len(tracks) // _FEWEST_TRACKS))
     sample = only_tracks(tracks, np.arange(0, len(tracks), stride)) if stride > 1 else tracks
-    changes = {REMEDIES[each.code]: each.code for each in quality if each.code in REMEDIES}
+    changes = {REMEDIES[notice.code]: notice.code for notice in quality if notice.code in REMEDIES}
     changes = {**_DESIGNS, **{change: code for change, code in changes.items() if change not in _DESIGNS}}
     return tuple(
         _refit(sample if change in _DESIGNS else tracks, fitted.problem.settings, change, code)
@@ -55,12 +55,14 @@ def _refit(tracks: Tracks, settings: Settings, change: Change, code: str) -> Ref
     return Refit(change.words, code, fit.D, fit.P, fit.S, fit.D_slow)
 
 
-def design_warnings(fit: Fit, found: Sequence[Refit]) -> tuple[Notice, ...]:
+def design_warnings(fit: Fit, refitted: Sequence[Refit]) -> tuple[Notice, ...]:
     """``depends_on_design``, where another design gives an interval that does not even touch the fit's."""
     for name in ("P", "D_slow", "S", "D"):
         own: Estimate = getattr(fit, name)
         others = [
-            each for each in found if each.code in _DESIGNS.values() and _apart(own, getattr(each, name))
+            refit
+            for refit in refitted
+            if refit.code in _DESIGNS.values() and _apart(own, getattr(refit, name))
         ]
         if own.resolved and others:
             unit = fit.units.label(*QUANTITIES[name][1:])
@@ -82,16 +84,16 @@ def _apart(one: Estimate, other: Estimate) -> bool:
     return any((a.low or 0) > b.high for a, b in ((one, other), (other, one)) if b.high is not None)
 
 
-def relevant_warnings(quality: Sequence[Notice], fit: Fit, found: Sequence[Refit]) -> list[Notice]:
+def relevant_warnings(quality: Sequence[Notice], fit: Fit, refitted: Sequence[Refit]) -> list[Notice]:
     """The warnings, each with what its remedy changes here. Those that matter most come first."""
-    by_change = {each.change: each for each in found}
+    by_change = {refit.change: refit for refit in refitted}
     notices = [
-        _with_effect(each, fit, by_change[REMEDIES[each.code].words])
-        if each.code in REMEDIES and found
-        else each
-        for each in quality
+        _with_effect(notice, fit, by_change[REMEDIES[notice.code].words])
+        if notice.code in REMEDIES and refitted
+        else notice
+        for notice in quality
     ]
-    return sorted(notices, key=lambda each: -np.inf if each.impact is None else -each.impact)
+    return sorted(notices, key=lambda notice: -np.inf if notice.impact is None else -notice.impact)
 
 
 def _with_effect(notice: Notice, fit: Fit, refit: Refit) -> Notice:
@@ -118,11 +120,11 @@ def _with_effect(notice: Notice, fit: Fit, refit: Refit) -> Notice:
     return replace(notice, message=f"{notice.message} {sentence}", impact=impact)
 
 
-def refit_table(found: Sequence[Refit], units: Units) -> pd.DataFrame:
+def refit_table(refitted: Sequence[Refit], units: Units) -> pd.DataFrame:
     """One row per refit and estimate."""
     rows = [
-        {"change": each.change, "code": each.code, **table_row(name, getattr(each, name), units)}
-        for each in found
+        {"change": refit.change, "code": refit.code, **table_row(name, getattr(refit, name), units)}
+        for refit in refitted
         for name in NAMES
     ]
     return pd.DataFrame(rows).astype({"value": float, "low": float, "high": float})

@@ -151,15 +151,17 @@ def _obstacle(curves: CellCurves) -> str | None:
 
 def _marked_estimates(outcome: Outcome, problem: Problem, cells: int) -> Estimates:
     """The estimates, each marked as a measurement or given the reason why it is none."""
-    found = outcome.diffusion or outcome.found
+    quantities = outcome.diffusion or outcome.estimates
     if problem.settings.method == "likelihood" or cells < _MANY_CELLS:
-        found = with_unseen_fast_cells(found, outcome.sources)
+        quantities = with_unseen_fast_cells(quantities, outcome.sources)
     if outcome.diffusion:
-        found = resolvability.without_persistence(found, outcome.found, outcome.models)
+        quantities = resolvability.without_persistence(quantities, outcome.estimates, outcome.models)
     else:
         has_S = outcome.models.preferred == "modified_furth"
-        found = resolvability.mark_resolved(found, outcome.curve, problem.tracks, has_S)
-        found = resolvability.unless_contradicted(found, outcome.models, outcome.measured_over_fitted)
+        quantities = resolvability.mark_resolved(quantities, outcome.curve, problem.tracks, has_S)
+        quantities = resolvability.unless_contradicted(
+            quantities, outcome.models, outcome.measured_over_fitted
+        )
     if (fixed := problem.settings.localization_error) is not None:
-        found["localization_error"] = Estimate(fixed, fixed, fixed, True)
-    return found
+        quantities["localization_error"] = Estimate(fixed, fixed, fixed, True)
+    return quantities

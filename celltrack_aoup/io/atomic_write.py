@@ -49,7 +49,7 @@ def check_folder(
                 option="out",
             )
         ours = _written_before(folder)
-        inputs = {Path(each).resolve() for each in protected}
+        inputs = {Path(path).resolve() for path in protected}
         for name in {*names, *ours}:
             target = folder / name
             if target.resolve() in inputs:
@@ -175,7 +175,7 @@ def _moves(staging: Path) -> list[tuple[Path, Path]]:
         raise ValueError("the plan leads out of its folder")
     away = [(folder / name, staging / f"old{n}") for n, name in enumerate(earlier)]
     into_place = [(staging / f"new{n}", folder / name) for n, name in enumerate(new)]
-    return [each for each in away if not each[1].exists()] + [each for each in into_place if each[0].exists()]
+    return [move for move in away if not move[1].exists()] + [move for move in into_place if move[0].exists()]
 
 
 def _move(source: Path, target: Path) -> None:

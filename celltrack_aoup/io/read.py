@@ -75,7 +75,7 @@ def read_tracks(
     if not inputs:
         raise InputError("No file was given. Name at least one table of tracks.", code="no_input")
     numbered = progress.steps(enumerate(inputs, 1), "Reading", len(inputs))
-    movies = [_read(each, number, options) for number, each in numbered]
+    movies = [_read(item, number, options) for number, item in numbered]
     tracks = movies[0] if len(movies) == 1 else pooled(movies)
     return recorded(tracks, *same_cells(movies), **options.given())
 
@@ -112,7 +112,7 @@ def _read_file(file: File, path: Path | None, options: ReadOptions) -> Tracks:
         checksum = pool.submit(remembered_checksum if options.where else File.sha256, file)
         sheets = [read_movie(table, options) for table in selected(tables, options)]
     movie = sheets[0] if len(sheets) == 1 else pooled(sheets)
-    rows = sum(each.rows for each in movie.source.inputs)
+    rows = sum(entry.rows for entry in movie.source.inputs)
     inputs = (replace(movie.source.inputs[0], name=file.name, rows=rows, sha256=checksum.result()),)
-    paths = (*(str(each.resolve()) for each in [path, *file.members()] if each), *movie.source.paths)
+    paths = (*(str(member.resolve()) for member in [path, *file.members()] if member), *movie.source.paths)
     return replace(movie, source=replace(movie.source, inputs=inputs, paths=paths))

@@ -61,8 +61,8 @@ def plot_anisotropy(results: Results, ax: Axes | None = None) -> Axes:
     for label, colour, _ in styles:
         ax.plot([], [], color=colour, lw=2, label=label)
     for place, pair in enumerate(rows.values()):
-        for each, (_, colour, shift) in zip(pair, styles, strict=True):
-            ends = [each.low or 0, each.high or 0]
+        for estimate, (_, colour, shift) in zip(pair, styles, strict=True):
+            ends = [estimate.low or 0, estimate.high or 0]
             ax.plot(
                 ends,
                 [place + shift] * 2,
@@ -71,7 +71,7 @@ def plot_anisotropy(results: Results, ax: Axes | None = None) -> Axes:
                 lw=2,
             )
             if ends[0] > 0:
-                ax.plot(each.value or 0, place + shift, "o", ms=5, color=colour)
+                ax.plot(estimate.value or 0, place + shift, "o", ms=5, color=colour)
     ax.set_yticks(range(len(rows)), list(rows))
     finish(ax, None, ylim=(len(rows) - 0.5, -0.5), xlabel=f"Fast diffusion ({results.units.label(2, -1)})")
     legend_above(ax, 2)

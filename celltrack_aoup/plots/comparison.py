@@ -41,7 +41,7 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
     """
     ax = axes(ax)
     units = study.units
-    for n, (condition, movies) in enumerate(grouped(study.movies, lambda each: each[0].condition).items()):
+    for n, (condition, movies) in enumerate(grouped(study.movies, lambda pair: pair[0].condition).items()):
         style: dict[str, Any] = {"color": COLOURS[n % len(COLOURS)], "lw": 0.9, "alpha": 0.8}
         for _, results in movies:
             msd = results.tables["msd"]

@@ -34,7 +34,7 @@ def points(
     ax: Axes, rows: pd.DataFrame, column: str, sem: str, colour: str, label: str | None, x: str = "time"
 ) -> None:
     """Dots with their standard errors."""
-    place, value, error = (rows[each].to_numpy(float) for each in (x, column, sem))
+    place, value, error = (rows[name].to_numpy(float) for name in (x, column, sem))
     error = np.nan_to_num(error)
     gaps = np.full(len(rows), np.nan)
     bars = np.column_stack([value - error, value + error, gaps]).ravel()

@@ -39,19 +39,19 @@ def plot_sensitivity(results: Results, parameter: str = "P", ax: Axes | None = N
         raise bad_value(f"There are no refits of '{parameter}'. Choose from {', '.join(NAMES)}.", None)
     ax = axes(ax)
     own: Estimate = getattr(results.fit, parameter)
-    rows = {"as filmed": own, **{each.change: getattr(each, parameter) for each in results.sensitivity}}
-    right = 1.1 * max((each.high or 0 for each in rows.values() if each.resolved), default=0)
-    right = right or 1.5 * max(each.high or each.low or 0 for each in rows.values()) or 1
+    rows = {"as filmed": own, **{refit.change: getattr(refit, parameter) for refit in results.sensitivity}}
+    right = 1.1 * max((refit.high or 0 for refit in rows.values() if refit.resolved), default=0)
+    right = right or 1.5 * max(refit.high or refit.low or 0 for refit in rows.values()) or 1
     if own.resolved:
         ax.axvspan(own.low or 0, own.high or 0, color=BLUE, alpha=0.12, lw=0)
-    for place, each in enumerate(rows.values()):
-        ends = np.array([each.low or 0, right if each.high is None else each.high])
-        ax.plot(ends, [place, place], "-" if each.resolved else ":", color=BLUE if each.resolved else GREY)
-        if each.resolved:
-            ax.plot(each.value or 0, place, "o", ms=4, color=BLUE)
+    for place, refit in enumerate(rows.values()):
+        ends = np.array([refit.low or 0, right if refit.high is None else refit.high])
+        ax.plot(ends, [place, place], "-" if refit.resolved else ":", color=BLUE if refit.resolved else GREY)
+        if refit.resolved:
+            ax.plot(refit.value or 0, place, "o", ms=4, color=BLUE)
     ax.set_yticks(range(len(rows)), list(rows))
     ax.xaxis.set_major_locator(MaxNLocator(3))
-    if not any(each.low or each.high for each in rows.values()):
+    if not any(refit.low or refit.high for refit in rows.values()):
         ax.set_xticks([])
     unit = results.units.label(*QUANTITIES[parameter][1:])
     name = "Long-time D" if parameter == "D_slow" else parameter

@@ -18,11 +18,13 @@ class _RoundValues(Locator):
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
         low, high = sorted((max(vmin, 1e-300), max(vmax, 1e-300)))
         if high < 4 * low:
-            return [each for each in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high) if each > 0]
+            return [
+                value for value in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high) if value > 0
+            ]
         powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         for digits in ((1, 2, 5), (1, 3), (1,)):
             ticks = [
-                each for power in powers for digit in digits if low <= (each := digit * 10.0**power) <= high
+                tick for power in powers for digit in digits if low <= (tick := digit * 10.0**power) <= high
             ]
             if len(ticks) <= _MOST_TICKS:
                 break

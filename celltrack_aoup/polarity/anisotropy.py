@@ -79,27 +79,27 @@ def anisotropy_with(
     if fitted is None or tracks.dimensions == 3 or cut.spoils_the_fit:
         to_fit = cut.tracks if cut.spoils_the_fit else in_plane(tracks)
         fitted = fit_with(to_fit, settings, curves_to_fit(to_fit, settings))
-    found = Evidence(cut.tracks, polarization, fitted, float(options.wobble), cut.notices)
+    evidence = Evidence(cut.tracks, polarization, fitted, float(options.wobble), cut.notices)
 
-    result = _untested(found)
+    result = _untested(evidence)
     for group, add_what_follows in (
         (conditions.OF_THE_AXIS, _with_the_axis),
         (conditions.OF_THE_FRAMES, _with_the_short_time_motion),
         (conditions.OF_THE_MODEL, _concluded),
     ):
-        if failed := next((each for each in group if not each.holds(found)), None):
-            return _inconclusive(result, failed, found)
-        result = add_what_follows(result, found)
+        if failed := next((name for name in group if not name.holds(evidence)), None):
+            return _inconclusive(result, failed, evidence)
+        result = add_what_follows(result, evidence)
     return result
 
 
-def _untested(found: Evidence) -> Anisotropy:
-    polarization = found.polarization
-    squares = found.squared_distance
+def _untested(evidence: Evidence) -> Anisotropy:
+    polarization = evidence.polarization
+    squares = evidence.squared_distance
     untested = Check(None, "These tracks do not allow this test.")
     unknown: dict[str, Any] = dict.fromkeys(_ESTIMATES, Estimate())
     return Anisotropy(
-        units=found.tracks.units,
+        units=evidence.tracks.units,
         verdict="inconclusive",
         reason="",
         strong_form=untested,
@@ -110,54 +110,54 @@ def _untested(found: Evidence) -> Anisotropy:
         polarization_axis=polarization.axis if polarization.kind == "axis" else None,
         spots_with_axis=int(np.isfinite(polarization.angle).sum()),
         round_spots=polarization.round_spots,
-        wobble=found.wobble,
+        wobble=evidence.wobble,
         lags=(),
         curve=None,
-        points=2 if found.has_two_points else 1,
+        points=2 if evidence.has_two_points else 1,
         second_point_distance=None if squares is None else float(np.sqrt(squares.along + squares.across)),
         **unknown,
     )
 
 
-def _with_the_axis(result: Anisotropy, found: Evidence) -> Anisotropy:
-    assert found.turning is not None
-    checker = found.checker
+def _with_the_axis(result: Anisotropy, evidence: Evidence) -> Anisotropy:
+    assert evidence.turning is not None
+    checker = evidence.checker
     forward, check = checker.forward_speed()
     return replace(
         result,
-        k=checker.positive(*(each / found.tracks.frame_interval for each in found.turning.rates)),
-        angle_error=checker.positive(np.sqrt(-np.log(found.turning.attenuation) / 2)),
+        k=checker.positive(*(rate / evidence.tracks.frame_interval for rate in evidence.turning.rates)),
+        angle_error=checker.positive(np.sqrt(-np.log(evidence.turning.attenuation) / 2)),
         mean_parallel_velocity=forward,
         checks={**result.checks, "mean_parallel_velocity": check},
-        travel_axis=found.travel_axis,
+        travel_axis=evidence.travel_axis,
     )
 
 
-def _with_the_short_time_motion(result: Anisotropy, found: Evidence) -> Anisotropy:
-    seen = plain_reading(found.own.about_the_measured_axis, found.checker)
-    travels_along = found.travel > 0 if found.travel else None
+def _with_the_short_time_motion(result: Anisotropy, evidence: Evidence) -> Anisotropy:
+    seen = plain_reading(evidence.own.about_the_measured_axis, evidence.checker)
+    travels_along = evidence.travel > 0 if evidence.travel else None
     result = replace(
         result,
         short_time=short_time_of(seen, result.polarization_axis, travels_along),
-        warnings=found.notices,
-        goodness_of_fit=found.misfit[0],
-        lags=tuple(range(1, found.tested.covariance.longest_lag + 1)),
+        warnings=evidence.notices,
+        goodness_of_fit=evidence.misfit[0],
+        lags=tuple(range(1, evidence.tested.covariance.longest_lag + 1)),
     )
-    return with_shape_changes(result, found)
+    return with_shape_changes(result, evidence)
 
 
-def _concluded(result: Anisotropy, found: Evidence) -> Anisotropy:
-    result = replace(result, readings=readings_of(found), curve=drawn_curve(found))
+def _concluded(result: Anisotropy, evidence: Evidence) -> Anisotropy:
+    result = replace(result, readings=readings_of(evidence), curve=drawn_curve(evidence))
     verdict = verdict_of(result.readings, assumptions(result), result.points)
-    return with_model_parameters(replace(result, **vars(verdict)), found)
+    return with_model_parameters(replace(result, **vars(verdict)), evidence)
 
 
-def _inconclusive(result: Anisotropy, failed: Condition, found: Evidence) -> Anisotropy:
+def _inconclusive(result: Anisotropy, failed: Condition, evidence: Evidence) -> Anisotropy:
     """The result so far. The estimates that it still lacks get the reason too."""
-    reason = failed.reason.format(found=found)
+    reason = failed.reason.format(evidence=evidence)
     lacking = [name for name in _ESTIMATES if getattr(result, name) == Estimate()]
     unknown: dict[str, Any] = dict.fromkeys(lacking, Estimate(reason=reason))
-    warnings = [found.mirror] if failed is conditions.MIRRORED and found.mirror else []
+    warnings = [evidence.mirror] if failed is conditions.MIRRORED and evidence.mirror else []
     if failed is conditions.ACROSS_THE_AXIS:
         warnings.append(
             Notice(failed.code, reason, "polarization_axis" if result.travel_axis else "angle_convention")

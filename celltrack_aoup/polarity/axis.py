@@ -28,8 +28,8 @@ def spot_mean(tracks: Tracks, resampling: Resampling, values: np.ndarray) -> np.
     if not known.any():
         return None
     totals, counts = (
-        np.add.reduceat(each, tracks.offsets[:-1])[:, None]
-        for each in (np.where(known, values, 0), 1.0 * known)
+        np.add.reduceat(per_spot, tracks.offsets[:-1])[:, None]
+        for per_spot in (np.where(known, values, 0), 1.0 * known)
     )
     return with_resamples(resampling, totals, counts)[:, 0]
 
@@ -50,10 +50,10 @@ class Turning:
 def turning(tracks: Tracks, phase: np.ndarray, resampling: Resampling) -> Turning | None:
     """How ``phase``, which is twice the angle of an axis, is forgotten. None if within two lags, or never."""
     lags = ladder(_LONGEST_LAG)
-    found: PairSums = sums.products(tracks, np.column_stack([np.cos(phase), np.sin(phase)]), lags)
-    pairs = found.dense(found.pairs)
+    pair_sums: PairSums = sums.products(tracks, np.column_stack([np.cos(phase), np.sin(phase)]), lags)
+    pairs = pair_sums.dense(pair_sums.pairs)
     seen = pairs.sum(axis=0) > 0
-    memory = with_resamples(resampling, found.dense(found.sums[0])[:, seen], pairs[:, seen])
+    memory = with_resamples(resampling, pair_sums.dense(pair_sums.sums[0])[:, seen], pairs[:, seen])
     spread = memory[1:].std(axis=0)
     clear = (memory[0] > 5 * spread) & (memory[0] > 0.1 * memory[0, :1]) & (spread > 1e-12)
     count = int(np.cumprod(clear).sum())
@@ -73,7 +73,7 @@ def turning(tracks: Tracks, phase: np.ndarray, resampling: Resampling) -> Turnin
         later = line(slice(_FIRST_LAGS, None))[1]
         if abs(later[0] - k[0]) > max(3 * (later - k)[1:].std(), 0.1 * k[0]):
             rates.append(later)
-    return Turning([np.maximum(each, 0) for each in rates], np.exp(np.minimum(log_c, 0)))
+    return Turning([np.maximum(rate, 0) for rate in rates], np.exp(np.minimum(log_c, 0)))
 
 
 def step_directions(tracks: Tracks, lag: int) -> np.ndarray:
@@ -95,7 +95,7 @@ def kept_direction(
     between = sums.ahead(tracks, angle, _LEG + _LEG // 2)
     along = (before * after * np.exp(-2j * between)).real / size
     kept = np.where(np.isfinite(along), (before * after.conj()).real / size, np.nan)
-    in_all, by_axis = (spot_mean(tracks, resampling, each) for each in (kept, along))
+    in_all, by_axis = (spot_mean(tracks, resampling, per_track) for per_track in (kept, along))
     return None if in_all is None or by_axis is None else (in_all, by_axis)
 
 

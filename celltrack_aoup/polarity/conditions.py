@@ -19,32 +19,32 @@ class Condition:
     code: str
     holds: Callable[[Evidence], bool]
     reason: str
-    """``{found}`` stands for the evidence."""
+    """``{evidence}`` stands for the evidence."""
 
 
-def _measured_apart_from_the_motion(found: Evidence) -> bool:
-    polarization = found.polarization
-    return not (polarization.from_motion or axis.copies_the_motion(found.tracks, polarization.angle))
+def _measured_apart_from_the_motion(evidence: Evidence) -> bool:
+    polarization = evidence.polarization
+    return not (polarization.from_motion or axis.copies_the_motion(evidence.tracks, polarization.angle))
 
 
-def _enough_cells(found: Evidence) -> bool:
-    return found.fitted.fit.intervals == "cells" and found.cells_with_axis >= FEWEST_CELLS
+def _enough_cells(evidence: Evidence) -> bool:
+    return evidence.fitted.fit.intervals == "cells" and evidence.cells_with_axis >= FEWEST_CELLS
 
 
-def _axis_is_remembered(found: Evidence) -> bool:
-    turning = found.turning
+def _axis_is_remembered(evidence: Evidence) -> bool:
+    turning = evidence.turning
     return turning is not None and not (
         turning.attenuation[0] < _WEAKEST_ATTENUATION or turning.k[0] > _FASTEST_TURNING
     )
 
 
-def _fast_frames(found: Evidence) -> bool:
-    return (found.fitted.fit.P.low or 0) >= found.tracks.frame_interval and found.P >= SHORTEST_P
+def _fast_frames(evidence: Evidence) -> bool:
+    return (evidence.fitted.fit.P.low or 0) >= evidence.tracks.frame_interval and evidence.P >= SHORTEST_P
 
 
 MIRRORED = Condition(
     "mirrored_axis",
-    lambda found: found.mirror is None,
+    lambda evidence: evidence.mirror is None,
     "The angles seem to be mirrored against the positions. Correct their convention, and run the test again.",
 )
 # Once these hold, the axis's own turning can be reported.
@@ -73,7 +73,7 @@ OF_THE_AXIS = (
 OF_THE_FRAMES = (
     Condition(
         "short_tracks",
-        lambda found: found.has_enough_lags,
+        lambda evidence: evidence.has_enough_lags,
         "The tracks are too short for the test. Follow the cells without gaps for 20 frames or more.",
     ),
     Condition(
@@ -83,19 +83,21 @@ OF_THE_FRAMES = (
         "their course for more than a frame. Take frames at most a tenth of P apart, and follow the cells for longer.",
     ),
 )
-ACROSS_THE_AXIS = Condition("travels_across_axis", lambda found: found.travel >= 0, "{found.if_turned}")
+ACROSS_THE_AXIS = Condition(
+    "travels_across_axis", lambda evidence: evidence.travel >= 0, "{evidence.if_turned}"
+)
 # And once these hold, that motion speaks about the AOUP.
 OF_THE_MODEL = (
     ACROSS_THE_AXIS,
     Condition(
         "travel_not_along_axis",
-        lambda found: found.travel > 0,
+        lambda evidence: evidence.travel > 0,
         "The axis is uninformative: the cells do not clearly travel along it. Film more cells, or measure a "
         "marker of front and rear.",
     ),
     Condition(
         "poor_fit",
-        lambda found: found.misfit[1],
+        lambda evidence: evidence.misfit[1],
         "The cells move in a way that this test does not describe, so its answer cannot be trusted. Mend the tracking errors that the warnings name, or try a longer --wobble.",
     ),
 )

@@ -200,10 +200,10 @@ class Evidence:
         """
         if self.has_enough_lags and self.tested.persistent_side > 0:
             return 1
-        found = axis.kept_direction(self.tracks, self.polarization.angle, self.checker.resampling)
-        if found is None:
+        agreement = axis.kept_direction(self.tracks, self.polarization.angle, self.checker.resampling)
+        if agreement is None:
             return 0
-        kept, along = found
+        kept, along = agreement
         telling = self.checker.sign(kept) > 0 and abs(along[0]) > _LEAST_ALIGNMENT * kept[0]
         return self.checker.sign(along) if telling else 0
 

@@ -11,13 +11,13 @@ from .result import Anisotropy, Check
 from .self_checks import Checker
 
 
-def with_model_parameters(result: Anisotropy, found: Evidence) -> Anisotropy:
+def with_model_parameters(result: Anisotropy, evidence: Evidence) -> Anisotropy:
     """Add γ, g, q and R, the offset that q amounts to, and the checks of the AOUP against itself that rest on them."""
-    checker = found.checker
-    assert found.turning is not None
-    rates = [np.maximum(each, 1e-12) / found.tracks.frame_interval for each in found.turning.rates]
-    across = found.tested.apparent.across[0] / found.tracks.frame_interval
-    coupled_q, coupling = checker.coupling(found.turning, across / rates[0])
+    checker = evidence.checker
+    assert evidence.turning is not None
+    rates = [np.maximum(rate, 1e-12) / evidence.tracks.frame_interval for rate in evidence.turning.rates]
+    across = evidence.tested.apparent.across[0] / evidence.tracks.frame_interval
+    coupled_q, coupling = checker.coupling(evidence.turning, across / rates[0])
     if coupling.passed is not None and not result.D_perpendicular.resolved:
         coupling = Check(
             None,
@@ -27,23 +27,23 @@ def with_model_parameters(result: Anisotropy, found: Evidence) -> Anisotropy:
     result = replace(
         result,
         q=q,
-        pivot_offset=None if found.has_two_points else _square_root(q),
+        pivot_offset=None if evidence.has_two_points else _square_root(q),
         q_from_coupling=coupled_q,
         checks={**result.checks, "coupling": coupling},
     )
-    fit = found.fitted.fit
+    fit = evidence.fitted.fit
     if not (fit.P.resolved and fit.speed.resolved):
         unknown = Estimate(reason="It needs P, which is not resolved.")
         return replace(result, gamma=unknown, g=unknown, R=unknown)
 
     rng = np.random.default_rng(0)
-    P, speed = (_draws(each, len(rates[0]), rng) for each in (fit.P, fit.speed))
+    P, speed = (_draws(estimate, len(rates[0]), rng) for estimate in (fit.P, fit.speed))
     gamma, check = _gamma(checker, [1 / P - 2 * k for k in rates])
     g = R = Estimate(reason="The cells are not shown to forget their speed along the axis.")
     if all(checker.sign(1 / P - k) > 0 for k in rates):
         relaxations = [np.maximum(1 / P - k, 1e-12) for k in rates]
-        g = checker.estimate(*(2 * speed**2 * each for each in relaxations))
-        R = checker.estimate(*(1 / each for each in relaxations))
+        g = checker.estimate(*(2 * speed**2 * relaxation for relaxation in relaxations))
+        R = checker.estimate(*(1 / relaxation for relaxation in relaxations))
     return replace(result, gamma=gamma, g=g, R=R, checks={**result.checks, "gamma_positive": check})
 
 
@@ -67,7 +67,7 @@ def _square_root(estimate: Estimate) -> Estimate:
 
 
 def _gamma(checker: Checker, variants: list[np.ndarray]) -> tuple[Estimate, Check]:
-    signs = {checker.sign(each) for each in variants}
+    signs = {checker.sign(variant) for variant in variants}
     if signs == {1}:
         return checker.estimate(*variants), Check(True, "γ is positive.")
     check = Check(None, "γ cannot be told from zero.")

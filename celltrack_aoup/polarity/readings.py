@@ -59,9 +59,11 @@ def _reading(apparent: Split, allowances: list[_Allowance], checker: Checker) ->
     def estimate(views: np.ndarray) -> Estimate:
         return checker.estimate(*views / checker.tracks.frame_interval)
 
-    along = apparent.along - np.minimum(sum(each.along for each in allowances), np.maximum(apparent.along, 0))
+    along = apparent.along - np.minimum(
+        sum(allowance.along for allowance in allowances), np.maximum(apparent.along, 0)
+    )
     across = apparent.across - np.minimum(
-        sum(each.across for each in allowances), np.maximum(apparent.across, 0)
+        sum(allowance.across for allowance in allowances), np.maximum(apparent.across, 0)
     )
     return Reading(
         memory=allowances[-1].memory,

@@ -27,19 +27,19 @@ class Checker:
 
     def estimate(self, *variants: np.ndarray) -> Estimate:
         """The first variant's value, with an interval that covers those of all."""
-        ends = [end for each in variants for end in self.resampling.limits(each[1:])]
+        ends = [end for variant in variants for end in self.resampling.limits(variant[1:])]
         value = float(variants[0][0])
         return Estimate(value, min(*ends, value), max(*ends, value), True)
 
     def positive(self, *variants: np.ndarray) -> Estimate:
         """As ``estimate``, for a quantity that cannot be negative."""
-        found = self.estimate(*(np.maximum(each, 0) for each in variants))
-        if found.low:
-            return found
+        estimate = self.estimate(*(np.maximum(variant, 0) for variant in variants))
+        if estimate.low:
+            return estimate
         return Estimate(
-            found.value,
+            estimate.value,
             0.0,
-            found.high or None,
+            estimate.high or None,
             False,
             "It cannot be told from zero. More cells could reveal a small value.",
         )

@@ -69,12 +69,12 @@ class Separator:
         changes = np.vstack([np.diff(np.eye(len(covariance)), axis=0), np.eye(1, len(covariance)) / 10])
         level = max(abs(covariance[0]), 1e-300)
         amounts = nnls(changes @ self._matrix(shapes), changes @ covariance / level, maxiter=1000)[0]
-        spectrum = amounts @ np.array([each.spectrum() for each in shapes]) + _NOISE_FLOOR
+        spectrum = amounts @ np.array([shape.spectrum() for shape in shapes]) + _NOISE_FLOOR
         waves = np.cos(np.outer(np.arange(len(covariance)), _FREQUENCIES))
         self.whiten = whitener((waves * spectrum**2) @ waves.T)
 
     def _matrix(self, shapes: Sequence[Shape]) -> np.ndarray:
-        return np.column_stack([each.at(self.longest_lag) for each in shapes])
+        return np.column_stack([shape.at(self.longest_lag) for shape in shapes])
 
     def parts(self, covariances: np.ndarray, times: Sequence[float], memories: Sequence[float] = ()) -> Parts:
         """Fit each row with diffusion, jitter, persistent motions of these ``times``, and wobble of these ``memories``."""

@@ -12,16 +12,16 @@ _ENOUGH_TO_EXPLAIN = 0.5
 _NO_CHANGE = Estimate(reason="The size does not measurably change in this direction.")
 
 
-def with_shape_changes(result: Anisotropy, found: Evidence) -> Anisotropy:
+def with_shape_changes(result: Anisotropy, evidence: Evidence) -> Anisotropy:
     """Add how much diffusion the changes could imitate and how long they last, with a warning where that matters."""
-    outline = found.outline
+    outline = evidence.outline
     if outline is None or result.short_time is None:
         return result
-    interval = found.tracks.frame_interval
+    interval = evidence.tracks.frame_interval
     explained = []
     for direction, name in (("along", "parallel"), ("across", "perpendicular")):
-        change = found.checker.positive(getattr(outline.imitated, direction) / interval)
-        memory = found.checker.estimate(getattr(outline.memory, direction) * interval)
+        change = evidence.checker.positive(getattr(outline.imitated, direction) / interval)
+        memory = evidence.checker.estimate(getattr(outline.memory, direction) * interval)
         fields = {
             f"length_change_{name}": change,
             f"length_memory_{name}": memory if change.resolved else _NO_CHANGE,
@@ -30,7 +30,7 @@ def with_shape_changes(result: Anisotropy, found: Evidence) -> Anisotropy:
         if seen.resolved and change.resolved and change.value >= _ENOUGH_TO_EXPLAIN * seen.value:
             explained.append(direction)
         result = replace(result, **fields)  # type: ignore[arg-type]
-    if not explained or found.has_two_points:
+    if not explained or evidence.has_two_points:
         return result
     directions = " and ".join(explained)
     notice = Notice(

@@ -107,16 +107,16 @@ def _covariance(tracks: Tracks, steps: _Steps, longest: int, resampling: Resampl
     group = resampling.group[tracks.track_of_spot]
     used = np.isfinite(steps.step) & (group >= 0)
     sums = np.zeros((3, resampling.weights.shape[1], longest + 1))
-    chosen = _Steps(*(each[used] for each in steps))
+    chosen = _Steps(*(step[used] for step in steps))
     _add_pairs(tracks.track_of_spot[used], tracks.frame[used], group[used], chosen, sums)
     pooled = sums.sum(axis=1, keepdims=True)
     pairs = pooled[0, 0]
     lags = max(int(np.cumprod(pairs > _FEWEST_PAIRS * pairs[1]).sum()), 1)
     drawn = resampling.weights @ sums
     counts, *totals = np.concatenate([pooled, np.where(drawn[0] > 0, drawn, pooled)], axis=1)[..., :lags]
-    total, difference = (each / np.maximum(counts, 1e-300) for each in totals)
-    for each in (total, difference):
-        each[:, 1:] = each[:, :1] - each[:, 1:]
+    total, difference = (total / np.maximum(counts, 1e-300) for total in totals)
+    for per_lag in (total, difference):
+        per_lag[:, 1:] = per_lag[:, :1] - per_lag[:, 1:]
     return StepCovariance(total, difference)
 
 

@@ -127,7 +127,9 @@ def _why_inconclusive(readings: Sequence[Reading], points: int) -> tuple[str, st
     sides = side(plain.D_parallel), side(plain.D_perpendicular)
     if min(sides) > 0:
         obstacle = next(
-            each for each in readings if min(side(each.D_parallel), side(each.D_perpendicular)) <= 0
+            reading
+            for reading in readings
+            if min(side(reading.D_parallel), side(reading.D_perpendicular)) <= 0
         )
         finding = f"{motion} jiggle both along and across their axis"
         return _explained_by(obstacle, finding, readings[-1].memory, points)

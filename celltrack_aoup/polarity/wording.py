@@ -86,4 +86,4 @@ def findings(test: Anisotropy) -> list[str]:
         sentences.append(
             f"The forward speed, towards the head, is {test.describe('mean_parallel_velocity')}."
         )
-    return sentences + [each.message for each in test.checks.values() if each.passed is False]
+    return sentences + [check.message for check in test.checks.values() if check.passed is False]

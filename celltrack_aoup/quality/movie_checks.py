@@ -24,14 +24,14 @@ _SMALLEST_CHANGE = 1.15
 
 def drift(steps: Steps) -> str | None:
     tracks = steps.tracks
-    found = []
+    drifting = []
     net = steps.per_track(steps.step)
     for movie, cells, spots in steps.movies():
         if _steady(net[cells], tracks.spans[cells], len(tracks.movies)) or _shaking(steps, spots):
-            found.append(tracks.movies[movie])
-    if not found:
+            drifting.append(tracks.movies[movie])
+    if not drifting:
         return None
-    return f"{', '.join(found)}: the cells move together, from stage drift or directed migration. The fit allows for a steady drift. If the stage shakes, S comes out too high: align the frames in Fiji, or add --subtract-drift."
+    return f"{', '.join(drifting)}: the cells move together, from stage drift or directed migration. The fit allows for a steady drift. If the stage shakes, S comes out too high: align the frames in Fiji, or add --subtract-drift."
 
 
 def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
@@ -77,11 +77,11 @@ def doubles(steps: Steps) -> list[tuple[int, int]]:
 
 
 def tracked_twice(steps: Steps) -> str | None:
-    if not (found := doubles(steps)):
+    if not (doubled := doubles(steps)):
         return None
     ids = shortest_ids(steps.tracks)
-    pairs = [f"{ids[one]} with {ids[other]}" for one, other in found[:_MOST_NAMED]]
-    more = f" and {len(found) - _MOST_NAMED:,} more" * (len(found) > _MOST_NAMED)
+    pairs = [f"{ids[one]} with {ids[other]}" for one, other in doubled[:_MOST_NAMED]]
+    more = f" and {len(doubled) - _MOST_NAMED:,} more" * (len(doubled) > _MOST_NAMED)
     return (
         f"Some tracks move as one ({', '.join(pairs)}{more}), so a cell may be tracked twice and count double. Leave "
         "out one of each pair with --exclude-tracks, or let the tracker look for larger objects."
@@ -89,7 +89,7 @@ def tracked_twice(steps: Steps) -> str | None:
 
 
 def _is_double(tracks: Tracks, one: int, other: int) -> bool:
-    a, b = (slice(tracks.offsets[each], tracks.offsets[each + 1]) for each in (one, other))
+    a, b = (slice(tracks.offsets[track], tracks.offsets[track + 1]) for track in (one, other))
     _, here, there = np.intersect1d(tracks.frame[a], tracks.frame[b], assume_unique=True, return_indices=True)
     if len(here) < 15:
         return False
@@ -148,13 +148,13 @@ def lost_at_border(steps: Steps) -> str | None:
 
 
 def rotation(steps: Steps) -> str | None:
-    found = [
+    rotating = [
         steps.tracks.movies[movie] for movie, cells, spots in steps.movies() if _turning(steps, cells, spots)
     ]
-    if not found:
+    if not rotating:
         return None
     return (
-        f"{', '.join(found)}: the cells turn together about a centre, as when the dish or the whole tissue rotates. "
+        f"{', '.join(rotating)}: the cells turn together about a centre, as when the dish or the whole tissue rotates. "
         "The fit takes this for persistent motion, which inflates D and P, and subtracting drift does not remove "
         "it. If it is the dish, align the frames in Fiji, with rotation, and track again."
     )

@@ -10,24 +10,24 @@ _SAMPLE = 200_000
 
 
 def jumps(steps: Steps) -> str | None:
-    found = steps.jumps()
-    share = np.sum(steps.length[found] ** 2) / max(np.sum(steps.length**2), 1e-300)
+    is_jump = steps.jumps()
+    share = np.sum(steps.length[is_jump] ** 2) / max(np.sum(steps.length**2), 1e-300)
     if share < 0.01:
         return None
     return (
-        f"The tracks have {counted(int(found.sum()), 'jump')} of over seven times a usual step. Jumps may be links "
+        f"The tracks have {counted(int(is_jump.sum()), 'jump')} of over seven times a usual step. Jumps may be links "
         f"between different cells. They make up {share:.0%} of the spreading from frame to frame, and raise S and D. "
         "Lower the tracker's linking distance, or cut the tracks there with --split-jumps."
     )
 
 
 def long_gaps(steps: Steps) -> str | None:
-    found = after_long_gap(steps.tracks)
-    if not found.any():
+    follows_gap = after_long_gap(steps.tracks)
+    if not follows_gap.any():
         return None
     finding = (
-        f"Tracks have {counted(int(found.sum()), 'gap')} longer than all the rest of the track, such as one of "
-        f"{steps.gap[found][0]:,} frames that ends at frame {steps.tracks.frame[found][0]:,}."
+        f"Tracks have {counted(int(follows_gap.sum()), 'gap')} longer than all the rest of the track, such as one of "
+        f"{steps.gap[follows_gap][0]:,} frames that ends at frame {steps.tracks.frame[follows_gap][0]:,}."
     )
     effect = "D, P and S are not affected, but the end of the MSD curve is."
     if steps.tracks.source.dropped.get("outside_region"):
@@ -39,11 +39,11 @@ def long_gaps(steps: Steps) -> str | None:
 
 
 def immobile(steps: Steps) -> str | None:
-    found = steps.immobile()
-    if steps.tracks.counts[found].sum() < 0.015 * steps.tracks.spots:
+    is_immobile = steps.immobile()
+    if steps.tracks.counts[is_immobile].sum() < 0.015 * steps.tracks.spots:
         return None
     return (
-        f"{found.sum():,} of {len(found):,} tracks never leave their place. If they are debris or dead cells, they "
+        f"{is_immobile.sum():,} of {len(is_immobile):,} tracks never leave their place. If they are debris or dead cells, they "
         "lower D in proportion to their share. Leave them out with --remove-immobile."
     )
 

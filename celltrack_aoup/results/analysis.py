@@ -72,7 +72,7 @@ class Results:
 
     def warns(self, code: str) -> bool:
         """Whether one of the warnings has this code."""
-        return any(each.code == code for each in self.warnings)
+        return any(notice.code == code for notice in self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """All of results.json."""

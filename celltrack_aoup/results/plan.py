@@ -45,6 +45,6 @@ class Plan:
     def __repr__(self) -> str:
         widths = self.design.precision.items()
         reached = ", ".join(
-            f"{name}: {'not resolved' if each is None else f'±{each:.0%}'}" for name, each in widths
+            f"{name}: {'not resolved' if width is None else f'±{width:.0%}'}" for name, width in widths
         )
         return f"Plan({self.design.tracks} cells of {self.design.frames} frames, {reached})"

@@ -45,20 +45,20 @@ def position_files(tracks: Tracks) -> dict[str, bytes]:
     # The way to the second point is stored in place of that point, since a subtraction would round it.
     spots = tracks.to_dataframe().drop(columns=["x2", "y2"], errors="ignore")
     axis = None
-    if found := tracks.polarization:
+    if polarization := tracks.polarization:
         axis = _Axis(
-            is_vector=found.kind == "vector",
-            origin=found.origin,
-            from_motion=found.from_motion,
-            round_spots=found.round_spots,
-            is_short=found.axis == "short",
-            shares_error=found.shares_error,
-            has_own_axis=found.has_own_axis,
+            is_vector=polarization.kind == "vector",
+            origin=polarization.origin,
+            from_motion=polarization.from_motion,
+            round_spots=polarization.round_spots,
+            is_short=polarization.axis == "short",
+            shares_error=polarization.shares_error,
+            has_own_axis=polarization.has_own_axis,
         )
-        if found.lengths is not None:
-            spots[_LENGTHS] = found.lengths
-        if found.to_second_point is not None:
-            spots[_TO_SECOND_POINT] = found.to_second_point
+        if polarization.lengths is not None:
+            spots[_LENGTHS] = polarization.lengths
+        if polarization.to_second_point is not None:
+            spots[_TO_SECOND_POINT] = polarization.to_second_point
     record = to_plain(_Record(tracks.source.options, tracks.warnings, axis, tracks.starts))
     return {"positions.csv": _as_csv(spots), "positions.json": json_text(record).encode()}
 

@@ -95,7 +95,7 @@ def _check(results: Results) -> None:
     for name, columns in _NUMBERS.items():
         table = results.tables.get(name)
         if table is not None and not all(
-            each in table and table[each].dtype.kind in "if" for each in columns
+            column in table and table[column].dtype.kind in "if" for column in columns
         ):
             raise ValueError(f"{name}.csv lacks some of its numbers")
 

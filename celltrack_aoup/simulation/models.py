@@ -187,8 +187,10 @@ class ActiveBrownian(Model):
         require_furth(self.D, self.P, self.S)
 
     def _motions(self) -> tuple[PolarizedMotion]:
-        each = self.D * self.S / (1 - self.S) / 2
-        return (PolarizedMotion(0.0, 1 / self.P, 0.0, math.sqrt(self.D / self.P), each, each),)
+        half_of_D_fast = self.D * self.S / (1 - self.S) / 2
+        return (
+            PolarizedMotion(0.0, 1 / self.P, 0.0, math.sqrt(self.D / self.P), half_of_D_fast, half_of_D_fast),
+        )
 
 
 @dataclass(frozen=True)

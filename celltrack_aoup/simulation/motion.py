@@ -79,8 +79,8 @@ def unlike_paths(
             np.array([0, len(frame)]), frame, schedule.frame_interval / factor, schedule.exposure / factor
         )
         parts.append(true_paths(model, own, stream, substeps))
-    position = np.concatenate([each.position * factor for each, factor in zip(parts, factors, strict=True)])
-    angles = [each.angle for each in parts if each.angle is not None]
+    position = np.concatenate([part.position * factor for part, factor in zip(parts, factors, strict=True)])
+    angles = [part.angle for part in parts if part.angle is not None]
     return Paths(position, np.concatenate(angles) if angles else None, None)
 
 

@@ -94,7 +94,7 @@ class Combiner:
         return trend_weights(series, doses[0], doses[-1], doses if series.by_rank or other.by_rank else None)
 
     def _of_trends(self, factors: Factors) -> list[Combination]:
-        found = []
+        interactions = []
         for series in factors.series:
             first = next(other for other in factors.series if other.name == series.name)
             if first is not series:
@@ -105,11 +105,11 @@ class Combiner:
                     against_level=first.level,
                     of_trends=True,
                 )
-                found.append(self._tested(blank, self._weights(series, first) | against, factors))
-        return found
+                interactions.append(self._tested(blank, self._weights(series, first) | against, factors))
+        return interactions
 
     def _of_effects(self, factors: Factors) -> list[Combination]:
-        found = []
+        interactions = []
         treated = [group for group in factors.groups if group.condition != group.reference]
         for group in treated:
             first = next(other for other in treated if other.treatment == group.treatment)
@@ -123,12 +123,12 @@ class Combiner:
                 blank = Combination(
                     group.condition, first.condition, self.parameter, treatment=group.treatment
                 )
-                found.append(
+                interactions.append(
                     self._tested(
                         replace(blank, level=group.level, against_level=first.level), weights, factors
                     )
                 )
-        return found
+        return interactions
 
     def _obstacle(self, conditions: list[str], factors: Factors) -> str:
         """Why these conditions cannot be combined; empty if they can."""

@@ -28,14 +28,14 @@ def without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedO
     across = []
     spots = [results.data.spots for _, results in done]
     is_part = [any(spots[twin] > _LARGER * own for twin in twins[index]) for index, own in enumerate(spots)]
-    for index in sorted(range(len(done)), key=lambda each: (is_part[each], _preference(done[each]))):
+    for index in sorted(range(len(done)), key=lambda index: (is_part[index], _preference(done[index]))):
         movie = done[index][0]
-        same = [done[each][0] for each in kept if each in twins[index]]
-        if original := next((each for each in same if each.condition == movie.condition), None):
+        same = [done[other][0] for other in kept if other in twins[index]]
+        if original := next((index for index in same if index.condition == movie.condition), None):
             relation = "part of the tracks of" if is_part[index] else "the same tracks as"
             passed.append(PassedOver(movie.file, f"It holds {relation} {original.file}."))
             continue
-        across += [f"{each.file} ({each.condition}) and {movie.file} ({movie.condition})" for each in same]
+        across += [f"{index.file} ({index.condition}) and {movie.file} ({movie.condition})" for index in same]
         kept.append(index)
     notices = []
     if passed:
@@ -50,7 +50,7 @@ def without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedO
             "for a copied file."
         )
         notices.append(Notice("movie_in_two_conditions", message))
-    return [done[each] for each in sorted(kept)], passed, notices
+    return [done[index] for index in sorted(kept)], passed, notices
 
 
 def _preference(reduced: Reduced) -> tuple[bool, int, int]:
@@ -72,8 +72,8 @@ def _marks(results: Results) -> np.ndarray:
 
 def _twins(movies: list[Results]) -> dict[int, set[int]]:
     """For each movie, those that hold most of its tracks."""
-    marks = [_marks(each) for each in movies]
-    owner = np.repeat(np.arange(len(marks)), [len(each) for each in marks])
+    marks = [_marks(movie) for movie in movies]
+    owner = np.repeat(np.arange(len(marks)), [len(mark) for mark in marks])
     pairs = KDTree(np.vstack(marks)).query_pairs(_TOLERANCE, np.inf, output_type="ndarray")
     pairs = np.vstack([pairs, pairs[:, ::-1]])
     found_in = np.unique(np.column_stack([pairs[:, 0], owner[pairs[:, 1]]]), axis=0)

@@ -85,8 +85,8 @@ def _scan(
             continue
         paths = [here / name for name in files if not is_hidden(name)]
         if {"results.json", "cell_curves.csv"} & set(files):
-            folders[:] = [each for each in folders if each != "figures"]
-            paths = [each for each in paths if each.name not in _OURS] + ([here] if here != folder else [])
+            folders[:] = [folder for folder in folders if folder != "figures"]
+            paths = [path for path in paths if path.name not in _OURS] + ([here] if here != folder else [])
         if here != folder and is_one_movie(here, or_images=endings == tiff.ENDINGS):
             if not frames_in(here):
                 folders.clear()
@@ -105,12 +105,16 @@ def _scan(
             else:
                 replicate = parts[1] if len(parts) > 2 else ""
                 rows.append({"file": "/".join(parts), "condition": parts[0], "replicate": replicate})
-    return sorted(rows, key=lambda row: row["file"].split("/")), sorted(passed, key=lambda each: each.file)
+    return sorted(rows, key=lambda row: row["file"].split("/")), sorted(
+        passed, key=lambda skipped: skipped.file
+    )
 
 
 def _loops(folder: Path) -> bool:
     """Whether this is a link to one of the folders that it lies in."""
-    return folder.is_symlink() and folder.resolve() in [each.resolve() for each in folder.absolute().parents]
+    return folder.is_symlink() and folder.resolve() in [
+        parent.resolve() for parent in folder.absolute().parents
+    ]
 
 
 def _unsuited(path: Path, is_deep_enough: bool, endings: tuple[str, ...]) -> str | None:

@@ -42,15 +42,16 @@ def design_of_movie(results: Results) -> Design:
 def differ(one: list[Design], other: list[Design]) -> bool:
     """Whether two conditions were filmed differently, on average over their movies."""
     means = [
-        np.log([(each.frame_interval, each.duration) for each in side]).mean(axis=0) for side in (one, other)
+        np.log([(design.frame_interval, design.duration) for design in side]).mean(axis=0)
+        for side in (one, other)
     ]
     return bool((np.abs(means[0] - means[1]) > np.log([_ALIKE_INTERVALS, _ALIKE_DURATIONS])).any())
 
 
 def common_design(one: list[Design], other: list[Design]) -> Design | None:
     """The richest design that thinning and cutting alone can bring all movies to; None if there is none."""
-    intervals = np.array([each.frame_interval for each in (*one, *other)])
-    duration = float(min(np.median([each.duration for each in side]) for side in (one, other)))
+    intervals = np.array([design.frame_interval for design in (*one, *other)])
+    duration = float(min(np.median([design.duration for design in side]) for side in (one, other)))
     for times in range(1, _MOST_THINNING_OF_THE_SLOWEST + 1):
         interval = float(times * intervals.max())
         reached = np.rint(interval / intervals) * intervals

@@ -28,10 +28,10 @@ class CommonModel:
 def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
     """The model, from the movies' own fits, and the warnings that come with it."""
     fits = [results.fit for _, results in done]
-    method = "likelihood" if all(each.method == "likelihood" for each in fits) else "curve"
+    method = "likelihood" if all(fit.method == "likelihood" for fit in fits) else "curve"
     by_condition = [
-        [results.fit for _, results in each]
-        for each in grouped(done, lambda each: each[0].condition).values()
+        [results.fit for _, results in of_condition]
+        for of_condition in grouped(done, lambda pair: pair[0].condition).values()
     ]
     called_for = tuple(term for term in TERMS if _called_for(term, fits, by_condition))
     if "drift_spread" in called_for and "drift" not in called_for:
@@ -53,18 +53,16 @@ def _combined_p(term: str, fits: list[Fit]) -> float:
 
 def _called_for(term: str, fits: list[Fit], by_condition: list[list[Fit]]) -> bool:
     """By all movies together, or by most movies of any one condition."""
-    by_most = any(2 * sum(term in fit.terms for fit in each) > len(each) for each in by_condition)
+    by_most = any(2 * sum(term in fit.terms for fit in own_fits) > len(own_fits) for own_fits in by_condition)
     return by_most or _combined_p(term, fits) < USED_BELOW
 
 
 def _longest_transient(fits: list[Fit]) -> float | None:
     """Twice the longest that a movie resolved. Failing that, half the typical P."""
-    times = [
-        each.transient_time.value for each in fits if each.transient_time and each.transient_time.resolved
-    ]
+    times = [fit.transient_time.value for fit in fits if fit.transient_time and fit.transient_time.resolved]
     if times:
-        return 2 * max(each or 0 for each in times)
-    persistence = [each.curve.P for each in fits if each.curve]
+        return 2 * max(time or 0 for time in times)
+    persistence = [fit.curve.P for fit in fits if fit.curve]
     return float(np.median(persistence)) / 2 if persistence else None
 
 
@@ -72,7 +70,7 @@ def _warnings(done: list[Reduced], fits: list[Fit]) -> list[Notice]:
     notices = []
     bare = [movie.file for movie, results in done if results.warns("no_positions")]
     asked_for_curve = all(movie.options.get("method") == "curve" for movie, _ in done)
-    if (len({each.method for each in fits}) > 1 or bare) and not asked_for_curve:
+    if (len({fit.method for fit in fits}) > 1 or bare) and not asked_for_curve:
         cause = f"{', '.join(bare)} holds no positions" if bare else "Some movies have a lag range"
         message = (
             f"{cause}, so the whole study falls back on the curve method, which does not allow for drift, wobble or cells that leave the field."

@@ -16,7 +16,7 @@ def unlike_motions(fits: dict[str, list[Fit]], frame_interval: float) -> str:
     for (name, own), (other_name, others) in (fits.items(), reversed(fits.items())):
         for fit, other in product(own, others):
             if fit.P.resolved and other.P.resolved and _is_the_faster_motion(other, fit, frame_interval):
-                slow, fast = (duration(each.P.value or 0.0, fit.units.time) for each in (fit, other))
+                slow, fast = (duration(side.P.value or 0.0, fit.units.time) for side in (fit, other))
                 return (
                     f"P describes different kinds of motion in {name} and {other_name}, so there is no comparison. In {name} it is a slow "
                     f"motion ({slow}) beside a faster one, and in {other_name} it resembles that faster one ({fast}). "

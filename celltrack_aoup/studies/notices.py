@@ -67,10 +67,10 @@ def study_warnings(study: Study) -> list[Notice]:
     flagged = grouped(
         (notice for _, results in done for notice in results.warnings), lambda notice: notice.code
     )
-    found = {
+    messages = {
         "failed_movies": failed
         and f"{counted(len(failed), 'movie')} could not be analyzed, and the answer does without: "
-        + " ".join(each["message"] for each in failed),
+        + " ".join(failure["message"] for failure in failed),
         "no_reference": lost
         and f"No movie of the reference, {listed(lost)}, could be analyzed, so there are no contrasts with it.",
         "one_replicate": single
@@ -85,10 +85,12 @@ def study_warnings(study: Study) -> list[Notice]:
         "poor_fit": poor
         and f"The model fits {some(poor)} poorly, so D, P and S may be biased. The other measures need no model.",
     }
-    notices = [Notice(code, message) for code, message in found.items() if isinstance(message, str)]
+    notices = [Notice(code, message) for code, message in messages.items() if isinstance(message, str)]
     return notices + [
-        Notice(code, f"In {len(each)} of {len(done)} movies, for example: {each[0].message}", each[0].option)
-        for code, each in flagged.items()
+        Notice(
+            code, f"In {len(names)} of {len(done)} movies, for example: {names[0].message}", names[0].option
+        )
+        for code, names in flagged.items()
         if code not in ("poor_fit", "no_positions")
     ]
 

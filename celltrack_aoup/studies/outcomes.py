@@ -29,7 +29,9 @@ def sorted_out(
         else:
             failed.append({**movie.labels(), "message": str(outcome)})
     if not done:
-        message = "\n".join(["No movie could be analyzed.", *(f"  {each['message']}" for each in failed)])
+        message = "\n".join(
+            ["No movie could be analyzed.", *(f"  {failure['message']}" for failure in failed)]
+        )
         raise InputError(message, code="all_movies_failed")
     comparable = grouped(done, lambda member: member[0].condition if listing.natural_units else None)
     for members in comparable.values():
@@ -38,9 +40,10 @@ def sorted_out(
 
 
 def _require_one_unit(members: list[Reduced], within_a_condition: bool) -> None:
-    if len(by_units := grouped(members, lambda each: each[1].units)) > 1:
+    if len(by_units := grouped(members, lambda pair: pair[1].units)) > 1:
         examples = "; ".join(
-            f"{each[0][0].file} is in {units.length} and {units.time}" for units, each in by_units.items()
+            f"{members[0][0].file} is in {units.length} and {units.time}"
+            for units, members in by_units.items()
         )
         otherwise = (
             "" if within_a_condition else " To set a simulation beside an experiment, give --natural-units."
@@ -56,5 +59,6 @@ def _require_one_unit(members: list[Reduced], within_a_condition: bool) -> None:
 def _has_spots_beside(movie: Movie, listing: Listing, outcomes: list[Results | InputError]) -> bool:
     others = zip(listing.movies, outcomes, strict=True)
     return any(
-        each.path.parent == movie.path.parent and isinstance(outcome, Results) for each, outcome in others
+        odd_movie.path.parent == movie.path.parent and isinstance(outcome, Results)
+        for odd_movie, outcome in others
     )

@@ -25,16 +25,16 @@ def with_plate_map(rows: Rows, path: Path, problems: list[str]) -> Rows:
     passed_over = list(rows.passed_over)
     for row in rows.rows:
         named = _wells_of(row)
-        found = next((on_map for candidates in named if (on_map := candidates & set(wells))), set())
-        if len(found) == 1:
-            well = wells[found.pop()]
+        entries = next((on_map for candidates in named if (on_map := candidates & set(wells))), set())
+        if len(entries) == 1:
+            well = wells[entries.pop()]
             own = ({name: text for name, text in part.items() if text} for part in (row.cells, row.notes))
             kept.append(replace(row, cells=well.cells | next(own), notes=well.notes | next(own)))
         elif row.cells.get("condition"):
             kept.append(row)
-        elif found:
+        elif entries:
             problems.append(
-                f"{row.cells['file']} could be the well {' or '.join(sorted(found))}; give it a column well"
+                f"{row.cells['file']} could be the well {' or '.join(sorted(entries))}; give it a column well"
             )
         else:
             reason = (

@@ -45,10 +45,10 @@ def movies_of(
     movies = []
     earlier: set[tuple[object, ...]] = set()
     for row in rows.rows:
-        found: list[str] = []
-        movie = _movie(row, rows.units, base, where, found)
-        found += _faults(movie, earlier, needs_replicate)
-        problems += [f"row {row.number}: {problem}" for problem in found]
+        own_problems: list[str] = []
+        movie = _movie(row, rows.units, base, where, own_problems)
+        own_problems += _faults(movie, earlier, needs_replicate)
+        problems += [f"row {row.number}: {problem}" for problem in own_problems]
         movies.append(movie)
     return movies
 
@@ -90,9 +90,7 @@ def with_heading_unit(text: str, unit: str, option: Option) -> str:
         return text
     if option.name in _TAKE_A_UNIT:
         unit = re.sub(r"(?i)\s*(/|per )\s*(px|pixel|frame)$", "", unit)
-        return ":".join(
-            each + unit if re.fullmatch(_NUMBER, each.strip()) else each for each in text.split(":")
-        )
+        return ":".join(end + unit if re.fullmatch(_NUMBER, end.strip()) else end for end in text.split(":"))
     if option.name in _COUNTS and not re.fullmatch(_COUNTS[option.name], unit, re.IGNORECASE):
         raise bad_value(
             f"{option.name} is a count, so it cannot be in {unit}; correct its heading", option.name

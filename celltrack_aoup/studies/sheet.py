@@ -159,13 +159,13 @@ def _folder_rows(folder: Path, plate_map: Place | None) -> Rows:
 def _published(rows: Rows, problems: list[str]) -> list[Published]:
     numbers = []
     for row in filter(is_published, rows.rows):
-        found: list[str] = []
+        own_problems: list[str] = []
         interval = row.cells.get("frame_interval", "")
         interval = interval and with_heading_unit(
             interval, rows.units["frame_interval"], OPTIONS["frame_interval"]
         )
-        numbers += published_in(row, interval, found)
-        problems += [f"row {row.number}: {problem}" for problem in found]
+        numbers += published_in(row, interval, own_problems)
+        problems += [f"row {row.number}: {problem}" for problem in own_problems]
     return numbers
 
 

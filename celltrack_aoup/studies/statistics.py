@@ -104,7 +104,7 @@ def false_discovery_rate(contrasts: Sequence[C]) -> list[C]:
 
 def holm(contrasts: Sequence[C]) -> list[C]:
     """Holm's adjustment over one parameter's contrasts."""
-    tested = sorted((each.p, index) for index, each in enumerate(contrasts) if each.p is not None)
+    tested = sorted((contrast.p, index) for index, contrast in enumerate(contrasts) if contrast.p is not None)
     result = list(contrasts)
     running = 0.0
     for rank, (p, index) in enumerate(tested):

@@ -37,19 +37,21 @@ def read_study_results(folder: Path) -> Study:
             reference=content["reference"],
             conditions=_rows(content["conditions"]),
             replicates=_rows(content["replicates"]),
-            contrasts=[from_plain(Contrast, each) for each in content["contrasts"]],
+            contrasts=[from_plain(Contrast, stored) for stored in content["contrasts"]],
             share_between_labs=content["share_between_labs"],
             failed=content["failed"],
-            warnings=[from_plain(Notice, each) for each in content["warnings"]],
+            warnings=[from_plain(Notice, stored) for stored in content["warnings"]],
             movies=_movies(folder, movie_rows),
             seed=provenance["seed"],
             method=content.get("method", "curve"),
             terms=tuple(content.get("terms", ())),
             matched=tuple(_rows(content.get("matched", []))),
-            passed_over=tuple(from_plain(PassedOver, each) for each in content.get("passed_over", ())),
-            anisotropy=tuple(from_plain(ConditionVerdict, each) for each in content.get("anisotropy", ())),
+            passed_over=tuple(from_plain(PassedOver, stored) for stored in content.get("passed_over", ())),
+            anisotropy=tuple(
+                from_plain(ConditionVerdict, stored) for stored in content.get("anisotropy", ())
+            ),
             measures=from_plain(MeasureSettings | None, content.get("measures")),
-            lab_contrasts=tuple(from_plain(Contrast, each) for each in content.get("lab_contrasts", ())),
+            lab_contrasts=tuple(from_plain(Contrast, stored) for stored in content.get("lab_contrasts", ())),
             fields=tuple(_rows(content.get("fields", []))),
             adjustment=content.get("adjustment", "holm"),
             factors=from_plain(Factors | None, content.get("factors")),
@@ -70,7 +72,7 @@ def read_study_results(folder: Path) -> Study:
 
 def _rows(plain: list[dict[str, Any]]) -> list[Row]:
     return [
-        {key: from_plain(Estimate, each) if key in NAMES else each for key, each in row.items()}
+        {key: from_plain(Estimate, entry) if key in NAMES else entry for key, entry in row.items()}
         for row in plain
     ]
 

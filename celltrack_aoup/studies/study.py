@@ -94,7 +94,11 @@ class Study:
     def contrast_of(self, condition: str, parameter: str) -> Contrast | None:
         """That of a condition against the reference, if the study has one."""
         return next(
-            (each for each in self.contrasts if (each.condition, each.parameter) == (condition, parameter)),
+            (
+                contrast
+                for contrast in self.contrasts
+                if (contrast.condition, contrast.parameter) == (condition, parameter)
+            ),
             None,
         )
 
@@ -128,7 +132,9 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         """All of results.json."""
-        content = {key: each for key, each in vars(self).items() if key not in ("seed", "stored", "pictures")}
+        content = {
+            key: content for key, content in vars(self).items() if key not in ("seed", "stored", "pictures")
+        }
         content["movies"] = self.movie_rows()
         content["provenance"] = {
             "version": self.stored.version if self.stored else __version__,
@@ -142,19 +148,19 @@ class Study:
     def movie_rows(self) -> list[Row]:
         """Each movie that was used, with the estimates of its own fit."""
         if self.stored:
-            return [dict(each) for each in self.stored.movie_rows]
+            return [dict(row) for row in self.stored.movie_rows]
         rows = [
             {
                 **movie.labels(),
                 **self._own_units(results),
                 "folder": f"movies/{folder_name(movie)}",
-                "sha256": " ".join(each.sha256 or "" for each in results.provenance.inputs),
+                "sha256": " ".join(entry.sha256 or "" for entry in results.provenance.inputs),
                 "tracks": results.data.tracks,
                 "frame_interval": results.frame_interval,
                 "speed_at_frame_interval": results.data.speed_at_frame_interval,
                 "regimes": _regimes(results),
                 "anisotropy": results.anisotropy.verdict if results.anisotropy else "",
-                "warnings": " ".join(each.code for each in results.warnings),
+                "warnings": " ".join(notice.code for notice in results.warnings),
                 "direction": results.measures.direction if results.measures else None,
                 **{name: getattr(results.fit, name) for name in (*PARAMETERS, "D_slow")},
                 **{
@@ -178,7 +184,12 @@ class Study:
         }
         tables = {
             name: pd.DataFrame(
-                [self._tidy(row, each) for row in rows for each in self.parameters if each in row]
+                [
+                    self._tidy(row, parameter)
+                    for row in rows
+                    for parameter in self.parameters
+                    if parameter in row
+                ]
             )
             for name, rows in levels.items()
         }
@@ -209,9 +220,9 @@ class Study:
         return pd.concat(parts, ignore_index=True)
 
     def _files(self) -> pd.DataFrame:
-        rows = [(each["file"], "used", "") for each in self.movie_rows()]
-        rows += [(each["file"], "failed", each["message"]) for each in self.failed]
-        rows += [(each.file, "passed over", each.reason) for each in self.passed_over]
+        rows = [(row["file"], "used", "") for row in self.movie_rows()]
+        rows += [(failure["file"], "failed", failure["message"]) for failure in self.failed]
+        rows += [(skipped.file, "passed over", skipped.reason) for skipped in self.passed_over]
         return pd.DataFrame(rows, columns=["file", "status", "reason"])
 
     def __repr__(self) -> str:

@@ -96,11 +96,11 @@ def _verdict(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -> V
 
 def _short_time(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -> ShortTime:
     seen = [test.short_time for test in tests if test.short_time]
-    readings = [each.reading for each in seen if each.reading]
+    readings = [motion.reading for motion in seen if motion.reading]
     if not readings:
         return not_measured(seen[0].reason if seen else _SAVED_WITHOUT)
     own = [test.short_time.reading for test in replicates if test.short_time and test.short_time.reading]
-    travel = {each.travels_along for each in seen} - {None}
+    travel = {motion.travels_along for motion in seen} - {None}
     judged, shown = (_mean(readings, own, margin) for margin in (MARGIN, 1))
     return short_time_of(
         judged, tests[0].polarization_axis, travel.pop() if len(travel) == 1 else None, shown
@@ -119,7 +119,7 @@ def _order(cause: tuple[str | None, float]) -> tuple[int, float]:
 
 def _reading_for(cause: tuple[str | None, float], test: Anisotropy) -> Reading:
     """The plain one stands in where the test had no such cause to allow for."""
-    reading = next((each for each in test.readings if _cause(each) == cause), test.readings[0])
+    reading = next((reading for reading in test.readings if _cause(reading) == cause), test.readings[0])
     return replace(reading, cause=cause[0], memory=cause[1])
 
 
@@ -135,7 +135,9 @@ def _mean(readings: Sequence[Reading], replicates: Sequence[Reading], margin: fl
     Differences between replicates are judged at 95%, like the contrasts. So their part of an interval is divided by the
     ``margin`` that it is going to be stretched by.
     """
-    spans = np.array([_ends(each, "most_excess")[2] - _ends(each, "least_excess")[1] for each in readings])
+    spans = np.array(
+        [_ends(reading, "most_excess")[2] - _ends(reading, "least_excess")[1] for reading in readings]
+    )
     weights = 1 / np.where(spans > 0, spans, max(spans.max(), 1.0)) ** 2
     weights /= weights.sum()
     student = stdtrit(max(len(replicates) - 1, _LEAST_FREEDOM), 0.975) / margin

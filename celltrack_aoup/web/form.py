@@ -70,20 +70,20 @@ _LABELS = {
 
 def _declared(task: str) -> dict[str, Option]:
     return {
-        name: each
+        name: declared
         for group in GROUPS[task]
-        for name, each in group.declared().items()
+        for name, declared in group.declared().items()
         if name not in _NOT_OFFERED
     }
 
 
 def declared_fields() -> dict[str, list[dict[str, Any]]]:
     """For each task, all that the page needs to offer its options."""
-    return {task: [_field(each, task) for each in _declared(task).values()] for task in GROUPS}
+    return {task: [_field(declared, task) for declared in _declared(task).values()] for task in GROUPS}
 
 
 def _field(option: Option, task: str) -> dict[str, Any]:
-    group = next(each for each in GROUPS[task] if option.name in each.declared())
+    group = next(group for group in GROUPS[task] if option.name in group.declared())
     default = ", ".join(map(str, option.default)) if option.kind == "integers" else option.default
     return {
         "name": option.name,
@@ -126,8 +126,8 @@ def command(task: str, arguments: Sequence[str], cells: Mapping[str, Any]) -> st
             else:
                 words += [
                     word
-                    for each in (value if option.repeats else [value])
-                    for word in (option.flags[0], str(each))
+                    for entry in (value if option.repeats else [value])
+                    for word in (option.flags[0], str(entry))
                 ]
     words += [] if task == "plan" else ["--out", "results"]
     return command_line(words)

@@ -57,10 +57,10 @@ class Workers:
 
     def start(self, task: str, arguments: dict[str, Any]) -> Job:
         with self._lock:
-            self._idle = [each for each in self._idle if each.process.is_alive()]
+            self._idle = [worker for worker in self._idle if worker.process.is_alive()]
             job = Job(self._idle.pop() if self._idle else Worker(_work))
             self._idle = self._idle or [Worker(_work)]
-            self._jobs = [*(each for each in self._jobs if each.state["status"] == "running"), job]
+            self._jobs = [*(job for job in self._jobs if job.state["status"] == "running"), job]
         threading.Thread(target=self._follow, args=[job, task, arguments], daemon=True).start()
         return job
 

@@ -31,20 +31,20 @@ class Source:
 
 def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
     """The files, with each folder that is one movie or one set of results in place of its own."""
-    found = []
+    sources = []
     for path in sorted((folder or tray).iterdir()):
         if is_hidden(path.name):
             continue
         name = path.relative_to(tray).as_posix()
         if path.is_file():
-            found.append(Source(name, _kind(path)))
+            sources.append(Source(name, _kind(path)))
         elif (path / "results.json").is_file():
-            found.append(Source(name, "comparison" if (path / "contrasts.csv").is_file() else "results"))
+            sources.append(Source(name, "comparison" if (path / "contrasts.csv").is_file() else "results"))
         elif is_one_movie(path):
-            found.append(Source(name, "tracks" if is_one_movie(path, or_images=False) else "labels"))
+            sources.append(Source(name, "tracks" if is_one_movie(path, or_images=False) else "labels"))
         else:
-            found += sources_in(tray, path)
-    return found
+            sources += sources_in(tray, path)
+    return sources
 
 
 def _kind(path: Path) -> str:

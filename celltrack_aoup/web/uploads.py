@@ -22,11 +22,11 @@ _DEEPEST = 12
 def safe_path(name: str) -> Path:
     """The name as a relative path that every system can store, and that a sheet's reader does not trim."""
     parts = [
-        re.sub(r"""[<>:"|?*\x00-\x1f]|^[\s']""", "_", each).rstrip(" .") for each in re.split(r"[/\\]", name)
+        re.sub(r"""[<>:"|?*\x00-\x1f]|^[\s']""", "_", part).rstrip(" .") for part in re.split(r"[/\\]", name)
     ]
-    parts = [re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", each) for each in parts if each]
+    parts = [re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", part) for part in parts if part]
     shortened = [
-        each.encode("utf-8", "ignore")[-2 * _LONGEST_NAME :].decode("utf-8", "ignore") for each in parts
+        part.encode("utf-8", "ignore")[-2 * _LONGEST_NAME :].decode("utf-8", "ignore") for part in parts
     ]
     return Path(*filter(None, shortened[-_DEEPEST:]) if any(shortened) else ["file"])
 
@@ -78,9 +78,9 @@ class Tray:
         try:
             with ZipFile(path) as archive:
                 members = [
-                    each
-                    for each in archive.infolist()
-                    if not each.is_dir() and not is_system_file(each.filename)
+                    member
+                    for member in archive.infolist()
+                    if not member.is_dir() and not is_system_file(member.filename)
                 ]
                 if len(members) < 2:
                     return
@@ -118,7 +118,9 @@ class Tray:
     def _free_place(self, relative: Path) -> Path:
         """A second file of the same name goes into a numbered folder, where its companions will join it."""
         places = (self.folder / ("" if n == 1 else f"({n})") / relative for n in count(1))
-        path = next(each for each in places if not each.exists() and not any(map(Path.is_file, each.parents)))
+        path = next(
+            place for place in places if not place.exists() and not any(map(Path.is_file, place.parents))
+        )
         path.parent.mkdir(parents=True, exist_ok=True)
         return path
 

@@ -64,9 +64,9 @@ def save(results: Results, folder: Place, report: bool, positions: bool, helper:
         from ..report.figures import NEED_THE_TRACKS, drawn, figure_names
 
         names = figure_names(results)
-        given = [each for each in names if each not in NEED_THE_TRACKS][1:]
+        given = [name for name in names if name not in NEED_THE_TRACKS][1:]
         others = helper.start(drawn, replace(results, tracks=None), given)
-        figures = drawn(results, [each for each in names if each not in given])
+        figures = drawn(results, [name for name in names if name not in given])
         files |= with_page(results, figures | others())
     write_folder(folder, files, results.tracks.source.paths if results.tracks else ())
 

@@ -22,7 +22,9 @@ class _Cluster(Executor):
         self._executor = client.get_executor(pure=False)
 
     def map(self, job: Callable[..., Any], *items: Iterable[Any], **_: Any) -> Iterator[Any]:  # type: ignore[override]
-        return map(self._result, [self._executor.submit(job, *each) for each in zip(*items, strict=True)])
+        return map(
+            self._result, [self._executor.submit(job, *arguments) for arguments in zip(*items, strict=True)]
+        )
 
     def _result(self, future: "Future[Any]") -> Any:
         from distributed import KilledWorker

@@ -153,4 +153,4 @@ def _compare(
 
 
 def _inputs(movies: list[Movie]) -> list[Path]:
-    return [each for movie in movies for each in (movie.path, movie.path / "results.json")]
+    return [path for movie in movies for path in (movie.path, movie.path / "results.json")]

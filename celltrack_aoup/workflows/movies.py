@@ -159,10 +159,10 @@ def _from_curves(saved: Results, movie: Movie, options: FitOptions) -> Results:
         "max_lag": options.max_lag,
     }
     recorded["localization_error"] = fit.localization_error.value if fit.localization_error_fixed else "fit"
-    stale = {"depends_on_design", "no_positions", *(each.code for each in saved.fit.warnings)} - {
+    stale = {"depends_on_design", "no_positions", *(notice.code for notice in saved.fit.warnings)} - {
         "cells_differ"
     }
-    warnings = [each for each in saved.warnings if each.code not in stale]
+    warnings = [notice for notice in saved.warnings if notice.code not in stale]
     if corrections := [name for name, value in Corrections.among(movie.options).items() if value]:
         message = (
             f"{movie.file}: it holds no positions, so {', '.join(corrections)} could not be applied to it."

@@ -64,12 +64,12 @@ def _natural(model: AOUP, tracks: Tracks) -> Tracks:
     return replace(tracks, position=tracks.position / length, frame_interval=tracks.frame_interval / model.P)
 
 
-def _points(tracks: Tracks, found: sums.PairSums, unit: np.ndarray | float = 1.0) -> pd.DataFrame:
+def _points(tracks: Tracks, pair_sums: sums.PairSums, unit: np.ndarray | float = 1.0) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "x": found.lags * tracks.frame_interval,
-            "simulated": found.mean() / unit,
-            "sem": found.sem(tracks.lineage) / unit,
+            "x": pair_sums.lags * tracks.frame_interval,
+            "simulated": pair_sums.mean() / unit,
+            "sem": pair_sums.sem(tracks.lineage) / unit,
         }
     )
 
@@ -108,7 +108,7 @@ def _velocity_density(model: AOUP, cells: int, steps: int, seed: int) -> tuple[n
     edges = np.linspace(0, 1.8, 25)
     area = np.pi * np.diff(edges**2)
     density = (
-        np.array([np.histogram(each, edges)[0] for each in np.abs(u).reshape(cells, frames)]) / frames / area
+        np.array([np.histogram(row, edges)[0] for row in np.abs(u).reshape(cells, frames)]) / frames / area
     )
     table = _over_cells(
         (edges[1:] + edges[:-1]) / 2, density, np.diff(erf(edges / np.sqrt(1 - model.S))) / area
@@ -132,10 +132,10 @@ def _psi(model: AOUP, cells: int, steps: int, seed: int) -> list[pd.DataFrame]:
         "steps cut to 3 decimals": np.trunc(step * 1e3) / 1e3,
         "positions rounded to 3 decimals": sums.ahead(tracks, rounded, 1) - rounded,
     }
-    for label, each in precisions.items():
-        exact = theory.natural_psi(delta, lags * delta, model.S) if each is step else np.nan
+    for label, precision in precisions.items():
+        exact = theory.natural_psi(delta, lags * delta, model.S) if precision is step else np.nan
         rows.append(
-            _points(tracks, sums.products(tracks, each / delta, lags)).assign(
+            _points(tracks, sums.products(tracks, precision / delta, lags)).assign(
                 figure=7, series=label, exact=exact
             )
         )

@@ -168,9 +168,9 @@ class _Trial:
         """Mend the timing where it limits the result, then change the number of cells."""
         names = "DPS" if self.model.S else "DP"
 
-        def worst(each: Design) -> float:
-            reliable = all(each.resolved[name] >= _RELIABLE for name in names)
-            return max(each.precision[name] or math.inf for name in names) if reliable else math.inf
+        def worst(candidate: Design) -> float:
+            reliable = all(candidate.resolved[name] >= _RELIABLE for name in names)
+            return max(candidate.precision[name] or math.inf for name in names) if reliable else math.inf
 
         P = self.model.P
         duration = design.frame_interval * (design.frames - 1)

@@ -73,7 +73,7 @@ class Pool:
         groups: list[str] | None = None,
     ) -> "Pool":
         """With ``groups``, the job gives each group's D, P and S. As filmed, it also gives the anisotropy test."""
-        results = [each for _, each in members]
+        results = [outcome for _, outcome in members]
         options = replace(
             options_of(results[0]), method=model.method, terms=",".join(model.terms) or "none", seed=seed
         )
@@ -83,13 +83,13 @@ class Pool:
         test = results[0].anisotropy
         is_alone = len(members) == 1 and not several and design is None and model.longest_transient is None
         reusable = same and is_alone and (test is None or test.short_time is not None)
-        wobbles = [each.anisotropy.wobble for each in results if each.anisotropy]
+        wobbles = [result.anisotropy.wobble for result in results if result.anisotropy]
         return cls(
             movies=[movie for movie, _ in members],
             options=options,
             longest_transient=model.longest_transient,
             design=design,
-            stored=_Curves.of(members) if any(each.warns("no_positions") for each in results) else None,
+            stored=_Curves.of(members) if any(result.warns("no_positions") for result in results) else None,
             known=PoolResult(own, test) if reusable else None,
             store=store,
             axis=AxisOptions(max(wobbles)) if wobbles and design is None else None,
@@ -114,7 +114,7 @@ class Pool:
         with progress.listening():
             if self.stored:
                 return self._with_groups(fit_curves(self.stored.curves, self.options))
-            filmed = pooled([tracks_of(each) for each in self.movies])
+            filmed = pooled([tracks_of(movie) for movie in self.movies])
             tracks = self.design.applied(filmed) if self.design else filmed
             if not tracks.spans.any():
                 reason = "The tracks are too short for the common design."

@@ -28,8 +28,10 @@ def fit_the_curve(problem: Problem) -> Outcome:
     def with_intervals(solution: Solutions, model: Model) -> Estimates:
         return estimates(scale, solution, [objective.minimum(model) for objective in objectives], sources)
 
-    found = with_intervals(best, problem.model)
-    found = across_the_bound(found, lambda: with_intervals(best, with_known_error(problem.model, 0.0)))
+    quantities = with_intervals(best, problem.model)
+    quantities = across_the_bound(
+        quantities, lambda: with_intervals(best, with_known_error(problem.model, 0.0))
+    )
     diffusion = None
     if models.preferred == "diffusion":
         plain = problem.model - PERSISTENT
@@ -38,7 +40,7 @@ def fit_the_curve(problem: Problem) -> Outcome:
         curve,
         models,
         sources,
-        found,
+        quantities,
         diffusion,
         float(problem.msd[-1] / max(weights.curve(best)[-1], 1e-300)),
     )

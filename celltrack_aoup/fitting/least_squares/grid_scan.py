@@ -85,15 +85,15 @@ def scan(log_time: np.ndarray, constant: np.ndarray, linear: np.ndarray, gram: n
     Returns, per row, the sizes, the logarithm of the time, and the minimum.
     """
     nodes, rows, count = linear.shape
-    found = np.empty((nodes, rows, count + 1))
+    by_node = np.empty((nodes, rows, count + 1))
     active = np.zeros(rows, np.int64)
     for node in range(nodes):
-        _solve_node(gram[node], linear[node], active, found[node])
+        _solve_node(gram[node], linear[node], active, by_node[node])
     result = np.empty((rows, count + 2))
     for row in range(rows):
         best = 0
         for node in range(nodes):
-            if constant[row] - found[node, row, count] < constant[row] - found[best, row, count]:
+            if constant[row] - by_node[node, row, count] < constant[row] - by_node[best, row, count]:
                 best = node
         before = max(best - 1, 0)
         after = min(best + 1, nodes - 1)
@@ -101,17 +101,17 @@ def scan(log_time: np.ndarray, constant: np.ndarray, linear: np.ndarray, gram: n
         if before < best < after:  # Move to the vertex of the parabola through the neighbours.
             left = log_time[before] - log_time[best]
             right = log_time[after] - log_time[best]
-            rise_left = (found[best, row, count] - found[before, row, count]) / left
-            rise_right = (found[best, row, count] - found[after, row, count]) / right
+            rise_left = (by_node[best, row, count] - by_node[before, row, count]) / left
+            rise_right = (by_node[best, row, count] - by_node[after, row, count]) / right
             if np.inf > rise_right - rise_left > 0:
                 shift = (rise_right * left - rise_left * right) / (2 * (rise_right - rise_left))
                 to_before = shift * (shift - right) / (left * (left - right))
                 to_after = shift * (shift - left) / (right * (right - left))
         for column in range(count + 1):
-            value = centre = found[best, row, column]
+            value = centre = by_node[best, row, column]
             if shift:
-                value += to_before * (found[before, row, column] - centre)
-                value += to_after * (found[after, row, column] - centre)
+                value += to_before * (by_node[before, row, column] - centre)
+                value += to_after * (by_node[after, row, column] - centre)
             result[row, column] = max(value, 0.0) * (centre > 0)
         result[row, count + 1] = constant[row] - result[row, count]
         result[row, count] = log_time[best] + shift

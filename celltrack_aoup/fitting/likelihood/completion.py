@@ -79,9 +79,16 @@ def completed_msd(maximum: Maximum, lags: np.ndarray) -> pd.DataFrame:
     curves = completed.curves
     squared_speed = np.sum(maximum.velocity**2, axis=1)[maximum.likelihood.tracks.movie]
     sums = curves.sums + curves.pairs * np.outer(squared_speed, lags**2)
-    found = PairSums(lags, len(lags) * np.arange(len(sums) + 1), curves.pairs.ravel(), sums.reshape(1, -1))
+    pair_sums = PairSums(
+        lags, len(lags) * np.arange(len(sums) + 1), curves.pairs.ravel(), sums.reshape(1, -1)
+    )
     return pd.DataFrame(
-        {"lag": lags, "msd": found.mean(), "sem": found.sem(curves.lineage), "filled_in": completed.filled_in}
+        {
+            "lag": lags,
+            "msd": pair_sums.mean(),
+            "sem": pair_sums.sem(curves.lineage),
+            "filled_in": completed.filled_in,
+        }
     )
 
 

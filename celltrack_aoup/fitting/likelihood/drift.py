@@ -71,19 +71,19 @@ def p_of_no_drift(still: Maximum) -> float:
 def drifts(maximum: Maximum, scale: Scale) -> tuple[tuple[Drift, ...], Estimate]:
     """Each movie's drift, and their mean speed, in the tracks' units."""
     unit = np.sqrt(scale.squared_length) / scale.frame_interval
-    found = []
+    per_movie = []
     weights = []
-    for each in _remainders(maximum):
-        velocity = unit * (maximum.expansion.velocity[each.movie] + each.velocity)
-        spread = each.covariance * (unit * stdtrit(min(each.freedom, 1e9), 0.975)) ** 2
-        name = maximum.likelihood.tracks.movies[each.movie]
-        found.append(
+    for remainder in _remainders(maximum):
+        velocity = unit * (maximum.expansion.velocity[remainder.movie] + remainder.velocity)
+        spread = remainder.covariance * (unit * stdtrit(min(remainder.freedom, 1e9), 0.975)) ** 2
+        name = maximum.likelihood.tracks.movies[remainder.movie]
+        per_movie.append(
             Drift(name, tuple(velocity.tolist()), _speed(velocity, spread), _direction(velocity, spread))
         )
-        weights.append(each.weight)
-    limits = [(each.speed.value, each.speed.low, each.speed.high) for each in found]
+        weights.append(remainder.weight)
+    limits = [(drift.speed.value, drift.speed.low, drift.speed.high) for drift in per_movie]
     value, low, high = np.average(np.array(limits, float), axis=0, weights=weights).tolist()
-    return tuple(found), Estimate(value, low, high, low > 0, None if low else _AT_ZERO)
+    return tuple(per_movie), Estimate(value, low, high, low > 0, None if low else _AT_ZERO)
 
 
 def _reach(direction: np.ndarray, spread: np.ndarray) -> float:

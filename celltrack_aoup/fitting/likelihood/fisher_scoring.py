@@ -40,7 +40,7 @@ def grid_around(likelihood: Likelihood, times: Mapping[str, float]) -> Grid:
 
 
 def times_of(expansion: Expansion) -> dict[str, float]:
-    return {each.term.time: each.time for each in expansion.parts if each.term.time}
+    return {part.term.time: part.time for part in expansion.parts if part.term.time}
 
 
 def minimize(shapes: Shapes, expansion: Expansion, scores: np.ndarray, model: Model, grid: Grid) -> Solutions:
@@ -72,9 +72,9 @@ def minimize(shapes: Shapes, expansion: Expansion, scores: np.ndarray, model: Mo
         allowed = np.flatnonzero(nodes["P"] >= shortest)
         index = firsts + place * with_transient + allowed[:, None] * with_P
         by_node = np.ascontiguousarray(linear[index].transpose(0, 2, 1))
-        found = scan(nodes["P"][allowed], constant, by_node, gram[index[:, :, None], index[:, None]])
-        better = found[:, -1] < best[:, -1]
-        best[better] = np.insert(found[better], -1, log_transient, axis=1)
+        best_of_node = scan(nodes["P"][allowed], constant, by_node, gram[index[:, :, None], index[:, None]])
+        better = best_of_node[:, -1] < best[:, -1]
+        best[better] = np.insert(best_of_node[better], -1, log_transient, axis=1)
 
     *sizes, log_P, log_transient, objective = best.T
     by_term = dict(zip(model.terms, sizes, strict=True))
@@ -160,7 +160,7 @@ def maximize(
             best = current = trial
         elif current is best and trial.value > best.value + _TOLERANCE:
             # The step overshot. Halfway there, the expansion describes both ends better.
-            halves = [replace(each, size=each.size / 2) for each in (*best.parts, *parts)]
+            halves = [replace(part, size=part.size / 2) for part in (*best.parts, *parts)]
             current = likelihood.expand(halves, velocity)
         else:
             break
@@ -183,6 +183,6 @@ def _best_drift(likelihood: Likelihood, expansion: Expansion, drifting: bool) ->
 
 def _not_nothing(parts: list[Part], expansion: Expansion) -> list[Part]:
     """A curve of size 0 has no likelihood, so it is replaced by a small share of the expansion's own."""
-    if any(each.size > 0 for each in parts):
+    if any(part.size > 0 for part in parts):
         return parts
-    return [replace(each, size=each.size / 100) for each in expansion.parts]
+    return [replace(part, size=part.size / 100) for part in expansion.parts]

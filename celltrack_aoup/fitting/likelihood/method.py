@@ -77,33 +77,33 @@ class LikelihoodFit:
             completed = completed_curves(maximum, self.problem.curves.lags)
             whole = maximum.likelihood.tracks is self.problem.tracks
             sources = self.sources if whole else [self._sample_source]
-            resamples = [resamples_of(self.problem, each, maximum, completed.curves) for each in sources]
-            refits = [maximum.refit_resamples(each.scores, maximum.model) for each in resamples]
+            resamples = [resamples_of(self.problem, source, maximum, completed.curves) for source in sources]
+            refits = [maximum.refit_resamples(resample.scores, maximum.model) for resample in resamples]
             self._known[maximum] = _Resampled(completed, resamples, refits)
         return self._known[maximum]
 
     def outcome(self) -> Outcome:
         chosen = self.choice.chosen
-        found = with_union_of_intervals(*map(self._estimates, (chosen, *self.choice.rivals.values())))
+        quantities = with_union_of_intervals(*map(self._estimates, (chosen, *self.choice.rivals.values())))
 
         diffusion = self._simpler(
             chosen.model - PERSISTENT - SECOND_MOTION, PERSISTENCE_LEVEL, UNDECIDED_BELOW
         )
         furth = self._simpler(chosen.model - FAST_DIFFUSION - SECOND_MOTION, FAST_DIFFUSION_LEVEL)
         maxima = {"diffusion": diffusion.maximum, "furth": furth.maximum, "modified_furth": chosen}
-        goodness = {name: self._goodness(each) for name, each in maxima.items()}
-        curves = {name: self._curve(each) for name, each in maxima.items()}
+        goodness = {name: self._goodness(maximum) for name, maximum in maxima.items()}
+        curves = {name: self._curve(maximum) for name, maximum in maxima.items()}
         models = preferred_model(
             diffusion.p,
             furth.p,
-            {name: each.p for name, each in goodness.items()},
-            {name: each.deviation for name, each in goodness.items()},
+            {name: of_model.p for name, of_model in goodness.items()},
+            {name: of_model.deviation for name, of_model in goodness.items()},
             curves,
         )
         without_persistence = None
         if models.preferred == "diffusion":
             doubted = models.p_persistence < UNDECIDED_BELOW or "transient" in self.choice.rivals
-            others = [found] if doubted else []
+            others = [quantities] if doubted else []
             if "drift" in self.choice.rivals:
                 drifting = maximize(
                     chosen.likelihood, diffusion.maximum.model, diffusion.maximum.expansion, True
@@ -111,9 +111,9 @@ class LikelihoodFit:
                 others.append(self._estimates(drifting))
             without_persistence = with_union_of_intervals(self._estimates(diffusion.maximum), *others)
         elif self._spread_of_P and self._spread_of_P.low and "transient" not in self.choice.terms:
-            found = with_persistent_cells(found, self._spread_of_P.value or 0.0)
+            quantities = with_persistent_cells(quantities, self._spread_of_P.value or 0.0)
         ratio = goodness["modified_furth"].measured_over_fitted
-        return Outcome(curves["modified_furth"], models, self.sources, found, without_persistence, ratio)
+        return Outcome(curves["modified_furth"], models, self.sources, quantities, without_persistence, ratio)
 
     def with_terms(self, fit: Fit) -> Fit:
         """The fit with what its extra terms show, and with the spread of P between cells."""
@@ -144,10 +144,13 @@ class LikelihoodFit:
     def _with_transient(self, fit: Fit, curve: Curve) -> Fit:
         scale = self.problem.scale
         resamples = self._resampled(self.choice.chosen).refits
-        times = [each.times["transient"] * scale.frame_interval for each in resamples]
+        times = [resample.times["transient"] * scale.frame_interval for resample in resamples]
         time = resolved_by_width("transient_time", estimate(curve.transient_time, times, self.sources, True))
         size = estimate(
-            curve.transient_size, [scale.transient_size(each) for each in resamples], self.sources, False
+            curve.transient_size,
+            [scale.transient_size(resample) for resample in resamples],
+            self.sources,
+            False,
         )
         kind = "wobble" if (size.low or 0) > 0 else "second_time_scale" if (size.high or 0) < 0 else "unclear"
         return replace(fit, transient_time=time, transient_kind=kind)
@@ -183,7 +186,9 @@ class LikelihoodFit:
 
         def without_error() -> Estimates:
             model = maximum.model - POSITION_ERROR
-            return from_refits([maximum.refit_resamples(each.scores, model) for each in resampled.resamples])
+            return from_refits(
+                [maximum.refit_resamples(resample.scores, model) for resample in resampled.resamples]
+            )
 
         return across_the_bound(from_refits(resampled.refits), without_error)
 

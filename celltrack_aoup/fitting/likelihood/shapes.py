@@ -32,15 +32,15 @@ class Exponentials:
     @classmethod
     def of(cls, parts: Sequence[Part], exposure: float) -> "Exponentials":
         """One curve for each part."""
-        size = np.array([each.size for each in parts])
-        time = np.array([_FOR_EVER if each.term.quadratic else each.time for each in parts])
-        persistent = size * [each.term.persistent + 2 * _FOR_EVER * each.term.quadratic for each in parts]
-        linear = size * [each.term.linear for each in parts]
+        size = np.array([part.size for part in parts])
+        time = np.array([_FOR_EVER if part.term.quadratic else part.time for part in parts])
+        persistent = size * [part.term.persistent + 2 * _FOR_EVER * part.term.quadratic for part in parts]
+        linear = size * [part.term.linear for part in parts]
         amplitude = -persistent * time * np.exp(exposure / time) * exprel(-exposure / time) ** 2
         first = persistent * theory.persistent_term(1.0, time, exposure) + linear * (1 - exposure / 3)
         offset = first - persistent - linear + amplitude * np.expm1(-1 / time)
         return cls(
-            persistent + linear, offset + size * [each.term.constant for each in parts], amplitude, time
+            persistent + linear, offset + size * [part.term.constant for part in parts], amplitude, time
         )
 
     def at(self, lags: np.ndarray) -> np.ndarray:
@@ -84,4 +84,4 @@ class Shapes:
 
     def of_curve(self, parts: Sequence[Part]) -> np.ndarray:
         """How much of each shape makes up the curve."""
-        return np.sum([each.size * self.of_term(each.term, np.log([each.time]))[0] for each in parts], axis=0)
+        return np.sum([part.size * self.of_term(part.term, np.log([part.time]))[0] for part in parts], axis=0)

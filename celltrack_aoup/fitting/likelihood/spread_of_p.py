@@ -44,8 +44,8 @@ def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
     skipped = min(in_half_of_P, _MOST_SKIPPED) if len(cells) > _MANY_CELLS else 0
     if _evidence_of_difference(richest, block_length, skipped) < _CLEAR:
         return None
-    found = _fitted_spread(plain, cells[:: 1 + len(cells) // _MOST_CELLS])
-    return found if (found.value or 0) >= _SMALLEST_SPREAD else None
+    spread = _fitted_spread(plain, cells[:: 1 + len(cells) // _MOST_CELLS])
+    return spread if (spread.value or 0) >= _SMALLEST_SPREAD else None
 
 
 def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -> float:
@@ -82,13 +82,13 @@ def _only_P(maximum: Maximum, expansion: Expansion) -> np.ndarray:
     parts = maximum.solution.parts()
 
     def moving(factor: float) -> np.ndarray:
-        motions = [each for each in parts if each.term in (PERSISTENT, SECOND_MOTION)]
-        return shapes.of_curve([replace(each, time=factor * each.time) for each in motions])
+        motions = [part for part in parts if part.term in (PERSISTENT, SECOND_MOTION)]
+        return shapes.of_curve([replace(motion, time=factor * motion.time) for motion in motions])
 
     change = moving(1.01) - moving(1 / 1.01)
-    rest = [replace(each, size=1.0) for each in parts if each.term not in (PERSISTENT, SECOND_MOTION)]
-    rest = [each for each in rest if each.term != WOBBLE or maximum.solution.size(WOBBLE)[0] > 0]
-    others = np.vstack([moving(1.0), *(shapes.of_curve([each]) for each in rest)])
+    rest = [replace(part, size=1.0) for part in parts if part.term not in (PERSISTENT, SECOND_MOTION)]
+    rest = [part for part in rest if part.term != WOBBLE or maximum.solution.size(WOBBLE)[0] > 0]
+    others = np.vstack([moving(1.0), *(shapes.of_curve([part]) for part in rest)])
     weighted = others @ expansion.total("prediction_information")
     # Predictions do not change when the whole curve is scaled, so one combination of these rows is nothing but rounding.
     return change - np.linalg.lstsq(weighted @ others.T, weighted @ change, rcond=1e-6)[0] @ others
@@ -111,8 +111,8 @@ def _halves(plain: Maximum, cells: np.ndarray) -> np.ndarray:
     model = model + DRIFT_SPREAD if DRIFT_SPREAD in plain.model.terms else model
     profiles = np.column_stack(
         [
-            minimize(likelihood.shapes, expansion, scores, model, {"P": each}).objective
-            for each in log_P[:, None]
+            minimize(likelihood.shapes, expansion, scores, model, {"P": node}).objective
+            for node in log_P[:, None]
         ]
     )
     level = 1 - scores @ expansion.centre / (2 * expansion.centre @ expansion.information @ expansion.centre)
@@ -134,9 +134,9 @@ def _fitted_spread(plain: Maximum, cells: np.ndarray) -> Estimate:
     even where all cells are alike.
     """
     halves = _halves(plain, cells)
-    per_cell = np.array([(halves @ _normal(_OFFSETS, each)).prod(axis=1) for each in _SCATTERS])
+    per_cell = np.array([(halves @ _normal(_OFFSETS, scatter)).prod(axis=1) for scatter in _SCATTERS])
     deviance = np.array(
-        [-2 * np.log(per_cell @ _normal(_CENTRES, each) + 1e-300).sum(axis=1).max() for each in _SPREADS]
+        [-2 * np.log(per_cell @ _normal(_CENTRES, spread) + 1e-300).sum(axis=1).max() for spread in _SPREADS]
     )
     allowed = _SPREADS[deviance <= deviance.min() + chdtri(1, 0.05)]
     value = float(_SPREADS[deviance.argmin()])

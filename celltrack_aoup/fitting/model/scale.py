@@ -16,20 +16,20 @@ class Scale:
     frame_interval: float
     dimensions: int
 
-    def quantities(self, found: Solutions) -> dict[str, np.ndarray]:
+    def quantities(self, solutions: Solutions) -> dict[str, np.ndarray]:
         """Each reported quantity, by its name in ``Fit``."""
         per_rate = self.squared_length / (2 * self.frame_interval)
-        D = found.size(PERSISTENT) * per_rate
-        D_fast = (found.size(FAST_DIFFUSION) + found.size(SECOND_MOTION)) * per_rate
+        D = solutions.size(PERSISTENT) * per_rate
+        D_fast = (solutions.size(FAST_DIFFUSION) + solutions.size(SECOND_MOTION)) * per_rate
         D_slow = D + D_fast
-        P = found.time("P") * self.frame_interval
+        P = solutions.time("P") * self.frame_interval
         return {
             "D": D,
             "P": P,
             "S": D_fast / np.maximum(D_slow, 1e-300),
             "speed": np.sqrt(D / P),
             "localization_error": np.sqrt(
-                found.size(POSITION_ERROR) * self.squared_length / (2 * self.dimensions)
+                solutions.size(POSITION_ERROR) * self.squared_length / (2 * self.dimensions)
             ),
             "D_fast": D_fast,
             "D_slow": D_slow,
@@ -37,28 +37,30 @@ class Scale:
             "length_scale": np.sqrt(2 * D_slow * P),
         }
 
-    def transient_size(self, found: Solutions) -> np.ndarray:
+    def transient_size(self, solutions: Solutions) -> np.ndarray:
         """The c of c(1 - exp(-t/τ))."""
         return (
-            (found.size(WOBBLE) - found.size(SECOND_MOTION)) * found.time("transient") * self.squared_length
+            (solutions.size(WOBBLE) - solutions.size(SECOND_MOTION))
+            * solutions.time("transient")
+            * self.squared_length
         )
 
-    def drift_spread(self, found: Solutions) -> np.ndarray:
+    def drift_spread(self, solutions: Solutions) -> np.ndarray:
         """The s of s²t²."""
-        return np.sqrt(found.size(DRIFT_SPREAD) * self.squared_length) / self.frame_interval
+        return np.sqrt(solutions.size(DRIFT_SPREAD) * self.squared_length) / self.frame_interval
 
-    def curve(self, found: Solutions, drift_speed: float = 0.0) -> Curve:
+    def curve(self, solutions: Solutions, drift_speed: float = 0.0) -> Curve:
         """The curve of a single solution."""
-        values = self.quantities(found)
+        values = self.quantities(solutions)
         return Curve(
             D=values["D"].item(),
             P=values["P"].item(),
             D_fast=values["D_fast"].item(),
             localization_error=values["localization_error"].item(),
-            transient_size=self.transient_size(found).item(),
-            transient_time=found.time("transient").item() * self.frame_interval,
+            transient_size=self.transient_size(solutions).item(),
+            transient_time=solutions.time("transient").item() * self.frame_interval,
             drift_speed=drift_speed,
-            drift_spread=self.drift_spread(found).item(),
+            drift_spread=self.drift_spread(solutions).item(),
         )
 
     def offset(self, localization_error: float | None) -> float | None:

@@ -62,11 +62,11 @@ class Model:
         return replace(self, terms=(*self.terms, term))
 
     def __sub__(self, term: Term) -> "Model":
-        return replace(self, terms=tuple(each for each in self.terms if each != term))
+        return replace(self, terms=tuple(own for own in self.terms if own != term))
 
     @property
     def times(self) -> list[str]:
-        return list(dict.fromkeys(each.time for each in self.terms if each.time))
+        return list(dict.fromkeys(term.time for term in self.terms if term.time))
 
 
 def modified_furth(known_error: float | None) -> Model:

@@ -28,7 +28,7 @@ class Outcome:
     curve: Curve
     models: ModelComparison
     sources: Sequence[Bootstrap]
-    found: Estimates
+    estimates: Estimates
     diffusion: Estimates | None
     """The estimates of plain diffusion, where it is the preferred model."""
     measured_over_fitted: float
@@ -40,7 +40,7 @@ def estimate(
 ) -> Estimate:
     """The value, with an interval that covers those from the draws of every source."""
     ends = np.append(
-        [each.limits(value, drawn, positive) for each, drawn in zip(sources, draws, strict=True)], value
+        [source.limits(value, drawn, positive) for source, drawn in zip(sources, draws, strict=True)], value
     )
     return Estimate(value, float(ends.min()), float(ends.max()), True)
 
@@ -49,49 +49,49 @@ def estimates(
     scale: Scale, best: Solutions, resamples: Sequence[Solutions], sources: Sequence[Bootstrap]
 ) -> Estimates:
     """Every reported quantity. ``resamples`` holds the fits to the resamples of each source."""
-    draws = [scale.quantities(each) for each in resamples]
+    draws = [scale.quantities(resample) for resample in resamples]
     return {
-        name: estimate(value.item(), [each[name] for each in draws], sources, name in _NEVER_ZERO)
+        name: estimate(value.item(), [draw[name] for draw in draws], sources, name in _NEVER_ZERO)
         for name, value in scale.quantities(best).items()
     }
 
 
-def with_union_of_intervals(found: Estimates, *others: Estimates) -> Estimates:
-    """The values of ``found``, with intervals that cover those of the others too."""
+def with_union_of_intervals(quantities: Estimates, *others: Estimates) -> Estimates:
+    """The values of ``quantities``, with intervals that cover those of the others too."""
     return {
         name: replace(
-            each,
-            low=min(one[name].low or 0.0 for one in (found, *others)),
-            high=max(one[name].high or 0.0 for one in (found, *others)),
+            quantity,
+            low=min(one[name].low or 0.0 for one in (quantities, *others)),
+            high=max(one[name].high or 0.0 for one in (quantities, *others)),
         )
-        for name, each in found.items()
+        for name, quantity in quantities.items()
     }
 
 
-def across_the_bound(found: Estimates, without_error: Callable[[], Estimates]) -> Estimates:
+def across_the_bound(quantities: Estimates, without_error: Callable[[], Estimates]) -> Estimates:
     """Where the position error may be 0, the intervals also cover those of the fit without it.
 
     Resampling alone makes them too narrow on one side when the true error sits at its bound.
     """
-    error = found["localization_error"]
-    return found if error.low or not error.high else with_union_of_intervals(found, without_error())
+    error = quantities["localization_error"]
+    return quantities if error.low or not error.high else with_union_of_intervals(quantities, without_error())
 
 
-def with_unseen_fast_cells(found: Estimates, sources: Sequence[Bootstrap]) -> Estimates:
+def with_unseen_fast_cells(quantities: Estimates, sources: Sequence[Bootstrap]) -> Estimates:
     """Raise the upper limits of what a few fast cells, which the sample may lack, would raise."""
     factor = max(
-        (each.unseen_fast_cells() for each in sources if isinstance(each, CellBootstrap)), default=1.0
+        (source.unseen_fast_cells() for source in sources if isinstance(source, CellBootstrap)), default=1.0
     )
-    return _raised(found, factor, _WITH_SPEED)
+    return _raised(quantities, factor, _WITH_SPEED)
 
 
-def with_persistent_cells(found: Estimates, spread_of_P: float) -> Estimates:
+def with_persistent_cells(quantities: Estimates, spread_of_P: float) -> Estimates:
     """Raise the upper limits by the ratio of the mean P to the median, which a single P misses."""
-    return _raised(found, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), WITH_PERSISTENCE)
+    return _raised(quantities, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), WITH_PERSISTENCE)
 
 
-def _raised(found: Estimates, factor: float, powers: dict[str, float]) -> Estimates:
+def _raised(quantities: Estimates, factor: float, powers: dict[str, float]) -> Estimates:
     return {
-        name: replace(each, high=(each.high or 0.0) * factor ** powers.get(name, 0.0))
-        for name, each in found.items()
+        name: replace(quantity, high=(quantity.high or 0.0) * factor ** powers.get(name, 0.0))
+        for name, quantity in quantities.items()
     }

@@ -82,12 +82,12 @@ def is_misfit(goodness: float, deviation: float) -> bool:
 
 
 def mark_resolved(
-    found: dict[str, Estimate], curve: Curve, tracks: Tracks, fast_diffusion: bool
+    quantities: dict[str, Estimate], curve: Curve, tracks: Tracks, fast_diffusion: bool
 ) -> dict[str, Estimate]:
     """Mark the estimates of a fit with persistence."""
     frame_interval = tracks.frame_interval
     duration = followed_spans(tracks).max() * frame_interval
-    result = {name: resolved_by_width(name, each) for name, each in found.items()}
+    result = {name: resolved_by_width(name, estimate) for name, estimate in quantities.items()}
 
     def unresolve(names: tuple[str, ...], reason: str, **limits: float | None) -> None:
         for name in names:
@@ -96,13 +96,13 @@ def mark_resolved(
     if not fast_diffusion:
         for name in ("S", "D_fast"):
             unresolve((name,), _AT_ZERO[name], low=0.0)
-    P = found["P"]
+    P = quantities["P"]
     if (P.low or 0) < frame_interval:
         unresolve(("S", "D_fast", "localization_error"), _SLOW, low=0.0)
         # A limit on what was not filmed would rest on the model alone.
         unresolve(("S",), _SLOW, high=None)
-        unresolve(("D_fast",), _SLOW, high=found["D_slow"].high)
-        result["D"] = replace(result["D"], high=found["D_slow"].high)
+        unresolve(("D_fast",), _SLOW, high=quantities["D_slow"].high)
+        result["D"] = replace(result["D"], high=quantities["D_slow"].high)
         if (P.low or 0) < frame_interval / 4:
             unresolve(("D", "P", "length_scale"), _SLOW, low=0.0)
             unresolve(("speed", "localization_error"), _SLOW, high=None)
@@ -129,7 +129,7 @@ def _is_a_remainder(curve: Curve, frame_interval: float, duration: float) -> boo
 
 
 def unless_contradicted(
-    found: dict[str, Estimate], models: ModelComparison, measured_over_fitted: float
+    quantities: dict[str, Estimate], models: ModelComparison, measured_over_fitted: float
 ) -> dict[str, Estimate]:
     """Withhold the estimates that the measured MSD speaks against: all of them, if the curve is grossly off.
 
@@ -137,29 +137,29 @@ def unless_contradicted(
     """
     miss = models.largest_deviation["modified_furth"]
     if models.adequate:
-        return found
+        return quantities
     if miss >= _GROSS_MISS:
-        return dict.fromkeys(found, Estimate(reason=_FAILS.format(miss=miss)))
-    slow = found["D_slow"]
+        return dict.fromkeys(quantities, Estimate(reason=_FAILS.format(miss=miss)))
+    slow = quantities["D_slow"]
     implied = (slow.value or 0.0) * measured_over_fitted
     if (slow.low or 0.0) / (1 + LARGE_MISS) <= implied <= (slow.high or np.inf) * (1 + LARGE_MISS):
-        return found
+        return quantities
     reason = _CONTRADICTED.format(ratio=measured_over_fitted)
     withheld = {}
     for name, power in WITH_PERSISTENCE.items():
-        own = found[name]
+        own = quantities[name]
         other = (own.value or 0.0) * measured_over_fitted**power
         withheld[name] = Estimate(
             own.value, min(own.low or 0.0, other), own.high and max(own.high, other), False, reason
         )
-    return found | withheld
+    return quantities | withheld
 
 
 def without_persistence(
     diffusion: dict[str, Estimate], full: dict[str, Estimate], models: ModelComparison
 ) -> dict[str, Estimate]:
     """The estimates where persistence is not established. The fit of plain diffusion gives D_slow, if it fits."""
-    result = {name: resolved_by_width(name, each) for name, each in diffusion.items()}
+    result = {name: resolved_by_width(name, estimate) for name, estimate in diffusion.items()}
     miss = models.largest_deviation["diffusion"]
     misfits = is_misfit(models.goodness_of_fit["diffusion"], miss)
     reason = _CANNOT_TELL.format(miss=miss) if misfits or miss > LARGE_MISS else NO_PERSISTENCE

@@ -37,7 +37,9 @@ class CellBootstrap:
         """
         used = self.curves.pairs[:, 0] > 0
         cell = np.unique(self.curves.lineage[used], return_inverse=True)[1]
-        sums, pairs = (np.bincount(cell, each[used, 0]) for each in (self.curves.sums, self.curves.pairs))
+        sums, pairs = (
+            np.bincount(cell, per_lag[used, 0]) for per_lag in (self.curves.sums, self.curves.pairs)
+        )
         squared_error = np.sum((sums / max(sums.sum(), 1e-300) - pairs / pairs.sum()) ** 2)
         return float(np.exp(3 * (2 * 1.96**2 + 1) / 6 * squared_error))
 
@@ -57,7 +59,7 @@ class ParametricBootstrap:
             seed_sequence(self.seed, 1).spawn(_SIMULATIONS), "Simulating repeats", _SIMULATIONS
         )
         resamples = (imitate(self.tracks, self.curve, self.exposure, seed) for seed in seeds)
-        return np.array([cell_curves(each, self.lags).msd for each in resamples])
+        return np.array([cell_curves(resample, self.lags).msd for resample in resamples])
 
     def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
         """Percentiles. Few cells give biased fits, so a scale's limits also cover their mirror image in log."""

@@ -24,7 +24,7 @@ def suggested_roles(table: Table, known: Mapping[str, int]) -> dict[str, int]:
     except InputError:
         return dict(known)
     text = pd.DataFrame(
-        {index: each.iloc[:_MOST_ROWS].to_numpy(object) for index, each in loaded.items() if index >= 0}
+        {index: column.iloc[:_MOST_ROWS].to_numpy(object) for index, column in loaded.items() if index >= 0}
     )
     values = pd.DataFrame(index=text.index)
     for index in text:
@@ -34,14 +34,16 @@ def suggested_roles(table: Table, known: Mapping[str, int]) -> dict[str, int]:
     repeating = [index for index in free if 2 * text[index].nunique() <= len(text)]
     tracks = [known["track"]] if "track" in known else repeating
     clocks = [known[role] for role in ("frame", "time") if role in known][:1] or [
-        each for each in free if each in values
+        index for index in free if index in values
     ]
     options = [
         _tried(text, values, track, clock, known)
         for track, clock in product(tracks, clocks)
         if track != clock
     ]
-    return min((each for each in options if each), key=lambda each: each[0], default=(0, dict(known)))[1]
+    return min(
+        (option for option in options if option), key=lambda option: option[0], default=(0, dict(known))
+    )[1]
 
 
 def _tried(
@@ -58,11 +60,11 @@ def _tried(
         return None
     roughness = changes.abs().mean() / values.std()
     moving = [
-        each
-        for each in values
-        if each not in (track, clock) and changes[each].std() > 0.2 * changes[each].abs().mean()
+        value
+        for value in values
+        if value not in (track, clock) and changes[value].std() > 0.2 * changes[value].abs().mean()
     ]
-    smooth = [each for each in moving if roughness[each] < _ROUGHEST and each not in known.values()]
+    smooth = [index for index in moving if roughness[index] < _ROUGHEST and index not in known.values()]
     axes = dict(zip([axis for axis in "xy" if axis not in known], smooth, strict=False))
     roles = {
         "track": track,

@@ -23,10 +23,12 @@ _SHOWN_ROWS = 3
 
 def find(table: Table, wanted: str, option: str) -> int:
     """The column that the user named in ``option``: as typed, by its number, or ignoring case, punctuation and unit."""
-    matches = [index for index, each in enumerate(table.headings) if each == wanted]
+    matches = [index for index, heading in enumerate(table.headings) if heading == wanted]
     if not matches and wanted.isdecimal() and 1 <= int(wanted) <= len(table.headings):
         return int(wanted) - 1
-    matches = matches or [index for index, each in enumerate(table.keys) if each and each == key(wanted)]
+    matches = matches or [
+        index for index, own_key in enumerate(table.keys) if own_key and own_key == key(wanted)
+    ]
     matches = [index for index in matches if index not in table.ignored] or matches
     if len({table.headings[index] for index in matches}) != 1:
         raise InputError(
@@ -42,12 +44,12 @@ def _one_of_equals(table: Table, columns: list[int]) -> int:
     if len(columns) > 1:
         loaded = table.load(columns)
         first, *others = (
-            np.append(names, "")[codes] for codes, names in (identities(loaded[each]) for each in columns)
+            np.append(names, "")[codes] for codes, names in (identities(loaded[column]) for column in columns)
         )
-        if not all(np.array_equal(first, each) for each in others):
+        if not all(np.array_equal(first, other) for other in others):
             raise InputError(
                 f"{table.name}: the heading {table.headings[columns[0]]} appears more than once, with different values, in "
-                f"the columns {' and '.join(str(each + 1) for each in columns[:4])}. If tables were pasted side by side, put "
+                f"the columns {' and '.join(str(column + 1) for column in columns[:4])}. If tables were pasted side by side, put "
                 "them one below the other. To use one, name its columns by number, as in --columns track=1,frame=2,x=3,y=4.",
                 code="ambiguous_column",
                 option="columns",
@@ -80,7 +82,9 @@ class Assignment:
 
     def _free_words(self) -> list[heading_keywords.Words]:
         free = set(self._free())
-        return [words_in(each) if index in free else () for index, each in enumerate(self.table.headings)]
+        return [
+            words_in(heading) if index in free else () for index, heading in enumerate(self.table.headings)
+        ]
 
     def _listed_for(self, role: str) -> Iterator[tuple[str, list[int]]]:
         """The keys of this role that the table has, the most telling first, each with its columns."""
@@ -105,7 +109,7 @@ class Assignment:
 
     def add_positions(self) -> None:
         if "x" in self.roles:  # The user's x brings its own y and z.
-            names = [words_in(each) for each in self.table.headings]
+            names = [words_in(heading) for heading in self.table.headings]
             for axis in (axis for axis in "yz" if axis not in self.roles):
                 if (index := heading_keywords.sibling(names, self.roles["x"][0], axis)) in self._free():
                     self.roles[axis] = [index]
@@ -114,7 +118,7 @@ class Assignment:
         if not {"x", "y"} & set(self.roles) and not self.table.why_no_positions:
             families = heading_keywords.likely_points(self._free_words())
             for axis in (axis for axis in "xyz" if axis not in self.roles):
-                self._take(axis, [each[axis] for each in families if axis in each], guessed=True)
+                self._take(axis, [family[axis] for family in families if axis in family], guessed=True)
 
     def add_clock(self) -> None:
         for role in (role for role in ("frame", "time") if role not in self.roles):
@@ -131,7 +135,7 @@ class Assignment:
         listed = list(self._listed_for("track"))
         by_words = heading_keywords.likely_tracks(self._free_words())
         sure = [columns for name, columns in listed if name != "id"]
-        of_a_track = [each for each in by_words[:2] if each]
+        of_a_track = [word for word in by_words[:2] if word]
         if sure and not (of_a_track and sure[0] != of_a_track[0] and self.table.is_unique(sure[0][0])):
             self._take("track", sure[0])
         elif of_a_track:
@@ -140,7 +144,7 @@ class Assignment:
             self._take("track", listed[0][1])
         elif self.table.links:
             self.roles["track"] = [LINKED]
-        elif others := [each for each in by_words[2:] if each and not self.table.is_unique(each[0])]:
+        elif others := [word for word in by_words[2:] if word and not self.table.is_unique(word[0])]:
             self._take("track", others[0], guessed=True)
         elif listed:
             self._take("track", listed[0][1])
@@ -148,21 +152,21 @@ class Assignment:
 
 def assign_roles(table: Table, given: Mapping[str, str]) -> Assignment:
     """The columns that the user gave, and those that are recognized among the rest."""
-    found = Assignment(table)
+    assignment = Assignment(table)
     for role, text in given.items():
         names = text.split("+") if role == "track" and text not in table.headings else [text]
-        found.roles[role] = [find(table, each.strip(), "columns") for each in names]
-    found.add_positions()
-    if table.why_no_positions and not {"x", "y"} <= set(found.roles):
+        assignment.roles[role] = [find(table, name.strip(), "columns") for name in names]
+    assignment.add_positions()
+    if table.why_no_positions and not {"x", "y"} <= set(assignment.roles):
         raise InputError(
             f"{table.name}: {table.why_no_positions} Its columns are: {_listed(table)}.", code="wrong_table"
         )
-    found.add_clock()
-    if "track" not in found.roles:
-        found.add_track()
-    _require_roles(table, found.roles)
-    _require_distinct_axes(table, found.roles)
-    return found
+    assignment.add_clock()
+    if "track" not in assignment.roles:
+        assignment.add_track()
+    _require_roles(table, assignment.roles)
+    _require_distinct_axes(table, assignment.roles)
+    return assignment
 
 
 def _require_distinct_axes(table: Table, roles: Roles) -> None:
@@ -178,7 +182,7 @@ def _require_distinct_axes(table: Table, roles: Roles) -> None:
 
 def has_track_column(table: Table, given: Mapping[str, str]) -> bool:
     """Whether anything says which track a spot belongs to, without looking at the values."""
-    named = any(heading_keywords.likely_tracks([words_in(each) for each in table.headings]))
+    named = any(heading_keywords.likely_tracks([words_in(heading) for heading in table.headings]))
     return bool("track" in given or table.links or named or set(known_keys("track")) & set(table.keys))
 
 
@@ -222,18 +226,21 @@ def _require_roles(table: Table, roles: Roles) -> None:
 
 def _columns_line(table: Table, roles: Roles) -> tuple[str, bool]:
     """A value for --columns, and whether it has a column for every role."""
-    found = suggested_roles(table, {role: columns[-1] for role, columns in roles.items() if columns[-1] >= 0})
-    clock = [role for role in ("frame", "time") if role in found] or ["frame"]
+    suggested = suggested_roles(
+        table, {role: columns[-1] for role, columns in roles.items() if columns[-1] >= 0}
+    )
+    clock = [role for role in ("frame", "time") if role in suggested] or ["frame"]
     needed = [
         *([] if roles.get("track") == [LINKED] else ["track"]),
         *clock,
         "x",
         "y",
-        *(["z"] if "z" in found else []),
+        *(["z"] if "z" in suggested else []),
     ]
-    found_columns = {role: roles.get(role) or [found[role]] for role in needed if role in found}
+    found_columns = {role: roles.get(role) or [suggested[role]] for role in needed if role in suggested}
     names = {
-        role: "+".join(typable(table, each) for each in columns) for role, columns in found_columns.items()
+        role: "+".join(typable(table, column) for column in columns)
+        for role, columns in found_columns.items()
     }
     return ",".join(f"{role}={names.get(role, 'HEADING')}" for role in needed), len(names) == len(needed)
 

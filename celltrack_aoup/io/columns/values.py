@@ -48,7 +48,7 @@ class Columns:
             index for index, heading in enumerate(table.headings) if heading.strip() and index not in used
         ]
         self.movies = [
-            n for n, each in enumerate(table.headings) if n not in own and names_a_movie(words(each))
+            n for n, heading in enumerate(table.headings) if n not in own and names_a_movie(words(heading))
         ]
         self.groups = self._present(table.movie_columns)
         self._loaded = table.load(
@@ -112,18 +112,20 @@ class Columns:
         """A code per row and the names, for the identity that these columns make together."""
         self.load(columns)
         track = self.roles["track"][-1]
-        return combined([identities(self._loaded[each], _NOT_TRACKED * (each == track)) for each in columns])
+        return combined(
+            [identities(self._loaded[column], _NOT_TRACKED * (column == track)) for column in columns]
+        )
 
     def length_units(self, dimensions: int) -> list[str]:
         """The unit that the table declares for each axis; empty where it declares none."""
         in_rows = self.identities(self._unit)[1] if self._unit else np.empty(0)
         own = [self.table.units[self.roles[axis][0]] for axis in self.axes[:dimensions]]
-        if len({length_factor(str(each)) for each in in_rows}) > 1 and not all(own):
+        if len({length_factor(str(row)) for row in in_rows}) > 1 and not all(own):
             raise InputError(
                 f"{self.table.name}: its rows are in different units, {in_rows[0]} and {in_rows[1]}. Give each movie as a file of its own.",
                 code="mixed_units",
             )
-        return [each or (str(in_rows[0]) if len(in_rows) else "") for each in own]
+        return [unit or (str(in_rows[0]) if len(in_rows) else "") for unit in own]
 
     def spots(self, track: np.ndarray) -> Spots:
         """The sorted spots. Each row that is left out is counted under the first reason that applies."""

@@ -36,10 +36,10 @@ def _like(table: Table, tidy: pd.DataFrame, units: list[str], what: str) -> Tabl
 
 def _cells_side_by_side(table: Table) -> dict[str, dict[str, int]]:
     """By each cell's name, its columns. They are numbered in their headings, or just repeat."""
-    names = [words(each) for each in table.headings]
-    repeated = [[index for index, each in enumerate(table.keys) if each == axis] for axis in "xyz"]
+    names = [words(heading) for heading in table.headings]
+    repeated = [[index for index, own_key in enumerate(table.keys) if own_key == axis] for axis in "xyz"]
     if len(repeated[0]) == len(repeated[1]) > 1:
-        axes = [each for each in repeated if len(each) == len(repeated[0])]
+        axes = [name for name in repeated if len(name) == len(repeated[0])]
         titles = [table.above[index] if index < len(table.above) else "" for index in axes[0]]
         titles = (
             titles if len(set(titles) - {""}) == len(titles) else [str(n + 1) for n in range(len(titles))]
@@ -58,16 +58,20 @@ def _cells_side_by_side(table: Table) -> dict[str, dict[str, int]]:
 
 def _clocks(table: Table, given: dict[str, str]) -> tuple[str, list[int]]:
     """The role of the columns that give the frame or the time, and those columns."""
-    bare: list[Words] = [tuple(word for word in words(each) if not word.isdigit()) for each in table.headings]
+    bare: list[Words] = [
+        tuple(word for word in words(heading) if not word.isdigit()) for heading in table.headings
+    ]
     for role in ("frame", "time"):
         if role in given:
             return role, [
                 n
-                for n, each in enumerate(table.headings)
-                if key(each) == key(given[role]) or str(n + 1) == given[role]
+                for n, heading in enumerate(table.headings)
+                if key(heading) == key(given[role]) or str(n + 1) == given[role]
             ]
     for role, likely in (("frame", likely_frames), ("time", likely_times)):
-        if columns := [n for n, each in enumerate(bare) if "".join(each) in known_keys(role)] or likely(bare):
+        if columns := [
+            n for n, heading_words in enumerate(bare) if "".join(heading_words) in known_keys(role)
+        ] or likely(bare):
             return role, columns
     return "", []
 
@@ -79,31 +83,33 @@ def _from_column_pairs(table: Table, given: dict[str, str]) -> Table | None:
         return None
     # A time beside the frames gives their interval.
     times = (
-        [n for n, each in enumerate(table.keys) if each in known_keys("time")][:1]
+        [n for n, own_key in enumerate(table.keys) if own_key in known_keys("time")][:1]
         if role == "frame" and len(clocks) == 1
         else []
     )
-    axes = [axis for axis in "xyz" if all(axis in each for each in cells.values())]
-    loaded = table.load(sorted({*clocks, *times, *(each[axis] for each in cells.values() for axis in axes)}))
-    if any(loaded[each][loaded[each].astype(str).map(is_value)].duplicated().any() for each in clocks):
+    axes = [axis for axis in "xyz" if all(axis in axes for axes in cells.values())]
+    loaded = table.load(
+        sorted({*clocks, *times, *(of_cell[axis] for of_cell in cells.values() for axis in axes)})
+    )
+    if any(loaded[clock][loaded[clock].astype(str).map(is_value)].duplicated().any() for clock in clocks):
         return None  # Several rows in one frame are several cells, whose columns are then corners or ends.
     sources = [
         {
             given.get(role, role): clocks[n % len(clocks)],
             **dict(zip(["time"], times, strict=False)),
-            **{axis: each[axis] for axis in axes},
+            **{axis: of_cell[axis] for axis in axes},
         }
-        for n, each in enumerate(cells.values())
+        for n, of_cell in enumerate(cells.values())
     ]
-    if len({tuple(table.units[index] for index in each.values()) for each in sources}) > 1:
+    if len({tuple(table.units[index] for index in source.values()) for source in sources}) > 1:
         raise InputError(
             f"{table.name}: its cells' columns declare different units. Give them the same.",
             code="mixed_units",
         )
     tidy = pd.concat(
         [
-            pd.DataFrame({"track": name, **{heading: loaded[index] for heading, index in each.items()}})
-            for name, each in zip(cells, sources, strict=True)
+            pd.DataFrame({"track": name, **{heading: loaded[index] for heading, index in source.items()}})
+            for name, source in zip(cells, sources, strict=True)
         ],
         ignore_index=True,
     )

@@ -114,7 +114,7 @@ class _Body:
         kept = self._between(headers, columns)
         part = pd.Series(np.searchsorted(headers, np.arange(len(kept))) + 1)
         columns = {**{index: columns[index] for index in wanted}, PART: part}
-        return {index: each[kept].reset_index(drop=True) for index, each in columns.items()}
+        return {index: column[kept].reset_index(drop=True) for index, column in columns.items()}
 
     def _between(self, headers: np.ndarray, columns: dict[int, pd.Series]) -> np.ndarray:
         """The rows that are no part of a repeated head: its header, the rows of units below, or the titles above."""
@@ -127,8 +127,8 @@ class _Body:
             expected = {index: _letters(row[index] if index < len(row) else "") for index in columns}
             same = np.all(
                 [
-                    [_letters(cell) == expected[n] for cell in each.iloc[places]]
-                    for n, each in columns.items()
+                    [_letters(cell) == expected[n] for cell in column.iloc[places]]
+                    for n, column in columns.items()
                 ],
                 axis=0,
             )

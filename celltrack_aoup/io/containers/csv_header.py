@@ -34,17 +34,17 @@ class Head:
     def _records(self) -> list[tuple[list[str], int]]:
         """Each row's cells, and the number of lines up to its end."""
         lines = io.StringIO(without_alignment(self.text) if self.aligned else self.text, newline=None)
-        found = []
+        records = []
         with suppress(csv.Error):
             if self.by_line:
                 for number, line in enumerate(islice(lines, HEAD_ROWS), 1):
-                    found.append(
+                    records.append(
                         (next(csv.reader([line.rstrip("\n")], delimiter=self.delimiter), []), number)
                     )
             else:
                 reader = csv.reader(lines, delimiter=self.delimiter)
-                found.extend((cells, reader.line_num) for cells in islice(reader, HEAD_ROWS))
-        return found
+                records.extend((cells, reader.line_num) for cells in islice(reader, HEAD_ROWS))
+        return records
 
     @cached_property
     def rows(self) -> list[list[str]]:
@@ -86,11 +86,11 @@ def _is_comment(row: list[str]) -> bool:
 def find_header(text: str, is_header: HeaderTest) -> Head:
     """The first row that names x and y most clearly. Without one, the fullest row above the numbers, if any."""
     tried = [
-        Head(text, each, by_line=by_line)
+        Head(text, delimiter, by_line=by_line)
         for by_line in (False, True)[: 1 + ('"' in text)]
-        for each in _DELIMITERS
+        for delimiter in _DELIMITERS
     ]
-    found = [
+    candidates = [
         (
             (head.splits_numbers, strength, head.delimiter != " ", not head.by_line, -row),
             replace(head, header=row),
@@ -99,7 +99,7 @@ def find_header(text: str, is_header: HeaderTest) -> Head:
         for row, cells in enumerate(head.rows)
         if not _mostly_numbers(cells) and (strength := is_header(_headings(cells, head.delimiter)))
     ]
-    head = max(found, key=lambda each: each[0])[1] if found else _by_numbers(tried)
+    head = max(candidates, key=lambda candidate: candidate[0])[1] if candidates else _by_numbers(tried)
     if head.delimiter == " " and _is_aligned(head):
         return replace(head, aligned=True)
     return head
@@ -111,15 +111,17 @@ def _mostly_numbers(cells: list[str]) -> bool:
 
 
 def _by_numbers(tried: list[Head]) -> Head:
-    head = max(tried, key=lambda each: sum(is_value(cell) for row in each.rows for cell in row[:200]))
+    head = max(
+        tried, key=lambda tried_head: sum(is_value(cell) for row in tried_head.rows for cell in row[:200])
+    )
     start = next(
         (n for n, row in enumerate(head.rows) if _mostly_numbers(row) and not _is_comment(row)), None
     )
     if start is None:
         rows = (
-            (each, n)
-            for each in tried[: len(_DELIMITERS) - 1]
-            for n, row in enumerate(each.rows)
+            (head, n)
+            for head in tried[: len(_DELIMITERS) - 1]
+            for n, row in enumerate(head.rows)
             if len(row) > 1
         )
         head, row = next(rows, (tried[0], 0))
@@ -177,13 +179,13 @@ def layout_of(name: str, head: Head) -> Layout:
     if headings[0].startswith("#"):  # NumPy marks its header as a comment.
         alone = headings[0] == "#" and len(headings) > len(head.data[0])
         headings = headings[1:] if alone else [headings[0].lstrip("# ") or "#", *headings[1:]]
-    units = [split_unit(each)[1] for each in headings]
+    units = [split_unit(heading)[1] for heading in headings]
     for row in head.rows[head.header + 1 : head.first]:
         for index, cell in enumerate(row[: len(units)]):
             if re.fullmatch(r"[(\[].*[)\]]", cell) or (cell and split_unit(f"x_{cell}")[1] == cell):
                 units[index] = cell.strip(" ()[]")
     before, after = _unnamed(head, headings)
-    headings, units = ([""] * before + each + [""] * after for each in (headings, units))
+    headings, units = ([""] * before + row + [""] * after for row in (headings, units))
     # Trailing delimiters may pad the header, the rows or both.
     row = head.data[0]
     fits = _filled(headings) <= len(row) and _filled(row) <= len(headings)
@@ -200,7 +202,9 @@ def _unnamed(head: Head, headings: list[str]) -> tuple[int, int]:
     if extra <= 0 or len({len(row) for row in head.data}) > 1:
         return 0, 0
     if any(
-        each.unnamed_columns_after == key(headings[-1]) for each in DIALECTS if each.unnamed_columns_after
+        dialect.unnamed_columns_after == key(headings[-1])
+        for dialect in DIALECTS
+        if dialect.unnamed_columns_after
     ):
         return 0, extra
     firsts = [row[0] for row in head.data]

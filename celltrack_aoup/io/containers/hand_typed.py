@@ -39,12 +39,12 @@ def from_typed(name: str, opened: Callable[[], IO[bytes]], is_header: HeaderTest
             f"{name}: the row of {long[0][0]} has more cells than the header. Put quotes round a cell that holds '{delimiter}'.",
             code="ragged_row",
         )
-    headings = [" ".join(each.split()) for each in headings]
+    headings = [" ".join(heading.split()) for heading in headings]
 
     def column(index: int) -> pd.Series:
         return pd.Series([row[index] if index < len(row) else "" for row in rows], dtype=object)
 
-    units = [split_unit(each)[1] for each in headings]
+    units = [split_unit(heading)[1] for heading in headings]
     return Table(
         name, headings, units, lambda wanted: {index: column(index) for index in wanted}, notices=notices
     )

@@ -47,7 +47,7 @@ def open_tables(
     """The table in a file, or one for each sheet of a workbook. ``parse`` reads text, and a sheet's cells as text."""
     with unless_damaged(file):
         tables = _tables(file.unpacked(), is_header, options or ReadOptions(), parse)
-    return [replace(each, path=file.path) for each in tables]
+    return [replace(table, path=file.path) for table in tables]
 
 
 def open_table(file: File, is_header: HeaderTest, parse: Parser = from_text) -> Table:
@@ -96,8 +96,8 @@ def _table(file: File, is_header: HeaderTest, options: ReadOptions, parse: Parse
     if file.magic.startswith(b"PAR1"):
         with file.raw() as stream:
             return replace(from_dataframe(pd.read_parquet(stream), file.name), format="Parquet")
-    for each in FORMATS:
-        if each.opens and (table := each.opens(file, options)):
+    for format in FORMATS:
+        if format.opens and (table := format.opens(file, options)):
             return table
     if file.is_xml:
         raise InputError(
@@ -113,7 +113,7 @@ def _members(file: File) -> list[str]:
     if not file.magic.startswith(b"PK\3\4"):
         return []
     with file.raw() as stream, ZipFile(stream) as archive:
-        names = [each.filename for each in archive.infolist() if not each.is_dir()]
+        names = [member.filename for member in archive.infolist() if not member.is_dir()]
     return [name for name in names if not is_hidden_member(name)]
 
 

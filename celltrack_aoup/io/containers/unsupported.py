@@ -50,5 +50,5 @@ def refuse_foreign_archive(name: str, members: Sequence[str]) -> None:
             code="unknown_format",
         )
     for ending, what in _ARCHIVES.items():
-        if any(each.endswith(ending) for each in members):
+        if any(member.endswith(ending) for member in members):
             raise InputError(f"{name}: this is {what}.", code="unknown_format")

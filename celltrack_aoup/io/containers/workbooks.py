@@ -29,7 +29,7 @@ _CELL_WITH_A_VALUE = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]{1,3})(\d+)"[^>
 
 def is_workbook(members: Sequence[str]) -> bool:
     """Whether a zip archive with these members is one."""
-    return any(each.startswith("xl/") or each == "content.xml" for each in members)
+    return any(member.startswith("xl/") or member == "content.xml" for member in members)
 
 
 def from_workbook(file: File, is_header: HeaderTest, wanted: str | None, parse: Parser) -> list[Table]:
@@ -112,7 +112,7 @@ def _alike(
 ) -> list[Table]:
     first = next(iter(tables.values()))
     distinct = {text: sheet for sheet, text in reversed(texts.items())}.values()
-    used = [sheet for sheet, each in tables.items() if sheet in distinct and each.keys == first.keys]
+    used = [sheet for sheet, table in tables.items() if sheet in distinct and table.keys == first.keys]
     if others := [sheet for sheet in tables if sheet not in used]:
         message = f"{name}: the sheet {used[0]} was read. Other sheets ({', '.join(others)}) may hold positions too, but under other headings or as a copy, and were left out. Choose one with --sheet."
         notices.append(Notice("sheets_passed_over", message, "sheet"))
@@ -169,7 +169,7 @@ def _excel_extent(sheet: IO[bytes]) -> tuple[int, int, int]:
     while block := sheet.read(1 << 22):
         if cells := _CELL_WITH_A_VALUE.findall(tail + block):
             rows = max(rows, int(cells[-1][1]))
-            letters = max({letters, *(column for column, _ in cells)}, key=lambda each: (len(each), each))
+            letters = max({letters, *(column for column, _ in cells)}, key=lambda sheet: (len(sheet), sheet))
             filled += len(cells)
         tail = block[-200:]
     return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))), filled

@@ -62,7 +62,7 @@ def _members(path: Path) -> pd.DataFrame:
 def _joined(table: Table, members: pd.DataFrame) -> Table:
     """A row for each object in each link. Links that share an object are relatives."""
     frame = next(
-        (table.column(each) for each in ("cmsoframeid", "frame") if each in table.keys), table.column(_OBJECT)
+        (table.column(name) for name in ("cmsoframeid", "frame") if name in table.keys), table.column(_OBJECT)
     )
     loaded = table.load([table.column(_OBJECT), frame])
     objects = pd.DataFrame(

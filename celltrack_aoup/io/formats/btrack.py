@@ -25,7 +25,7 @@ def opens(file: File, options: ReadOptions) -> Table | None:
     if not is_hdf5(file):
         return None
     with opened_hdf5(file) as store:
-        kinds = [each for each in store.get("objects", ()) if str(each).startswith("obj_type_")]
+        kinds = [kind for kind in store.get("objects", ()) if str(kind).startswith("obj_type_")]
         if not kinds:
             return None
         tracked = {kind: _spots(file.name, store, kind) for kind in kinds if f"tracks/{kind}" in store}
@@ -34,7 +34,7 @@ def opens(file: File, options: ReadOptions) -> Table | None:
             f"{file.name}: this btrack file holds objects but no tracks. Run the tracker, and export again.",
             code="no_track_column",
         )
-    spots = pd.concat(each.assign(kind=kind) for kind, each in tracked.items())
+    spots = pd.concat(group.assign(kind=kind) for kind, group in tracked.items())
     return replace(from_dataframe(spots, file.name), format="btrack HDF5", movie_columns=("kind",))
 
 
@@ -44,7 +44,7 @@ def _spots(name: str, store: Any, kind: str) -> pd.DataFrame:
     tracks = store[f"tracks/{kind}"]
     ends = tracks["map"][:].astype(np.int64)
     owner = np.repeat(np.arange(len(ends)), ends[:, 1] - ends[:, 0])
-    rows = tracks["tracks"][:][np.concatenate([np.arange(*each) for each in ends])]
+    rows = tracks["tracks"][:][np.concatenate([np.arange(*end) for end in ends])]
     coordinates = objects["coords"][:]
     columns = dict(zip(("frame", "x", "y", "z"), coordinates.T, strict=False))
     columns |= {

@@ -64,10 +64,12 @@ def _of_the_tracked_object(table: Table) -> Table:
     The kind stands in a row above the header, or in front of each heading.
     """
     two_rows = len(table.above) == len(table.headings) and all(
-        kind or not each for kind, each in zip(table.above, table.headings, strict=False)
+        kind or not heading for kind, heading in zip(table.above, table.headings, strict=False)
     )
-    prefixes = [re.split(r"_?(?:TrackObjects|Location|AreaShape|Number)_", each) for each in table.headings]
-    kinds = list(table.above) if two_rows else [each[0] if len(each) > 1 else "" for each in prefixes]
+    prefixes = [
+        re.split(r"_?(?:TrackObjects|Location|AreaShape|Number)_", heading) for heading in table.headings
+    ]
+    kinds = list(table.above) if two_rows else [prefix[0] if len(prefix) > 1 else "" for prefix in prefixes]
     tracked = {kind for kind, key in zip(kinds, table.keys, strict=True) if key.startswith("trackobjects")}
     if len(tracked) != 1:
         return table
@@ -82,7 +84,7 @@ def _of_the_tracked_object(table: Table) -> Table:
 
 def _links(values: Values) -> Links | None:
     """Without its own column, a parent's image is the one before."""
-    place = next((values[each] for each in (_IMAGE, *_PLACES_IN_GROUP, "frame") if each in values), None)
+    place = next((values[name] for name in (_IMAGE, *_PLACES_IN_GROUP, "frame") if name in values), None)
     if place is None:
         return None
     image = place if _IMAGE in values else values.get(_GROUP, 0) * (np.nanmax(place) + 2) + place

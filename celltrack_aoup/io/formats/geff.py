@@ -38,13 +38,15 @@ def opens(file: File, options: ReadOptions) -> Table | None:
         return None
     if len(graphs) > 1:
         raise InputError(
-            f"{file.name}: it holds several graphs. Name the folder of one: {', '.join(each.name for each in graphs)}.",
+            f"{file.name}: it holds several graphs. Name the folder of one: {', '.join(graph.name for graph in graphs)}.",
             code="unknown_format",
         )
     refuse_pickles(file.name, graphs[0])
     graph = _read(file.name, graphs[0])
     columns = {
-        name: _values(each) for name, each in graph["node_props"].items() if np.ndim(each["values"]) == 1
+        name: _values(node_property)
+        for name, node_property in graph["node_props"].items()
+        if np.ndim(node_property["values"]) == 1
     }
     units = _name_the_axes(columns, graph["metadata"].axes or ())
     ids = pd.Index(graph["node_ids"])
@@ -55,7 +57,7 @@ def opens(file: File, options: ReadOptions) -> Table | None:
     )
     table = from_dataframe(pd.DataFrame(columns), file.name)
     return replace(
-        table, units=[units.get(each, "") for each in columns], format="GEFF", links=lambda values: links
+        table, units=[units.get(column, "") for column in columns], format="GEFF", links=lambda values: links
     )
 
 

@@ -43,7 +43,7 @@ def register(*formats: Format) -> None:
 
 def holds_tracks(folder: Path) -> bool:
     """Whether this is a folder that some format reads as one movie."""
-    return folder.is_dir() and any(each.takes_folder(folder) for each in FORMATS if each.takes_folder)
+    return folder.is_dir() and any(format.takes_folder(folder) for format in FORMATS if format.takes_folder)
 
 
 def is_one_movie(folder: Path, or_images: bool = True) -> bool:
@@ -54,15 +54,15 @@ def is_one_movie(folder: Path, or_images: bool = True) -> bool:
 
 def companions_of(movie: Path) -> dict[Path, str]:
     """The further files that belong to this movie, each with its role."""
-    found = (each.companions(movie).items() for each in FORMATS if each.companions)
-    return {path: role for items in found for role, path in items}
+    by_format = (format.companions(movie).items() for format in FORMATS if format.companions)
+    return {path: role for items in by_format for role, path in items}
 
 
 def recognized(table: Table, options: ReadOptions) -> Table:
     """The table with its tracker's name, and with all that the formats know of its columns."""
-    for each in FORMATS:
-        if not table.format and each.signature and each.signature in table.keys:
-            table = replace(table, format=each.name)
-        if each.adapt:
-            table = each.adapt(table, options)
+    for format in FORMATS:
+        if not table.format and format.signature and format.signature in table.keys:
+            table = replace(table, format=format.name)
+        if format.adapt:
+            table = format.adapt(table, options)
     return table if table.format else replace(table, format="table")

@@ -57,13 +57,13 @@ def with_edges(table: Table, pairs: np.ndarray) -> Table:
 
 def companions(spots: Path) -> dict[str, Path]:
     """The other tables that TrackMate would have saved next to this spots table."""
-    found: dict[str, Path] = {}
+    by_role: dict[str, Path] = {}
     for role, words in _BESIDE_THE_SPOTS.items():
         for word in words:
             candidate = spots.with_name(re.sub(r"(?i)(all[-_ ]?)?spots(?!.*spots)", word, spots.name))
             if candidate != spots and candidate.is_file():
-                found.setdefault(role, candidate)
-    return found
+                by_role.setdefault(role, candidate)
+    return by_role
 
 
 def _edges_for(table: Table, options: ReadOptions) -> Path | None:

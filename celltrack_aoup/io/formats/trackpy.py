@@ -22,9 +22,9 @@ def opens(file: File, options: ReadOptions) -> Table | None:
         return None
     with opened_hdf5(file) as store:
         groups = {
-            name: each for name, each in store.items() if "pandas_type" in each.attrs and name[0] != "_"
+            name: node for name, node in store.items() if "pandas_type" in node.attrs and name[0] != "_"
         }
-        frames = [pd.DataFrame(_columns(each)) for each in groups.values()]
+        frames = [pd.DataFrame(_columns(group)) for group in groups.values()]
     if not frames:
         raise InputError(
             f"{file.name}: this HDF5 file holds no tracks of trackpy, pandas or btrack. If it is an Imaris image or "
@@ -33,7 +33,7 @@ def opens(file: File, options: ReadOptions) -> Table | None:
         )
     # Tables that are not one frame each may be one movie each.
     if len(frames) > 1 and not all(name.startswith("Frame_") for name in groups):
-        frames = [each.assign(**{"source file": name}) for name, each in zip(groups, frames, strict=True)]
+        frames = [stored.assign(**{"source file": name}) for name, stored in zip(groups, frames, strict=True)]
     return replace(from_dataframe(pd.concat(frames, ignore_index=True), file.name), format="trackpy HDF5")
 
 

@@ -15,7 +15,7 @@ _PARENTS = ("parentid", "parentspotid", "parentnodeid")
 
 def adapt(table: Table, options: ReadOptions) -> Table:
     table = replace(table.with_parent_tracks("parenttrackid"), family_column="lineageid")
-    spot, parent = (next((each for each in keys if each in table.keys), "") for keys in (_SPOTS, _PARENTS))
+    spot, parent = (next((key for key in keys if key in table.keys), "") for keys in (_SPOTS, _PARENTS))
     has_tracks = set(table.keys) & {*known_keys("track"), "trackletid"} - {"id"}
     if has_tracks or table.links or not (spot and parent) or not table.is_unique(table.keys.index(spot)):
         return table

@@ -40,13 +40,13 @@ _ROWS_AND_COLUMNS = {"col": "x", "column": "x", "row": "y"}
 def words_of(name: str) -> Words:
     """``cell.centerX2`` gives cell, center, x and 2."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
-    found: list[str] = []
+    pieces: list[str] = []
     for word in re.findall(r"[a-z]+|\d+", spaced.lower()):
         joined = re.fullmatch(r"([xyz])(.+)", word) or re.fullmatch(r"(.+)([xyz])", word)
         numbered = re.fullmatch(r"(tracklet|track|cell|object|frame|particle)(id|no|nr|number|index)", word)
         parts = joined if joined and _PLACE & set(joined.groups()) else numbered
-        found += parts.groups() if parts else [word]
-    return tuple(found)
+        pieces += parts.groups() if parts else [word]
+    return tuple(pieces)
 
 
 def point_families(names: Sequence[Words]) -> dict[Words, dict[str, int]]:
@@ -56,8 +56,8 @@ def point_families(names: Sequence[Words]) -> dict[Words, dict[str, int]]:
         axes = [word for word in words if word in ("x", "y", "z")]
         if len(axes) == 1 and not _NO_PLACE & set(words):
             families[tuple(word for word in words if word != axes[0])].setdefault(axes[0], index)
-    found = {words: axes for words, axes in families.items() if {"x", "y"} <= set(axes)}
-    return found or _as_in_an_image(names)
+    complete = {words: axes for words, axes in families.items() if {"x", "y"} <= set(axes)}
+    return complete or _as_in_an_image(names)
 
 
 def _as_in_an_image(names: Sequence[Words]) -> dict[Words, dict[str, int]]:

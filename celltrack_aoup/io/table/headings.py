@@ -41,8 +41,8 @@ DIALECTS: list[Dialect] = []
 def key(heading: str) -> str:
     """The heading without case, spaces, punctuation and unit."""
     plain = re.sub(r"[^a-z0-9]", "", split_unit(heading)[0].casefold())
-    for each in DIALECTS:
-        plain = each.shorten(plain) if each.shorten else plain
+    for dialect in DIALECTS:
+        plain = dialect.shorten(plain) if dialect.shorten else plain
     return plain
 
 
@@ -63,8 +63,8 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 def known_keys(role: str) -> list[str]:
     """The keys that a column with this role may have, the most telling first."""
-    preferred = [name for each in DIALECTS for name in each.preferred.get(role, ())]
-    fallbacks = [name for each in DIALECTS for name in each.fallbacks.get(role, ())]
+    preferred = [name for dialect in DIALECTS for name in dialect.preferred.get(role, ())]
+    fallbacks = [name for dialect in DIALECTS for name in dialect.fallbacks.get(role, ())]
     return [*preferred, *_COMMON[role].split(), *fallbacks]
 
 
@@ -76,7 +76,7 @@ def header_test(given: Mapping[str, str]) -> HeaderTest:
     def is_header(cells: Sequence[str]) -> int:
         cells = [cell for cell in cells if len(cell) < _LONGEST_HEADING]
         keys = {key(cell) or cell.strip() for cell in cells}
-        if all(keys & each for each in wanted):
+        if all(keys & names for names in wanted):
             return 2
         return int(bool(point_families([words(cell) for cell in cells])))
 

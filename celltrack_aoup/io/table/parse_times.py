@@ -26,7 +26,7 @@ def clock_minutes(column: pd.Series, where: str, unit: str) -> np.ndarray | None
     if column.dtype.kind in "mM":
         start = column.min() if column.dtype.kind == "M" else pd.Timedelta(0)
         return np.asarray((column - start).dt.total_seconds().to_numpy(float, na_value=np.nan) / 60)
-    if column.dtype.kind in "iufb" or not any(":" in str(each) for each in column.iloc[:200]):
+    if column.dtype.kind in "iufb" or not any(":" in str(entry) for entry in column.iloc[:200]):
         return None
     codes, distinct = pd.factorize(as_text(column))
     text = pd.Series(distinct.to_numpy(object), dtype=object)

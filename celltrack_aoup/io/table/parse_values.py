@@ -82,7 +82,7 @@ def _with_decimal_point(text: pd.Series, decimal_mark: str | None) -> pd.Series:
 def identities(column: pd.Series, none: str = "") -> tuple[np.ndarray, np.ndarray]:
     """A code per row and the names, whose order the codes follow. A row without an ID, or with ``none``, gets -1."""
     codes, distinct = _factorized(column)
-    written = [str(each).strip() for each in distinct.tolist()]
+    written = [str(entry).strip() for entry in distinct.tolist()]
     as_written = set(written)
     texts = [_plain_id(text, as_written) for text in written]
     names = sorted(

@@ -129,7 +129,9 @@ class Table:
 
     def column(self, key: str) -> int:
         """The first column with this key that is not ignored, if there is one."""
-        return min((index in self.ignored, index) for index, each in enumerate(self.keys) if each == key)[1]
+        return min(
+            (index in self.ignored, index) for index, own_key in enumerate(self.keys) if own_key == key
+        )[1]
 
     def with_parent_tracks(self, column: str) -> "Table":
         """Note a column of mothers' tracks. Where one ID covers a whole family, no track has a mother."""

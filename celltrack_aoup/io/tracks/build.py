@@ -30,22 +30,24 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
     with explained_by(table.notices):
         columns = Columns(table, options)
     with explained_by([*table.notices, *columns.notices]):
-        found = identify(columns)
-    spots = found.spots
+        identified = identify(columns)
+    spots = identified.spots
     spots.notices += [*table.notices, *columns.notices]
     with explained_by(spots.notices):
-        names, lineage = into_segments(found, columns, options)
+        names, lineage = into_segments(identified, columns, options)
         round_spots = settle_angles(spots, columns.angle_unit)
         doubt_convention(spots, table, columns.polar, options)
         length = _in_space(spots, columns, options)
-        _require_one_interval(spots, columns, *_movies(table, found, names))
+        _require_one_interval(spots, columns, *_movies(table, identified, names))
         interval, time = _in_time(spots, columns, options)
-    warn_of_unrelated_spots(spots, table.title(found.columns[-1]), lambda: _better_column(columns, found))
+    warn_of_unrelated_spots(
+        spots, table.title(identified.columns[-1]), lambda: _better_column(columns, identified)
+    )
     warn_of_absurd_scale(spots, Units(length, time), interval)
 
     offsets = spots.offsets()
     present = spots.track[offsets[:-1]]
-    movie, titles = _movies(table, found, names[present])
+    movie, titles = _movies(table, identified, names[present])
     polarization = polarization_of(spots, table, columns.polar, round_spots, options)
     polarization = with_second_point(polarization, spots, table, options)
     return Tracks(
@@ -59,13 +61,13 @@ def read_movie(table: Table, options: ReadOptions) -> Tracks:
         frame_interval=interval,
         units=Units(length, time),
         polarization=polarization,
-        source=_source(columns, found),
+        source=_source(columns, identified),
         starts=(spots.start,) * len(titles) if spots.start else (),
     )
 
 
-def _better_column(columns: Columns, found: Identified) -> str | None:
-    advice = better_track_column(columns, found.columns, found.spots)
+def _better_column(columns: Columns, identified: Identified) -> str | None:
+    advice = better_track_column(columns, identified.columns, identified.spots)
     return advice.text if advice else None
 
 
@@ -95,11 +97,11 @@ def _in_space(spots: Spots, columns: Columns, options: ReadOptions) -> str:
 
 
 def _is_flat(spots: Spots, declared: list[str]) -> bool:
-    factors = [length_factor(each) or 1.0 for each in declared]
+    factors = [length_factor(unit) or 1.0 for unit in declared]
     inside = spots.continues()
     x, y, z = (
-        np.sum(np.diff(each)[inside] ** 2) * factor**2
-        for each, factor in zip(spots.position.T, factors, strict=True)
+        np.sum(np.diff(coordinate)[inside] ** 2) * factor**2
+        for coordinate, factor in zip(spots.position.T, factors, strict=True)
     )
     return bool(z <= _FLATTEST**2 * (x + y)) if inside.any() else not np.ptp(spots.position[:, 2])
 
@@ -118,7 +120,7 @@ def _require_one_interval(spots: Spots, columns: Columns, movie: np.ndarray, tit
     if not ((multiples - (1 if has_frames else multiples.round())).abs() > _INTERVAL_TOLERANCE).any():
         return
     examples = " against ".join(
-        f"{intervals[each]:.4g} in {titles[each]}" for each in (intervals.idxmin(), intervals.idxmax())
+        f"{intervals[movie]:.4g} in {titles[movie]}" for movie in (intervals.idxmin(), intervals.idxmax())
     )
     problem = f"its movies have different frame intervals: {examples}."
     if has_frames and options.frame_interval:
@@ -163,17 +165,17 @@ def _require_whole_frames(spots: Spots, columns: Columns) -> None:
         )
 
 
-def _movies(table: Table, found: Identified, names: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
+def _movies(table: Table, identified: Identified, names: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
     """Each track's movie, and the movies' titles. All but the last column of an identity name the movie."""
-    if len(found.columns) == 1:
+    if len(identified.columns) == 1:
         return np.zeros(len(names), np.int64), (table.name,)
     movie, fields = pd.factorize(np.array([name.rpartition("/")[0] for name in names], object))
     return movie, tuple(f"{table.name} [{field}]" for field in fields)
 
 
-def _source(columns: Columns, found: Identified) -> Source:
+def _source(columns: Columns, identified: Identified) -> Source:
     table = columns.table
-    roles = {**columns.roles, "track": found.columns}
+    roles = {**columns.roles, "track": identified.columns}
     headings = {role: "+".join(table.title(index) for index in indices) for role, indices in roles.items()}
     headings |= {role: path.name for role, path in table.companions.items()}
     radius = table.search_radius
@@ -182,11 +184,16 @@ def _source(columns: Columns, found: Identified) -> Source:
     return Source(
         inputs=(
             InputFile(
-                table.name, None, table.format, len(found.codes) + table.rows_not_selected, headings, radius
+                table.name,
+                None,
+                table.format,
+                len(identified.codes) + table.rows_not_selected,
+                headings,
+                radius,
             ),
         ),
         paths=tuple(str(path.resolve()) for path in table.companions.values()),
         dropped=({"not_selected": table.rows_not_selected} if table.rows_not_selected else {})
-        | found.spots.dropped,
-        notices=tuple(found.spots.notices),
+        | identified.spots.dropped,
+        notices=tuple(identified.spots.notices),
     )

@@ -131,7 +131,7 @@ def _own_interval(spots: Spots, frame: np.ndarray) -> tuple[float, float]:
     track = spots.track[known]
     size = np.maximum(np.bincount(track), 1)
     time, index = (
-        each[known] - (np.bincount(track, each[known]) / size)[track] for each in (spots.time, frame)
+        values[known] - (np.bincount(track, values[known]) / size)[track] for values in (spots.time, frame)
     )
     if time @ index <= 1e-9 * np.abs(spots.time[known]).max():
         return 0.0, 0.0

@@ -41,58 +41,64 @@ def identify(columns: Columns) -> Identified:
 
     A column does so if it is named like a movie, or if the spots that share an ID cannot be one cell wherever it changes.
     """
-    plain = found = _identified(columns, [])
+    plain = identified = _identified(columns, [])
     _require_time_to_pass(columns, plain)
     for index in (*columns.movies, *columns.groups):
-        if _separates(columns, found, index, index in columns.movies):
-            found = _identified(columns, [*_extra(columns, found), index])
-    if _in_trouble(found.spots):
+        if _separates(columns, identified, index, index in columns.movies):
+            identified = _identified(columns, [*_extra(columns, identified), index])
+    if _in_trouble(identified.spots):
         candidates = [
-            each
-            for each in columns.unused
-            if each not in found.columns and _may_be_a_label(columns.table, each)
+            index
+            for index in columns.unused
+            if index not in identified.columns and _may_be_a_label(columns.table, index)
         ]
         columns.load(candidates[:_MOST_CANDIDATES])
         for index in candidates[:_MOST_CANDIDATES]:
-            if _separates(columns, found, index, False, strict=True):
-                found = _identified(columns, [*_extra(columns, found), index])
-    if extra := _extra(columns, found):
+            if _separates(columns, identified, index, False, strict=True):
+                identified = _identified(columns, [*_extra(columns, identified), index])
+    if extra := _extra(columns, identified):
         movie, names = columns.identities(extra)
-        sizes = np.bincount(movie[found.spots.row], minlength=len(names))
+        sizes = np.bincount(movie[identified.spots.row], minlength=len(names))
         if len(tiny := names[(sizes > 0) & (sizes <= 2)]):
-            found.spots.say(
+            identified.spots.say(
                 "tiny_movie",
                 f"the movie '{tiny[0]}' has only one or two spots. If that is a misspelling, correct it.",
             )
-        _say_so(found, [columns.table.title(index) for index in extra], len(found.names) > len(plain.names))
-    return found
+        _say_so(
+            identified,
+            [columns.table.title(index) for index in extra],
+            len(identified.names) > len(plain.names),
+        )
+    return identified
 
 
-def _extra(columns: Columns, found: Identified) -> list[int]:
-    return found.columns[: -len(columns.roles["track"])]
+def _extra(columns: Columns, identified: Identified) -> list[int]:
+    return identified.columns[: -len(columns.roles["track"])]
 
 
-def _say_so(found: Identified, titles: list[str], ids_repeat: bool) -> None:
+def _say_so(identified: Identified, titles: list[str], ids_repeat: bool) -> None:
     used = " and ".join(titles)
     pooling = (
         " If these are different conditions, analyze them apart, or compare them as a second factor with --within."
-        * any(names_a_group_of_movies(words(each)) for each in titles)
+        * any(names_a_group_of_movies(words(title)) for title in titles)
     )
     if ids_repeat:
-        found.spots.say(
+        identified.spots.say(
             "ids_repeat",
             f"track IDs repeat, so the column {used} was used to tell them apart. The movies are pooled.{pooling}",
         )
     else:
-        found.spots.say(
+        identified.spots.say(
             "several_movies",
             f"the column {used} divides the tracks into movies, each with its own drift. They are pooled.{pooling}",
         )
 
 
-def _separates(columns: Columns, found: Identified, index: int, named: bool, strict: bool = False) -> bool:
+def _separates(
+    columns: Columns, identified: Identified, index: int, named: bool, strict: bool = False
+) -> bool:
     """``strict`` is for a column that may be anything, such as the colour of a daughter cell."""
-    spots = found.spots
+    spots = identified.spots
     value = columns.identities([index])[0][spots.row]
     if (value < 0).any() or value.min() == value.max():
         return False
@@ -101,8 +107,8 @@ def _separates(columns: Columns, found: Identified, index: int, named: bool, str
     crossing = spots.continues() & (np.diff(value) != 0)
     if not crossing.any():
         so_far = (
-            columns.identities(found.columns[:-1])[0][spots.row]
-            if len(found.columns) > 1
+            columns.identities(identified.columns[:-1])[0][spots.row]
+            if len(identified.columns) > 1
             else np.zeros_like(value)
         )
         movies = len(np.unique(so_far * (value.max() + 1) + value))
@@ -150,9 +156,9 @@ def _may_be_a_label(table: Table, index: int) -> bool:
     return not numbers_objects and len(set(first)) <= max(0.6 * len(first), 2)
 
 
-def _require_time_to_pass(columns: Columns, found: Identified) -> None:
+def _require_time_to_pass(columns: Columns, identified: Identified) -> None:
     """Refuse a table in which every spot has the same frame or time, with the likeliest cause."""
-    spots = found.spots
+    spots = identified.spots
     if not spots.continues().any() or np.ptp(spots.clock) > 0:
         return
     table = columns.table
@@ -166,7 +172,7 @@ def _require_time_to_pass(columns: Columns, found: Identified) -> None:
         )
     known = {name: columns.roles[name][-1] for name in ("track", "x", "y") if columns.roles[name][-1] >= 0}
     counters = (
-        [each for each in counting_columns(table, known["track"]) if each not in known.values()]
+        [index for index in counting_columns(table, known["track"]) if index not in known.values()]
         if "track" in known
         else []
     )
@@ -186,21 +192,23 @@ def _identified(columns: Columns, extra: list[int]) -> Identified:
     return Identified(used, codes, names, columns.spots(codes))
 
 
-def into_segments(found: Identified, columns: Columns, options: ReadOptions) -> tuple[np.ndarray, np.ndarray]:
+def into_segments(
+    identified: Identified, columns: Columns, options: ReadOptions
+) -> tuple[np.ndarray, np.ndarray]:
     """Cut the spots into one segment per cell, by whatever links or parents there are.
 
     Returns the segments' names and lineages.
     """
     table = columns.table
-    spots = found.spots
-    names = found.names
+    spots = identified.spots
+    names = identified.names
     lineage = np.arange(len(names))
     for column in table.parent_tracks:
         if column in columns.values:
-            lineage = join_families(found.codes, names, columns.values[column])
+            lineage = join_families(identified.codes, names, columns.values[column])
     if columns.family:
         lineage = share_families(
-            lineage, found.codes, columns.identities([*found.columns[:-1], *columns.family])[0]
+            lineage, identified.codes, columns.identities([*identified.columns[:-1], *columns.family])[0]
         )
     if columns.links:
         if spots.identity is not None and (cut := cut_at_branches(spots, names, columns.links)):
@@ -217,20 +225,20 @@ def into_segments(found: Identified, columns: Columns, options: ReadOptions) -> 
                 "the links that came with it are not of these spots, and were not used.",
                 "edges",
             )
-    return _without_repeats(found, columns, names, lineage)
+    return _without_repeats(identified, columns, names, lineage)
 
 
 def _without_repeats(
-    found: Identified, columns: Columns, names: np.ndarray, lineage: np.ndarray
+    identified: Identified, columns: Columns, names: np.ndarray, lineage: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Cut the tracks where they have several spots in a frame, or refuse IDs that do so too often."""
     table = columns.table
-    spots = found.spots
+    spots = identified.spots
     share = spots.repeated().mean()
     if not share:
         return names, lineage
     if share == 1 or (not table.may_branch and share > _MOST_REPEATED):
-        advice = why_ids_repeat(columns, found.columns, spots)
+        advice = why_ids_repeat(columns, identified.columns, spots)
         raise InputError(
             f"{spots.name}: {first_repeat(spots, names)}, and {share:.0%} of the spots are in such frames. {advice.text}",
             code="ids_repeat",
@@ -239,7 +247,7 @@ def _without_repeats(
         )
     if table.why_repeats:
         return cut_at_repeats(spots, names, lineage, table.why_repeats, None)
-    if not table.may_branch and (better := better_track_column(columns, found.columns, spots)):
+    if not table.may_branch and (better := better_track_column(columns, identified.columns, spots)):
         return cut_at_repeats(spots, names, lineage, better.text, "columns")
     remedy = "To keep them, give TrackMate's edges table with --edges, or its saved project."
     return cut_at_repeats(spots, names, lineage, remedy, "edges")

@@ -123,5 +123,9 @@ def segment_names(names: np.ndarray, owner: np.ndarray) -> np.ndarray:
     """The first segment keeps its track's name; the others add #2, #3 and so on."""
     part = pd.Series(owner).groupby(owner).cumcount()
     return np.array(
-        [f"{names[each]}#{n + 1}" if n else names[each] for each, n in zip(owner, part, strict=True)], object
+        [
+            f"{names[own_track]}#{n + 1}" if n else names[own_track]
+            for own_track, n in zip(owner, part, strict=True)
+        ],
+        object,
     )

@@ -35,7 +35,7 @@ def polarization_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     named = options.polarization_point or options.polarization
     option = "polarization_point" if options.polarization_point else "polarization"
     if named is None and table.axis_point:
-        indices = [table.keys.index(each) for each in table.axis_point]
+        indices = [table.keys.index(name) for name in table.axis_point]
     elif named is None:
         indices = [table.keys.index(table.axis_column)] if table.axis_column in table.keys else []
     elif named in ("none", "motion") and named not in table.headings:
@@ -200,7 +200,7 @@ def polarization_of(
         )
     if spots.angle is not None and (round_spots or np.isfinite(spots.angle).any()):
         origin = ", ".join(table.headings[index] for role, index in columns.items() if role not in _SHAPES)
-        found = Polarization(
+        polarization = Polarization(
             spots.angle,
             "vector" if is_vector(columns, options) else "axis",
             origin,
@@ -208,7 +208,7 @@ def polarization_of(
             lengths=spots.lengths if spots.lengths is not None and np.isfinite(spots.lengths).any() else None,
             shares_error=points_to_a_point(table, options),
         )
-        return _short_axis(found, table) if options.polarization_axis == "short" else found
+        return _short_axis(polarization, table) if options.polarization_axis == "short" else polarization
     if columns and (named := options.polarization or options.polarization_point):
         raise InputError(
             f"{table.name}: '{named}' holds no polarization. Name another column.",

@@ -42,17 +42,18 @@ def pooled(movies: list[Tracks]) -> Tracks:
     polarization = next((movie.polarization for movie in movies if movie.polarization), None)
     if polarization:
         angles = [
-            each.polarization.angle if each.polarization else np.full(each.spots, np.nan) for each in movies
+            movie.polarization.angle if movie.polarization else np.full(movie.spots, np.nan)
+            for movie in movies
         ]
-        round_spots = sum(each.polarization.round_spots for each in movies if each.polarization)
+        round_spots = sum(movie.polarization.round_spots for movie in movies if movie.polarization)
         polarization = replace(
             polarization,
             angle=np.concatenate(angles),
             round_spots=round_spots,
             lengths=_joined(movies, "lengths"),
             to_second_point=_joined(movies, "to_second_point"),
-            has_own_axis=all(each.polarization.has_own_axis for each in movies if each.polarization),
-            shares_error=any(each.polarization.shares_error for each in movies if each.polarization),
+            has_own_axis=all(movie.polarization.has_own_axis for movie in movies if movie.polarization),
+            shares_error=any(movie.polarization.shares_error for movie in movies if movie.polarization),
         )
         for name in (movie.movies[0] for movie in movies if not movie.polarization):
             notices.append(
@@ -73,7 +74,7 @@ def pooled(movies: list[Tracks]) -> Tracks:
         ),
         movies=tuple(name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)),
         polarization=polarization,
-        starts=tuple(start for each in movies for start in each.starts or (0.0,) * len(each.movies)),
+        starts=tuple(start for movie in movies for start in movie.starts or (0.0,) * len(movie.movies)),
         source=Source(
             inputs=inputs,
             paths=tuple(path for movie in movies for path in movie.source.paths),
@@ -86,11 +87,11 @@ def pooled(movies: list[Tracks]) -> Tracks:
 def _joined(movies: list[Tracks], name: str) -> np.ndarray | None:
     """The polarization's two columns of this name, for all spots; None if no movie has them."""
     own = [getattr(movie.polarization, name, None) for movie in movies]
-    if all(each is None for each in own):
+    if all(tracks_of_movie is None for tracks_of_movie in own):
         return None
     return np.concatenate(
         [
-            np.full((movie.spots, 2), np.nan) if each is None else each
-            for movie, each in zip(movies, own, strict=True)
+            np.full((movie.spots, 2), np.nan) if own_tracks is None else own_tracks
+            for movie, own_tracks in zip(movies, own, strict=True)
         ]
     )
