@@ -1,104 +1,62 @@
 """Film real cells again in other ways, and see whether P and D_slow stay the same.
 
-Usage: python benchmarks/refilming.py FOLDER, with the public tracking files that the tests use. Prints the table
-of docs/validation.md. The .xls files need the package python-calamine.
+Usage: python benchmarks/refilming.py FOLDER, with the public tracking files of docs/public-data.md. Prints the
+table of docs/validation.md.
 """
 
-import json
 import sys
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.estimate import number
 from celltrack_aoup.core.refilming import cut_before, cut_into, every_nth_frame
 
-TIDY = ["track", "frame", "x", "y"]
-# These hold particles, molecules or growing bacteria.
-NOT_MIGRATING = ("trackpy/", "trackmate6/", "trackmate7_particles/", "trackmate_xml/dividing")
-
-
-def biotracks(path):
-    table = pd.read_csv(path).merge(pd.read_csv(path.with_name("links.csv")))
-    return table[["cmso_link_id", "cmso_frame_id", "cmso_x_coord", "cmso_y_coord"]].set_axis(TIDY, axis=1)
-
-
-def btrack(path):
-    import h5py
-
-    with h5py.File(path) as store:
-        coordinates = store["objects/obj_type_1/coords"][:]
-        spots = store["tracks/obj_type_1/tracks"][:]
-        track = np.repeat(
-            np.arange(len(store["tracks/obj_type_1/map"])), np.diff(store["tracks/obj_type_1/map"])[:, 0]
-        )
-    return pd.DataFrame(np.column_stack([track, coordinates[spots, :3]])[spots >= 0], columns=TIDY)
-
-
-def icy(path):
-    table = pd.read_excel(path, header=None, engine="calamine")
-    table[1] = table[1].ffill()
-    return table[[1, 2, 3, 4]].apply(pd.to_numeric, errors="coerce").dropna().set_axis(TIDY, axis=1)
-
-
-def cellprofiler(path):
-    """A track goes on from an object to its only child."""
-    movies = []
-    for _, rows in pd.read_csv(path, sep="\t").groupby("groupNumber"):
-        frame, parent, number_in_frame = (rows.iloc[:, column].tolist() for column in (1, 2, 3))
-        children = Counter(zip(frame, parent, strict=True))
-        track = {}
-        for row, (now, mother, own) in enumerate(zip(frame, parent, number_in_frame, strict=True)):
-            track[now, own] = track[now - 1, mother] if mother and children[now, mother] == 1 else row
-        positions = rows[["Nuclei_Location_Center_X", "Nuclei_Location_Center_Y"]].set_axis(
-            ["x", "y"], axis=1
-        )
-        movies.append(positions.assign(track=list(track.values()), frame=frame))
-    return movies
-
-
-def imaris(path):
-    return pd.read_excel(path, "Position", header=1, engine="calamine").drop(columns="Position Z")
-
-
-# The files that must be made into a tidy table first.
-OTHERS = {
-    "headerless/wu_control.xlsx": lambda path: pd.read_excel(
-        path, header=None, names=TIDY, engine="calamine"
+_HL60 = {"pixel_size": "1um", "frame_interval": "30s"}
+_STEM_CELLS = {"columns": "time=Slice", "time_unit": "h", "pixel_size": "1um"}
+# Each set's file, and the options that it is read with. A set whose cells we cannot name goes by its source.
+SETS = {
+    "Cells of a St. Jude hackathon": ("trackmate7_shapes/spots.csv", {}),
+    "HL-60 cells in collagen, 3D": ("trackmate7_3d/hl60_tracks.csv", {"frame_interval": "60s"}),
+    "Tumour nuclei": ("trackmate_xml/simple_tracks.xml", {"pixel_size": "0.91um", "frame_interval": "30min"}),
+    "T98G glioma cells": ("regionprops/t98g_tracks.csv", {"pixel_size": "1um", "frame_interval": "10min"}),
+    "Stem cells of one field": (
+        "manual_tracking/Results from F0001 in µm per min.csv",
+        {"pixel_size": "0.667um", "frame_interval": "15min"},
     ),
-    "twitching/wild_type_spots.csv": lambda path: path,
-    "mtrackj/points.xlsx": lambda path: path,
-    "biotracks/objects.csv": biotracks,
-    "btrack/tracks.h5": btrack,
-    "icy/tracks.xls": icy,
-    "cellprofiler/parents.tsv.xz": cellprofiler,
-    "cellmia/tracking.txt": lambda path: pd.read_csv(
-        path, sep="\t", encoding="latin-1", usecols=range(4)
-    ).set_axis(TIDY, axis=1),
-    "metamorph/nih3t3.csv": lambda path: pd.read_csv(path)[["Object #", "Image Plane", "X", "Y"]].set_axis(
-        TIDY, axis=1
+    "Cells of the Mistriotis lab, 1": ("mtrackj/points.csv", {}),
+    "Cells of the Mistriotis lab, 2": ("mtrackj/points.xlsx", {}),
+    "CD8 T cells, 3D": ("imaris/Position.csv", {}),
+    "The example cells of btrack, 1": ("napari/tracks.csv", {}),
+    "The example cells of btrack, 2": ("btrack/tracks.h5", {}),
+    "HL-60 cells": ("hl60/20211126_sgCtrl1.csv", _HL60),
+    "HL-60 cells without GIT2": ("hl60/20211126_sgGIT2.csv", _HL60),
+    **{
+        f"Stem cells, passage {passage}{treatment}": (f"msc/{passage}p_{letter}.csv", _STEM_CELLS)
+        for passage in (8, 14, 21, 28)
+        for letter, treatment in (("C", ""), ("L", ", with LPA"))
+    },
+    "The control cells of Wu, Giri and Wirtz": (
+        "headerless/wu_control.xlsx",
+        {"columns": "track=1,frame=2,x=3,y=4"},
     ),
-    "imaris/spots.xls": imaris,
-    "imaris/flat_surfaces.xls": imaris,
+    "Twitching *Pseudomonas*": ("twitching/wild_type_spots.csv", {}),
+    "Cells of the first CMSO data set": ("biotracks/objects.csv", {}),
+    "The example cells of biotracks": ("icy/tracks.xls", {}),
+    "The example nuclei of CPTrackR": ("cellprofiler/parents.tsv.xz", {}),
+    "The example cells of CellMissy": ("cellmia/tracking.txt", {}),
+    "NIH 3T3 fibroblasts": ("metamorph/nih3t3.csv", {"frame_interval": "1min"}),
+    "Swarming neutrophils, 1": ("imaris/spots.xls", {}),
+    "Swarming neutrophils, 2": ("imaris/flat_surfaces.xls", {}),
 }
 
 
 def real_sets(folder):
-    sets = {}
-    for entry in json.loads((folder / "expected.json").read_text("utf-8")):
-        flags = entry["options"]
-        options = {
-            flag[2:].replace("-", "_"): value for flag, value in zip(flags[::2], flags[1::2], strict=True)
-        }
-        if not entry["file"].startswith(NOT_MIGRATING):
-            sets[entry["file"]] = ct.read_tracks(folder / entry["file"], **options)
-    return sets | {name: ct.read_tracks(load(folder / name)) for name, load in OTHERS.items()}
+    return {name: ct.read_tracks(folder / file, **options) for name, (file, options) in SETS.items()}
 
 
 def field_cut_in_four(tracks):
@@ -133,6 +91,11 @@ def contradicts(fits):
         if resolved and max(each.low for each in resolved) > min(each.high for each in resolved):
             return True
     return False
+
+
+def could_contradict(fits):
+    """It takes two resolved intervals of the same quantity."""
+    return any(sum(getattr(fit, name).resolved for fit in fits) > 1 for name in ("P", "D_slow"))
 
 
 def cells_of(fits, interval):
@@ -174,6 +137,9 @@ def main(folder):
         filmed = {name: each[method][0] for name, each in found.items()}
         spans = [fit.P.high / fit.P.low for fit in filmed.values() if fit.P.resolved]
         print(f"\n{method}, {len(sets)} sets")
+        print(
+            "  could contradict themselves:", sum(could_contradict(each[method]) for each in found.values())
+        )
         print("  contradict themselves:", [name for name, each in found.items() if contradicts(each[method])])
         print(f"  P resolved in {len(spans)}, with a median interval of a factor {np.median(spans):.2f}")
         print(f"  of the curve fit's {len(by_curve)}: {sum(filmed[name].P.resolved for name in by_curve)}")
