@@ -395,7 +395,7 @@ def polarized_msd(
 
 
 def mean_speed(delta: ArrayLike, D: float, P: float, S: float, k: float) -> np.ndarray:
-    """The mean of |displacement|/δ in the AOUP.
+    """The mean distance over δ, divided by δ, in the AOUP.
 
     It treats the displacements along and across the axis as Gaussian, which is exact for δ ≪ P and δ ≫ P
     and up to about 10% too high between. The root-mean-square speed, sqrt(MSD)/δ, is exact throughout.

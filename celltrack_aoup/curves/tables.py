@@ -193,7 +193,7 @@ def polarized_msd_per_track(tracks: Tracks, max_lag: int | None = None) -> pd.Da
 
 
 def mean_speed(tracks: Tracks, max_delta: int | None = None) -> pd.DataFrame:
-    """The mean of |displacement|/δ against δ (Eq. 28).
+    """The mean distance over δ, divided by δ, against δ (Eq. 28).
 
     Parameters
     ----------

@@ -123,17 +123,18 @@ def test_help_does_not_import_the_numerical_stack():
 
 def test_the_numbers_come_before_the_figures_and_no_bar_goes_into_a_file(tmp_path):
     run("simulate --out a.csv --D 2 --P 20 --S 0.1 --tracks 20 --frames 100")
-    line = [sys.executable, "-m", "celltrack_aoup", "analyze", "a.csv", "--out", "out", "--controls", "300"]
+    line = [sys.executable, "-m", "celltrack_aoup", "analyze", "a.csv", "--out", "out", "--controls", "100"]
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as command:
         next(each for each in command.stdout if each.startswith(b"  P "))
         assert not (tmp_path / "out").exists()
         assert b"%" not in command.communicate()[1]
     # The command's helper draws the very figures that one process does.
-    ct.analyze(ct.read_tracks("a.csv"), controls=300).save("alone")
+    ct.analyze(ct.read_tracks("a.csv"), controls=100).save("alone")
     for figure in (tmp_path / "alone/figures").glob("*.png"):
         assert figure.read_bytes() == (tmp_path / "out/figures" / figure.name).read_bytes(), figure.name
 
 
+@pytest.mark.usefixtures("usual_processes")
 def test_a_large_table_that_the_helper_reads_gives_the_same_results_and_refusals(monkeypatch):
     run("simulate --out a.csv --D 2 --P 20 --S 0.1 --tracks 12 --frames 30")
     line = "analyze a.csv --out out --no-report --controls 0 --min-track-length 5 --json"

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -265,3 +266,28 @@ def test_a_folder_study_finds_each_kind_of_label_movie_only_without_tables(tmp_p
     assert [row["file"] for row in scan_folder(tmp_path)[0]] == ["a/01_GT", "b/masks", "c/labels.zarr"]
     (tmp_path / "a/spots.csv").write_text("")
     assert [row["file"] for row in scan_folder(tmp_path)[0]] == ["a/spots.csv"]
+
+
+def test_another_file_that_an_ome_tiff_names_is_never_opened(tmp_path, monkeypatch):
+    frames = squares()
+    sizes = f'SizeX="{frames.shape[2]}" SizeY="{frames.shape[1]}" SizeT="2" SizeZ="1" SizeC="1"'
+    description = (
+        '<?xml version="1.0"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06" UUID="urn:uuid:1">'
+        f'<Image ID="Image:0"><Pixels ID="Pixels:0" DimensionOrder="XYCZT" Type="uint16" {sizes}>'
+        '<TiffData FirstT="0" PlaneCount="1"><UUID FileName="a.ome.tif">urn:uuid:1</UUID></TiffData>'
+        '<TiffData FirstT="1" PlaneCount="1"><UUID FileName="other.tif">urn:uuid:2</UUID></TiffData>'
+        "</Pixels></Image></OME>"
+    )
+    tifffile.imwrite(tmp_path / "a.ome.tif", frames[0], description=description, metadata=None)
+    tifffile.imwrite(tmp_path / "other.tif", frames[1])
+    opened = []
+    start = tifffile.TiffFile.__init__
+
+    def recording(tiff, file, **options):
+        opened.append(str(file))
+        start(tiff, file, **options)
+
+    monkeypatch.setattr(tifffile.TiffFile, "__init__", recording)
+    with suppress(ct.InputError):
+        ct.read_tracks(tmp_path / "a.ome.tif")
+    assert opened and not [name for name in opened if "other.tif" in name]

@@ -1,9 +1,9 @@
 """The anisotropy test, pooled over movies and replicates."""
 
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
-import pytest
 from designs import LENGTH, REFERENCE, assert_recovers, reference
 
 import celltrack_aoup as ct
@@ -23,14 +23,10 @@ def test_small_movies_give_a_verdict_together_and_wobble_gives_none(tmp_path):
     assert {row["anisotropy"] for row in fooled.movie_rows()[:9]} == {"inconclusive"}
     assert ct.load_results(tmp_path / "out").anisotropy == fooled.anisotropy
 
+    shutil.rmtree(tmp_path / "study/aoup")
     study = ct.compare(tmp_path / "study", method="curve")
-    assert study.anisotropy[1].reason_code == "wobble_could_explain"
-    assert study.conditions[1]["excess_perpendicular_diffusion"].low < 0
-
-
-@pytest.fixture(scope="module")
-def tests():
-    return [ct.anisotropy(reference(seed=seed)) for seed in range(4)]
+    assert study.anisotropy[0].reason_code == "wobble_could_explain"
+    assert study.conditions[0]["excess_perpendicular_diffusion"].low < 0
 
 
 def pooled(tests):

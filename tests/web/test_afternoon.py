@@ -130,7 +130,7 @@ def test_one_remedy_mends_all_movies_and_what_is_downloaded_stands_alone(page, a
 
 def test_one_table_becomes_a_study_with_doses(page):
     movies = [
-        reference(tracks=6, frames=20, seed=2 * n + day)
+        reference(tracks=10, frames=20, seed=2 * n + day)
         .to_dataframe()
         .assign(drug=f"{dose} nM", day=day, dose=dose)
         for n, dose in enumerate((0, 5, 10))
@@ -155,7 +155,7 @@ def test_one_table_becomes_a_study_with_doses(page):
     page.get_by_role("button", name="Run the comparison").click()
     assert "Dose response" in page.locator("#many-results .answer").inner_text()
     results = json.loads(results_zip(page).read("results.json"))
-    assert [movie["tracks"] for movie in results["movies"]] == [6] * 6
+    assert [movie["tracks"] for movie in results["movies"]] == [10] * 6
     assert {(row["source"], row["parameter"], row["value"]) for row in results["published"]} == {
         ("A paper", "P", 20)
     }

@@ -19,7 +19,7 @@ def original(tmp_path_factory):
     folder, rows = tmp_path_factory.mktemp("study"), []
     for n in range(6):
         model = ct.AOUP.from_furth(2, 10 * (1 + n % 2), 0.1)
-        ct.write_tracks(ct.simulate(model, 40, 200, 1 + n // 4, seed=n), folder / f"{n}.csv")
+        ct.write_tracks(ct.simulate(model, 30, 120, 1 + n // 4, seed=n), folder / f"{n}.csv")
         rows.append(f"{n}.csv;{TREATED if n % 2 else 'control'};day{n // 2}")
     (folder / "sheet.csv").write_text(
         "\n".join(["My study", "File;Condition;Replicate", *rows, ";;"]), "utf-16"

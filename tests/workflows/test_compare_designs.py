@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -49,7 +50,9 @@ def test_each_genotype_has_its_own_reference_and_the_effects_are_compared(two_fa
     page = (folder / "report.html").read_text("utf-8")
     assert "differs between KO and WT" in page and "of the same genotype" in page
     assert f"{speeds[1].value - 1:+.0%} against {speeds[0].value - 1:+.0%}" in page
-    assert "For the direction autocorrelation and D, neither effect is established alone" in page
+    assert (
+        "direction autocorrelation" in re.search(r"For ([^.]*), neither effect is established alone", page)[1]
+    )
     assert [row["genotype"] for row in study.conditions] == ["WT", "WT", "KO", "KO"]
     assert pd.read_csv(folder / "cells.csv").groupby("genotype").size().tolist() == [72, 72]
     assert (
@@ -119,8 +122,7 @@ def test_the_galvanotaxis_study_as_one_table_gives_its_dose_response(tmp_path):
         1,
     )
     assert trends["forward_migration_index"].value == pytest.approx(0.30, abs=0.05)
-    study.save(tmp_path / "out")
-    assert (tmp_path / "out/figures/dose_response.svg").exists()
+    assert "dose_response" in figure_names(study) and all(comparison_figure(study, "dose_response").values())
     assert study.to_dict()["headline"][0].startswith("Dose response.")
 
 

@@ -59,7 +59,7 @@ def test_a_cache_that_fails_only_costs_time(monkeypatch, step):
 
 
 @pytest.mark.skipif(usual_jobs() < 2, reason="one core gets no helper")
-def test_a_helper_that_fails_or_dies_loses_no_work():
+def test_a_helper_that_fails_or_dies_loses_no_work(usual_processes):
     with helper("core.messages") as other:
         worker = other.start(os.getpid)()
         assert worker != os.getpid()
