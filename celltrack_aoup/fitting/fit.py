@@ -18,15 +18,14 @@ from .likelihood.method import LikelihoodFit
 from .pieces import in_pieces
 from .problem import Problem, curves_to_fit
 from .result import Fit
-from .settings import FEWEST_LAGS, Settings, settings_for
+from .settings import Settings, settings_for
+from .thresholds import FEWEST_LAGS, MANY_CELLS_FOR_THE_CURVE
 from .uncertainty import resolvability
 from .uncertainty.intervals import Estimates, Outcome, with_unseen_fast_cells
 from .uncertainty.sources import ParametricBootstrap
 from .wording import warnings_of
 
 _NAMES = ("D", "P", "S", "speed", "localization_error", "D_fast", "D_slow", "D_conventional", "length_scale")
-# From this many cells on, the curve fit's limits come from resampling alone.
-_MANY_CELLS = 20
 # Stored curves do not show their gaps. A track whose span is more than this many times its spots has a long one.
 _SPARSEST = 5
 
@@ -152,7 +151,7 @@ def _obstacle(curves: CellCurves) -> str | None:
 def _marked_estimates(outcome: Outcome, problem: Problem, cells: int) -> Estimates:
     """The estimates, each marked as a measurement or given the reason why it is none."""
     quantities = outcome.diffusion or outcome.estimates
-    if problem.settings.method == "likelihood" or cells < _MANY_CELLS:
+    if problem.settings.method == "likelihood" or cells < MANY_CELLS_FOR_THE_CURVE:
         quantities = with_unseen_fast_cells(quantities, outcome.sources)
     if outcome.diffusion:
         quantities = resolvability.without_persistence(quantities, outcome.estimates, outcome.models)

@@ -27,16 +27,12 @@ from .model.terms import (
 )
 from .problem import Problem
 from .result import Fit
+from .thresholds import ABOVE_THE_TRANSIENT, FARTHEST_P, FEWEST_CELLS_OF_A_GROUP
 from .uncertainty.intervals import Estimates, estimate, estimates, with_unseen_fast_cells
 from .uncertainty.resolvability import resolved_by_width
 from .uncertainty.sources import CellBootstrap, cell_bootstrap
 
 SHARED_FIT_NAMES = ("D", "P", "S", "speed", "D_slow", "length_scale")
-# A group's P stays within this factor of the pooled one, and this many times above the transient's time.
-# Beyond those, it would name another motion than the other groups' P does.
-_FARTHEST_P = 10.0
-_ABOVE_THE_TRANSIENT = 2.0
-_FEWEST_CELLS = 3
 _TOO_FEW = "It has too few cells for an interval of its own."
 _ANOTHER_MOTION = (
     "Its P is ten times that of its condition, or a tenth, so it describes another kind of motion."
@@ -102,7 +98,7 @@ def _by_likelihood(problem: Problem, pooled: Maximum, persistent: bool) -> _FitG
         source = cell_bootstrap(curves, FIXED_SEED)
         resamples = own.refit(resampled_scores(source, own))
         fitted = _with_intervals(problem, own.solution, resamples, source)
-        if persistent and abs(np.log(own.solution.times["P"][0] / P)) > np.log(_FARTHEST_P) - 1e-6:
+        if persistent and abs(np.log(own.solution.times["P"][0] / P)) > np.log(FARTHEST_P) - 1e-6:
             fitted |= dict.fromkeys(
                 ("D", "P", "S", "speed", "length_scale"), Estimate(reason=_ANOTHER_MOTION)
             )
@@ -115,7 +111,7 @@ def _by_likelihood(problem: Problem, pooled: Maximum, persistent: bool) -> _FitG
 
 def _drift_spread(problem: Problem, best: Solutions, resamples: Solutions, source: CellBootstrap) -> Estimate:
     value = problem.scale.drift_spread(best).item()
-    if source.resampling.cells < _FEWEST_CELLS:
+    if source.resampling.cells < FEWEST_CELLS_OF_A_GROUP:
         return Estimate(value, reason=_TOO_FEW)
     return resolved_by_width(
         "drift_spread", estimate(value, [problem.scale.drift_spread(resamples)], [source], False)
@@ -131,7 +127,7 @@ def _with_known_shape(pooled: Maximum) -> Model:
         pooled.model - POSITION_ERROR,
         known_error=float(solution.size(POSITION_ERROR)[0]),
         known_transient=transient,
-        P_range=(max(P / _FARTHEST_P, _ABOVE_THE_TRANSIENT * (transient or 0)), P * _FARTHEST_P),
+        P_range=(max(P / FARTHEST_P, ABOVE_THE_TRANSIENT * (transient or 0)), P * FARTHEST_P),
     )
 
 
@@ -167,7 +163,7 @@ def _curves_of(curves: CellCurves, chosen: np.ndarray) -> CellCurves:
 def _with_intervals(
     problem: Problem, best: Solutions, resamples: Solutions, source: CellBootstrap
 ) -> Estimates:
-    if source.resampling.cells < _FEWEST_CELLS:
+    if source.resampling.cells < FEWEST_CELLS_OF_A_GROUP:
         values = problem.scale.quantities(best)
         return {name: Estimate(values[name].item(), reason=_TOO_FEW) for name in SHARED_FIT_NAMES}
     resampled = with_unseen_fast_cells(estimates(problem.scale, best, [resamples], [source]), [source])

@@ -8,8 +8,7 @@ from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks, require_tracks
 from ..core.units import in_units
 from ..curves.lags import whole_frames
-
-FEWEST_LAGS = 4
+from .thresholds import FEWEST_LAGS
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..fitting.uncertainty.bootstrap import FEWEST_CELLS
+from ..fitting.thresholds import FEWEST_CELLS
 from . import axis
 from .evidence import Evidence
-from .motion import SHORTEST_P
-
-_WEAKEST_ATTENUATION = 0.3
-_FASTEST_TURNING = 0.25
+from .thresholds import FASTEST_TURNING, SHORTEST_P, WEAKEST_ATTENUATION
 
 
 @dataclass(frozen=True)
@@ -34,7 +31,7 @@ def _enough_cells(evidence: Evidence) -> bool:
 def _axis_is_remembered(evidence: Evidence) -> bool:
     turning = evidence.turning
     return turning is not None and not (
-        turning.attenuation[0] < _WEAKEST_ATTENUATION or turning.k[0] > _FASTEST_TURNING
+        turning.attenuation[0] < WEAKEST_ATTENUATION or turning.k[0] > FASTEST_TURNING
     )
 
 

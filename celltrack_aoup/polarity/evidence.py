@@ -11,9 +11,10 @@ from ..curves.cell_curves import cell_curves
 from ..curves.sums import ahead
 from ..fitting.fit import Fitted
 from ..fitting.problem import Problem
-from ..fitting.uncertainty.bootstrap import FEWEST_CELLS, resample
+from ..fitting.thresholds import FEWEST_CELLS
+from ..fitting.uncertainty.bootstrap import resample
 from . import axis
-from .motion import SMOOTH_TIMES, Motion, Split
+from .motion import Motion, Split
 from .outline import Outline
 from .self_checks import Checker
 from .step_covariance import (
@@ -23,14 +24,15 @@ from .step_covariance import (
     about_the_drift,
     of_changes,
 )
+from .thresholds import (
+    FEWEST_LAGS_OF_THE_TEST,
+    MOST_LAGS,
+    SHORTEST_MEMORY,
+    SMOOTH_TIMES,
+    TELLING_ALIGNMENT,
+    USUAL_LAGS,
+)
 
-_MOST_LAGS = 64
-_USUAL_LAGS = 18
-# Jitter, diffusion, three persistent motions and wobble are six terms.
-_FEWEST_LAGS = 7
-# A shorter memory is jitter, which every fit allows for.
-_SHORTEST_MEMORY = 0.5
-_LEAST_ALIGNMENT = 0.25
 _OTHER_AXIS = {"long": "short", "short": "long"}
 
 
@@ -78,7 +80,7 @@ class Evidence:
         if self.has_two_points or not self.wobble:
             return []
         halved = [self.wobble / 2**n for n in range(10, 0, -1)]
-        return [*(memory for memory in halved if memory >= _SHORTEST_MEMORY), self.wobble]
+        return [*(memory for memory in halved if memory >= SHORTEST_MEMORY), self.wobble]
 
     @cached_property
     def squared_distance(self) -> Split | None:
@@ -115,7 +117,7 @@ class Evidence:
         """The best-fitting P, resolved or not. Far beyond the lags that are used, its value does not matter."""
         curve = self.fitted.fit.curve
         assert curve is not None
-        return min(curve.P / self.tracks.frame_interval, 4.0 * _MOST_LAGS)
+        return min(curve.P / self.tracks.frame_interval, 4.0 * MOST_LAGS)
 
     def _changes(self, values: np.ndarray) -> np.ndarray:
         """Per spot, the change of a complex value by the next frame."""
@@ -131,7 +133,7 @@ class Evidence:
 
     def _covariance(self, steps: np.ndarray) -> StepCovariance:
         assert self.turning is not None
-        longest = int(min(max(3 * self.P, _USUAL_LAGS), _MOST_LAGS))
+        longest = int(min(max(3 * self.P, USUAL_LAGS), MOST_LAGS))
         about = about_an_outer_axis if self._delay else about_the_axis
         return about(
             self.tracks, steps, self.polarization.angle, self.turning.k, longest, self.checker.resampling
@@ -174,7 +176,7 @@ class Evidence:
 
     @property
     def has_enough_lags(self) -> bool:
-        return self.tested.covariance.longest_lag >= _FEWEST_LAGS
+        return self.tested.covariance.longest_lag >= FEWEST_LAGS_OF_THE_TEST
 
     @cached_property
     def misfit(self) -> tuple[float, bool]:
@@ -189,7 +191,7 @@ class Evidence:
             return None
         lags = self.tested.covariance.longest_lag
         changes = of_changes(self.tracks, self._changes(lengths @ [1, 1j]) / 2, lags, self.checker.resampling)
-        is_usable = changes.total[0, 0] and changes.longest_lag >= _FEWEST_LAGS
+        is_usable = changes.total[0, 0] and changes.longest_lag >= FEWEST_LAGS_OF_THE_TEST
         return Outline(changes, self.tested.times) if is_usable else None
 
     @cached_property
@@ -204,7 +206,7 @@ class Evidence:
         if agreement is None:
             return 0
         kept, along = agreement
-        telling = self.checker.sign(kept) > 0 and abs(along[0]) > _LEAST_ALIGNMENT * kept[0]
+        telling = self.checker.sign(kept) > 0 and abs(along[0]) > TELLING_ALIGNMENT * kept[0]
         return self.checker.sign(along) if telling else 0
 
     @property

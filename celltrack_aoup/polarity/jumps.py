@@ -8,9 +8,7 @@ from ..core.messages import Notice
 from ..core.refilming import cut_before
 from ..core.tracks import Tracks, keep_spots
 from ..quality.steps import Steps
-
-# Jumps that hold a smaller share of the squared steps cannot move the fit of P by much.
-_SHARE_THAT_SPOILS_THE_FIT = 0.05
+from .thresholds import SHARE_THAT_SPOILS_THE_FIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +24,7 @@ def cut_at_jumps(tracks: Tracks) -> Cut:
     """These tracks in the plane without their jumps, and the warning that counts those."""
     steps = Steps(tracks)
     jumps = steps.jumps()
-    spoils_the_fit = np.sum(steps.length[jumps] ** 2) > _SHARE_THAT_SPOILS_THE_FIT * np.sum(steps.length**2)
+    spoils_the_fit = np.sum(steps.length[jumps] ** 2) > SHARE_THAT_SPOILS_THE_FIT * np.sum(steps.length**2)
     if tracks.polarization and tracks.polarization.has_own_axis:
         second = tracks.position + np.asarray(tracks.polarization.to_second_point)
         known = np.isfinite(second[:, 0])

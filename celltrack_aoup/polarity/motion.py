@@ -14,19 +14,15 @@ from .axis import Turning
 from .self_checks import Checker
 from .separation import Parts, Separator
 from .step_covariance import StepCovariance
-
-SHORTEST_P = 1.5
-"""A persistent motion that is forgotten faster looks like diffusion."""
-# Wobble can be told from a persistent motion only if that lasts this many times longer.
-_SEPARATION = 1.5
-# The memory of the wobble that is kept out of the persistent motion: the default of --wobble.
-_USUAL_MEMORY = 2.0
-SMOOTH_TIMES = (1.0, 2.0)
-"""Motion that is smooth over a few frames shows at one of these times."""
-# Dividing by a weaker alignment would only multiply noise.
-_LEAST_ALIGNMENT = 0.05
-# A sideways step that is tied to the turn is shrunk by a further 1.5 k; see docs/derivations.md.
-_COUPLED_SHRINKING = 1.5
+from .thresholds import (
+    COUPLED_SHRINKING,
+    LEAST_ALIGNMENT,
+    SEPARATION_FROM_WOBBLE,
+    SHORTEST_P,
+    SMOOTH_TIMES,
+    SPACING_OF_TIMES,
+    USUAL_MEMORY,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +67,9 @@ class Motion:
     def _smooth_times(self) -> list[float]:
         """The time of a further, faster persistent motion, if the motion across the axis clearly has one."""
         fastest = persistent_times(self._main_time)[0]
-        fits = {time: self._fit_across(time) for time in SMOOTH_TIMES if _SEPARATION * time <= fastest}
+        fits = {
+            time: self._fit_across(time) for time in SMOOTH_TIMES if SEPARATION_FROM_WOBBLE * time <= fastest
+        }
         whiten = self._across[1].whiten
         misses = {
             time: np.linalg.norm(whiten @ fit.residuals[0])
@@ -96,7 +94,7 @@ class Motion:
 
     @staticmethod
     def _persistent(separator: Separator, curves: np.ndarray, P: float) -> np.ndarray:
-        return separator.parts(curves, [P], [_USUAL_MEMORY] if P > 2 * _USUAL_MEMORY else []).persistent
+        return separator.parts(curves, [P], [USUAL_MEMORY] if P > 2 * USUAL_MEMORY else []).persistent
 
     @cached_property
     def _alignment(self) -> np.ndarray:
@@ -105,7 +103,7 @@ class Motion:
             self._persistent(self.separator, curves, self._main_time)
             for curves in (self.covariance.total, self.covariance.difference)
         )
-        return np.clip(difference / np.maximum(total, 1e-300), _LEAST_ALIGNMENT, 1)
+        return np.clip(difference / np.maximum(total, 1e-300), LEAST_ALIGNMENT, 1)
 
     @cached_property
     def _attenuation(self) -> Split:
@@ -118,7 +116,7 @@ class Motion:
         k = self.turning.k
         by_angle = self.turning.attenuation * exprel(-4 * k) * np.exp(-4 * k * self.delay)
         by_travel = self._alignment * np.exp(-k)
-        coupled = np.exp(-_COUPLED_SHRINKING * k)
+        coupled = np.exp(-COUPLED_SHRINKING * k)
         return Split(
             along=np.array([by_angle, by_angle, by_travel]),
             across=np.array([by_angle * coupled, by_angle, by_travel * coupled]),
@@ -154,14 +152,14 @@ class Motion:
         over where it clearly shows more wobble, as in Hausman's test. Smooth motion could mask any amount.
         """
         unknown = np.full_like(self.apparent.along, np.inf)
-        if _SEPARATION * memory > self._main_time or self._smooth_times or self.has_second_motion:
+        if SEPARATION_FROM_WOBBLE * memory > self._main_time or self._smooth_times or self.has_second_motion:
             return Split(unknown, unknown)
         mistaken = self.separator.mistaken_for_diffusion(memory, self.times)
         shrunk = self._attenuation.along
         alignment = self._alignment[0]
         across = mistaken * self._fit_across(memory).wobble * (1 + alignment) / (shrunk + alignment)
         across = at_least_zero(across)
-        if _SEPARATION * memory > self.times[0]:
+        if SEPARATION_FROM_WOBBLE * memory > self.times[0]:
             return Split(unknown, across)
         difference = self.separator.parts(self.covariance.difference, self.times, [memory]).wobble
         more_along = mistaken * difference / shrunk
@@ -210,7 +208,7 @@ def at_least_zero(amounts: np.ndarray) -> np.ndarray:
 
 def persistent_times(P: float) -> list[float]:
     """Three times, whose sum of any signs imitates cells that differ in P, a forward bias and what is left of a drift."""
-    return [P / 2.5, P, 2.5 * P]
+    return [P / SPACING_OF_TIMES, P, SPACING_OF_TIMES * P]
 
 
 def _msd(covariance: np.ndarray) -> np.ndarray:

@@ -13,12 +13,7 @@ from .evidence import Evidence
 from .motion import Split, at_least_zero
 from .result import Reading
 from .self_checks import Checker
-
-# One end of a cell can do more than its share of a change in size, so the centroid gets twice the usual variance.
-_SHAPE_MARGIN = 2.0
-# Changes in size that could imitate less than this share of the motion lend it no memory, as with a rod that grows.
-# The centroid would have to move four times as far as they suggest.
-NEGLIGIBLE_SHARE = 1 / 16
+from .thresholds import NEGLIGIBLE_SHARE, SHAPE_MARGIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +96,7 @@ def _shape(evidence: Evidence) -> list[_Allowance]:
     memories = [0.0]
     for direction in ("along", "across"):
         own = getattr(imitated, direction)
-        amounts[direction] = _SHAPE_MARGIN * np.maximum(own, 0)
+        amounts[direction] = SHAPE_MARGIN * np.maximum(own, 0)
         seen = getattr(evidence.tested.apparent, direction)[0, 0]
         if evidence.checker.sign(own) > 0 and own[0] > NEGLIGIBLE_SHARE * seen:
             memories.append(float(getattr(outline.memory, direction)[0]))

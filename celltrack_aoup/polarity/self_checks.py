@@ -12,9 +12,8 @@ from ..fitting.uncertainty.bootstrap import Resampling
 from .axis import Turning, spot_mean, step_directions
 from .axis import turning as turning_of
 from .result import Check
+from .thresholds import SELF_CHECK_LEVEL
 
-# Three checks are made at once, so each fails only beyond its 99% interval.
-_LEVEL = 0.99
 # Beyond this standard deviation of one frame's turn, in radians, turns are mistaken for their complement.
 _LARGEST_TURN = {"axis": 0.6, "vector": 1.2}
 
@@ -45,7 +44,7 @@ class Checker:
         )
 
     def sign(self, draws: np.ndarray) -> int:
-        low, high = self.resampling.limits(draws[1:], _LEVEL)
+        low, high = self.resampling.limits(draws[1:], SELF_CHECK_LEVEL)
         return (low > 0) - (high < 0)
 
     def forward_speed(self) -> tuple[Estimate, Check]:

@@ -8,10 +8,9 @@ from scipy.optimize import nnls
 
 from .. import theory
 from ..fitting.least_squares.weighted_msd import whitener
+from .thresholds import NOISE_FLOOR
 
 _FREQUENCIES = (np.arange(512) + 0.5) * np.pi / 512
-# No frequency is trusted to be quieter than this share of a step's variance.
-_NOISE_FLOOR = 1e-3
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Separator:
         changes = np.vstack([np.diff(np.eye(len(covariance)), axis=0), np.eye(1, len(covariance)) / 10])
         level = max(abs(covariance[0]), 1e-300)
         amounts = nnls(changes @ self._matrix(shapes), changes @ covariance / level, maxiter=1000)[0]
-        spectrum = amounts @ np.array([shape.spectrum() for shape in shapes]) + _NOISE_FLOOR
+        spectrum = amounts @ np.array([shape.spectrum() for shape in shapes]) + NOISE_FLOOR
         waves = np.cos(np.outer(np.arange(len(covariance)), _FREQUENCIES))
         self.whiten = whitener((waves * spectrum**2) @ waves.T)
 

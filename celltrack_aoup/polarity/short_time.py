@@ -2,10 +2,9 @@
 
 from ..core.estimate import Estimate
 from .result import Reading, ShortTime
+from .thresholds import LARGEST_ALIKE
 from .verdict import SMOOTH, as_diffusion, direction_of, side
 
-# "Alike" excludes a ratio of two to one, at which the difference is a third of the sum.
-_LARGEST_ALIKE = 1 / 3
 _FINDINGS = {
     "along": "more along the {axis} than across it",
     "across": "more across the {axis} than along it",
@@ -48,7 +47,7 @@ def _direction(reading: Reading) -> str:
         return "across" if stronger > 0 else "along"
     total = (reading.D_parallel.value or 0) + (reading.D_perpendicular.value or 0)
     largest = max(abs(reading.excess.low or 0), abs(reading.excess.high or 0))
-    return "alike" if largest < _LARGEST_ALIKE * total else "unclear"
+    return "alike" if largest < LARGEST_ALIKE * total else "unclear"
 
 
 def _why_unclear(reading: Reading) -> str:

@@ -14,9 +14,7 @@ from ..core.tracks import Tracks
 from ..curves.kernels import later_spot
 from ..curves.sums import ahead
 from ..fitting.uncertainty.bootstrap import Resampling
-
-# A lag is used while it has this share of the pairs that the first has.
-_FEWEST_PAIRS = 0.25
+from .thresholds import FEWEST_PAIRS
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +109,7 @@ def _covariance(tracks: Tracks, steps: _Steps, longest: int, resampling: Resampl
     _add_pairs(tracks.track_of_spot[used], tracks.frame[used], group[used], chosen, sums)
     pooled = sums.sum(axis=1, keepdims=True)
     pairs = pooled[0, 0]
-    lags = max(int(np.cumprod(pairs > _FEWEST_PAIRS * pairs[1]).sum()), 1)
+    lags = max(int(np.cumprod(pairs > FEWEST_PAIRS * pairs[1]).sum()), 1)
     drawn = resampling.weights @ sums
     counts, *totals = np.concatenate([pooled, np.where(drawn[0] > 0, drawn, pooled)], axis=1)[..., :lags]
     total, difference = (total / np.maximum(counts, 1e-300) for total in totals)

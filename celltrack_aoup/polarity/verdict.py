@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 from ..core.estimate import Estimate
 from .result import Check, Reading
+from .thresholds import MARGIN
 
-MARGIN = 1.3
-"""A finding needs this many times the half-width of the 95% interval, which is about the 99% interval."""
 SMOOTH = (
     "The cells speed up and slow down smoothly over a few frames, which hides any jiggling. Faster frames "
     "could reveal some."

@@ -2,8 +2,8 @@
 
 from ..core.estimate import duration, number
 from ..core.tracks import Units
-from .readings import NEGLIGIBLE_SHARE
 from .result import Anisotropy, ShortTime
+from .thresholds import NEGLIGIBLE_SHARE
 from .verdict import wobble_of
 
 

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .steps import Steps
-
-_MARGIN_IN_STEPS = 2.5
-_WIDEST_MARGIN = 0.08
-_FEWEST_LOST = 6
+from .thresholds import FEWEST_LOST, MARGIN_IN_STEPS, WIDEST_MARGIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +32,13 @@ def field_that_loses_cells(steps: Steps) -> Field | None:
     for movie, cells, spots in steps.movies():
         for axis, values in enumerate(tracks.position[spots].T[:2]):
             size[movie, axis] = max(np.ptp(values), usual_step)
-            margin = min(_MARGIN_IN_STEPS * usual_step, _WIDEST_MARGIN * size[movie, axis])
+            margin = min(MARGIN_IN_STEPS * usual_step, WIDEST_MARGIN * size[movie, axis])
             near[spots] |= (values < values.min() + margin) | (values > values.max() - margin)
         frame = tracks.frame[spots]
         early[spots] = frame < frame.max() - 2
         late[spots] = frame > frame.min() + 2
         chance += near[spots].mean() * np.count_nonzero(early[tracks.offsets[1:][cells] - 1])
     left = (near & early)[tracks.offsets[1:] - 1]
-    if left.sum() < max(_FEWEST_LOST, 1.5 * chance, chance + 3 * np.sqrt(chance)):
+    if left.sum() < max(FEWEST_LOST, 1.5 * chance, chance + 3 * np.sqrt(chance)):
         return None
     return Field(size, near, left, (near & late)[tracks.offsets[:-1]])

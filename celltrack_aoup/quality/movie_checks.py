@@ -11,15 +11,12 @@ from ..curves.sums import distances
 from .curation import shortest_ids
 from .field import field_that_loses_cells
 from .steps import Steps
+from .thresholds import ALARM_LEVEL, FEWEST_TRACKS, SMALLEST_CHANGE_OF_SPEED
 
-ALARM_LEVEL = 0.002
-"""The p-value below which any check on the tracks warns."""
-_FEWEST_TRACKS = 8
 _FEWEST_TURNING = 5
 _MOST_NAMED = 3
 # In frames. Over the longest, a persistent step outweighs a jitter of four times its size in one frame.
 _STRIDES = np.array([1, 2, 4, 8, 16])
-_SMALLEST_CHANGE = 1.15
 
 
 def drift(steps: Steps) -> str | None:
@@ -38,7 +35,7 @@ def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
     """Hotelling's test of the mean velocity between cells, and a size that matters."""
     net = net[spans > 0, :2]
     spans = spans[spans > 0]
-    if (n := len(net)) < _FEWEST_TRACKS:
+    if (n := len(net)) < FEWEST_TRACKS:
         return False
     expected = np.outer(spans, net.sum(axis=0) / spans.sum())
     scatter = (net - expected).T @ (net - expected) + 1e-12 * np.sum(net**2) * np.eye(2)
@@ -125,7 +122,9 @@ def speed_changes(steps: Steps) -> str | None:
     chance = np.linalg.norm(influence, axis=0) * stdtrit(
         np.maximum(fewest - 1, 1), 1 - ALARM_LEVEL / 2 / len(_STRIDES)
     )
-    clear = (fewest >= _FEWEST_TRACKS) & (np.abs(change) >= np.maximum(np.log(_SMALLEST_CHANGE), chance))
+    clear = (fewest >= FEWEST_TRACKS) & (
+        np.abs(change) >= np.maximum(np.log(SMALLEST_CHANGE_OF_SPEED), chance)
+    )
     if not clear.any():
         return None
     largest = np.argmax(np.abs(change) * clear)

@@ -7,9 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.tracks import Tracks, gaps
-
-_JUMP_FACTOR = 7.0
-_FEWEST_SPOTS_TO_JUDGE = 20
+from .thresholds import FEWEST_SPOTS_TO_JUDGE, JUMP_FACTOR
 
 
 class Steps:
@@ -53,7 +51,7 @@ class Steps:
         others = (np.repeat(total, self.tracks.counts) - speed) / np.repeat(
             np.maximum(moves - 1, 1), self.tracks.counts
         )
-        return speed > _JUMP_FACTOR * np.maximum(others, total.sum() / max(moves.sum(), 1))
+        return speed > JUMP_FACTOR * np.maximum(others, total.sum() / max(moves.sum(), 1))
 
     def immobile(self) -> np.ndarray:
         """The tracks that stray no farther than position error would, and far less than the others."""
@@ -63,7 +61,7 @@ class Steps:
         )
         extent = self.per_track(np.einsum("ij,ij->i", offset, offset)) / counts
         extent -= ((self.per_track(offset) / counts[:, None]) ** 2).sum(axis=1)
-        judged = counts >= _FEWEST_SPOTS_TO_JUDGE
+        judged = counts >= FEWEST_SPOTS_TO_JUDGE
         if not judged.any():
             return judged
         jitter = self.per_track(self.length**2) / np.maximum(counts - 1, 1)

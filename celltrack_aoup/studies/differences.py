@@ -12,11 +12,8 @@ import numpy as np
 from ..core.significance import Mean, welch_difference
 from .linear_models import LinearFit, indicators, least_squares, mixed_model, residual_freedom
 from .moderation import moderated
+from .thresholds import LEAST_FREEDOM
 from .values import Repeat
-
-# With one degree of freedom, an effect must be 12.7 standard errors to count; with two, 4.3. So a variance that
-# rests on one is not used where there is a choice: neither that within days, nor that of a condition's two repeats.
-_LEAST_FREEDOM = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +50,10 @@ class Layout:
             if self._days_are_blocks and {repeat.day for repeat in treated} == set(partners)
             else 0
         )
-        if (pairs > _LEAST_FREEDOM and not is_screen) or (pairs > 1 and not self._has_blocks):
+        if (pairs > LEAST_FREEDOM and not is_screen) or (pairs > 1 and not self._has_blocks):
             changes = self._rows(treated) - self._rows([partners[repeat.day] for repeat in treated])
             return Difference(Mean.of(changes), "paired")
-        has_own_scatter = min(len(treated), len(control)) > _LEAST_FREEDOM and not is_screen
+        has_own_scatter = min(len(treated), len(control)) > LEAST_FREEDOM and not is_screen
         if not self._has_blocks and self._has_one_lab and has_own_scatter:
             return Difference(
                 welch_difference(Mean.of(self._rows(treated)), Mean.of(self._rows(control))), "welch"
@@ -124,7 +121,7 @@ class Layout:
     def _has_blocks(self) -> bool:
         """Whether the days of all conditions together leave enough freedom to compare within them."""
         within_days = residual_freedom(self._fixed, self._days)
-        return self._days_are_blocks and _LEAST_FREEDOM <= within_days < residual_freedom(self._fixed)
+        return self._days_are_blocks and LEAST_FREEDOM <= within_days < residual_freedom(self._fixed)
 
     @cached_property
     def _model(self) -> LinearFit:

@@ -17,10 +17,9 @@ from ..measures.pooled import DRIFT, pooled_measure
 from .contrasts import Evidence
 from .measured import Measured
 from .statistics import Contrast
+from .thresholds import MOST_OF_IT
 from .values import Repeat, Value
 
-# Where an artefact would give this share of an effect, what is left is not what was tested.
-_MOST_OF_IT = 0.5
 # Some motion is left in cells that only jitter, so that it has a logarithm.
 _LEAST_MOTION = 1e-3
 
@@ -140,4 +139,4 @@ def explanation(contrast: Contrast, motions: Mapping[Repeat, Motion], pairing: s
         if has_more_error(lower, higher):
             parts["unequal_jitter"] = same_walk(None)
     cause = max(parts, key=parts.__getitem__, default="")
-    return cause if whole > 0 and parts.get(cause, 0) >= _MOST_OF_IT * whole else ""
+    return cause if whole > 0 and parts.get(cause, 0) >= MOST_OF_IT * whole else ""

@@ -7,6 +7,7 @@ from ..core.prose import listed
 from ..core.triage import FOR_THE_RECORD, MOST_SHOWN
 from .headline import IN_THE_HEADLINE
 from .study import Study
+from .thresholds import WIDESPREAD
 
 # Faults of the tracking that are common in real movies, the gravest first.
 _IN_SHORT = {
@@ -33,8 +34,6 @@ _NAMES = {
 }
 # The headline says this itself.
 _SAID_ALREADY = (*IN_THE_HEADLINE, "one_replicate")
-# A fault in less than this share of a condition's movies is outweighed by the others, and shows as their scatter.
-_WIDESPREAD = 0.5
 
 
 def main_warnings(study: Study) -> list[Notice]:
@@ -85,4 +84,4 @@ def _widespread(study: Study) -> set[str]:
     counts = Counter(
         (code, movie["condition"]) for movie in movies for code in set(movie["warnings"].split())
     )
-    return {code for (code, condition), count in counts.items() if count >= _WIDESPREAD * sizes[condition]}
+    return {code for (code, condition), count in counts.items() if count >= WIDESPREAD * sizes[condition]}

@@ -8,12 +8,7 @@ from ..core.refilming import cut_into, every_nth_frame
 from ..core.tracks import Tracks
 from ..fitting.least_squares.weighted_msd import typical_span
 from ..results.analysis import Results
-
-# Designs count as alike within these factors.
-_ALIKE_INTERVALS = 1.1
-_ALIKE_DURATIONS = 1.5
-_MOST_THINNING_OF_THE_SLOWEST = 3
-_FEWEST_FRAMES = 8
+from .thresholds import ALIKE_DURATIONS, ALIKE_INTERVALS, FEWEST_FRAMES, MOST_THINNING_OF_THE_SLOWEST
 
 
 @dataclass(frozen=True)
@@ -45,16 +40,16 @@ def differ(one: list[Design], other: list[Design]) -> bool:
         np.log([(design.frame_interval, design.duration) for design in side]).mean(axis=0)
         for side in (one, other)
     ]
-    return bool((np.abs(means[0] - means[1]) > np.log([_ALIKE_INTERVALS, _ALIKE_DURATIONS])).any())
+    return bool((np.abs(means[0] - means[1]) > np.log([ALIKE_INTERVALS, ALIKE_DURATIONS])).any())
 
 
 def common_design(one: list[Design], other: list[Design]) -> Design | None:
     """The richest design that thinning and cutting alone can bring all movies to; None if there is none."""
     intervals = np.array([design.frame_interval for design in (*one, *other)])
     duration = float(min(np.median([design.duration for design in side]) for side in (one, other)))
-    for times in range(1, _MOST_THINNING_OF_THE_SLOWEST + 1):
+    for times in range(1, MOST_THINNING_OF_THE_SLOWEST + 1):
         interval = float(times * intervals.max())
         reached = np.rint(interval / intervals) * intervals
-        if reached.max() <= _ALIKE_INTERVALS * reached.min():
-            return Design(interval, duration) if duration >= _FEWEST_FRAMES * interval else None
+        if reached.max() <= ALIKE_INTERVALS * reached.min():
+            return Design(interval, duration) if duration >= FEWEST_FRAMES * interval else None
     return None

@@ -6,13 +6,14 @@ import numpy as np
 
 from ..core.messages import Notice
 from ..core.significance import fisher_combination
-from ..fitting.likelihood.term_selection import TERMS, UNDECIDED_BELOW, USED_BELOW
+from ..fitting.likelihood.term_selection import TERMS
 from ..fitting.result import Fit
+from ..fitting.thresholds import UNDECIDED_BELOW, USED_BELOW
 from .movie import Reduced
 from .replicates import grouped, options_of
+from .thresholds import SHARE_THAT_DEPARTS
 
 _DEPARTURES = {"cells_differ", "poor_fit"}
-_SHARE_THAT_DEPARTS = 0.25
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
     signs = _DEPARTURES | ({"lost_at_border", "drift"} if method == "curve" else set())
     departing = np.mean([any(map(results.warns, signs)) for _, results in done])
     doubted = "transient" in called_for or _combined_p("transient", fits) < UNDECIDED_BELOW
-    exact = not doubted and bool(departing < _SHARE_THAT_DEPARTS)
+    exact = not doubted and bool(departing < SHARE_THAT_DEPARTS)
     longest = _longest_transient(fits) if "transient" in terms else None
     return CommonModel(method, terms, longest, exact), _warnings(done, fits)
 

@@ -10,10 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
-# Three days per condition cannot show that all conditions scatter alike. A prior of at most this weight still
-# allows their standard deviations to differ by a third.
-_MOST_FREEDOM = 6.0
-_FEWEST_VARIANCES = 3
+from .thresholds import FEWEST_VARIANCES, MOST_PRIOR_FREEDOM
 
 
 def moderated(squares: np.ndarray, freedoms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -23,14 +20,14 @@ def moderated(squares: np.ndarray, freedoms: np.ndarray) -> tuple[np.ndarray, np
     """
     known = (freedoms > 1e-6) & (squares > 0)
     pooled = squares.sum() / freedoms.sum()
-    prior, prior_freedom = pooled, _MOST_FREEDOM
-    if known.sum() >= _FEWEST_VARIANCES:
+    prior, prior_freedom = pooled, MOST_PRIOR_FREEDOM
+    if known.sum() >= FEWEST_VARIANCES:
         halves = freedoms[known] / 2
         logs = np.log(squares[known] / freedoms[known]) - digamma(halves) + np.log(halves)
         excess = np.var(logs, ddof=1) - polygamma(1, halves).mean()
         prior = np.exp(logs.mean())
-        if excess > polygamma(1, _MOST_FREEDOM / 2):
-            half = brentq(lambda half: polygamma(1, half) - excess, 1e-6, _MOST_FREEDOM / 2)
+        if excess > polygamma(1, MOST_PRIOR_FREEDOM / 2):
+            half = brentq(lambda half: polygamma(1, half) - excess, 1e-6, MOST_PRIOR_FREEDOM / 2)
             prior, prior_freedom = np.exp(logs.mean() + digamma(half) - np.log(half)), 2 * half
     variances = (prior_freedom * prior + squares) / (prior_freedom + freedoms)
     return variances, np.minimum(prior_freedom + freedoms, freedoms.sum())

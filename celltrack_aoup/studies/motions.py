@@ -3,12 +3,11 @@
 from itertools import product
 
 from ..core.estimate import duration
-from ..fitting.model.terms import SEPARATION
 from ..fitting.result import Fit
+from ..fitting.thresholds import SEPARATION
+from .thresholds import SUBSTANTIAL
 
 OF_THE_NAMED_MOTION = ("D", "P", "S", "speed")
-# The faster motions of one fit can pass for another fit's walk only if they carry this share of its long-time diffusion.
-_SUBSTANTIAL = 0.25
 
 
 def unlike_motions(fits: dict[str, list[Fit]], frame_interval: float) -> str:
@@ -28,7 +27,7 @@ def unlike_motions(fits: dict[str, list[Fit]], frame_interval: float) -> str:
 def _is_the_faster_motion(single: Fit, double: Fit, frame_interval: float) -> bool:
     """Whether ``single`` has one motion only, which is more like the faster motion of ``double`` than like its slow one."""
     assert single.curve is not None and double.curve is not None
-    if single.transient_kind == "second_time_scale" or double.curve.D_fast < _SUBSTANTIAL * single.curve.D:
+    if single.transient_kind == "second_time_scale" or double.curve.D_fast < SUBSTANTIAL * single.curve.D:
         return False
     if double.curve.transient_size < 0:
         return double.curve.transient_time * double.curve.P > single.curve.P**2

@@ -14,9 +14,7 @@ from .questions import MOST_NAMED, some
 from .replicates import grouped
 from .statistics import label_of
 from .study import Study
-
-# In shares of the squared steps. It shifts a ratio of D by as much, which is about the scatter between good dishes.
-_UNEQUAL_LOSS = 0.05
+from .thresholds import UNEQUAL_LOSS
 
 
 def pair_warnings(pairs: list[Pair], matching: bool) -> list[Notice]:
@@ -103,7 +101,7 @@ def _unequal_losses(study: Study) -> str | None:
     }
     references = {name: study.reference_of(name) for name in shares if study.reference_of(name) in shares}
     unlike = [
-        name for name, other in references.items() if abs(shares[name][1] - shares[other][1]) >= _UNEQUAL_LOSS
+        name for name, other in references.items() if abs(shares[name][1] - shares[other][1]) >= UNEQUAL_LOSS
     ]
     if not unlike:
         return None

@@ -18,12 +18,12 @@ from scipy.special import ndtri, stdtrit
 from ..core.estimate import Estimate
 from ..polarity.result import Anisotropy, Reading, ShortTime
 from ..polarity.short_time import not_measured, short_time_of
-from ..polarity.verdict import MARGIN, Verdict, no_verdict, verdict_of
+from ..polarity.thresholds import MARGIN
+from ..polarity.verdict import Verdict, no_verdict, verdict_of
 from ..polarity.wording import assumptions
+from .thresholds import LEAST_FREEDOM_OF_A_VERDICT
 
 _Z = float(ndtri(0.975))
-# With fewer degrees of freedom, a chance difference between two dishes would undo all their cells.
-_LEAST_FREEDOM = 3
 _SAVED_WITHOUT = "These results were saved without what pooling needs. Analyze the tracks again."
 # Each estimate of a reading, and the plain one whose spread between replicates widens it.
 _QUANTITIES = {
@@ -140,7 +140,7 @@ def _mean(readings: Sequence[Reading], replicates: Sequence[Reading], margin: fl
     )
     weights = 1 / np.where(spans > 0, spans, max(spans.max(), 1.0)) ** 2
     weights /= weights.sum()
-    student = stdtrit(max(len(replicates) - 1, _LEAST_FREEDOM), 0.975) / margin
+    student = stdtrit(max(len(replicates) - 1, LEAST_FREEDOM_OF_A_VERDICT), 0.975) / margin
     estimates = {}
     for name, plain in _QUANTITIES.items():
         values, lows, highs = np.array([_ends(reading, name) for reading in readings]).T

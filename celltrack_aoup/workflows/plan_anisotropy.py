@@ -14,7 +14,7 @@ from ..core.tracks import Tracks
 from ..fitting.fit import Fitted
 from ..fitting.settings import Settings
 from ..polarity.anisotropy import anisotropy_with
-from ..polarity.verdict import MARGIN
+from ..polarity.thresholds import MARGIN
 
 # The error falls with the square root of the cells. That is trusted up to this factor from a simulated number.
 _TRUSTED_FACTOR = 2.0

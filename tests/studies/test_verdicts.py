@@ -4,6 +4,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from designs import LENGTH, REFERENCE, assert_recovers, reference
 
 import celltrack_aoup as ct
@@ -27,6 +28,11 @@ def test_small_movies_give_a_verdict_together_and_wobble_gives_none(tmp_path):
     study = ct.compare(tmp_path / "study", method="curve")
     assert study.anisotropy[0].reason_code == "wobble_could_explain"
     assert study.conditions[0]["excess_perpendicular_diffusion"].low < 0
+
+
+@pytest.fixture(scope="module")
+def tests():
+    return [ct.anisotropy(reference(seed=seed)) for seed in range(4)]
 
 
 def pooled(tests):

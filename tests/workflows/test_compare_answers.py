@@ -306,3 +306,17 @@ def test_cells_that_follow_a_cue_unequally_keep_their_P_and_speed():
     assert "drift_spread" in study.terms and treated(study, "drift_spread").sign == 1
     for name in ("P", "speed"):
         assert 0.8 < treated(study, name).value < 1.25
+
+
+@pytest.mark.parametrize(("faulty", "is_shown"), [(1, False), (2, True)])
+def test_a_fault_of_half_of_a_conditions_movies_stands_beside_the_answer(faulty, is_shown):
+    def with_debris(tracks):
+        is_still = tracks.track_of_spot < 5
+        return replace(
+            tracks,
+            position=np.where(is_still[:, None], 50.0 * tracks.track_of_spot[:, None], tracks.position),
+        )
+
+    movies = [(with_debris(dish(day)) if day < faulty else dish(day), "a", day) for day in range(3)]
+    shown = ct.compare(sheet(movies), method="curve").to_dict()["main_warnings"]
+    assert ("immobile_objects" in [notice["code"] for notice in shown]) == is_shown

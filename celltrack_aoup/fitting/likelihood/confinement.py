@@ -11,12 +11,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from ...quality.movie_checks import ALARM_LEVEL
+from ...quality.thresholds import ALARM_LEVEL
 from ..model.terms import PERSISTENT, Part
+from ..thresholds import SMALLEST_LOSS_TO_WALLS
 from .fisher_scoring import Maximum
-
-# A smaller loss changes P by less than its interval in all but the largest experiments.
-_SMALLEST_LOSS = 0.1
 
 
 def confinement(maximum: Maximum) -> float | None:
@@ -50,7 +48,7 @@ def confinement(maximum: Maximum) -> float | None:
     lags = np.array([lag])
     lacking = scores.sum() / information * trap.term.shape(lags, trap.time, shapes.exposure)[0]
     loss = float(lacking / (lacking + maximum.solution.msd(lags, shapes.exposure)[0, 0]))
-    return loss if loss >= _SMALLEST_LOSS else None
+    return loss if loss >= SMALLEST_LOSS_TO_WALLS else None
 
 
 def _beyond(change: np.ndarray, others: np.ndarray, information: np.ndarray) -> np.ndarray:

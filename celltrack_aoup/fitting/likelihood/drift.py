@@ -10,10 +10,9 @@ from ...core.estimate import Estimate
 from ...core.significance import Mean, fisher_combination, hotelling_p
 from ..model.scale import Scale
 from ..result import Drift
+from ..thresholds import FEWEST_CELLS_FOR_DRIFT
 from .fisher_scoring import Maximum
 
-# With fewer cells a movie's own scatter is no guide, and the model's stands in.
-_FEWEST_CELLS = 8
 _AT_ZERO = "The drift cannot be told from zero. More cells could reveal a small one."
 
 
@@ -44,7 +43,7 @@ def _remainders(maximum: Maximum) -> Iterator[_Remainder]:
         total = weight.sum(axis=0)
         velocity = score.sum(axis=0) / total
         by_model = np.diag(1 / total)
-        if len(weight) < _FEWEST_CELLS:
+        if len(weight) < FEWEST_CELLS_FOR_DRIFT:
             covariance = max(1.0, np.mean(np.sum(score**2, axis=0) / total)) * by_model
             freedom = np.inf
         else:

@@ -9,7 +9,8 @@ import numpy as np
 from ...core.tracks import Tracks
 from ..least_squares.grid_scan import scan
 from ..model.imitation import with_drift
-from ..model.terms import POSITION_ERROR, SEPARATION, Model, Part, Solutions
+from ..model.terms import POSITION_ERROR, Model, Part, Solutions
+from ..thresholds import SEPARATION
 from .expansion import Expansion
 from .shapes import Shapes
 from .steps import Likelihood

@@ -6,14 +6,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..model.terms import Solutions
-from ..uncertainty.resolvability import LARGE_MISS
+from ..thresholds import LARGE_MISS, TOLERATED_MISS, TOLERATED_OF_FILLED_IN
 from .completion import Completed
 from .fisher_scoring import Maximum
-
-# Lost pairs are filled in as for a Gaussian process, which cells are not. So a miss counts only beyond this
-# share of the MSD, plus a tenth of the share that was filled in.
-_TOLERATED = 0.005
-_TOLERATED_OF_FILLED_IN = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,7 +36,7 @@ def goodness_of_fit(
         return np.nan_to_num(np.log(fitted / np.maximum(msd, 1e-9)))
 
     miss = misses(data.curves.msd / likelihood.squared_length, maximum.solution)
-    excess = np.abs(miss) - _TOLERATED - _TOLERATED_OF_FILLED_IN * data.filled_in
+    excess = np.abs(miss) - TOLERATED_MISS - TOLERATED_OF_FILLED_IN * data.filled_in
     noise = misses(resampled_msd, refits)
     noise -= noise.mean(axis=0)
     error = np.maximum(noise.std(axis=0), 1e-3)

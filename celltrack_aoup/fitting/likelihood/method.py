@@ -10,6 +10,7 @@ from ...curves.cell_curves import cell_curves
 from ..model.terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
 from ..problem import Problem
 from ..result import Curve, Fit
+from ..thresholds import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, RULED_OUT, UNDECIDED_BELOW
 from ..uncertainty.intervals import (
     Estimates,
     Outcome,
@@ -19,12 +20,7 @@ from ..uncertainty.intervals import (
     with_persistent_cells,
     with_union_of_intervals,
 )
-from ..uncertainty.resolvability import (
-    FAST_DIFFUSION_LEVEL,
-    PERSISTENCE_LEVEL,
-    preferred_model,
-    resolved_by_width,
-)
+from ..uncertainty.resolvability import preferred_model, resolved_by_width
 from ..uncertainty.sources import CellBootstrap, bootstraps, cell_bootstrap
 from .completion import Completed, completed_curves
 from .confinement import confinement
@@ -35,9 +31,7 @@ from .score_tests import FIXED_SEED, Resamples, p_against, resamples_of
 from .shapes import Shapes
 from .spread_of_p import spread_of_P
 from .steps import Likelihood, trusted_spots
-from .term_selection import UNDECIDED_BELOW, choose_terms
-
-_RULED_OUT = 0.003
+from .term_selection import choose_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +161,7 @@ class LikelihoodFit:
             on_sample = sample.expand(start.parts, start.velocity)
             rough = maximize(sample, model, on_sample, chosen.drifting, ceiling=on_sample.value)
             p = p_against(self.problem, self._sample_source, rough, chosen.model, ())
-            if max(p, self._goodness(rough).p) < _RULED_OUT:
+            if max(p, self._goodness(rough).p) < RULED_OUT:
                 return _Simpler(rough, p)
         maximum = maximize(chosen.likelihood, model, start, chosen.drifting, ceiling=start.value)
         return _Simpler(maximum, p_against(self.problem, self.sources[0], maximum, chosen.model, levels))

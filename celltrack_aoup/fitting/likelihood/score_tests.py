@@ -19,13 +19,13 @@ from ...curves.cell_curves import CellCurves, cell_curves
 from ..model.imitation import imitate
 from ..model.terms import Model
 from ..problem import Problem
+from ..thresholds import SIMULATIONS
 from ..uncertainty.sources import Bootstrap, CellBootstrap, ParametricBootstrap
 from .fisher_scoring import Maximum
 from .steps import Likelihood
 
 FIXED_SEED = 0
 """The same cells always meet the same resamples and signs, so that no conclusion depends on the user's seed."""
-_SIMULATIONS = 400
 _SPOTS_PER_BATCH = 500_000
 # A test goes on to the next number of sign patterns while its p-value lies near a level that matters.
 _PATTERNS = (400, 4000)
@@ -70,8 +70,8 @@ def _simulate(problem: Problem, maximum: Maximum) -> Resamples:
     tracks = problem.tracks
     own = maximum.likelihood
     curve = problem.scale.curve(maximum.solution)
-    batches = min(_SIMULATIONS, 1 + _SIMULATIONS * tracks.spots // _SPOTS_PER_BATCH)
-    count = _SIMULATIONS // batches
+    batches = min(SIMULATIONS, 1 + SIMULATIONS * tracks.spots // _SPOTS_PER_BATCH)
+    count = SIMULATIONS // batches
     template = repeated(tracks, count)
     scores = []
     msd = []

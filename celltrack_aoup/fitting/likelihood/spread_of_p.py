@@ -7,18 +7,20 @@ from scipy.special import chdtri
 
 from ...core.estimate import Estimate
 from ..model.terms import DRIFT_SPREAD, PERSISTENT, SECOND_MOTION, WOBBLE, modified_furth
+from ..thresholds import (
+    BLOCKS_PER_TRACK,
+    FEWEST_CELLS,
+    FEWEST_STEPS_OF_A_CELL,
+    MANY_CELLS_FOR_THE_SPREAD,
+    MOST_SKIPPED_BLOCKS,
+    SHORTEST_P_OF_ONE_CELL,
+    SMALLEST_SPREAD_OF_P,
+    Z_OF_UNLIKE_CELLS,
+)
 from .expansion import Expansion
 from .fisher_scoring import Maximum, minimize
 
-_CLEAR = 2.3
-_SMALLEST_SPREAD = 0.2
-_SHORTEST_P = 0.5
-_BLOCKS = 12
-_MOST_SKIPPED = 4
-_MANY_CELLS = 150
 _TESTED_STEPS = 150_000
-_FEWEST_CELLS = 10
-_FEWEST_STEPS = 10
 _MOST_CELLS = 1000
 # In log P, from the pooled value: where a cell's own P and the population's median are tried.
 _OFFSETS = np.linspace(-5, 5, 51)
@@ -35,17 +37,17 @@ def spread_of_P(plain: Maximum, richest: Maximum) -> Estimate | None:
     """
     steps = plain.likelihood.steps_per_track
     typical = plain.likelihood.typical_steps
-    cells = np.flatnonzero(steps >= max(_FEWEST_STEPS, typical / 2))
-    measurable = _SHORTEST_P <= plain.solution.times["P"][0] <= typical / 2
-    if len(cells) < _FEWEST_CELLS or not measurable:
+    cells = np.flatnonzero(steps >= max(FEWEST_STEPS_OF_A_CELL, typical / 2))
+    measurable = SHORTEST_P_OF_ONE_CELL <= plain.solution.times["P"][0] <= typical / 2
+    if len(cells) < FEWEST_CELLS or not measurable:
         return None
-    block_length = int(max(typical // _BLOCKS, 2))
+    block_length = int(max(typical // BLOCKS_PER_TRACK, 2))
     in_half_of_P = int(np.ceil(plain.solution.times["P"][0] / 2 / block_length))
-    skipped = min(in_half_of_P, _MOST_SKIPPED) if len(cells) > _MANY_CELLS else 0
-    if _evidence_of_difference(richest, block_length, skipped) < _CLEAR:
+    skipped = min(in_half_of_P, MOST_SKIPPED_BLOCKS) if len(cells) > MANY_CELLS_FOR_THE_SPREAD else 0
+    if _evidence_of_difference(richest, block_length, skipped) < Z_OF_UNLIKE_CELLS:
         return None
     spread = _fitted_spread(plain, cells[:: 1 + len(cells) // _MOST_CELLS])
-    return spread if (spread.value or 0) >= _SMALLEST_SPREAD else None
+    return spread if (spread.value or 0) >= SMALLEST_SPREAD_OF_P else None
 
 
 def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -> float:
@@ -57,7 +59,7 @@ def _evidence_of_difference(maximum: Maximum, block_length: int, skipped: int) -
     """
     likelihood = maximum.likelihood
     moving = np.flatnonzero(likelihood.steps_per_track)
-    if (stride := min(len(likelihood.step) // _TESTED_STEPS, len(moving) // _MANY_CELLS)) > 1:
+    if (stride := min(len(likelihood.step) // _TESTED_STEPS, len(moving) // MANY_CELLS_FOR_THE_SPREAD)) > 1:
         likelihood = likelihood.of_tracks(moving[::stride])
     block, track = likelihood.blocks(block_length)
     expansion = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity, block)

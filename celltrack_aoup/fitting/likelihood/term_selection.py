@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model.terms import DRIFT_SPREAD, with_transient
 from ..problem import Problem
+from ..thresholds import UNDECIDED_BELOW, USED_BELOW
 from ..uncertainty.sources import Bootstrap
 from .drift import p_of_no_drift
 from .drift_spread import drift_spread_test
@@ -14,8 +15,6 @@ from .score_tests import p_against
 from .steps import Likelihood
 
 TERMS = ("drift", "transient", "drift_spread")
-USED_BELOW = 0.01
-UNDECIDED_BELOW = 0.05
 
 
 @dataclass(frozen=True, eq=False)

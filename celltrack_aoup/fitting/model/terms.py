@@ -10,8 +10,6 @@ import numpy as np
 from ... import theory
 
 SHORTEST_P = 0.05
-SEPARATION = 4.0
-"""A transient's time is at most P over this, or the two could not be told apart."""
 
 
 def longest_P(longest_lag: float) -> float:

@@ -13,9 +13,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
 from ...curves.cell_curves import CellCurves
+from ..thresholds import FEWEST_CELLS, RESAMPLES
 
-RESAMPLES = 2000
-FEWEST_CELLS = 10
 # More cells than this are dealt at random into this many groups, which are then resampled whole.
 _MOST_GROUPS = 400
 

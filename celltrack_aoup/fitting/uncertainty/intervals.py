@@ -9,6 +9,7 @@ from ...core.estimate import Estimate
 from ..model.scale import Scale
 from ..model.terms import Solutions
 from ..result import Curve, ModelComparison
+from ..thresholds import WIDEST_SPREAD_OF_P
 from .sources import Bootstrap, CellBootstrap
 
 Estimates = dict[str, Estimate]
@@ -17,8 +18,6 @@ _NEVER_ZERO = ("D", "P", "speed", "D_slow", "D_conventional", "length_scale")
 # The power of D that each quantity grows by, when cells are more persistent and when they are faster.
 WITH_PERSISTENCE = {"D": 1.0, "D_slow": 1.0, "D_conventional": 1.0, "length_scale": 0.5}
 _WITH_SPEED = {**WITH_PERSISTENCE, "D_fast": 1.0, "speed": 0.5}
-# The tail of a wider spread in P is more the log-normal's than the cells'.
-_WIDEST_SPREAD = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +86,7 @@ def with_unseen_fast_cells(quantities: Estimates, sources: Sequence[Bootstrap]) 
 
 def with_persistent_cells(quantities: Estimates, spread_of_P: float) -> Estimates:
     """Raise the upper limits by the ratio of the mean P to the median, which a single P misses."""
-    return _raised(quantities, float(np.exp(min(spread_of_P, _WIDEST_SPREAD) ** 2 / 2)), WITH_PERSISTENCE)
+    return _raised(quantities, float(np.exp(min(spread_of_P, WIDEST_SPREAD_OF_P) ** 2 / 2)), WITH_PERSISTENCE)
 
 
 def _raised(quantities: Estimates, factor: float, powers: dict[str, float]) -> Estimates:

@@ -9,21 +9,18 @@ from ...core.estimate import Estimate
 from ...core.tracks import Tracks, followed_spans
 from ..model.imitation import second_motion
 from ..result import Curve, ModelComparison
+from ..thresholds import (
+    FAST_DIFFUSION_LEVEL,
+    GROSS_MISS,
+    LARGE_MISS,
+    MISFIT_LEVEL,
+    MISFIT_SIZE,
+    PERSISTENCE_LEVEL,
+    TRACK_IN_PS,
+    WIDEST_RATIO,
+)
 from .intervals import WITH_PERSISTENCE
 
-# Persistence must be beyond reasonable doubt before D, P and S are quoted at all.
-PERSISTENCE_LEVEL = 0.01
-FAST_DIFFUSION_LEVEL = 0.025
-_MISFIT_LEVEL = 0.01
-_MISFIT_SIZE = 0.02
-# A curve that misses the MSD by more than this does not describe it, whatever a test says.
-LARGE_MISS = 0.2
-_GROSS_MISS = 0.75
-
-# An interval whose ends differ by more than this factor is not a measurement.
-_WIDEST_RATIO = 10.0
-# Tracks that last so many persistence times are long enough to show P.
-_TRACK_IN_PS = 10
 _NEED_P = ("D", "P", "S", "speed", "length_scale")
 
 NO_PERSISTENCE = (
@@ -78,7 +75,7 @@ def preferred_model(
 
 def is_misfit(goodness: float, deviation: float) -> bool:
     """Whether a miss is both beyond chance and large enough to matter. Many cells would show any miss."""
-    return bool(goodness < _MISFIT_LEVEL and deviation >= _MISFIT_SIZE)
+    return bool(goodness < MISFIT_LEVEL and deviation >= MISFIT_SIZE)
 
 
 def mark_resolved(
@@ -107,7 +104,7 @@ def mark_resolved(
             unresolve(("D", "P", "length_scale"), _SLOW, low=0.0)
             unresolve(("speed", "localization_error"), _SLOW, high=None)
     if (P.high or 0) > duration:
-        reason = _SHORT if _TRACK_IN_PS * (P.low or 0) > duration else _OPEN_ENDED
+        reason = _SHORT if TRACK_IN_PS * (P.low or 0) > duration else _OPEN_ENDED
         unresolve(("D", "P", "D_slow", "D_conventional", "length_scale"), reason, high=None)
         unresolve(("S",), reason, low=0.0)
         if _is_a_remainder(curve, frame_interval, duration):
@@ -138,7 +135,7 @@ def unless_contradicted(
     miss = models.largest_deviation["modified_furth"]
     if models.adequate:
         return quantities
-    if miss >= _GROSS_MISS:
+    if miss >= GROSS_MISS:
         return dict.fromkeys(quantities, Estimate(reason=_FAILS.format(miss=miss)))
     slow = quantities["D_slow"]
     implied = (slow.value or 0.0) * measured_over_fitted
@@ -179,6 +176,6 @@ def resolved_by_width(name: str, estimate: Estimate) -> Estimate:
     if not estimate.low:
         # If every resample sits at the bound, the model is strained and gives no upper limit.
         return replace(estimate, high=estimate.high or None, resolved=False, reason=_AT_ZERO.get(name, _WIDE))
-    if (estimate.high or 0) > _WIDEST_RATIO * estimate.low:
+    if (estimate.high or 0) > WIDEST_RATIO * estimate.low:
         return replace(estimate, resolved=False, reason=_WIDE)
     return estimate

@@ -10,9 +10,8 @@ from ...core.tracks import Tracks
 from ...curves.cell_curves import CellCurves, cell_curves
 from ..model.imitation import imitate
 from ..result import Curve
+from ..thresholds import SIMULATED_TAIL, SIMULATIONS, SKEWNESS_PER_SPREAD
 from .bootstrap import Resampling, resample
-
-_SIMULATIONS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,7 @@ class CellBootstrap:
             np.bincount(cell, per_lag[used, 0]) for per_lag in (self.curves.sums, self.curves.pairs)
         )
         squared_error = np.sum((sums / max(sums.sum(), 1e-300) - pairs / pairs.sum()) ** 2)
-        return float(np.exp(3 * (2 * 1.96**2 + 1) / 6 * squared_error))
+        return float(np.exp(SKEWNESS_PER_SPREAD * (2 * 1.96**2 + 1) / 6 * squared_error))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +55,14 @@ class ParametricBootstrap:
 
     def msd(self) -> np.ndarray:
         seeds = progress.steps(
-            seed_sequence(self.seed, 1).spawn(_SIMULATIONS), "Simulating repeats", _SIMULATIONS
+            seed_sequence(self.seed, 1).spawn(SIMULATIONS), "Simulating repeats", SIMULATIONS
         )
         resamples = (imitate(self.tracks, self.curve, self.exposure, seed) for seed in seeds)
         return np.array([cell_curves(resample, self.lags).msd for resample in resamples])
 
     def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
         """Percentiles. Few cells give biased fits, so a scale's limits also cover their mirror image in log."""
-        low, high = np.quantile(draws, [0.02, 0.98])
+        low, high = np.quantile(draws, [SIMULATED_TAIL, 1 - SIMULATED_TAIL])
         if positive and low > 0 and value > 0:
             return min(low, value**2 / high), max(high, value**2 / low)
         return low, high

@@ -97,7 +97,7 @@ def test_very_many_alike_cells_with_short_tracks_do_not_differ():
 def test_a_large_experiment_rules_out_the_simpler_models_as_the_full_climb_does(monkeypatch):
     tracks = reference(tracks=600)
     quick = ct.fit(tracks)
-    monkeypatch.setattr("celltrack_aoup.fitting.likelihood.method._RULED_OUT", 0)
+    monkeypatch.setattr("celltrack_aoup.fitting.likelihood.method.RULED_OUT", 0)
     full = ct.fit(tracks)
     assert (quick.D, quick.P, quick.S) == (full.D, full.P, full.S)
     assert quick.models.preferred == full.models.preferred
