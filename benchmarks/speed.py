@@ -1,7 +1,7 @@
 """Speed as a ratio to peers in the same run. Needs the dev extra.
 
 Usage: python benchmarks/speed.py [--huge]. Prints the table of docs/validation.md. --huge adds 10^7 spots,
-which needs 5 GB of disk. Peak memory is read on Linux.
+which needs 5 GB of disk.
 """
 
 import math
@@ -11,11 +11,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numba
 import numpy as np
+import psutil
 import pyarrow as pa
 import tidynamics
 import trackpy
@@ -30,6 +32,7 @@ import sys, pandas, trackpy
 names = {"TRACK_ID": "particle", "FRAME": "frame", "POSITION_X": "x", "POSITION_Y": "y"}
 trackpy.emsd(pandas.read_csv(sys.argv[1], skiprows=[1]).rename(columns=names), 1, 1)
 """
+PEER_OF_FOUR_COLUMNS = "import sys, pandas, trackpy; trackpy.emsd(pandas.read_csv(sys.argv[1]), 1, 1)"
 
 
 def seconds(call, repeats=1):
@@ -86,25 +89,60 @@ def write_spots(path, millions):
             )
 
 
-def analyze(path, **environment):
-    """The wall time and the peak memory of the command's own process. Its helper, which only reads, needs less."""
-    code = "import atexit; from celltrack_aoup.cli import main; atexit.register(lambda: print(open('/proc/self/status').read())); main()"
-    line = [
-        sys.executable,
-        "-c",
-        code,
-        "analyze",
-        path,
-        "--out",
-        path.with_suffix(""),
-        "--no-report",
-        "--controls",
-        "0",
-    ]
-    start = time.perf_counter()
-    output = subprocess.run(line, env=os.environ | environment, capture_output=True, check=True).stdout
-    peak = int(output.split(b"VmHWM:")[1].split()[0]) / 1e6 if b"VmHWM:" in output else math.nan
-    return time.perf_counter() - start, peak
+def write_four_columns(path):
+    """A million spots as trackpy would save them, with nothing else in the table."""
+    table = ct.simulate(MODEL, 5000, 200, 0.03).to_dataframe()
+    table[["particle", "frame", "x", "y"]].to_csv(path, index=False)
+
+
+def analyze_line(path):
+    options = ["--out", path.with_suffix(""), "--no-report", "--controls", "0"]
+    return [sys.executable, "-m", "celltrack_aoup", "analyze", path, *options]
+
+
+def wall_time(line, **environment):
+    return seconds(
+        lambda: subprocess.run(line, env=os.environ | environment, capture_output=True, check=True)
+    )
+
+
+def peak_memory(line):
+    """In GB: the largest sum of the resident memory of the command and all its processes, looked at every 10 ms."""
+    peak = 0
+    with psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as command:
+        while command.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                processes = [command, *command.children(recursive=True)]
+                peak = max(peak, sum(process.memory_info().rss for process in processes))
+            time.sleep(0.01)
+    return peak / 1e9
+
+
+def a_million_spots(folder):
+    """The rows of the command on large tables, and its memory."""
+    wide, narrow = folder / "spots.csv", folder / "linked.csv"
+    write_spots(wide, 1)
+    write_four_columns(narrow)
+    cache = {"NUMBA_CACHE_DIR": str(folder)}
+    first = wall_time(analyze_line(wide), **cache)
+    later = {}
+    for path, peer_code, columns in ((wide, PEER, 30), (narrow, PEER_OF_FOUR_COLUMNS, 4)):
+        peer = wall_time([sys.executable, "-c", peer_code, path])
+        later[path] = min(wall_time(analyze_line(path), **cache) for _ in range(3))
+        work = f"`analyze --no-report --controls 0`, 10^6 spots in {columns} columns; `read_csv` and `emsd`"
+        row(work, later[path], peer)
+    print(
+        f"\nThe very first run, which compiles, takes {first / later[wide]:.1f} times as long as a later one."
+    )
+    print(
+        f"10^6 spots peak at {peak_memory(analyze_line(wide)):.2f} GB, and at {peak_memory(analyze_line(narrow)):.2f} GB in 4 columns."
+    )
+    if "--huge" in sys.argv:
+        write_spots(wide, 10)
+        huge = wall_time(analyze_line(wide), **cache)
+        print(
+            f"10^7 spots take {huge / later[wide]:.1f} times as long, and peak at {peak_memory(analyze_line(wide)):.2f} GB."
+        )
 
 
 def whole_commands(folder):
@@ -150,20 +188,7 @@ def main():
     row("100 cells × 10^6 steps; a plain compiled loop", ours, seconds(lambda: plain_loop(100, 10**6)))
 
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "spots.csv"
-        write_spots(path, 1)
-        peer = seconds(
-            lambda: subprocess.run([sys.executable, "-c", PEER, path], check=True, capture_output=True)
-        )
-        cold, _ = analyze(path, NUMBA_CACHE_DIR=folder)
-        warm, memory = min(analyze(path, NUMBA_CACHE_DIR=folder) for _ in range(3))
-        row("`analyze --no-report --controls 0`, 10^6 spots; `read_csv` and `emsd`", warm, peer)
-        row("The same on the very first run, which compiles", cold, peer)
-        print(f"\n10^6 spots peak at {memory:.2f} GB.")
-        if "--huge" in sys.argv:
-            write_spots(path, 10)
-            huge, memory = analyze(path, NUMBA_CACHE_DIR=folder)
-            print(f"10^7 spots take {huge / warm:.1f} times as long, and peak at {memory:.2f} GB.")
+        a_million_spots(Path(folder))
         whole_commands(Path(folder))
 
 
