@@ -31,6 +31,15 @@ SETTINGS = {
     # Pygments does not know the blocks that hold a command's output.
     "suppress_warnings": ["misc.highlighting_failure"],
 }
+# Napoleon would take all before the first colon of an attribute's docstring for its type.
+SETUP = """
+def without_colon(app, what, name, member, options, lines):
+    if lines and what in ("attribute", "property", "data"):
+        lines[0] = lines[0].replace(": ", " – ")
+
+def setup(app):
+    app.connect("autodoc-process-docstring", without_colon, priority=400)
+"""
 FIGURE = re.compile(
     r'<img src="data:image/png;base64,([^"]+)"[^>]*><figcaption><b>(.*?)\.</b>(.*?)</figcaption>', re.S
 )
@@ -95,7 +104,7 @@ def build(site: Path) -> int:
             text = page.read_text("utf-8").replace("../README.md", "../index.md")
             (source / page.relative_to(ROOT)).write_text(text, "utf-8")
         made = {
-            "conf.py": "\n".join(f"{name} = {value!r}" for name, value in SETTINGS.items()),
+            "conf.py": "\n".join(f"{name} = {value!r}" for name, value in SETTINGS.items()) + SETUP,
             "index.md": front_page(),
             "api.rst": api_page(),
             "gallery.md": gallery_page(source),

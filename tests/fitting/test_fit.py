@@ -15,7 +15,7 @@ from celltrack_aoup.fitting.model.terms import FAST_DIFFUSION, PERSISTENT, Solut
 from celltrack_aoup.fitting.problem import Problem, curves_to_fit
 from celltrack_aoup.fitting.result import Curve
 from celltrack_aoup.fitting.settings import settings_for
-from celltrack_aoup.fitting.uncertainty.resolvability import judged
+from celltrack_aoup.fitting.uncertainty.resolvability import mark_resolved
 
 METHODS = ["curve", "likelihood"]
 
@@ -176,7 +176,7 @@ def test_a_P_that_is_open_on_both_sides_leaves_no_speed_and_no_limit_on_S():
         ct.Estimate(0.2, 0.1, 0.4, True),
     )
     found |= {"P": ct.Estimate(5, 0.01, 900, True), "localization_error": ct.Estimate(0.2, 0.1, 0.4, True)}
-    result = judged(
+    result = mark_resolved(
         found, Curve(0.2, 5, 0.05, 0.2), reference(frames=21, frame_interval=1), fast_diffusion=True
     )
     assert [result[name].describe() for name in ("D", "P", "S")] == ["not resolved"] * 3

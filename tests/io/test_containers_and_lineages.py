@@ -11,6 +11,7 @@ from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
 from celltrack_aoup.io.formats.registry import FORMATS, Format, register
+from celltrack_aoup.io.table.headings import DIALECTS, Dialect
 
 TABLE = reference(tracks=3, frames=12, missing=0.1).to_dataframe().drop(columns="theta")
 # A mother for two frames, then two daughters for two frames.
@@ -71,12 +72,13 @@ def test_a_new_tracker_needs_only_its_format():
     def adapt(table, options):
         return replace(table, hidden_when={**table.hidden_when, "ghost": 1})
 
-    tracker = Format("Bugs", signature="bug", adapt=adapt, preferred={"track": ("bug",)})
+    tracker = Format("Bugs", signature="bug", adapt=adapt, dialect=Dialect(preferred={"track": ("bug",)}))
     register(tracker)
     try:
         source = ct.read_tracks(FAMILY[:4].assign(bug=7, ghost=[0, 0, 1, 0])).source
     finally:
         FORMATS.remove(tracker)
+        DIALECTS.remove(tracker.dialect)
     assert (source.inputs[0].format, source.dropped) == ("Bugs", {"hidden_by_tracker": 1})
 
 

@@ -137,7 +137,7 @@ def test_a_detour_in_the_path_does_not_get_past_the_guard(tmp_path):
 
 KILLED = """
 import os, pathlib, sys
-from celltrack_aoup.io.files import write_folder
+from celltrack_aoup.io.atomic_write import write_folder
 renames, replace = iter(range(int(sys.argv[2]))), pathlib.Path.replace
 pathlib.Path.replace = lambda *paths: os._exit(9) if next(renames, None) is None else replace(*paths)
 write_folder(sys.argv[1], {"a": b"2", "c": b"2"})
