@@ -82,3 +82,11 @@ def test_the_sample_study_confirms_its_aoup():
     assert found == [("perpendicular", "across", 4)] * 2
     for result, D in zip(study.anisotropy, (2, 4), strict=True):
         assert_recovers(result.short_time.across, D * 0.1 / 0.9)
+
+
+def test_a_small_pool_hardly_widens_a_large_ones_interval(tests):
+    small = ct.anisotropy(reference(tracks=12, frames=60, seed=9))
+    both = condition_verdict("a", [PooledTest(test, frozenset("1")) for test in (tests[0], small)], [])
+    alone = condition_verdict("a", [PooledTest(tests[0], frozenset("1"))], [])
+    assert width(small.excess_perpendicular_diffusion) > 2 * width(alone.excess_perpendicular_diffusion)
+    assert width(both.excess_perpendicular_diffusion) < 1.1 * width(alone.excess_perpendicular_diffusion)
