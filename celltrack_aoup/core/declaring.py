@@ -136,7 +136,7 @@ def explains(*groups: type[Options]) -> Callable[[F], F]:
     """Complete the Parameters of a function's docstring with the options in its signature."""
 
     def decorate(function: F) -> F:
-        declared = {name: declared for group in groups for name, declared in group.declared().items()}
+        declared = {name: entry for group in groups for name, entry in group.declared().items()}
         before, heading, after = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
         names = [name for name in inspect.signature(function).parameters if f"\n{name} :" not in before]
         entries = [declared[name].docstring() for name in names if name in declared]

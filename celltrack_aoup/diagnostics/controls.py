@@ -27,7 +27,7 @@ from ..quality.field import field_that_loses_cells
 from ..quality.steps import Steps
 
 _DEFAULT_RUNS = 100
-_FEWEST_RUNS = 20
+FEWEST_RUNS = 20
 _MOST_RUNS = 100_000
 # A control simulates a random sample of the tracks, of about this many frames in all.
 _MOST_FRAMES = 20_000
@@ -37,10 +37,10 @@ _POINTS = (0.025, 0.5, 0.975)
 
 def check_runs(runs: int | None) -> None:
     require(
-        runs is None or runs == 0 or _FEWEST_RUNS <= runs <= _MOST_RUNS,
+        runs is None or runs == 0 or FEWEST_RUNS <= runs <= _MOST_RUNS,
         "--controls",
         runs,
-        f"0, or at least {_FEWEST_RUNS} and at most {_MOST_RUNS:,}",
+        f"0, or at least {FEWEST_RUNS} and at most {_MOST_RUNS:,}",
     )
 
 
@@ -57,9 +57,7 @@ def run_controls(
     sample = _sample(template, cell_curves(template, problem.curves.lags), problem.settings.seed)
     lab = _Lab(fitted, problem, sample)
     if runs is None:
-        runs = int(
-            np.clip(_DEFAULT_RUNS * 3 * _MOST_FRAMES / sample.spans.sum(), _FEWEST_RUNS, _DEFAULT_RUNS)
-        )
+        runs = int(np.clip(_DEFAULT_RUNS * 3 * _MOST_FRAMES / sample.spans.sum(), FEWEST_RUNS, _DEFAULT_RUNS))
     longest = max(3 * automatic_max_lag(followed_spans(tracks), tracks.counts), problem.curves.lags[-1])
     lags = np.unique(np.geomspace(1, longest, 60).round().astype(np.int64))
     psi_lags = {int(delta): rows["lag"].to_numpy() for delta, rows in psi.groupby("delta")}

@@ -43,8 +43,8 @@ def _model(study: Study) -> list[str]:
     by_condition = grouped(contrasts, lambda contrast: contrast.condition)
     findings = [text for condition, own in by_condition.items() if (text := _findings(condition, own, study))]
     sentences = findings[:MOST_NAMED]
-    if len(findings) > MOST_NAMED:
-        sentences.append(f"The table has {len(findings) - MOST_NAMED} more conditions that differ.")
+    if more := more_conditions(len(findings)):
+        sentences.append(more)
     main = [contrast for contrast in contrasts if contrast.parameter in ("D", "P", "S", "D_slow")]
     if open_ones := [contrast for contrast in main if contrast.is_tested and not contrast.sign]:
         sentences.append(f"No difference is established in {by_conditions(open_ones, study, 'nor in')}.")
@@ -59,6 +59,17 @@ def _model(study: Study) -> list[str]:
     else:
         sentences += map(not_compared, untested.values())
     return sentences
+
+
+def more_conditions(findings: int) -> str:
+    """The sentence that counts the findings beyond those that are named; empty without any."""
+    return f"The table has {findings - MOST_NAMED} more conditions that differ." * (findings > MOST_NAMED)
+
+
+def in_words(parameter: str) -> str:
+    """A parameter of the model as a finding names it."""
+    names = {"D_slow": "the long-time diffusion D_slow", "speed": "the model speed"}
+    return names.get(parameter) or label_of(parameter)
 
 
 def by_conditions(contrasts: list[Contrast], study: Study, again: str) -> str:
@@ -98,8 +109,7 @@ def _findings(condition: str, contrasts: list[Contrast], study: Study) -> str:
 
 def _change(contrast: Contrast, study: Study) -> str:
     higher, lower = ("longer", "shorter") if contrast.parameter == "P" else ("higher", "lower")
-    name = {"D_slow": "the long-time diffusion D_slow", "speed": "the model speed"}.get(contrast.parameter)
-    return f"{name or label_of(contrast.parameter)} is {higher if contrast.sign > 0 else lower} ({effect(contrast, study)})"
+    return f"{in_words(contrast.parameter)} is {higher if contrast.sign > 0 else lower} ({effect(contrast, study)})"
 
 
 def spreading(condition: str, study: Study) -> str:

@@ -31,11 +31,11 @@ def without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedO
     for index in sorted(range(len(done)), key=lambda index: (is_part[index], _preference(done[index]))):
         movie = done[index][0]
         same = [done[other][0] for other in kept if other in twins[index]]
-        if original := next((index for index in same if index.condition == movie.condition), None):
+        if original := next((twin for twin in same if twin.condition == movie.condition), None):
             relation = "part of the tracks of" if is_part[index] else "the same tracks as"
             passed.append(PassedOver(movie.file, f"It holds {relation} {original.file}."))
             continue
-        across += [f"{index.file} ({index.condition}) and {movie.file} ({movie.condition})" for index in same]
+        across += [f"{twin.file} ({twin.condition}) and {movie.file} ({movie.condition})" for twin in same]
         kept.append(index)
     notices = []
     if passed:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..core.estimate import number
 from ..core.prose import listed
 from ..measures.pooled import DRIFT
-from .details import by_conditions, disagreements, mean_speed_overstates, spreading
+from .details import by_conditions, disagreements, in_words, mean_speed_overstates, more_conditions, spreading
 from .factor_wording import DOSE_TITLE, LEVELS_TITLE, factor_paragraphs
 from .natural_wording import NATURAL_TITLES, natural_paragraphs
 from .questions import (
@@ -80,7 +80,7 @@ def _answer(question: Question, study: Study) -> str:
         findings[:MOST_NAMED], lambda contrast: (question.claim(contrast, study), short_caveat(contrast))
     )
     sentences = [f"{question.title}.", *(_finding(own, *wording, study) for wording, own in alike.items())]
-    sentences += [_more(len(findings))]
+    sentences += [more_conditions(len(findings))]
     sentences += [
         second_measure(question, contrast, study, unless_it_agrees=True) for contrast in findings[:MOST_NAMED]
     ]
@@ -97,10 +97,6 @@ def _answer(question: Question, study: Study) -> str:
     )
     sentences += [not_compared(own[:1]) for own in list(untested.values())[:MOST_NAMED]]
     return " ".join(filter(None, sentences))
-
-
-def _more(findings: int) -> str:
-    return f"The table has {findings - MOST_NAMED} more conditions that differ." * (findings > MOST_NAMED)
 
 
 def _finding(contrasts: Sequence[Contrast], claim: str, caveat: str, study: Study) -> str:
@@ -137,7 +133,7 @@ def _undecided(contrasts: Sequence[Contrast], is_all: bool) -> str:
 def _model(study: Study) -> list[str]:
     by_condition = grouped(study.contrasts, lambda contrast: contrast.condition)
     findings = [text for condition in by_condition if (text := _model_findings(condition, study))]
-    sentences = [*findings[:MOST_NAMED], _more(len(findings))]
+    sentences = [*findings[:MOST_NAMED], more_conditions(len(findings))]
     main = [contrast for contrast in study.contrasts if contrast.parameter in _MAIN_PARAMETERS]
     if undecided := [contrast for contrast in main if contrast.is_tested and not contrast.sign]:
         which = (
@@ -172,9 +168,7 @@ def _model_findings(condition: str, study: Study) -> str:
 
 
 def _change(contrast: Contrast) -> str:
-    name = {"D_slow": "the long-time diffusion D_slow", "speed": "the model speed"}.get(
-        contrast.parameter, contrast.parameter
-    )
+    name = in_words(contrast.parameter)
     high, higher, lower = (
         ("long", "longer", "shorter") if contrast.parameter == "P" else ("high", "higher", "lower")
     )

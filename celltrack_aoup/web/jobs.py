@@ -60,7 +60,7 @@ class Workers:
             self._idle = [worker for worker in self._idle if worker.process.is_alive()]
             job = Job(self._idle.pop() if self._idle else Worker(_work))
             self._idle = self._idle or [Worker(_work)]
-            self._jobs = [*(job for job in self._jobs if job.state["status"] == "running"), job]
+            self._jobs = [*(other for other in self._jobs if other.state["status"] == "running"), job]
         threading.Thread(target=self._follow, args=[job, task, arguments], daemon=True).start()
         return job
 

@@ -60,6 +60,7 @@ def compare_models(
         "furth": full - FAST_DIFFUSION,
         "modified_furth": full,
     }
+    grid = fit.grid(fit.scan(msd, full))
     against = {}
     goodness = {}
     deviation = {}
@@ -74,7 +75,7 @@ def compare_models(
         )
         noise = resamples / level - (resamples / level).mean(axis=0)
         # The data are row 0, so that they meet the same grid as the resamples.
-        objective = fit.objective(np.vstack([msd, fit.curve(best) + noise]), fit.grid(fit.scan(msd, full)))
+        objective = fit.objective(np.vstack([msd, fit.curve(best) + noise]), grid)
         own = objective.minimum(model).objective
         gain = own - objective.minimum(full).objective
         against[name] = float(np.mean(gain >= gain[0] - 1e-9 * abs(own[0])))

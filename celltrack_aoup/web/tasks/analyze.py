@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...core.options import AnalysisOptions
+from ...diagnostics.controls import FEWEST_RUNS
 from ...io.export import write_tracks
 from ...simulation import AOUP, simulate
 from ...workflows.analyze import analyze
@@ -38,12 +39,8 @@ def example(tray: Path, out: Path, form: Form) -> Form:
     return {}
 
 
-# The fewest synthetic controls that an analysis accepts.
-_CONTROLS = 20
-
-
 def rehearse() -> Form:
     """Run what an analysis runs. The compiled routines stay in the cache on disk, and nothing comes back."""
     cells = simulate(AOUP.from_furth(D=2, P=20, S=0.1), 20, 100, "2min", seed=0, localization_error=0.3)
-    analyze(cells, controls=_CONTROLS)
+    analyze(cells, controls=FEWEST_RUNS)
     return {}

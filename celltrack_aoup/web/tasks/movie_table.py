@@ -110,14 +110,16 @@ def _check(tray: Path, movie: Form) -> Form:
     try:
         path = inside(tray, movie["movie"])
         options = parsed("compare", movie["options"], tray)
-        if (path / "results.json").is_file() and (saved := read_results(path)).tracks is None:
+        saved = read_results(path) if (path / "results.json").is_file() else None
+        if saved and saved.tracks is None:
             return {
                 "tracks": saved.data.tracks,
                 "units": asdict(saved.units),
                 "frame_interval": saved.frame_interval,
             }
         with progress.listening():
-            tracks = correct(tracks_in([path], options), **Corrections.among(options))
+            tracks = saved.tracks if saved and saved.tracks is not None else tracks_in([path], options)
+            tracks = correct(tracks, **Corrections.among(options))
     except InputError as error:
         return {"error": refusal(error)}
     return {"tracks": len(tracks), "units": asdict(tracks.units), "frame_interval": tracks.frame_interval}
