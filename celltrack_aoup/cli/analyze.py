@@ -11,7 +11,7 @@ import click
 from ..core import progress
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
 from ..core.triage import triage
-from ..workflows.helper import ALONE, helper
+from ..workflows.helper import helper
 from .flags import as_json, flags, no_report
 from .terminal import TerminalProgress, dropped_lines, meaning, paragraph, warning_lines
 
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from ..results.analysis import Results
 
 
-_LARGE = range(50 * 10**6, 10**9)
+# In bytes. A smaller table is read before a helper has started. A larger one's tracks would be in memory twice.
+_LARGE = range(10**7, 10**9)
 _HOLDS_THE_TRACKS = "The folder holds your tracks too, in positions.csv. To share it without them, run again with --no-positions."
 
 
@@ -38,25 +39,30 @@ def analyze(
     files: tuple[str, ...], out: str, no_report: bool, no_positions: bool, as_json: bool, **options: Any
 ) -> None:
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
-    large = _is_large_table(files)
     with (
-        helper("io.read" if large else None if no_report else "report.figures") as other,
+        helper(None if no_report else "report.figures") as drawer,
         progress.listening(TerminalProgress(None if as_json else summary)),
     ):
-        from ..io.atomic_write import check_folder
-        from ..io.read import read_tracks
+        with helper("io.read" if _is_large_table(files) else None) as reader:
+            from ..io.atomic_write import check_folder
+            from ..io.read import read_tracks
 
-        check_folder(out, files)
-        reading = (other if large else ALONE).start(partial(read_tracks, files, **ReadOptions.among(options)))
+            check_folder(out, files)
+            reading = reader.start(partial(read_tracks, files, **ReadOptions.among(options)))
 
-        from ..core.compiled import warm_up
-        from ..quality.corrections import correct
-        from ..results.folders import json_text
-        from ..workflows.analyze import analyze, save
+            from ..core.compiled import start_numba
+            from ..quality.corrections import correct
+            from ..results.folders import json_text
+            from ..workflows.analyze import analyze_into
+            from ..workflows.first_use import compile_on_two_cores
 
-        warm_up()
-        results = analyze(correct(reading(), **Corrections.among(options)), **AnalysisOptions.among(options))
-        save(results, out, not no_report, not no_positions, ALONE if large else other)
+            has_cache = start_numba()
+            tracks = reading()
+        if not has_cache:
+            compile_on_two_cores()
+        tracks = correct(tracks, **Corrections.among(options))
+        chosen = AnalysisOptions.pick(options)
+        results = analyze_into(out, tracks, chosen, not no_report, not no_positions, drawer)
     if as_json:
         click.echo(json_text(results.to_dict()), nl=False)
     else:
@@ -66,7 +72,7 @@ def analyze(
 
 
 def _is_large_table(files: tuple[str, ...]) -> bool:
-    """Whether reading takes about as long as loading the libraries, so that it pays to do both at once."""
+    """Whether reading takes so long that it pays to load the libraries meanwhile."""
     try:
         return Path(files[0]).suffix == ".csv" and sum(Path(file).stat().st_size for file in files) in _LARGE
     except OSError:

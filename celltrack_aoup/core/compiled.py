@@ -55,9 +55,16 @@ def _forgiving(use_cache: Callable[..., Any]) -> Callable[..., Any]:
     return attempt
 
 
+def start_numba() -> bool:
+    """Spend now the moment that the first call of any kernel takes. Returns whether kernels were compiled before."""
+    with event.install_recorder("numba:compile") as compiling:
+        _nothing()
+    return not compiling.buffer
+
+
 @kernel
-def warm_up() -> None:
-    """The first call of any kernel starts numba, which takes a moment. This one can use a wait for that."""
+def _nothing() -> None:
+    pass
 
 
 def over_tracks(work: Callable[[int, int], object], cumulative_cost: np.ndarray) -> None:

@@ -195,23 +195,36 @@ def require_tracks(tracks: object) -> None:
 
 def gaps(tracks: Tracks) -> np.ndarray:
     """For each spot, the frames since the spot before it; 0 for the first of a track."""
-    gap = np.diff(tracks.frame, prepend=0)
+    gap = np.empty_like(tracks.frame)
+    np.subtract(tracks.frame[1:], tracks.frame[:-1], out=gap[1:])
     gap[tracks.offsets[:-1]] = 0
     return gap
 
 
 def after_long_gap(tracks: Tracks) -> np.ndarray:
     """The spots that follow a gap of more frames than their whole track has spots. Such a link is doubtful."""
+    if not _may_have_long_gaps(tracks):
+        return np.zeros(tracks.spots, bool)
     return gaps(tracks) > np.repeat(np.maximum(tracks.counts, _LONGEST_USUAL_GAP), tracks.counts)
+
+
+def _may_have_long_gaps(tracks: Tracks) -> bool:
+    """Whether any track misses enough frames for one. That takes no pass over the spots."""
+    missing = tracks.spans + 1 - tracks.counts
+    return bool((missing >= np.maximum(tracks.counts, _LONGEST_USUAL_GAP)).any())
 
 
 def followed_spans(tracks: Tracks) -> np.ndarray:
     """Each track's span without its long gaps: the frames for which the cell was really followed."""
+    if not _may_have_long_gaps(tracks):
+        return tracks.spans
     return np.add.reduceat(gaps(tracks) * ~after_long_gap(tracks), tracks.offsets[:-1])
 
 
 def with_long_gaps_shortened(tracks: Tracks) -> Tracks:
     """Gaps that no lag of a fit reaches across are made just that long, so that a mistyped frame costs no time."""
+    if not _may_have_long_gaps(tracks):
+        return tracks
     reach = 4 * max(int(followed_spans(tracks).max(initial=0)), _LONGEST_USUAL_GAP)
     excess = np.maximum(gaps(tracks) - reach, 0) * after_long_gap(tracks)
     if not excess.any():

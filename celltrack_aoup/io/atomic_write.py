@@ -30,6 +30,8 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for name in table.columns:
         if pd.api.types.infer_dtype(table[name]) == "string":
             table[name] = table[name].str.replace(_FORMULA, r"'\1", regex=True)
+    # Python writes a float as numpy does, in half the time.
+    table = table.astype({name: object for name, kind in table.dtypes.items() if kind == "float64"})
     text = table.to_csv(index=False, lineterminator="\n")
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..core.tracks import Tracks
+from ..curves.kernels import later_spot
 from ..io.tracks.pooling import same_interval
 
 
@@ -26,27 +26,10 @@ class Displacements:
         self.tracks = tracks
         self._steps: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    @cached_property
-    def _longest(self) -> int:
-        return int(self.tracks.spans.max(initial=0))
-
-    @cached_property
-    def _clock(self) -> np.ndarray:
-        """Rising frames, with the tracks laid so far apart that no lag reaches from one to the next."""
-        tracks = self.tracks
-        starts = np.arange(len(tracks)) * (2 * self._longest + 2) - tracks.frame[tracks.offsets[:-1]]
-        return tracks.frame + np.repeat(starts, tracks.counts)
-
     def later(self, lag: int) -> np.ndarray:
         """For each spot, the row of its track's spot ``lag`` frames on; -1 where there is none."""
-        clock = self._clock
-        wanted = clock + min(lag, self._longest + 1)
-        rows = np.minimum(np.arange(len(clock)) + min(lag, len(clock)), len(clock) - 1)
-        # Without a gap, that is the row ``lag`` further down.
-        missed = np.flatnonzero(clock[rows] != wanted)
-        nearest = np.minimum(np.searchsorted(clock, wanted[missed]), len(clock) - 1)
-        rows[missed] = np.where(clock[nearest] == wanted[missed], nearest, -1)
-        return rows
+        beyond_every_track = int(self.tracks.spans.max(initial=0)) + 1
+        return later_spot(self.tracks.offsets, self.tracks.frame, min(lag, beyond_every_track))
 
     def over(self, lag: int) -> np.ndarray:
         """Of shape (spots, dimensions)."""

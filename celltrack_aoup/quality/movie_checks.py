@@ -11,7 +11,7 @@ from ..curves.sums import distances
 from .curation import shortest_ids
 from .field import field_that_loses_cells
 from .steps import Steps
-from .thresholds import ALARM_LEVEL, FEWEST_TRACKS, SMALLEST_CHANGE_OF_SPEED
+from .thresholds import ALARM_LEVEL, FEWEST_TRACKS, SMALLEST_CHANGE_OF_SPEED, SMALLEST_COMMON_SHARE
 
 _FEWEST_TURNING = 5
 _MOST_NAMED = 3
@@ -40,7 +40,7 @@ def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
     expected = np.outer(spans, net.sum(axis=0) / spans.sum())
     scatter = (net - expected).T @ (net - expected) + 1e-12 * np.sum(net**2) * np.eye(2)
     p = hotelling_p(Mean(net.mean(axis=0), scatter / (n * (n - 1)), n - 1))
-    return bool(p < ALARM_LEVEL / tests and np.sum(expected**2) > 0.03 * np.sum(net**2))
+    return bool(p < ALARM_LEVEL / tests and np.sum(expected**2) > SMALLEST_COMMON_SHARE * np.sum(net**2))
 
 
 def _shaking(steps: Steps, spots: slice) -> bool:
@@ -167,16 +167,17 @@ def _turning(steps: Steps, cells: slice, spots: slice) -> bool:
     count = np.count_nonzero(tracks.spans[cells])
     if count < _FEWEST_TURNING:
         return False
-    step = steps.step[spots, 0] + 1j * steps.step[spots, 1]
-    place = tracks.position[spots, 0] + 1j * tracks.position[spots, 1] - step / 2
-    place -= np.average(place, weights=gap)
-    step -= gap * step.sum() / gap.sum()
-    swept = np.add.reduceat((place.conj() * step).imag, starts)
-    leverage = np.add.reduceat(gap * np.abs(place) ** 2, starts)
+    x, y = (tracks.position[spots, axis] - steps.step[spots, axis] / 2 for axis in (0, 1))
+    x -= np.average(x, weights=gap)
+    y -= np.average(y, weights=gap)
+    step_x, step_y = (step - gap * (step.sum() / gap.sum()) for step in steps.step[spots].T[:2])
+    swept = np.add.reduceat(x * step_y - y * step_x, starts)
+    leverage = np.add.reduceat(gap * (x * x + y * y), starts)
     if leverage.max() >= leverage.sum():
         return False
     rate = swept.sum() / leverage.sum()
     error = np.linalg.norm((swept - rate * leverage) / (leverage.sum() - leverage))
     clear = abs(rate) > error * stdtrit(count - 2, 1 - ALARM_LEVEL / 2 / len(tracks.movies))
     explained = rate**2 * np.sum(leverage * tracks.spans[cells])
-    return bool(clear and explained > 0.03 * np.sum(np.abs(np.add.reduceat(step, starts)) ** 2))
+    net_squared = sum(np.sum(np.add.reduceat(step, starts) ** 2) for step in (step_x, step_y))
+    return bool(clear and explained > SMALLEST_COMMON_SHARE * net_squared)

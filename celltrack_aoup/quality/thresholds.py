@@ -8,6 +8,8 @@ ALARM_LEVEL = 0.002
 FEWEST_TRACKS = 8
 # A smaller change during a movie is about that between days.
 SMALLEST_CHANGE_OF_SPEED = 1.15
+# Common motion that makes up less of the cells' squared displacements changes their spreading by less than its error.
+SMALLEST_COMMON_SHARE = 0.03
 
 # Single tracks
 

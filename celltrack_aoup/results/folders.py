@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 from pyarrow import csv
 
 from ..core.messages import InputError
@@ -63,6 +64,16 @@ def opened(folder: Path) -> Iterator[dict[str, Any]]:
             "run the analysis again.",
             code="damaged_results",
         ) from None
+
+
+def numbers_as_csv(table: pd.DataFrame, header: str) -> bytes:
+    """For a large table of numbers alone. Arrow is quicker than pandas, and lets other threads go on meanwhile."""
+    stream = io.BytesIO()
+    stream.write(f"{header}\n".encode())
+    rows = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
+    # Each batch waits for its turn among Python's threads, so there are few of them.
+    csv.write_csv(rows, stream, csv.WriteOptions(include_header=False, batch_size=1 << 16))
+    return stream.getvalue()
 
 
 def read_table(path: Path) -> pd.DataFrame:

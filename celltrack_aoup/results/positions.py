@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-from pyarrow import csv
 
 from ..core.messages import Notice
 from ..core.plain import from_plain, to_plain
 from ..core.tracks import Polarization, Source, Tracks
 from .analysis import Results
-from .folders import json_text, read_table
+from .folders import json_text, numbers_as_csv, read_table
 
 _LENGTHS = ["size_along", "size_across"]
 _TO_SECOND_POINT = ["to_second_x", "to_second_y"]
@@ -60,14 +58,8 @@ def position_files(tracks: Tracks) -> dict[str, bytes]:
         if polarization.to_second_point is not None:
             spots[_TO_SECOND_POINT] = polarization.to_second_point
     record = to_plain(_Record(tracks.source.options, tracks.warnings, axis, tracks.starts))
-    return {"positions.csv": _as_csv(spots), "positions.json": json_text(record).encode()}
-
-
-def _as_csv(spots: pd.DataFrame) -> bytes:
-    """Arrow writes into its own buffer, so that other threads can go on meanwhile."""
-    stream = pa.BufferOutputStream()
-    csv.write_csv(pa.Table.from_pandas(spots, preserve_index=False), stream)
-    return bytes(stream.getvalue())
+    header = ",".join(f'"{name}"' for name in spots)
+    return {"positions.csv": numbers_as_csv(spots, header), "positions.json": json_text(record).encode()}
 
 
 def read_positions(folder: Path, results: Results) -> Tracks | None:

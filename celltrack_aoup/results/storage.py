@@ -6,14 +6,13 @@ from typing import Any, get_type_hints
 import numpy as np
 import pandas as pd
 
-from ..core.compiled import second_thread
 from ..core.messages import InputError
 from ..core.plain import from_plain
 from ..curves.cell_curves import CellCurves
 from ..io.atomic_write import Place, csv_bytes
 from .analysis import JSON_KEYS, Results
-from .folders import folder_of, json_text, opened, read_table
-from .positions import position_files, read_positions
+from .folders import folder_of, json_text, numbers_as_csv, opened, read_table
+from .positions import read_positions
 
 _TABLES = (
     *(
@@ -47,8 +46,8 @@ _NUMBERS = {
 }
 
 
-def result_files(results: Results, positions: bool) -> dict[str, bytes]:
-    """The JSON and CSV files by name; with ``positions``, also the tracks, if the results have them."""
+def result_files(results: Results) -> dict[str, bytes]:
+    """The JSON and CSV files by name, without those of the tracks."""
     curves = results.curves
     columns = {"lineage": curves.lineage, "span": curves.spans, "spots": curves.counts}
     for index, lag in enumerate(curves.lags):
@@ -56,12 +55,11 @@ def result_files(results: Results, positions: bool) -> dict[str, bytes]:
             f"pairs_{lag}": curves.pairs[:, index].astype(np.int64),
             f"sum_{lag}": curves.sums[:, index],
         }
-    tables = {**results.tables, "cell_curves": pd.DataFrame(columns)}
-    with second_thread() as beside:
-        spots = beside.submit(position_files, results.tracks) if positions and results.tracks else None
-        files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
-        files |= spots.result() if spots else {}
-    return {**files, "results.json": json_text(results.to_dict()).encode()}
+    return {
+        **{f"{name}.csv": csv_bytes(table) for name, table in results.tables.items()},
+        "cell_curves.csv": numbers_as_csv(pd.DataFrame(columns), ",".join(columns)),
+        "results.json": json_text(results.to_dict()).encode(),
+    }
 
 
 def read_results(place: Place) -> Results:

@@ -33,6 +33,7 @@ from ..quality import check_quality
 from ..quality.search_radius import wall_of
 from ..quality.steps import Steps
 from ..results.analysis import Data, Provenance, Results
+from ..results.positions import position_files
 from ..results.storage import result_files
 from .helper import ALONE, Helper
 
@@ -53,12 +54,24 @@ class Analysis(Results):
         positions.csv, so that ``compare`` can fit them again. To share results without the tracks, leave out
         the ``positions``.
         """
-        save(self, folder, report, positions)
+        spots = position_files(self.tracks) if positions and self.tracks else {}
+        _save(self, folder, spots, report, ALONE)
 
 
-def save(results: Results, folder: Place, report: bool, positions: bool, helper: Helper = ALONE) -> None:
-    """As ``Analysis.save``. The ``helper`` draws about half of the figures."""
-    files = result_files(results, positions)
+def analyze_into(
+    folder: Place, tracks: Tracks, options: AnalysisOptions, report: bool, positions: bool, helper: Helper
+) -> Results:
+    """``analyze`` and ``Analysis.save`` in one, so that the tracks are turned into text while they are fitted."""
+    with second_thread() as beside:
+        spots = beside.submit(position_files, tracks) if positions else None
+        results = run_analysis(tracks, options)
+        _save(results, folder, spots.result() if spots else {}, report, helper)
+    return results
+
+
+def _save(results: Results, folder: Place, spots: dict[str, bytes], report: bool, helper: Helper) -> None:
+    """``spots`` are the files of the tracks. The ``helper`` draws about half of the figures."""
+    files = result_files(results) | spots
     if report:
         from ..report.analysis import with_page
         from ..report.figures import NEED_THE_TRACKS, drawn, figure_names
@@ -122,26 +135,27 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     duration = typical_duration(tracks.counts - 1) * tracks.frame_interval
     scales = scales_for(options, [tracks.frame_interval], duration, tracks.units.time)
     progress.status("Measuring and fitting the curves")
-    with second_thread() as beside:
-        measuring = beside.submit(_curve_tables, tracks, options)
+    with second_thread() as beside, second_thread() as with_lmfit:
+        as_published = with_lmfit.submit(published_fits, tracks, settings, to_fit)
         checking = beside.submit(check_quality, tracks)
-        as_published = beside.submit(published_fits, tracks, settings, to_fit)
+        measuring = beside.submit(_curve_tables, tracks, options)
         measuring_cells = beside.submit(cell_measures, tracks, scales)
 
         fitted = fit_with(tracks, settings, to_fit)
-        tables = measuring.result()
+        tabling_cells = beside.submit(cell_table, tracks, fitted)
         anisotropy = anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
         quality = checking.result()
         sensitivity = refits(fitted, quality) if refitting else ()
+        tables = measuring.result()
         papers, plain_furth = as_published.result()
-        measured_cells = measuring_cells.result()
+        cells = tabling_cells.result().join(measuring_cells.result())
 
     if sensitivity:
         tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
     tables |= fit_tables(tables["msd"], fitted.fit, papers, with_lost_cells(tables["msd"], fitted))
-    tables["cells"] = along(cell_table(tracks, fitted).join(measured_cells), options.degrees)
+    tables["cells"] = along(cells, options.degrees)
     drift_subtracted = bool(tracks.source.options.get("subtract_drift"))
     measures = measures_of(tables["cells"], scales, options.degrees, tracks.units, drift_subtracted)
     tables["measures"] = measures.to_dataframe()

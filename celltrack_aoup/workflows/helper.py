@@ -14,6 +14,10 @@ class Helper:
     def __init__(self, pipe: Any = None) -> None:
         self._pipe = pipe
 
+    @property
+    def has_process(self) -> bool:
+        return self._pipe is not None
+
     def start(self, job: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         """Begin ``job(*arguments)``. Returns a function that waits for its result."""
         sent = False

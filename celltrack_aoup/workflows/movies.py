@@ -104,7 +104,7 @@ class Reducer:
             if (folder / STAMP).read_bytes() == stamp:
                 return _whole(read_results(folder), folder)
         results = self._analyze(movie)
-        files = {**result_files(results, positions=False), STAMP: stamp}
+        files = {**result_files(results), STAMP: stamp}
         write_folder(folder, files, [movie.path, movie.path / "results.json"])
         return results
 

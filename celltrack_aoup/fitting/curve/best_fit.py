@@ -1,12 +1,10 @@
 """The curve method's fit of the measured MSD, by lmfit."""
 
-import lmfit
 import numpy as np
 
 from ..least_squares.objective import TERMS
 from ..least_squares.weighted_msd import CurveFit, whitener
 from ..model.terms import POSITION_ERROR, SHORTEST_P, Model, Solutions, longest_P
-from .furth_model import LARGEST_S, FurthModel
 
 # Results must not depend on units or on the order of the tracks, so the fit goes on until only rounding is left.
 _PRECISELY = {"jac": "3-point", "x_scale": "jac", "xtol": 1e-14, "ftol": 1e-14, "gtol": 1e-14}
@@ -17,6 +15,10 @@ def best_fit(weights: CurveFit, msd: np.ndarray, model: Model) -> Solutions:
 
     A term that the scan leaves at zero stays there. Without persistent motion the model is linear, and the scan exact.
     """
+    import lmfit  # It takes a third of the start to load, which can so pass while the likelihood is fitted.
+
+    from .furth_model import LARGEST_S, FurthModel
+
     start = weights.scan(msd, model)
     persistent, fast, offset = (start.size(term).item() for term in TERMS)
     S = fast / max(persistent + fast, 1e-300)

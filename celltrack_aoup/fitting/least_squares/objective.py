@@ -42,7 +42,7 @@ class Objective:
             constant = constant - 2 * error * linear[:, 0, _ERROR] + error**2 * gram[0, _ERROR, _ERROR]
             linear = linear - error * gram[:, _ERROR]
         is_free = np.array([term in model.terms for term in TERMS])
-        by_node = np.ascontiguousarray((linear * is_free).transpose(1, 0, 2))
+        by_node = np.multiply(linear.transpose(1, 0, 2), is_free, order="C")
         *sizes, log_P, lowest = scan(
             self.log_P[nodes], constant, by_node, gram * np.outer(is_free, is_free)
         ).T
