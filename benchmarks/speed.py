@@ -83,7 +83,7 @@ def write_spots(path, millions):
             if part == 0:
                 stream.write(f"{','.join(columns)}\n,,(micron),(micron),(min){',' * 25}\n".encode())
             csv.write_csv(
-                pa.table({key: np.asarray(each) for key, each in columns.items()}),
+                pa.table({key: np.asarray(column) for key, column in columns.items()}),
                 stream,
                 csv.WriteOptions(include_header=False),
             )
@@ -95,9 +95,8 @@ def write_four_columns(path):
     table[["particle", "frame", "x", "y"]].to_csv(path, index=False)
 
 
-def analyze_line(path):
-    options = ["--out", path.with_suffix(""), "--no-report", "--controls", "0"]
-    return [sys.executable, "-m", "celltrack_aoup", "analyze", path, *options]
+def analyze_line(path, options=("--no-report", "--controls", "0")):
+    return [sys.executable, "-m", "celltrack_aoup", "analyze", path, "--out", path.with_suffix(""), *options]
 
 
 def wall_time(line, **environment):
@@ -127,8 +126,9 @@ def a_million_spots(folder):
     first = wall_time(analyze_line(wide), **cache)
     later = {}
     for path, peer_code, columns in ((wide, PEER, 30), (narrow, PEER_OF_FOUR_COLUMNS, 4)):
-        peer = wall_time([sys.executable, "-c", peer_code, path])
-        later[path] = min(wall_time(analyze_line(path), **cache) for _ in range(3))
+        lines = analyze_line(path), [sys.executable, "-c", peer_code, path]
+        # In turns, so that a slow minute of the machine hits both.
+        later[path], peer = np.min([[wall_time(line, **cache) for line in lines] for _ in range(3)], axis=0)
         work = f"`analyze --no-report --controls 0`, 10^6 spots in {columns} columns; `read_csv` and `emsd`"
         row(work, later[path], peer)
     print(
@@ -137,6 +137,7 @@ def a_million_spots(folder):
     print(
         f"10^6 spots peak at {peak_memory(analyze_line(wide)):.2f} GB, and at {peak_memory(analyze_line(narrow)):.2f} GB in 4 columns."
     )
+    print(f"With the report and the controls they peak at {peak_memory(analyze_line(wide, ())):.2f} GB.")
     if "--huge" in sys.argv:
         write_spots(wide, 10)
         huge = wall_time(analyze_line(wide), **cache)
@@ -179,7 +180,7 @@ def main():
     row("`ct.fit` with its intervals, on the same; `trackpy.emsd`", seconds(lambda: ct.fit(tracks), 3), peer)
 
     long, gappy = (ct.simulate(MODEL, 100, 10_000, 0.03, missing=share) for share in (0, 0.2))
-    peer = seconds(lambda: [tidynamics.msd(each) for each in long.position.reshape(100, -1, 2)], 10)
+    peer = seconds(lambda: [tidynamics.msd(track) for track in long.position.reshape(100, -1, 2)], 10)
     row("`ct.msd`, 100 × 10,000, 2,500 lags; `tidynamics.msd`", seconds(lambda: ct.msd(long, 2500), 10), peer)
     row("The same with 20% gaps; the peer without", seconds(lambda: ct.msd(gappy, 2500), 10), peer)
 
