@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import ExitStack
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +18,7 @@ from .flags import as_json, flags, no_report
 from .terminal import TerminalProgress, dropped_lines, meaning, paragraph, warning_lines
 
 if TYPE_CHECKING:
+    from ..core.tracks import Tracks
     from ..results.analysis import Results
 
 
@@ -39,27 +42,18 @@ def analyze(
     files: tuple[str, ...], out: str, no_report: bool, no_positions: bool, as_json: bool, **options: Any
 ) -> None:
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
-    with (
-        helper(None if no_report else "report.figures") as drawer,
-        progress.listening(TerminalProgress(None if as_json else summary)),
-    ):
-        with helper("io.read" if _is_large_table(files) else None) as reader:
-            from ..io.atomic_write import check_folder
-            from ..io.read import read_tracks
+    large = _is_large_table(files)
+    drawing = helper(None if no_report else "report.figures")
+    with ExitStack() as stack, progress.listening(TerminalProgress(None if as_json else summary)):
+        # Beside the helper that reads a large table, the one that draws would only add to the peak of memory.
+        drawer = None if large else stack.enter_context(drawing)
+        tracks = _read_while_loading(files, out, ReadOptions.among(options), large)
+        drawer = drawer or stack.enter_context(drawing)
 
-            check_folder(out, files)
-            reading = reader.start(partial(read_tracks, files, **ReadOptions.among(options)))
+        from ..quality.corrections import correct
+        from ..results.folders import json_text
+        from ..workflows.analyze import analyze_into
 
-            from ..core.compiled import start_numba
-            from ..quality.corrections import correct
-            from ..results.folders import json_text
-            from ..workflows.analyze import analyze_into
-            from ..workflows.first_use import compile_on_two_cores
-
-            has_cache = start_numba()
-            tracks = reading()
-        if not has_cache:
-            compile_on_two_cores()
         tracks = correct(tracks, **Corrections.among(options))
         chosen = AnalysisOptions.pick(options)
         results = analyze_into(out, tracks, chosen, not no_report, not no_positions, drawer)
@@ -69,6 +63,29 @@ def analyze(
         click.echo(f"Results are in {out}" + ("" if no_report else ": open report.html"))
     if not no_positions:
         click.echo(_HOLDS_THE_TRACKS, err=as_json)
+
+
+def _read_while_loading(files: tuple[str, ...], out: str, options: dict[str, Any], large: bool) -> Tracks:
+    """The tracks, with the libraries and kernels ready for them. A helper reads a ``large`` table meanwhile."""
+    with helper("io.read" if large else None) as reader:
+        from ..io.atomic_write import check_folder
+        from ..io.read import read_tracks
+
+        check_folder(out, files)
+        reading = reader.start(partial(read_tracks, files, **options))
+
+        from ..core.compiled import second_thread, start_numba
+        from ..workflows.first_use import compile_on_two_cores
+
+        has_cache = start_numba()
+        import_module("..workflows.analyze", __package__)
+        with second_thread() as beside:
+            if large:  # The analysis needs lmfit last, so loading it can fill the wait.
+                beside.submit(import_module, "lmfit")
+            tracks: Tracks = reading()
+    if not has_cache:
+        compile_on_two_cores()
+    return tracks
 
 
 def _is_large_table(files: tuple[str, ...]) -> bool:

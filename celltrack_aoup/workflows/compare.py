@@ -2,10 +2,12 @@
 
 from concurrent.futures import Executor
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..core import progress
+from ..core.compiled import second_thread
 from ..core.declaring import explains
 from ..core.messages import InputError
 from ..core.options import MeasureOptions, StudyOptions
@@ -54,9 +56,11 @@ def _save(study: Study, folder: Place, report: bool, run: Run) -> None:
         from ..report.comparison_figures import comparison_figure, figure_names
         from ..report.workbook import workbook
 
-        for figure in run.map(partial(comparison_figure, study), figure_names(study), "Figures"):
-            files |= figure
-        files[WORKBOOK] = workbook(study)
+        with second_thread() as beside:
+            book = beside.submit(workbook, study)
+            for figure in run.map(partial(comparison_figure, study), figure_names(study), "Figures"):
+                files |= figure
+            files[WORKBOOK] = book.result()
         files[PARAGRAPHS] = paragraphs_text(study)
         files["report.html"] = comparison_page(study, Path(folder), files)
     write_folder(folder, files, _inputs([movie for movie, _ in study.movies]))
@@ -139,7 +143,9 @@ def _compare(
         for movie in listing.movies:
             check_folder(Path(out) / "movies" / folder_name(movie))
     folder = None if out is None else Path(out).resolve()
-    with workers(executor, options.jobs, options.scheduler) as running:
+    with workers(executor, options.jobs, options.scheduler) as running, second_thread() as beside:
+        if running is not executor and folder and report:  # Or our workers would wait for this at the end.
+            beside.submit(import_module, "..report.comparison", __package__)
         run = Run(running, folder / FITS if folder else None, options.seed)
         outcomes = run.map(Reducer(folder, options.seed), listing.movies, "Movies")
         summarize = natural_study_of if options.natural_units else study_of

@@ -8,6 +8,7 @@ Hesterberg (2015), What teachers should know about the bootstrap, The American S
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
@@ -40,6 +41,10 @@ class Resampling:
     def has_enough_cells(self) -> bool:
         return enough_cells(self.cells, self.effective_cells)
 
+    @cached_property
+    def _extra_draws(self) -> np.ndarray:
+        return self.weights - 1
+
     def grouped(self, per_track: np.ndarray) -> np.ndarray:
         """For each group, the sum of its tracks' rows, flattened."""
         sums = np.zeros((self.weights.shape[1] + 1, per_track[0].size))
@@ -70,7 +75,7 @@ class Resampling:
         ordered = np.sort(draws)
         ranks = np.searchsorted(ordered, draws, "left") + np.searchsorted(ordered, draws, "right")
         scores = ndtri(ranks / (2 * len(draws)))
-        influence = (scores - scores.mean()) @ (self.weights - 1)
+        influence = (scores - scores.mean()) @ self._extra_draws
         size = np.sum(influence**2)
         freedom = groups - 1.0
         skew = 0.0
