@@ -5,6 +5,7 @@ import numpy as np
 from ..core.options import FitOptions
 from ..core.tracks import Tracks, Units
 from ..curves.tables import velocity_autocorrelation
+from ..fitting.likelihood.completion import compile_completion
 from ..fitting.likelihood.shapes import Shapes
 from ..fitting.likelihood.steps import Likelihood, trusted_spots
 from ..fitting.model.terms import PERSISTENT, Part
@@ -16,21 +17,22 @@ _SPOTS = 40
 
 
 def compile_on_two_cores() -> None:
-    """A helper compiles the Kalman filter, which is half of the work, and hands it over through numba's cache."""
+    """A helper compiles all but the likelihood, which is half of the work, and hands it over through numba's cache."""
     with helper("workflows.first_use") as other:
         if other.has_process:
-            filter_is_cached = other.start(_run_the_filter)
-            _run_the_curves()
-            filter_is_cached()
+            wait = other.start(_run_least_squares)
+            _run_the_likelihood()
+            wait()
 
 
-def _run_the_filter() -> None:
+def _run_the_likelihood() -> None:
     tracks = _one_track()
     likelihood = Likelihood(tracks, 1.0, Shapes(_SPOTS, 0.0), trusted_spots(tracks, None))
     likelihood.expand([Part(PERSISTENT, 1.0, 1.0)], likelihood.no_drift)
+    compile_completion()
 
 
-def _run_the_curves() -> None:
+def _run_least_squares() -> None:
     tracks = _one_track()
     settings = settings_for(tracks, FitOptions())
     Problem.of(tracks, curves_to_fit(tracks, settings), settings)

@@ -92,6 +92,16 @@ def completed_msd(maximum: Maximum, lags: np.ndarray) -> pd.DataFrame:
     )
 
 
+def compile_completion() -> None:
+    """Compile the kernel ahead of its first use, by completing no track."""
+    whole = np.empty(0, np.int64)
+    vector, matrix, states = (np.empty((0,) * dimensions) for dimensions in (1, 2, 3))
+    trusted = np.empty(0, bool)
+    _add_lost_pairs(
+        whole, whole, whole, whole, matrix, trusted, whole, states, states, vector, matrix, matrix, matrix
+    )
+
+
 @kernel
 def _add_lost_pairs(
     lost: np.ndarray,
