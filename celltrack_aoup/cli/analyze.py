@@ -14,6 +14,7 @@ from ..core import progress
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
 from ..core.triage import triage
 from ..workflows.helper import helper
+from ..workflows.workers import load
 from .flags import as_json, flags, no_report
 from .terminal import TerminalProgress, dropped_lines, meaning, paragraph, warning_lines
 
@@ -78,7 +79,7 @@ def _read_while_loading(files: tuple[str, ...], out: str, options: dict[str, Any
         from ..workflows.first_use import compile_on_two_cores
 
         has_cache = start_numba()
-        import_module("..workflows.analyze", __package__)
+        load("workflows.analyze")
         with second_thread() as beside:
             if large:  # The analysis needs lmfit last, so loading it can fill the wait.
                 beside.submit(import_module, "lmfit")

@@ -9,8 +9,9 @@ import click
 
 from ..core import progress
 from ..core.glossary import MEANINGS
+from ..core.messages import InputError, require
 from ..core.options import AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
-from ..workflows.workers import usual_jobs
+from ..workflows.workers import early_workers, usual_jobs
 from .flags import as_json, flags, no_report
 from .terminal import TerminalProgress, paragraph, warning_lines
 
@@ -51,12 +52,9 @@ def compare(
 
     Reading and fitting options apply to the rows that leave them empty. The exit status is 1 if some movies failed.
     """
-    from ..core.messages import InputError, require
-    from ..results.folders import json_text
-    from ..studies.sheet import write_starter_sheet
-    from ..workflows.compare import compare
-
     if write_sheet:
+        from ..studies.sheet import write_starter_sheet
+
         write_starter_sheet(study, write_sheet)
         click.echo(f"Wrote {write_sheet}. Fill in the calibration, then pass it to compare.")
         return
@@ -69,10 +67,13 @@ def compare(
             option="sheet",
         )
     require(options["jobs"] >= 1, "--jobs", options["jobs"], "1 or more")
-    with progress.listening(
-        TerminalProgress(None if as_json else partial(summary, in_full=details or no_report))
-    ):
-        result = compare(study, out=out, report=not no_report, **options)
+    terminal = TerminalProgress(None if as_json else partial(summary, in_full=details or no_report))
+    jobs = 1 if options["scheduler"] else options["jobs"]
+    with progress.listening(terminal), early_workers(jobs, "workflows.movies") as executor:
+        from ..results.folders import json_text
+        from ..workflows.compare import compare
+
+        result = compare(study, out=out, report=not no_report, executor=executor, **options)
     click.echo(
         json_text(result.to_dict())
         if as_json

@@ -1,5 +1,6 @@
 """Progress and paragraphs on the terminal."""
 
+import sys
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
@@ -28,9 +29,11 @@ class TerminalProgress(Listener):
             click.echo("\n".join([*self._summary(result), ""]))
 
     def steps(self, items: Iterable[T], label: str, total: int) -> Iterable[T]:
+        if not (sys.stderr and sys.stderr.isatty()):
+            return items
         from tqdm import tqdm
 
-        return tqdm(items, label, total, leave=False, delay=1, mininterval=0.5, disable=None)
+        return tqdm(items, label, total, leave=False, delay=1, mininterval=0.5)
 
     def status(self, message: str) -> None:
         if message not in self._said:

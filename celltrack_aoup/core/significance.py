@@ -103,6 +103,5 @@ def hotelling_p(mean: Mean) -> float:
 
 def fisher_combination(p_values: Sequence[float]) -> float:
     """The p-value of several independent tests together; 1 without any."""
-    from scipy.stats import combine_pvalues
-
-    return float(combine_pvalues(np.maximum(p_values, 1e-300)).pvalue) if p_values else 1.0
+    statistic = -2 * np.log(np.maximum(p_values, 1e-300)).sum()
+    return float(chdtrc(2 * len(p_values), statistic)) if p_values else 1.0

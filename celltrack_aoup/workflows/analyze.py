@@ -143,10 +143,12 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
 
         fitted = fit_with(tracks, settings, to_fit)
         tabling_cells = beside.submit(cell_table, tracks, fitted)
+        completing = beside.submit(lambda: with_lost_cells(measuring.result()["msd"], fitted))
         anisotropy = anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
         quality = checking.result()
         sensitivity = refits(fitted, quality) if refitting else ()
         tables = measuring.result()
+        completed_msd = completing.result()
         papers, plain_furth = as_published.result()
         cells = tabling_cells.result().join(measuring_cells.result())
 
@@ -154,7 +156,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
         tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
-    tables |= fit_tables(tables["msd"], fitted.fit, papers, with_lost_cells(tables["msd"], fitted))
+    tables |= fit_tables(tables["msd"], fitted.fit, papers, completed_msd)
     tables["cells"] = along(cells, options.degrees)
     drift_subtracted = bool(tracks.source.options.get("subtract_drift"))
     measures = measures_of(tables["cells"], scales, options.degrees, tracks.units, drift_subtracted)

@@ -1,8 +1,8 @@
 """``compare``: sheet -> each movie's analysis -> the study -> its folder."""
 
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ from ..studies.study import Study
 from .movies import Reducer, add_report
 from .natural_study import natural_study_of
 from .study import Run, study_of
-from .workers import workers
+from .workers import load, workers
 
 _MOST_MOVIE_REPORTS = 24
 
@@ -144,8 +144,10 @@ def _compare(
             check_folder(Path(out) / "movies" / folder_name(movie))
     folder = None if out is None else Path(out).resolve()
     with workers(executor, options.jobs, options.scheduler) as running, second_thread() as beside:
-        if running is not executor and folder and report:  # Or our workers would wait for this at the end.
-            beside.submit(import_module, "..report.comparison", __package__)
+        # Only processes on this machine draw the figures. They would wait at the end for this one to load the report.
+        drawers = running if isinstance(running, ProcessPoolExecutor) else None
+        if drawers and folder and report:
+            beside.submit(load, "report.comparison")
         run = Run(running, folder / FITS if folder else None, options.seed)
         outcomes = run.map(Reducer(folder, options.seed), listing.movies, "Movies")
         summarize = natural_study_of if options.natural_units else study_of
@@ -154,7 +156,7 @@ def _compare(
         if folder and report and len(listing.movies) <= _MOST_MOVIE_REPORTS:
             run.map(partial(add_report, folder), [movie for movie, _ in comparison.movies], "Reports")
         if out is not None:
-            _save(comparison, out, report, Run(None) if options.scheduler or executor else run)
+            _save(comparison, out, report, replace(run, executor=drawers))
     return comparison
 
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from typing import Any
 
-from .workers import Worker, leave_unguarded_script, usual_jobs
+from .workers import Worker, leave_unguarded_script, load, usual_jobs
 
 
 class Helper:
@@ -55,7 +54,7 @@ def helper(module: str | None) -> Iterator[Helper]:
 def _serve(pipe: Any, module: str) -> None:
     # A library that cannot be loaded here fails in the command too, which explains it.
     with suppress(OSError, EOFError, ImportError):
-        import_module(f"..{module}", __package__)
+        load(module)
         while True:
             job, arguments = pipe.recv()
             try:

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 from ..core.messages import InputError
@@ -46,6 +47,21 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
             pool.shutdown(cancel_futures=True)
     else:
         yield executor
+
+
+@contextmanager
+def early_workers(jobs: int, module: str) -> Iterator[Executor | None]:
+    """Local workers that load this module of the package while their command loads its own. One job needs none."""
+    with workers(None, jobs, None) as pool:
+        if pool:
+            for _ in range(min(jobs, usual_jobs())):
+                pool.submit(load, module)
+        yield pool
+
+
+def load(module: str) -> None:
+    """Import a module of the package, such as ``io.read``."""
+    import_module(f"..{module}", __package__)
 
 
 class Worker:

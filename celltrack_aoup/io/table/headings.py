@@ -75,6 +75,8 @@ def header_test(given: Mapping[str, str]) -> HeaderTest:
 
     def is_header(cells: Sequence[str]) -> int:
         cells = [cell for cell in cells if len(cell) < _LONGEST_HEADING]
+        if len(cells) < len(wanted):
+            return 0
         keys = {key(cell) or cell.strip() for cell in cells}
         if all(keys & names for names in wanted):
             return 2
