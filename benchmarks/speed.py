@@ -44,6 +44,11 @@ def seconds(call, repeats=1):
     return min(times)
 
 
+def in_turns(*calls):
+    """The median seconds of each over five turns, so that a slow minute of the machine hits them all."""
+    return np.median([[seconds(call) for call in calls] for _ in range(5)], axis=0)
+
+
 def row(work, ours, peer):
     print(f"| {work} | {ours:.3g} | {peer:.3g} | {peer / ours:.3g} |", flush=True)
 
@@ -127,8 +132,7 @@ def a_million_spots(folder):
     later = {}
     for path, peer_code, columns in ((wide, PEER, 30), (narrow, PEER_OF_FOUR_COLUMNS, 4)):
         lines = analyze_line(path), [sys.executable, "-c", peer_code, path]
-        # In turns, so that a slow minute of the machine hits both.
-        later[path], peer = np.min([[wall_time(line, **cache) for line in lines] for _ in range(3)], axis=0)
+        later[path], peer = in_turns(*(partial(wall_time, line, **cache) for line in lines))
         work = f"`analyze --no-report --controls 0`, 10^6 spots in {columns} columns; `read_csv` and `emsd`"
         row(work, later[path], peer)
     print(
@@ -153,12 +157,11 @@ def whole_commands(folder):
         shutil.rmtree(folder / "out", ignore_errors=True)
         subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
-    imports = seconds(lambda: run("-c", "import pandas, numba, lmfit, matplotlib.pyplot"), 3)
+    load_libraries = partial(run, "-c", "import pandas, numba, lmfit, matplotlib.pyplot")
     print("\n| Command, with all defaults | Ours (s) | The imports (s) | Ours / imports |\n|---|---|---|---|")
     for command, name in (("analyze", "trackmate_spots.csv"), ("compare", "study/sheet.csv")):
-        ours = seconds(
-            partial(run, "-m", "celltrack_aoup", command, SAMPLES / name, "--out", folder / "out"), 3
-        )
+        work = partial(run, "-m", "celltrack_aoup", command, SAMPLES / name, "--out", folder / "out")
+        ours, imports = in_turns(work, load_libraries)
         print(
             f"| `{command}` on the sample | {ours:.3g} | {imports:.3g} | {ours / imports:.3g} |",
             flush=True,

@@ -52,7 +52,5 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Arrow's own allocator keeps what it frees, so that the analysis could not reuse the memory of the reading.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    # Our large arrays live for a moment, and clearing huge pages for them costs more than those pages save.
-    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     keep_every_character()
     commands(prog_name="celltrack-aoup")

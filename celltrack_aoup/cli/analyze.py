@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,6 +15,7 @@ from ..core.triage import triage
 from ..workflows.helper import helper
 from ..workflows.workers import load
 from .flags import as_json, flags, no_report
+from .sizes import choose_page_size, is_large_table
 from .terminal import TerminalProgress, dropped_lines, meaning, paragraph, warning_lines
 
 if TYPE_CHECKING:
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
     from ..results.analysis import Results
 
 
-# In bytes. A smaller table is read before a helper has started. A larger one's tracks would be in memory twice.
-_LARGE = range(10**7, 10**9)
 _HOLDS_THE_TRACKS = "The folder holds your tracks too, in positions.csv. To share it without them, run again with --no-positions."
 
 
@@ -43,7 +41,8 @@ def analyze(
     files: tuple[str, ...], out: str, no_report: bool, no_positions: bool, as_json: bool, **options: Any
 ) -> None:
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
-    large = _is_large_table(files)
+    choose_page_size(files)
+    large = is_large_table(files)
     drawing = helper(None if no_report else "report.figures")
     with ExitStack() as stack, progress.listening(TerminalProgress(None if as_json else summary)):
         # Beside the helper that reads a large table, the one that draws would only add to the peak of memory.
@@ -87,14 +86,6 @@ def _read_while_loading(files: tuple[str, ...], out: str, options: dict[str, Any
     if not has_cache:
         compile_on_two_cores()
     return tracks
-
-
-def _is_large_table(files: tuple[str, ...]) -> bool:
-    """Whether reading takes so long that it pays to load the libraries meanwhile."""
-    try:
-        return Path(files[0]).suffix == ".csv" and sum(Path(file).stat().st_size for file in files) in _LARGE
-    except OSError:
-        return False
 
 
 def summary(results: Results) -> list[str]:

@@ -13,6 +13,7 @@ from ..core.messages import InputError, require
 from ..core.options import AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
 from ..workflows.workers import early_workers, usual_jobs
 from .flags import as_json, flags, no_report
+from .sizes import choose_page_size
 from .terminal import TerminalProgress, paragraph, warning_lines
 
 if TYPE_CHECKING:
@@ -67,6 +68,7 @@ def compare(
             option="sheet",
         )
     require(options["jobs"] >= 1, "--jobs", options["jobs"], "1 or more")
+    choose_page_size([study])
     terminal = TerminalProgress(None if as_json else partial(summary, in_full=details or no_report))
     jobs = 1 if options["scheduler"] else options["jobs"]
     with progress.listening(terminal), early_workers(jobs, "workflows.movies") as executor:

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import os
 import subprocess
 import sys
 
@@ -11,6 +12,7 @@ from designs import PAPER_K
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
+from celltrack_aoup.cli.sizes import choose_page_size
 
 
 def run(line, status=0):
@@ -139,6 +141,17 @@ def test_a_large_table_that_the_helper_reads_gives_the_same_results_and_refusals
     run("simulate --out a.csv --D 2 --P 20 --S 0.1 --tracks 12 --frames 30")
     line = "analyze a.csv --out out --no-report --controls 0 --min-track-length 5 --json"
     alone = run(line)
-    monkeypatch.setattr(sys.modules["celltrack_aoup.cli.analyze"], "_LARGE", range(10**9))
+    monkeypatch.setattr("celltrack_aoup.cli.sizes._LARGE", range(10**9))
     assert run(line).endswith(alone[alone.index("{") :])
     assert "--override-units" in run(f"{line} --pixel-size 2um", status=2)
+
+
+def test_huge_pages_are_left_to_tables_of_millions_of_rows(monkeypatch, tmp_path):
+    monkeypatch.setattr(os, "environ", {})
+    with (tmp_path / "huge.csv").open("wb") as stream:
+        stream.write(b"1,2,3.5,4\n" * 10**4)
+        stream.truncate(5 * 10**7)
+    choose_page_size([str(tmp_path / "huge.csv")])
+    assert os.environ == {}
+    choose_page_size([str(tmp_path), "absent.csv"])
+    assert os.environ == {"NUMPY_MADVISE_HUGEPAGE": "0"}
