@@ -22,7 +22,11 @@ class OutlinedCells:
     place of the axis), both, or both and lengths."""
     along: float = 0.0
     across: float = 0.0
-    """The centroid's wobble, which is half of the change in the outline's size."""
+    """The centroid's wobble."""
+    flicker: float = 0.0
+    """Further wobble across the axis, which lasts for one frame."""
+    centroid_share: float = 0.5
+    """Of a change in the outline's size. Where one end alone moves, the centroid moves by half."""
     jiggle: float = 0.0
     """The nucleus's own wobble, in each coordinate."""
     memory: float = 5.0
@@ -44,19 +48,23 @@ class OutlinedCells:
         path, angle = self._path(seed)
         heading = np.exp(1j * angle)
         along, across = self.along * self._lasting(rng), self.across * self._lasting(rng)
+        across += self.flicker * self._lasting(rng, 1) if self.flicker else 0
         wobble = (along + 1j * across) * heading
         centroid = path.pop("centre") + self.ahead * heading + wobble + self._false_steps(rng)
         nucleus = path.pop("trailing") - self.behind * heading + self.shared * wobble
         nucleus += self.jiggle * (self._lasting(rng) + 1j * self._lasting(rng))
         points = [
-            LENGTH * (each + rng.normal(0, 0.01, (*each.shape, 2)) @ [1, 1j]) for each in (nucleus, centroid)
+            LENGTH * (point + rng.normal(0, 0.01, (*point.shape, 2)) @ [1, 1j])
+            for point in (nucleus, centroid)
         ]
         first, second = points[::-1] if self.route in ("centroid", "lengths") else points
         columns = {"x": first.real, "y": first.imag, "x2": second.real, "y2": second.imag}
         columns["angle"] = angle + rng.normal(0, 0.1, angle.shape)
         if "lengths" in self.route:
             for name, size, change in zip(OUTLINE, (4, 2), (along, across), strict=True):
-                columns[name] = LENGTH * (size + 2 * change + rng.normal(0, 0.02, change.shape))
+                columns[name] = LENGTH * (
+                    size + change / self.centroid_share + rng.normal(0, 0.02, change.shape)
+                )
         columns["particle"], columns["frame"] = np.indices(angle.shape)
         return self._read({name: values.ravel() for name, values in columns.items()})
 
@@ -80,9 +88,9 @@ class OutlinedCells:
         angle = tracks.polarization.angle.reshape(self.cells, -1)
         return {"centre": centre[filmed], "trailing": trailing[filmed]}, angle[filmed]
 
-    def _lasting(self, rng):
+    def _lasting(self, rng, memory=None):
         """An Ornstein-Uhlenbeck offset of variance 1."""
-        kept = np.exp(-1 / self.memory)
+        kept = np.exp(-1 / (memory or self.memory))
         kicks = rng.normal(size=(self.cells, self.frames))
         kicks[:, 1:] *= np.sqrt(1 - kept**2)
         return lfilter([1], [1, -kept], kicks)

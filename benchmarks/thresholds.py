@@ -15,10 +15,15 @@ import anisotropy
 import anisotropy_traps
 import intervals
 import numpy as np
+from outlined_cells import OutlinedCells
 
 import celltrack_aoup as ct
 
+FLICKERING = "isotropic, a flickering and slowly changing width, `--wobble 0`"
 OUTLINES = anisotropy.ROWS | anisotropy_traps.ROWS
+OUTLINES[FLICKERING] = OutlinedCells(
+    anisotropy.EVEN, "lengths", across=0.2, memory=30, flicker=0.3, centroid_share=0.8
+)
 # Each constant, with the designs and the outcomes that it is judged by.
 TRIALS = {
     "USED_BELOW": [("reference", "Extra term"), ("field and drift together", "D held")],
@@ -38,7 +43,7 @@ TRIALS = {
     "COUPLED_SHRINKING": [("AOUP", "Interval held")],
     "SHAPE_MARGIN": [
         ("AOUP, lengths, little wobble", "Confirmed"),
-        ("isotropic, lengths, slow wobble across", "Confirmed"),
+        (FLICKERING, "Confirmed"),
     ],
 }
 # A correction is also tried without, to see whether it earns anything.
@@ -67,9 +72,8 @@ def outcomes(design, seed):
     if design in intervals.DESIGNS:
         return intervals.one(design, "likelihood", seed)
     row = OUTLINES[design]
-    test = (
-        ct.anisotropy(row.simulate(seed), wobble=0) if design == "AOUP" else ct.anisotropy(row.simulate(seed))
-    )
+    options = {"wobble": 0} if design in ("AOUP", FLICKERING) else {}
+    test = ct.anisotropy(row.simulate(seed), **options)
     excess = test.excess_perpendicular_diffusion
     return {
         "Confirmed": test.verdict == "perpendicular",

@@ -12,13 +12,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc, fdtri
+from scipy.special import chdtrc, fdtrc, fdtri, ndtri
 
 LEVEL = 0.05
+Z_95 = float(ndtri(1 - LEVEL / 2))
+"""The half-width of a 95% interval, in standard errors that are known."""
 POWER = 0.8
 """The share of experiments in which a plan is to find a true effect: the usual aim of a power analysis."""
 # The F distribution needs finite degrees of freedom. So many are as good as a known variance.
 _KNOWN_VARIANCE = 1e6
+_LARGEST_EXPONENT = 700
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,10 @@ class Mean:
         return (
             float(np.sqrt(fdtri(*self._freedoms(), 1 - LEVEL) * self.variance)) if self.variance > 0 else 0.0
         )
+
+    def limits_of_a_logarithm(self) -> np.ndarray:
+        """``limits`` with the logarithm undone. An endless upper limit stays a number."""
+        return np.exp(np.minimum(self.limits(), _LARGEST_EXPONENT))
 
     def limits(self) -> tuple[float, float, float]:
         """The value and the ends of its 95% interval; for a vector, those of its length."""

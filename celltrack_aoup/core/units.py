@@ -5,6 +5,8 @@ import unicodedata
 
 from .messages import InputError, bad_value, blaming
 
+AMBIGUOUS_COMMA = r"[1-9]\d{0,2},\d{3}"
+"""A number such as 1,500, whose comma could mark thousands or decimals."""
 # No length or time in an experiment lies outside these, in µm and minutes.
 SMALLEST = 1e-12
 LARGEST = 1e12
@@ -56,7 +58,7 @@ def _parse(text: str, table: dict[float, str], what: str, example: str) -> float
         raise InputError(
             f"'{text}' is not a {what}. Write a number with its unit, such as {example}.", code="bad_value"
         )
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[1]):
+    if re.fullmatch(AMBIGUOUS_COMMA, match[1]):
         raise InputError(
             f"The comma in '{text}' could mark decimals or thousands. Use a decimal point.", code="bad_value"
         )

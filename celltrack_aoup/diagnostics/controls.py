@@ -27,6 +27,7 @@ from ..quality.field import field_that_loses_cells
 from ..quality.steps import Steps
 
 _DEFAULT_RUNS = 100
+# Fewer runs have no 95% range.
 FEWEST_RUNS = 20
 _MOST_RUNS = 100_000
 # A control simulates a random sample of the tracks, of about this many frames in all.

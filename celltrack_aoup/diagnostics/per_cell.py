@@ -12,6 +12,7 @@ from ..fitting.least_squares.weighted_msd import CurveFit, loosened
 from ..fitting.model.terms import modified_furth
 from ..fitting.result import Fit
 
+# A track of ten persistence times gives P to about a factor of two. Its fit needs more lags than parameters.
 _FEWEST_SPOTS = 30
 _FEWEST_PERSISTENCE_TIMES = 10
 _FEWEST_LAGS = 5

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.estimate import Estimate
+from ..core.significance import Z_95
 from ..curves.cell_curves import CellCurves
 from .fit import Fitted
 from .likelihood.drift import drifts
@@ -37,7 +38,6 @@ _TOO_FEW = "It has too few cells for an interval of its own."
 _ANOTHER_MOTION = (
     "Its P is ten times that of its condition, or a tenth, so it describes another kind of motion."
 )
-_Z = 1.959964
 
 _FitGroup = Callable[[np.ndarray], Estimates]
 
@@ -55,10 +55,10 @@ def standard_error(estimate: Estimate, logarithmic: bool) -> float | None:
     if estimate.value is None or estimate.low is None or estimate.high is None:
         return None
     if logarithmic:
-        return float(np.log(estimate.high / estimate.low)) / (2 * _Z) if estimate.low > 0 else None
+        return float(np.log(estimate.high / estimate.low)) / (2 * Z_95) if estimate.low > 0 else None
     if estimate.low == 0:
-        return max(estimate.high - estimate.value, estimate.value) / _Z
-    return (estimate.high - estimate.low) / (2 * _Z)
+        return max(estimate.high - estimate.value, estimate.value) / Z_95
+    return (estimate.high - estimate.low) / (2 * Z_95)
 
 
 def fit_groups(fitted: Fitted, groups: Sequence[np.ndarray]) -> GroupFits:

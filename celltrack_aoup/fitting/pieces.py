@@ -12,11 +12,14 @@ from .problem import Problem, curves_to_fit
 from .settings import Settings
 from .uncertainty.bootstrap import enough_cells
 
+# Simulating 400 experiments takes seconds up to the first of these sizes, and is bearable up to the second.
 _MOST_SIMULATED_SPOTS = 30_000
 _MOST_SPOTS_WITHOUT_PIECES = 100_000
+# In spots. One cut in so many steps loses nothing.
 _SHORTEST_PIECE = 1000
 # Pieces that last this many times P are as good as independent.
 _PERSISTENCE_TIMES = 50
+# Twice the fewest cells that can be resampled.
 _FEWEST_PIECES = 20
 
 

@@ -11,10 +11,24 @@ from ..curves.lags import ladder
 from ..curves.sums import PairSums
 from ..fitting.least_squares.weighted_msd import loosened, whitener
 from ..fitting.uncertainty.bootstrap import Resampling
+from .thresholds import (
+    CLEAR_ERRORS,
+    ERRORS_OF_A_MEMORY,
+    FAINTEST_MEMORY,
+    INDEPENDENT_SHARE_OF_TURNING,
+    SAME_ANGLE,
+    SMALLEST_CHANGE_OF_TURNING,
+    SMALLEST_GAIN_OF_A_MIRROR,
+)
 
+# The fewest lags that give a line and a residual.
 _FIRST_LAGS = 3
+# An axis that lasts longer turns too slowly for its rate to matter.
 _LONGEST_LAG = 32
+# In frames: twice the usual memory of wobble.
 _LEG = 4
+# The first so many spots show how the angle was made.
+_SAMPLE = 20_000
 
 
 def with_resamples(resampling: Resampling, totals: np.ndarray, pairs: np.ndarray) -> np.ndarray:
@@ -55,14 +69,15 @@ def turning(tracks: Tracks, phase: np.ndarray, resampling: Resampling) -> Turnin
     seen = pairs.sum(axis=0) > 0
     memory = with_resamples(resampling, pair_sums.dense(pair_sums.sums[0])[:, seen], pairs[:, seen])
     spread = memory[1:].std(axis=0)
-    clear = (memory[0] > 5 * spread) & (memory[0] > 0.1 * memory[0, :1]) & (spread > 1e-12)
+    is_precise = (memory[0] > ERRORS_OF_A_MEMORY * spread) & (spread > 1e-12)
+    clear = is_precise & (memory[0] > FAINTEST_MEMORY * memory[0, :1])
     count = int(np.cumprod(clear).sum())
     if count < 2:
         return None
     logs = np.log(np.maximum(memory[:, :count], 1e-3))
 
     def line(chosen: slice) -> np.ndarray:
-        whiten = whitener(loosened(np.cov(logs[1:, chosen].T), 0.02))
+        whiten = whitener(loosened(np.cov(logs[1:, chosen].T), INDEPENDENT_SHARE_OF_TURNING))
         times = lags[seen][:count][chosen]
         design = np.column_stack([np.full(len(times), 2.0), -4.0 * times])
         return np.asarray(np.linalg.pinv(whiten @ design) @ whiten @ logs[:, chosen].T)
@@ -71,7 +86,9 @@ def turning(tracks: Tracks, phase: np.ndarray, resampling: Resampling) -> Turnin
     rates = [k]
     if count > _FIRST_LAGS + 1:
         later = line(slice(_FIRST_LAGS, None))[1]
-        if abs(later[0] - k[0]) > max(3 * (later - k)[1:].std(), 0.1 * k[0]):
+        if abs(later[0] - k[0]) > max(
+            CLEAR_ERRORS * (later - k)[1:].std(), SMALLEST_CHANGE_OF_TURNING * k[0]
+        ):
             rates.append(later)
     return Turning([np.maximum(rate, 0) for rate in rates], np.exp(np.minimum(log_c, 0)))
 
@@ -102,10 +119,10 @@ def kept_direction(
 def copies_the_motion(tracks: Tracks, angle: np.ndarray) -> bool:
     """Whether the angle is just the direction of a displacement that starts, ends or is centred at its spot."""
     for lag, shifts in ((1, (0, 1)), (2, (0, 1, 2)), (3, (0, 3)), (4, (0, 2, 4))):
-        step = step_directions(tracks, lag)[:20_000]
+        step = step_directions(tracks, lag)[:_SAMPLE]
         for shift in shifts:
-            miss = np.abs(np.sin(np.angle(step) - np.roll(angle, -shift)[:20_000]))[step != 0]
-            if np.count_nonzero(miss < 0.002) > 0.5 * np.count_nonzero(np.isfinite(miss)) > 0:
+            miss = np.abs(np.sin(np.angle(step) - np.roll(angle, -shift)[:_SAMPLE]))[step != 0]
+            if np.count_nonzero(miss < SAME_ANGLE) > 0.5 * np.count_nonzero(np.isfinite(miss)) > 0:
                 return True
     return False
 
@@ -121,7 +138,7 @@ def mirror_notice(tracks: Tracks, angle: np.ndarray, resampling: Resampling) -> 
         if chosen is None or mirrored is None:
             continue
         better = np.sign(mirrored[0]) * mirrored - np.sign(chosen[0]) * chosen
-        if better[0] > max(abs(chosen[0]) / 2, 3 * better[1:].std(), 0.05):
+        if better[0] > max(abs(chosen[0]) / 2, CLEAR_ERRORS * better[1:].std(), SMALLEST_GAIN_OF_A_MIRROR):
             break
     else:
         return None

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..core.estimate import Estimate
+from ..core.significance import Z_95
 from .evidence import Evidence
 from .result import Anisotropy, Check
 from .self_checks import Checker
@@ -50,7 +51,7 @@ def with_model_parameters(result: Anisotropy, evidence: Evidence) -> Anisotropy:
 def _draws(estimate: Estimate, count: int, rng: np.random.Generator) -> np.ndarray:
     """The value, and then values that scatter as its interval says, independently of all else."""
     value, low, high = np.log(np.array([estimate.value, estimate.low, estimate.high], float))
-    scores = np.append(0, rng.permutation(ndtri(np.arange(1, count) / count))) / ndtri(0.975)
+    scores = np.append(0, rng.permutation(ndtri(np.arange(1, count) / count))) / Z_95
     return np.exp(value + scores * np.where(scores < 0, value - low, high - value))
 
 

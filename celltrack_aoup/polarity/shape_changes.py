@@ -6,9 +6,8 @@ from ..core.estimate import Estimate
 from ..core.messages import Notice
 from .evidence import Evidence
 from .result import Anisotropy
+from .thresholds import SHAPE_MARGIN
 
-# The verdict gives these changes twice their usual effect, so half is enough to explain all.
-_ENOUGH_TO_EXPLAIN = 0.5
 _NO_CHANGE = Estimate(reason="The size does not measurably change in this direction.")
 
 
@@ -27,7 +26,7 @@ def with_shape_changes(result: Anisotropy, evidence: Evidence) -> Anisotropy:
             f"length_memory_{name}": memory if change.resolved else _NO_CHANGE,
         }
         seen = getattr(result.short_time, direction)
-        if seen.resolved and change.resolved and change.value >= _ENOUGH_TO_EXPLAIN * seen.value:
+        if seen.resolved and change.resolved and change.value >= seen.value / SHAPE_MARGIN:
             explained.append(direction)
         result = replace(result, **fields)  # type: ignore[arg-type]
     if not explained or evidence.has_two_points:

@@ -26,6 +26,20 @@ TELLING_ALIGNMENT = 0.25
 LEAST_ALIGNMENT = 0.05
 # A sideways step that is tied to the turn is shrunk by a further 1.5 k; see docs/derivations.md.
 COUPLED_SHRINKING = 1.5
+# The logarithm of the axis's memory is fitted while that memory is known to a fifth,
+ERRORS_OF_A_MEMORY = 5
+# and has kept this share of its first value.
+FAINTEST_MEMORY = 0.1
+# The lags of that fit are nearly dependent, so this share of each one's variance counts as its own.
+INDEPENDENT_SHARE_OF_TURNING = 0.02
+# A second rate of turning, or a mirrored angle, must show at this many standard errors.
+CLEAR_ERRORS = 3
+# A later rate that differs by less changes the correction for turning by only a few percent.
+SMALLEST_CHANGE_OF_TURNING = 0.1
+# In radians. An angle that was computed from a step, and rounded to a tenth of a degree, lies this close to it.
+SAME_ANGLE = 0.002
+# A mirror image that gains less in the mean of cos 2θ follows the motion no better.
+SMALLEST_GAIN_OF_A_MIRROR = 0.05
 
 # The motions that are fitted
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .steps import Steps
-from .thresholds import FEWEST_LOST, MARGIN_IN_STEPS, WIDEST_MARGIN
+from .thresholds import ERRORS_OF_LOST, EXCESS_OF_LOST, FEWEST_LOST, MARGIN_IN_STEPS, WIDEST_MARGIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,6 @@ def field_that_loses_cells(steps: Steps) -> Field | None:
         late[spots] = frame > frame.min() + 2
         chance += near[spots].mean() * np.count_nonzero(early[tracks.offsets[1:][cells] - 1])
     left = (near & early)[tracks.offsets[1:] - 1]
-    if left.sum() < max(FEWEST_LOST, 1.5 * chance, chance + 3 * np.sqrt(chance)):
+    if left.sum() < max(FEWEST_LOST, EXCESS_OF_LOST * chance, chance + ERRORS_OF_LOST * np.sqrt(chance)):
         return None
     return Field(size, near, left, (near & late)[tracks.offsets[:-1]])

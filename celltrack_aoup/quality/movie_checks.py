@@ -11,9 +11,18 @@ from ..curves.sums import distances
 from .curation import shortest_ids
 from .field import field_that_loses_cells
 from .steps import Steps
-from .thresholds import ALARM_LEVEL, FEWEST_TRACKS, SMALLEST_CHANGE_OF_SPEED, SMALLEST_COMMON_SHARE
+from .thresholds import (
+    ALARM_LEVEL,
+    ERRORS_OF_SHAKING,
+    FEWEST_SHARED_FRAMES,
+    FEWEST_TRACKS,
+    FEWEST_TURNING,
+    SHARE_LOST_TO_WARN,
+    SMALLEST_CHANGE_OF_SPEED,
+    SMALLEST_COMMON_SHARE,
+    STEADIEST_OFFSET,
+)
 
-_FEWEST_TURNING = 5
 _MOST_NAMED = 3
 # In frames. Over the longest, a persistent step outweighs a jitter of four times its size in one frame.
 _STRIDES = np.array([1, 2, 4, 8, 16])
@@ -56,7 +65,9 @@ def _shaking(steps: Steps, spots: slice) -> bool:
         np.sum(np.bincount(frame, axis[used] / length) ** 2) for axis in steps.step[spots].T
     ) - len(frame)
     pairs = np.sum(counts * (counts - 1))
-    return bool(pairs > 0 and agreement / pairs > max(0.03, 20 / np.sqrt(pairs)))
+    return bool(
+        pairs > 0 and agreement / pairs > max(SMALLEST_COMMON_SHARE, ERRORS_OF_SHAKING / np.sqrt(pairs))
+    )
 
 
 def doubles(steps: Steps) -> list[tuple[int, int]]:
@@ -88,12 +99,13 @@ def tracked_twice(steps: Steps) -> str | None:
 def _is_double(tracks: Tracks, one: int, other: int) -> bool:
     a, b = (slice(tracks.offsets[track], tracks.offsets[track + 1]) for track in (one, other))
     _, here, there = np.intersect1d(tracks.frame[a], tracks.frame[b], assume_unique=True, return_indices=True)
-    if len(here) < 15:
+    if len(here) < FEWEST_SHARED_FRAMES:
         return False
     path = tracks.position[a][here]
     apart = tracks.position[a][here] - tracks.position[b][there]
     extent = path.var(axis=0).sum()
-    return bool(apart.var(axis=0).sum() < 0.05 * extent and np.sum(apart.mean(axis=0) ** 2) < extent)
+    is_steady = apart.var(axis=0).sum() < STEADIEST_OFFSET * extent
+    return bool(is_steady and np.sum(apart.mean(axis=0) ** 2) < extent)
 
 
 def speed_changes(steps: Steps) -> str | None:
@@ -138,7 +150,7 @@ def speed_changes(steps: Steps) -> str | None:
 
 def lost_at_border(steps: Steps) -> str | None:
     field = field_that_loses_cells(steps)
-    if field is None or field.left.mean() < 0.1:
+    if field is None or field.left.mean() < SHARE_LOST_TO_WARN:
         return None
     return (
         f"{field.left.sum():,} of {len(field.left):,} tracks end at the border of the field. Fast and persistent cells "
@@ -165,7 +177,7 @@ def _turning(steps: Steps, cells: slice, spots: slice) -> bool:
     gap = steps.gap[spots]
     starts = tracks.offsets[cells] - spots.start
     count = np.count_nonzero(tracks.spans[cells])
-    if count < _FEWEST_TURNING:
+    if count < FEWEST_TURNING:
         return False
     x, y = (tracks.position[spots, axis] - steps.step[spots, axis] / 2 for axis in (0, 1))
     x -= np.average(x, weights=gap)

@@ -12,6 +12,7 @@ from .movie_checks import doubles
 from .search_radius import floor_start
 from .steps import Steps
 
+# As a share of the width and the height. Two thirds of the area remain.
 _RIM = 0.1
 
 

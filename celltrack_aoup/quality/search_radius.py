@@ -34,6 +34,7 @@ _FEWEST_LOST = 3
 _FLOOR_FROM = 4.0
 # Share of the radius above which a floor shows. Across that range, real tails fall more than threefold.
 _FLOOR_RANGE = 0.5
+# In a floor, the farther half of that range holds at least this share of the steps in the nearer.
 _STEEPEST_FLOOR = 0.6
 # Of Gaussian steps that lose 5% at the old radius, 0.1% are lost at this multiple.
 _ADVISED = 1.5

@@ -5,14 +5,26 @@ import numpy as np
 from ..core.prose import counted
 from ..core.tracks import after_long_gap
 from .steps import Steps
+from .thresholds import (
+    FEWEST_BENDS,
+    LEAST_MEMORY_OF_BENDS,
+    MOST_MEMORY_OF_BENDS,
+    MOST_SAME_STEPS,
+    MOST_ZERO_COORDINATES,
+    MOST_ZERO_STEPS,
+    SAME_STEP,
+    SMALLEST_IMMOBILE_SHARE,
+    SMALLEST_SHARE_OF_JUMPS,
+)
 
+# The first so many spots show how the positions were written.
 _SAMPLE = 200_000
 
 
 def jumps(steps: Steps) -> str | None:
     is_jump = steps.jumps()
     share = np.sum(steps.length[is_jump] ** 2) / max(np.sum(steps.length**2), 1e-300)
-    if share < 0.01:
+    if share < SMALLEST_SHARE_OF_JUMPS:
         return None
     return (
         f"The tracks have {counted(int(is_jump.sum()), 'jump')} of over seven times a usual step. Jumps may be links "
@@ -40,7 +52,7 @@ def long_gaps(steps: Steps) -> str | None:
 
 def immobile(steps: Steps) -> str | None:
     is_immobile = steps.immobile()
-    if steps.tracks.counts[is_immobile].sum() < 0.015 * steps.tracks.spots:
+    if steps.tracks.counts[is_immobile].sum() < SMALLEST_IMMOBILE_SHARE * steps.tracks.spots:
         return None
     return (
         f"{is_immobile.sum():,} of {len(is_immobile):,} tracks never leave their place. If they are debris or dead cells, they "
@@ -56,7 +68,7 @@ def _unchanged(steps: Steps) -> tuple[float, float]:
 
 def coarse(steps: Steps) -> str | None:
     coordinates, whole = _unchanged(steps)
-    if whole < 0.05 and coordinates < 0.2:
+    if whole < MOST_ZERO_STEPS and coordinates < MOST_ZERO_COORDINATES:
         return None
     return (
         f"{whole:.0%} of the steps are exactly zero, and {coordinates:.0%} are zero in x or in y: positions are coarse "
@@ -70,18 +82,19 @@ def smoothed(steps: Steps) -> str | None:
     step = steps.step[:_SAMPLE]
     single = steps.single[:_SAMPLE]
     known = single[1:] & single[:-1] & (steps.length[1:_SAMPLE] > 0)
-    if known.sum() < 300:
+    if known.sum() < FEWEST_BENDS:
         return None
     change = np.diff(step, axis=0) * known[:, None]
     size = np.linalg.norm(change, axis=1)
-    straight = np.mean((size < 2e-3 * steps.length[1:_SAMPLE])[known])
+    straight = np.mean((size < SAME_STEP * steps.length[1:_SAMPLE])[known])
     effect = "This erases the cells' jiggling, so S and the position error come out too low. Export the raw positions."
-    if straight > 0.02 and _unchanged(steps)[0] < 0.02:
+    if straight > MOST_SAME_STEPS > _unchanged(steps)[0]:
         return f"{straight:.0%} of the spots lie exactly midway between their neighbours: gaps seem to be filled in. {effect}"
     change /= np.maximum(size, 1e-300)[:, None]
     memory = [
-        np.sum(change[n:] * change[:-n]) / max(np.sum(known[n:] & known[:-n]), 300) for n in range(1, 11)
+        np.sum(change[n:] * change[:-n]) / max(np.sum(known[n:] & known[:-n]), FEWEST_BENDS)
+        for n in range(1, 11)
     ]
-    if memory[0] > 0.3 or min(memory[1:]) < -0.22:
+    if memory[0] > MOST_MEMORY_OF_BENDS or min(memory[1:]) < LEAST_MEMORY_OF_BENDS:
         return f"The tracks bend as a moving average does: they seem to be smoothed. {effect}"
     return None

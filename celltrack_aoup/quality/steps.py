@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..core.tracks import Tracks, gaps
-from .thresholds import FEWEST_SPOTS_TO_JUDGE, JUMP_FACTOR
+from .thresholds import FEWEST_SPOTS_TO_JUDGE, JUMP_FACTOR, STILL_EXTENT, STILL_SPREADING
 
 
 class Steps:
@@ -61,10 +61,10 @@ class Steps:
         )
         extent = self.per_track(np.einsum("ij,ij->i", offset, offset)) / counts
         extent -= ((self.per_track(offset) / counts[:, None]) ** 2).sum(axis=1)
-        judged = counts >= FEWEST_SPOTS_TO_JUDGE
-        if not judged.any():
-            return judged
+        is_long = counts >= FEWEST_SPOTS_TO_JUDGE
+        if not is_long.any():
+            return is_long
         jitter = self.per_track(self.length**2) / np.maximum(counts - 1, 1)
-        return (
-            judged & (extent <= 0.75 * jitter) & (extent / counts < 0.05 * np.mean((extent / counts)[judged]))
-        )
+        spreading = extent / counts
+        is_slow = spreading < STILL_SPREADING * np.mean(spreading[is_long])
+        return is_long & (extent <= STILL_EXTENT * jitter) & is_slow

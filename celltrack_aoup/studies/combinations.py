@@ -173,8 +173,8 @@ class Combiner:
             for condition, weight in weights.items()
         )
         mean = difference.mean.widened(shared)
-        limits = np.array(mean.limits())
-        value, low, high = (np.exp(np.minimum(limits, 700)) if logarithmic else limits).tolist()
+        limits = mean.limits_of_a_logarithm() if logarithmic else np.array(mean.limits())
+        value, low, high = limits.tolist()
         test = {"method": METHODS[difference.test], "test": difference.test, "unit_of_analysis": "replicates"}
         if not blank.against_level:
             means = (estimate_from(self.parameter, layout.mean_of(name), logarithmic) for name in weights)

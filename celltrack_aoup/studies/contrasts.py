@@ -168,7 +168,7 @@ def _recorded(
     treated_mean, control_mean = (_quoted(centre, logarithmic) for centre in (level + mean.value, level))
     limits = np.array(mean.limits())
     if logarithmic:
-        limits = np.exp(np.minimum(limits, 700))
+        limits = mean.limits_of_a_logarithm()
     elif blank.parameter in RATIOS:
         if not control_mean:
             return _untested(

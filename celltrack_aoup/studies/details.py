@@ -5,7 +5,7 @@ from ..core.prose import listed
 from .factor_wording import factor_paragraphs
 from .questions import MOST_NAMED, answer, established, not_compared, questions_of, some
 from .replicates import grouped
-from .statistics import ANISOTROPY, Contrast, label_of
+from .statistics import ANISOTROPY, IN_THE_ANSWER, Contrast, label_of
 from .study import Study
 from .wording import effect
 
@@ -45,7 +45,7 @@ def _model(study: Study) -> list[str]:
     sentences = findings[:MOST_NAMED]
     if more := more_conditions(len(findings)):
         sentences.append(more)
-    main = [contrast for contrast in contrasts if contrast.parameter in ("D", "P", "S", "D_slow")]
+    main = [contrast for contrast in contrasts if contrast.parameter in IN_THE_ANSWER]
     if open_ones := [contrast for contrast in main if contrast.is_tested and not contrast.sign]:
         sentences.append(f"No difference is established in {by_conditions(open_ones, study, 'nor in')}.")
     untested = grouped(

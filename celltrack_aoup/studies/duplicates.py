@@ -9,6 +9,7 @@ from ..core.messages import Notice
 from ..results.analysis import Results
 from .movie import PassedOver, Reduced
 
+# Summed squared displacements at these lags name a track, and so many tracks name a movie.
 _LAGS = (1, 2, 4, 8)
 _MOST_TRACKS = 500
 # In the logarithm of a track's summed squared displacements. It allows for positions that an export rounded.

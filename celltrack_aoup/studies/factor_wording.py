@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from ..core.prose import capitalized, listed
 from ..measures.pooled import DRIFT
 from .combinations import Combination, larger_part, parts_of
-from .questions import MOST_NAMED, caveat, questions_of, short_caveat
+from .questions import MOST_NAMED, but_only, caveat, questions_of, short_caveat
 from .replicates import grouped
-from .statistics import RATIOS, Contrast, label_of
+from .statistics import IN_THE_ANSWER, RATIOS, Contrast, label_of
 from .study import Study
 from .wording import adjusted_p, effect, with_unit
 
 DOSE_TITLE = "Dose response."
 LEVELS_TITLE = "Second factor."
-_OF_THE_MODEL = ("D", "P", "S", "D_slow")
 
 
 def factor_paragraphs(study: Study, in_short: bool = False) -> list[str]:
@@ -34,17 +33,13 @@ def factor_paragraphs(study: Study, in_short: bool = False) -> list[str]:
     return paragraphs
 
 
-def _but(row: Contrast) -> str:
-    return f", but {short_caveat(row)} alone would look like this" if row.explained_by else ""
-
-
 def _literal(text: str) -> str:
     return text.replace("{", "{{").replace("}", "}}")
 
 
 def main_names(study: Study) -> list[str]:
     """The measures of the three questions, and then the model's parameters."""
-    return [*(question.measure for question in questions_of(study)), *_OF_THE_MODEL]
+    return [*(question.measure for question in questions_of(study)), *IN_THE_ANSWER]
 
 
 def _claimed(rows: Sequence[Combination], study: Study, in_short: bool) -> list[Combination]:
@@ -84,7 +79,7 @@ def _the_rest(
 
 
 def _name(parameter: str) -> str:
-    return parameter if parameter in _OF_THE_MODEL else f"the {label_of(parameter)}"
+    return parameter if parameter in IN_THE_ANSWER else f"the {label_of(parameter)}"
 
 
 def _is_adjusted(row: Combination, study: Study) -> bool:
@@ -110,7 +105,7 @@ def _trend(trend: Combination, study: Study, in_short: bool) -> str:
     series = series_name(trend.treatment, trend.level)
     subject = f"For {series}, {subject}" if series else capitalized(subject)
     if in_short:
-        return f"{subject} {verb} with the dose ({adjusted_p([trend], study, _is_adjusted(trend, study))}){_but(trend)}."
+        return f"{subject} {verb} with the dose ({adjusted_p([trend], study, _is_adjusted(trend, study))}){but_only(short_caveat(trend))}."
     span = f"from {lowest:g} to {with_unit(highest, factors.dose_unit)}"
     sentence = f"{subject} {verb} with the dose ({span}: {_effect(trend, study)})."
     return f"{sentence} But {caveat(trend)}." if trend.explained_by else sentence
@@ -135,7 +130,9 @@ def _interaction(row: Combination, study: Study, in_short: bool) -> str:
         f"{row.level} and {row.against_level}: {first} against {second}"
     )
     if in_short:
-        but = _but(larger_part(row, _effects_behind(row, study))) if row.explained_by else ""
+        but = (
+            but_only(short_caveat(larger_part(row, _effects_behind(row, study)))) if row.explained_by else ""
+        )
         return f"{claim} ({adjusted_p([row], study, _is_adjusted(row, study))}){but}."
     but = f" But {artefact_of(row, study)}." if row.explained_by else ""
     return f"{claim} (between the two, {_effect(row, study)}).{but}"

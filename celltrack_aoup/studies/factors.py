@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..core.messages import InputError, bad_value
+from ..core.units import AMBIGUOUS_COMMA
 from ..io.table.headings import split_unit
 from .rows import Row
 from .thresholds import WIDEST_EVEN_SERIES
 
 _NUMBER_AND_UNIT = re.compile(r"\D*?(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|\.\d+)\s*(\D*)")
-_NEGATIVE_OR_AMBIGUOUS = r"(?<!\w)-\s*\d|(?<!\d)[1-9]\d{0,2},\d{3}(?!\d)"
+_NEGATIVE_OR_AMBIGUOUS = rf"(?<!\w)-\s*\d|(?<!\d){AMBIGUOUS_COMMA}(?!\d)"
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 # Two doses are a plain contrast.
 _FEWEST_DOSES = 3

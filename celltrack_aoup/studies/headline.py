@@ -11,6 +11,7 @@ from .natural_wording import NATURAL_TITLES, natural_paragraphs
 from .questions import (
     MOST_NAMED,
     Question,
+    but_only,
     directed_conditions,
     established,
     not_compared,
@@ -107,7 +108,7 @@ def _finding(contrasts: Sequence[Contrast], claim: str, caveat: str, study: Stud
         return f"In {conditions} the cells {claim} ({p_values})."
     first = contrasts[0]
     change = f"the {label_of(first.parameter)} is {'higher' if first.sign > 0 else 'lower'} than in {first.reference}"
-    return f"In {conditions} {change} ({p_values}), but {caveat} alone would look like this."
+    return f"In {conditions} {change} ({p_values}){but_only(caveat)}."
 
 
 def _undecided(contrasts: Sequence[Contrast], is_all: bool) -> str:

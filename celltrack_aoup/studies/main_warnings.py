@@ -6,6 +6,7 @@ from ..core.messages import Notice
 from ..core.prose import listed
 from ..core.triage import FOR_THE_RECORD, MOST_SHOWN
 from .headline import IN_THE_HEADLINE
+from .statistics import IN_THE_ANSWER
 from .study import Study
 from .thresholds import WIDESPREAD
 
@@ -42,9 +43,7 @@ def main_warnings(study: Study) -> list[Notice]:
     A common fault of the tracking counts if it touches half of some condition's movies. Where those are too many to
     be read, the last warning names the rest.
     """
-    is_fitted = any(
-        contrast.is_tested for contrast in study.contrasts if contrast.parameter in ("D", "P", "S", "D_slow")
-    )
+    is_fitted = any(contrast.is_tested for contrast in study.contrasts if contrast.parameter in IN_THE_ANSWER)
     harmless = {
         *_SAID_ALREADY,
         *_IN_SHORT,

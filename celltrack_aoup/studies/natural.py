@@ -86,8 +86,8 @@ def unequal_contrast(
         means.append(mean_of(usable, name in RATIOS))
         counts.append(len(usable))
     difference = welch_difference(*means)
-    limits = np.array(difference.limits())
-    value, low, high = (np.exp(np.minimum(limits, 700)) if name in RATIOS else limits.clip(-1, 1)).tolist()
+    limits = difference.limits_of_a_logarithm() if name in RATIOS else np.clip(difference.limits(), -1, 1)
+    value, low, high = limits.tolist()
     single = [side[0].condition for side, count in zip((treated, control), counts, strict=True) if count == 1]
     return replace(
         blank,

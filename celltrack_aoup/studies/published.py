@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..core.estimate import QUANTITIES, Estimate
 from ..core.messages import InputError
 from ..core.tracks import Units
-from ..core.units import length_factor, parse_duration, time_factor
+from ..core.units import AMBIGUOUS_COMMA, length_factor, parse_duration, time_factor
 from ..io.table.headings import key, split_unit
 from .replicates import grouped
 from .rows import Row
@@ -99,7 +99,7 @@ def published_in(row: Row, frame_interval: str, problems: list[str]) -> list[Pub
 def _value(name: str, text: str, heading_unit: str) -> float | None:
     """In µm and minutes, which a bare number is taken to be in. None for what is no possible value."""
     match = re.fullmatch(r"(\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,2})?)\s*(.*)", text)
-    if not match or re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[1]):  # That comma could mark thousands.
+    if not match or re.fullmatch(AMBIGUOUS_COMMA, match[1]):
         return None
     value = float(match[1].replace(",", "."))
     unit = match[2] or heading_unit

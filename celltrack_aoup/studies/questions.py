@@ -130,6 +130,11 @@ def caveat(contrast: Contrast) -> str:
     )
 
 
+def but_only(cause: str) -> str:
+    """The clause that sets a ``short_caveat`` against a finding; empty without one."""
+    return f", but {cause} alone would look like this" if cause else ""
+
+
 def short_caveat(contrast: Contrast) -> str:
     """The same cause in a few words, such as "the stronger drift of treated"."""
     higher, lower = (contrast.condition, contrast.reference)[:: contrast.sign or 1]

@@ -28,6 +28,8 @@ TESTED_MEASURES = (*ALWAYS, *ALONG_A_DIRECTION, DRIFT)
 MEASURES = (*TESTED_MEASURES, "velocity_x", "velocity_y")
 NAMES = (*OF_THE_MODEL, *MEASURES)
 """All that a row of a study can hold an estimate of, in the order of its tables."""
+IN_THE_ANSWER = ("D", "P", "S", "D_slow")
+"""The model's parameters of which a comparison always says whether they differ."""
 RATIOS = ("D", "P", "speed", "D_slow", "length_scale", *AS_RATIOS)
 """These are averaged as logarithms, and contrasted as ratios. The others are contrasted as differences."""
 SCREEN_FROM = 10

@@ -115,7 +115,7 @@ def mean_of(values: Sequence[Value], logarithmic: bool) -> Mean:
 
 
 def estimate_from(name: str, mean: Mean, logarithmic: bool) -> Estimate:
-    limits = np.exp(np.minimum(mean.limits(), 700)) if logarithmic else mean.limits()
+    limits = mean.limits_of_a_logarithm() if logarithmic else mean.limits()
     value, low, high = np.clip(
         limits, *_RANGES.get(name, (0 if name in RATIOS else -np.inf, np.inf))
     ).tolist()

@@ -13,9 +13,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from ..core.estimate import Estimate
+from ..core.significance import Z_95
 from ..polarity.result import Anisotropy, Reading, ShortTime
 from ..polarity.short_time import not_measured, short_time_of
 from ..polarity.thresholds import MARGIN
@@ -23,7 +24,6 @@ from ..polarity.verdict import Verdict, no_verdict, verdict_of
 from ..polarity.wording import assumptions
 from .thresholds import LEAST_FREEDOM_OF_A_VERDICT
 
-_Z = float(ndtri(0.975))
 _SAVED_WITHOUT = "These results were saved without what pooling needs. Analyze the tracks again."
 # Each estimate of a reading, and the plain one whose spread between replicates widens it.
 _QUANTITIES = {
@@ -81,12 +81,12 @@ def _verdict(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -> V
     causes = dict.fromkeys(
         sorted((_cause(reading) for test in made for reading in test.readings), key=_order)
     )
-    judged, shown = (
+    deciding, shown = (
         [_mean([_reading_for(cause, test) for test in made], own, margin) for cause in causes]
         for margin in (MARGIN, 1)
     )
     sentences = " ".join(dict.fromkeys(map(assumptions, made)))
-    pooled = verdict_of(judged, sentences, min(test.points for test in made), shown)
+    pooled = verdict_of(deciding, sentences, min(test.points for test in made), shown)
     agreed = {test.verdict for test in replicates}
     if pooled.verdict != "inconclusive" or len(agreed) != 1 or agreed == {"inconclusive"}:
         return pooled
@@ -101,9 +101,9 @@ def _short_time(tests: Sequence[Anisotropy], replicates: Sequence[Anisotropy]) -
         return not_measured(seen[0].reason if seen else _SAVED_WITHOUT)
     own = [test.short_time.reading for test in replicates if test.short_time and test.short_time.reading]
     travel = {motion.travels_along for motion in seen} - {None}
-    judged, shown = (_mean(readings, own, margin) for margin in (MARGIN, 1))
+    deciding, shown = (_mean(readings, own, margin) for margin in (MARGIN, 1))
     return short_time_of(
-        judged, tests[0].polarization_axis, travel.pop() if len(travel) == 1 else None, shown
+        deciding, tests[0].polarization_axis, travel.pop() if len(travel) == 1 else None, shown
     )
 
 
@@ -156,7 +156,7 @@ def _variance_between(replicates: Sequence[Reading], name: str) -> float:
     values, lows, highs = np.array([_ends(reading, name) for reading in replicates]).reshape(-1, 3).T
     if len(values) < 2 or (highs <= lows).any():
         return 0.0
-    weights = (2 * _Z / (highs - lows)) ** 2
+    weights = (2 * Z_95 / (highs - lows)) ** 2
     scatter = weights @ (values - np.average(values, weights=weights)) ** 2
     variance = (scatter - (len(values) - 1)) / (weights.sum() - weights @ weights / weights.sum())
     return max(float(variance), 0.0) / len(values)

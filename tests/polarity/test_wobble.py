@@ -187,6 +187,27 @@ def outlined(model, change, centroid_share=0.5, seed=0):
     return table
 
 
+def test_a_width_that_both_flickers_and_changes_slowly_gives_no_verdict(monkeypatch):
+    """Wobble with one memory cannot stand for both, so the diffusion that they imitate holds the verdict back."""
+
+    def is_fooled():
+        return any(ct.anisotropy(tracks, wobble=0).verdict == "perpendicular" for tracks in experiments)
+
+    experiments = []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        table = reference(EVEN, tracks=60, frames=80, seed=seed).to_dataframe()
+        shift = LENGTH * (0.3 * remembered(rng, len(table), 1) + 0.2 * remembered(rng, len(table), 30))
+        table = table.assign(axis_major_length=30 * LENGTH, axis_minor_length=10 * LENGTH + shift / 0.7)
+        table[["x", "y"]] += shift[:, None] * np.column_stack(
+            [-np.sin(table["theta"]), np.cos(table["theta"])]
+        )
+        experiments.append(ct.read_tracks(table, polarization="theta"))
+    assert not is_fooled()
+    monkeypatch.setattr("celltrack_aoup.polarity.readings.SHAPE_MARGIN", 0)
+    assert is_fooled()
+
+
 @pytest.mark.parametrize("centroid_share", [0.5, 1.2])
 def test_slow_changes_in_size_get_no_verdict_even_where_the_centroid_outdoes_them(centroid_share):
     table = outlined(EVEN, 0.15 / centroid_share, centroid_share)

@@ -19,6 +19,14 @@ from .objective import Objective, design_matrices, grid_around
 # it lets the curve leave the data, which strong correlations can do where the model is not exactly right.
 # The last resort is to weight all relative residuals alike.
 _INDEPENDENT_SHARES = (0.003, 0.03, 0.3, 1.0)
+# The curve has left the data where it misses them by so many standard errors, and also by this share.
+_ERRORS_OF_A_MISS = 3.5
+_SMALLEST_MISS = 0.03
+# In log P. A parabola through three nodes this close finds the minimum between them.
+_SPACING = 0.15
+_GROWTH_OF_THE_SPACING = 0.22
+# Twice the lags that the four parameters need.
+_USUAL_LAGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +47,12 @@ class CurveFit:
 
     def scan(self, msd: np.ndarray, model: Model) -> Solutions:
         """The best fit to each row of ``msd``, from an even grid over all P."""
-        grid = np.arange(np.log(SHORTEST_P), np.log(longest_P(self.lags[-1])), 0.15)
+        grid = np.arange(np.log(SHORTEST_P), np.log(longest_P(self.lags[-1])), _SPACING)
         return self.objective(msd, grid).minimum(model)
 
     def grid(self, solution: Solutions) -> np.ndarray:
         """Nodes of log P that lie closest around the solution's."""
-        return grid_around(np.log(solution.times["P"][0]), self.lags[-1], 0.22)
+        return grid_around(np.log(solution.times["P"][0]), self.lags[-1], _GROWTH_OF_THE_SPACING)
 
     def curve(self, solution: Solutions) -> np.ndarray:
         """The MSD of a single solution, at the lags."""
@@ -72,8 +80,8 @@ def weighted_fit(curves: CellCurves, msd: np.ndarray, exposure: float, model: Mo
         if not (np.diag(covariance) > 0).all():  # No curve but 0 fits an MSD that is 0 at some lag.
             covariance = fit.covariance
         fit = replace(fit, covariance=loosened(covariance, _INDEPENDENT_SHARES[0]))
-    # Nearness is judged by the Gaussian process's own standard error, or 3% where that is smaller.
-    allowed = np.maximum(3.5 * np.sqrt(np.diag(covariance) * 2 / curves.dimensions), 0.03 * msd)
+    errors = np.sqrt(np.diag(covariance) * 2 / curves.dimensions)
+    allowed = np.maximum(_ERRORS_OF_A_MISS * errors, _SMALLEST_MISS * msd)
     relative = np.diag(np.maximum(msd, 1e-6 * msd.max()) ** 2)
     for candidate in (*(loosened(covariance, share) for share in _INDEPENDENT_SHARES), relative):
         fit = replace(fit, covariance=candidate)
@@ -92,4 +100,4 @@ def typical_span(spans: np.ndarray, counts: np.ndarray) -> int:
 def automatic_max_lag(spans: np.ndarray, counts: np.ndarray) -> int:
     """A third of the typical track; more where tracks are short."""
     typical = typical_span(spans, counts)
-    return max(typical // 3, min(typical, 8))
+    return max(typical // 3, min(typical, _USUAL_LAGS))

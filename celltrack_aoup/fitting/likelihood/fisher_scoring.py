@@ -18,11 +18,16 @@ from .steps import Likelihood
 Grid = Mapping[str, np.ndarray]
 """For each time, the logarithms at which it is tried."""
 
+# Scoring needs a handful of passes. This only ends one that circles.
 _MOST_PASSES = 25
+# In -2 log L: a quarter of a standard error.
 _TOLERANCE = 0.05
+# A model that is far worse than another need not be fitted as finely.
 _SHARE_OF_THE_GAP = 0.01
+# In the logarithm of a time. The spacing grows by this share from node to node, up to the widest.
 _WIDEST_SPACING = 0.4
 _GROWTH = 0.3
+# With so many steps the expansion is as good as exact within two standard errors, which are 4 in -2 log L.
 _MANY_STEPS = 500_000
 _TWO_ERRORS = 4.0
 

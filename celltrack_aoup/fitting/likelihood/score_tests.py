@@ -26,6 +26,7 @@ from .steps import Likelihood
 
 FIXED_SEED = 0
 """The same cells always meet the same resamples and signs, so that no conclusion depends on the user's seed."""
+# This bounds the memory of the simulated experiments.
 _SPOTS_PER_BATCH = 500_000
 # A test goes on to the next number of sign patterns while its p-value lies near a level that matters.
 _PATTERNS = (400, 4000)

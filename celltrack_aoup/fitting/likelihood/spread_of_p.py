@@ -20,6 +20,7 @@ from ..thresholds import (
 from .expansion import Expansion
 from .fisher_scoring import Maximum, minimize
 
+# More steps and cells than these cost time, and reveal only spreads that are too small to matter.
 _TESTED_STEPS = 150_000
 _MOST_CELLS = 1000
 # In log P, from the pooled value: where a cell's own P and the population's median are tried.

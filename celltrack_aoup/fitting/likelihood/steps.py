@@ -20,8 +20,11 @@ from .expansion import Expansion
 from .kalman import StateSpace, Sums, kalman_filter, kalman_gains
 from .shapes import Exponentials, Shapes
 
+# The rough cost of the filter, which decides whether threads pay.
 _NANOSECONDS_PER_STEP = 200
+# The filter starts afresh after so many steps, which bounds the memory of its gains.
 _LONGEST_RUN = 4096
+# A sample of so many steps and tracks can rule out a model. It pays only if it is at most a third of the whole.
 _SAMPLED_STEPS = 30_000
 _FEWEST_SAMPLED_TRACKS = 30
 _SMALLEST_STRIDE = 3

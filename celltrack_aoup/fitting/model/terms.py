@@ -9,10 +9,12 @@ import numpy as np
 
 from ... import theory
 
+# In frames. A shorter P is diffusion at every lag, to within 5%.
 SHORTEST_P = 0.05
 
 
 def longest_P(longest_lag: float) -> float:
+    """A longer P is straight motion at every lag, to within 1%."""
     return 50.0 * longest_lag
 
 
