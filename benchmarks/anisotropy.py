@@ -45,8 +45,8 @@ class Row:
             rates = self.model.k * rng.lognormal(0, self.turning_spread, 20)
             models = [replace(self.model, k=k, q=self.model.q * self.model.k / k) for k in rates]
             parts = [
-                ct.simulate(each, **options | {"tracks": 5}, seed=20 * seed + n)
-                for n, each in enumerate(models)
+                ct.simulate(row_model, **options | {"tracks": 5}, seed=20 * seed + n)
+                for n, row_model in enumerate(models)
             ]
             return replace(pooled(parts), movie=np.zeros(100, np.int64), movies=("simulated",))
         tracks = ct.simulate(self.model, **options, seed=seed)
@@ -143,12 +143,14 @@ def outcomes_of(tracks, excess=None):
     default, rigid = (anisotropy_with(tracks, settings, AxisOptions(wobble), fitted) for wobble in (2.0, 0.0))
     outcomes = {"short_time": default.short_time.direction, "plain": plain_direction(tracks)}
     for suffix, result in (("", default), (", wobble=0", rigid)):
-        found = result.excess_perpendicular_diffusion
-        is_known = found.resolved and excess is not None
+        estimated = result.excess_perpendicular_diffusion
+        is_known = estimated.resolved and excess is not None
         outcomes[f"verdict{suffix}"] = result.verdict
         outcomes[f"strong form fails{suffix}"] = result.strong_form.passed is False
-        outcomes[f"interval holds{suffix}"] = found.low <= excess <= found.high if is_known else np.nan
-        outcomes[f"over the truth{suffix}"] = found.value / excess if is_known and excess else np.nan
+        outcomes[f"interval holds{suffix}"] = (
+            estimated.low <= excess <= estimated.high if is_known else np.nan
+        )
+        outcomes[f"over the truth{suffix}"] = estimated.value / excess if is_known and excess else np.nan
     return outcomes | {"reason": default.reason_code}
 
 

@@ -26,7 +26,7 @@ def holds(estimate, truth):
 def one(row, method, seed):
     design = DESIGNS[row]
     fit = ct.fit(design.simulate(seed), method, design.known_error, seed=seed)
-    found = {
+    outcomes = {
         "P resolved": fit.P.resolved,
         "S above 0": bool(fit.S.low),
         "Extra term": bool(fit.terms),
@@ -36,22 +36,22 @@ def one(row, method, seed):
         "Cells differ": fit.P_spread is not None,
     }
     if fit.P_spread and (spread := design.options.get("P_spread")):
-        found |= {"spread": fit.P_spread.value, "spread held": holds(fit.P_spread, spread)}
+        outcomes |= {"spread": fit.P_spread.value, "spread held": holds(fit.P_spread, spread)}
     if fit.drift_spread and design.drift_spread:
-        found["drift's spread held"] = holds(fit.drift_spread, design.drift_spread)
+        outcomes["drift's spread held"] = holds(fit.drift_spread, design.drift_spread)
     if fit.drifts and (speed := design.options.get("drift_speed")):
         direction = fit.drifts[0].direction
-        found["drift held"] = holds(fit.drift_speed, speed)
-        found["direction held"] = not direction.resolved or direction.low <= 0 <= direction.high
+        outcomes["drift held"] = holds(fit.drift_speed, speed)
+        outcomes["direction held"] = not direction.resolved or direction.low <= 0 <= direction.high
     for kind in ("wobble", "second_time_scale") if fit.transient_kind else ():
-        found[kind] = fit.transient_kind == kind
+        outcomes[kind] = fit.transient_kind == kind
     for name, truth in design.truth().items():
-        each = getattr(fit, name)
-        found[f"{name} held"] = holds(each, truth)
-        if truth > 1e-9 and each.value is not None:
-            found[f"{name} miss"] = each.value / truth - 1
-            found[f"{name} width"] = ((each.high or np.inf) - (each.low or 0)) / truth
-    return found
+        estimate = getattr(fit, name)
+        outcomes[f"{name} held"] = holds(estimate, truth)
+        if truth > 1e-9 and estimate.value is not None:
+            outcomes[f"{name} miss"] = estimate.value / truth - 1
+            outcomes[f"{name} width"] = ((estimate.high or np.inf) - (estimate.low or 0)) / truth
+    return outcomes
 
 
 def details(fits):
@@ -85,7 +85,7 @@ def main(count=400, method="likelihood", *wanted):
     notes = []
     with ProcessPoolExecutor() as pool:
         for index, row in enumerate(DESIGNS):
-            if wanted and not any(each in row for each in wanted):
+            if wanted and not any(part in row for part in wanted):
                 continue
             seeds = range(index * 100_000, index * 100_000 + int(count))
             fits = pd.DataFrame(pool.map(one, [row] * len(seeds), [method] * len(seeds), seeds, chunksize=5))

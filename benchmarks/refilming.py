@@ -65,7 +65,9 @@ def field_cut_in_four(tracks):
     quarter = (xy > (xy.min(axis=0) + xy.max(axis=0)) / 2) @ [1, 2]
     pieces = cut_before(tracks, np.diff(quarter, prepend=0) != 0)
     movie = 4 * pieces.movie[pieces.track_of_spot] + quarter
-    movies = [each.drop(columns="theta", errors="ignore") for _, each in pieces.to_dataframe().groupby(movie)]
+    movies = [
+        spots.drop(columns="theta", errors="ignore") for _, spots in pieces.to_dataframe().groupby(movie)
+    ]
     return replace(ct.read_tracks(movies), units=tracks.units, frame_interval=tracks.frame_interval)
 
 
@@ -87,8 +89,10 @@ def refilm(tracks):
 
 def contradicts(fits):
     for name in ("P", "D_slow"):
-        resolved = [getattr(each, name) for each in fits if getattr(each, name).resolved]
-        if resolved and max(each.low for each in resolved) > min(each.high for each in resolved):
+        resolved = [getattr(fit, name) for fit in fits if getattr(fit, name).resolved]
+        if resolved and max(estimate.low for estimate in resolved) > min(
+            estimate.high for estimate in resolved
+        ):
             return True
     return False
 
@@ -100,17 +104,17 @@ def could_contradict(fits):
 
 def cells_of(fits, interval):
     """P as filmed with its limits, P in each other filming, and the part that all the intervals share."""
-    filmed, *others = (each.P if each.P.resolved else ct.Estimate() for each in fits)
-    resolved = [each.P for each in fits if each.P.resolved]
-    shared = [max(each.low for each in resolved), min(each.high for each in resolved)]
-    values = [filmed.value, filmed.low, filmed.high, *(each.value for each in others), *shared]
-    return ["-" if each is None else number(float(f"{each / interval:.2g}")) for each in values]
+    filmed, *others = (fit.P if fit.P.resolved else ct.Estimate() for fit in fits)
+    resolved = [fit.P for fit in fits if fit.P.resolved]
+    shared = [max(estimate.low for estimate in resolved), min(estimate.high for estimate in resolved)]
+    values = [filmed.value, filmed.low, filmed.high, *(other.value for other in others), *shared]
+    return ["-" if value is None else number(float(f"{value / interval:.2g}")) for value in values]
 
 
 def main(folder):
     sets = real_sets(Path(folder))
     with ProcessPoolExecutor() as pool:
-        found = dict(zip(sets, pool.map(refilm, sets.values()), strict=True))
+        by_set = dict(zip(sets, pool.map(refilm, sets.values()), strict=True))
     filmed, *others = FILMINGS
     headings = [
         "Cells",
@@ -123,24 +127,32 @@ def main(folder):
         "Terms as filmed",
     ]
     print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
-    for name, by_method in found.items():
+    for name, by_method in by_set.items():
         fits = by_method["likelihood"]
-        if any(each.P.resolved for each in fits):
+        if any(fit.P.resolved for fit in fits):
             cells = cells_of(fits, sets[name].frame_interval)
             print(f"| {name} | {' | '.join(cells)} | {', '.join(fits[0].terms) or 'none'} |")
     print(
         "\nP is never resolved in:",
-        [name for name, each in found.items() if not any(fit.P.resolved for fit in each["likelihood"])],
+        [
+            name
+            for name, refilmed in by_set.items()
+            if not any(fit.P.resolved for fit in refilmed["likelihood"])
+        ],
     )
-    by_curve = [name for name, each in found.items() if each["curve"][0].P.resolved]
+    by_curve = [name for name, refilmed in by_set.items() if refilmed["curve"][0].P.resolved]
     for method in ("likelihood", "curve"):
-        filmed = {name: each[method][0] for name, each in found.items()}
+        filmed = {name: refilmed[method][0] for name, refilmed in by_set.items()}
         spans = [fit.P.high / fit.P.low for fit in filmed.values() if fit.P.resolved]
         print(f"\n{method}, {len(sets)} sets")
         print(
-            "  could contradict themselves:", sum(could_contradict(each[method]) for each in found.values())
+            "  could contradict themselves:",
+            sum(could_contradict(refilmed[method]) for refilmed in by_set.values()),
         )
-        print("  contradict themselves:", [name for name, each in found.items() if contradicts(each[method])])
+        print(
+            "  contradict themselves:",
+            [name for name, refilmed in by_set.items() if contradicts(refilmed[method])],
+        )
         print(f"  P resolved in {len(spans)}, with a median interval of a factor {np.median(spans):.2f}")
         print(f"  of the curve fit's {len(by_curve)}: {sum(filmed[name].P.resolved for name in by_curve)}")
         print("  poor fit:", [name for name, fit in filmed.items() if fit.models and not fit.models.adequate])

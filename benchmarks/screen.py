@@ -26,11 +26,11 @@ def screen(folder):
             pixel_size="1um",
             frame_interval="2min",
         )
-        each, peak = (
+        per_movie, peak = (
             (time.perf_counter() - start) / count,
             resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
         )
-        print(f"{count} movies: {each:.3f} s each, peak {peak:.2f} GB", flush=True)
+        print(f"{count} movies: {per_movie:.3f} s each, peak {peak:.2f} GB", flush=True)
 
 
 if __name__ == "__main__":

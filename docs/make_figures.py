@@ -56,9 +56,9 @@ def curves():
     left.set(xlabel="Time lag (min)", ylabel="MSD (µm²)")
 
     time = np.linspace(0, 120, 200)
-    for each, colour in ((10, GREEN), (40, BLUE)):
-        right.plot(time, 0.1 * np.exp(-time / each), color=colour, label=f"P = {each} min")
-        right.plot([each, each], [0, 0.1 / np.e], ":o", color=colour, markevery=[1])
+    for persistence, colour in ((10, GREEN), (40, BLUE)):
+        right.plot(time, 0.1 * np.exp(-time / persistence), color=colour, label=f"P = {persistence} min")
+        right.plot([persistence, persistence], [0, 0.1 / np.e], ":o", color=colour, markevery=[1])
     finish(right, xlabel="Time lag (min)", ylabel="ψ (µm²/min²)", ylim=(0, None), xlim=(0, 120))
     save(figure, "curves")
 

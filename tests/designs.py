@@ -22,7 +22,7 @@ def from_arrays(frames, positions, angles=None, lineage=None, frame_interval=1.0
     """Tracks from one array of frames and one of positions for each track."""
     count = len(frames)
     return Tracks(
-        offsets=np.concatenate([[0], np.cumsum([len(each) for each in frames])]),
+        offsets=np.concatenate([[0], np.cumsum([len(frame) for frame in frames])]),
         frame=np.concatenate(frames).astype(np.int64),
         position=np.concatenate(positions).astype(float),
         names=np.arange(count).astype(str).astype(object),

@@ -27,37 +27,37 @@ RUNS = {
 def parameters(function):
     """Each with its place, if it can be given by position, and with its default."""
     return [
-        f"{place if each.kind is each.POSITIONAL_OR_KEYWORD else '*'} {each.name}"
-        + ("" if each.default is each.empty else f"={each.default!r}")
-        for place, each in enumerate(inspect.signature(function).parameters.values())
+        f"{place if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else '*'} {parameter.name}"
+        + ("" if parameter.default is parameter.empty else f"={parameter.default!r}")
+        for place, parameter in enumerate(inspect.signature(function).parameters.values())
     ]
 
 
 def python_names():
-    found = {}
+    names = {}
     for module in (ct, ct.theory, ct.plots):
         for name in module.__all__:
-            each = getattr(module, name)
+            public = getattr(module, name)
             label = f"{module.__name__}.{name}"
-            found[label] = (
-                parameters(each) if inspect.isfunction(each) or dataclasses.is_dataclass(each) else []
+            names[label] = (
+                parameters(public) if inspect.isfunction(public) or dataclasses.is_dataclass(public) else []
             )
-            for member in dir(each) if inspect.isclass(each) and name != "InputError" else ():
+            for member in dir(public) if inspect.isclass(public) and name != "InputError" else ():
                 if not member.startswith("_"):
-                    value = getattr(each, member)
-                    found[f"{label}.{member}"] = parameters(value) if callable(value) else []
-    return found
+                    value = getattr(public, member)
+                    names[f"{label}.{member}"] = parameters(value) if callable(value) else []
+    return names
 
 
 def flags():
     return {
         f"celltrack-aoup {name}": [
             f"{flag} {choice}".strip()
-            for each in command.params
-            for flag in each.opts
+            for param in command.params
+            for flag in param.opts
             for choice in (
-                "" if getattr(each, "is_flag", False) else "VALUE",
-                *getattr(each.type, "choices", ()),
+                "" if getattr(param, "is_flag", False) else "VALUE",
+                *getattr(param.type, "choices", ()),
             )
         ]
         for name, command in commands.commands.items()
@@ -66,16 +66,16 @@ def flags():
 
 def keys(value, path=""):
     if isinstance(value, list):
-        return {key for each in value for key in keys(each, f"{path}[]")}
+        return {key for entry in value for key in keys(entry, f"{path}[]")}
     if isinstance(value, dict):
         return {
-            key for name, each in value.items() for key in (f"{path}/{name}", *keys(each, f"{path}/{name}"))
+            key for name, entry in value.items() for key in (f"{path}/{name}", *keys(entry, f"{path}/{name}"))
         }
     return set()
 
 
 def outputs():
-    found = {}
+    by_name = {}
     for name, line in RUNS.items():
         with tempfile.TemporaryDirectory() as folder:
             out = ["--out", folder] if "--no-report" in line else []
@@ -83,10 +83,10 @@ def outputs():
                 CliRunner().invoke(commands, [*map(str, line), *out, "--json"], catch_exceptions=False).stdout
             )
             content, _ = json.JSONDecoder().raw_decode(printed, printed.index("{"))
-            found[f"{name} --json"] = sorted(keys(content))
+            by_name[f"{name} --json"] = sorted(keys(content))
             for table in sorted(Path(folder).glob("*.csv")):
-                found[f"{name} {table.name}"] = table.read_text("utf-8-sig").splitlines()[0].split(",")
-    return found
+                by_name[f"{name} {table.name}"] = table.read_text("utf-8-sig").splitlines()[0].split(",")
+    return by_name
 
 
 def describe():
@@ -96,6 +96,6 @@ def describe():
 if __name__ == "__main__":
     print(
         "{\n"
-        + ",\n".join(f"{json.dumps(name)}: {json.dumps(each)}" for name, each in describe().items())
+        + ",\n".join(f"{json.dumps(name)}: {json.dumps(section)}" for name, section in describe().items())
         + "\n}"
     )

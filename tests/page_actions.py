@@ -11,7 +11,7 @@ MARKUP = "<img src=x onerror=alert(1)> & <b>"
 
 def drop(page, *files, view="one"):
     page.set_input_files(
-        f"#{view}-drop input", [each if isinstance(each, dict) else str(each) for each in files]
+        f"#{view}-drop input", [file if isinstance(file, dict) else str(file) for file in files]
     )
 
 

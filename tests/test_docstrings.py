@@ -15,7 +15,7 @@ PUBLIC = {
     for name in module.__all__
     if callable(getattr(module, name))
 } | {"AOUP.from_furth": ct.AOUP.from_furth}
-FUNCTIONS = [name for name, each in PUBLIC.items() if inspect.isroutine(each)]
+FUNCTIONS = [name for name, member in PUBLIC.items() if inspect.isroutine(member)]
 
 
 def run_examples(text, variables):
@@ -35,12 +35,12 @@ def variables():
 def test_parameters_result_and_an_example_are_given(name):
     text = inspect.getdoc(PUBLIC[name])
     entries = [line.partition(" :")[0] for line in text.partition("\nReturns\n-------\n")[0].splitlines()]
-    explained = {each.strip("*") for entry in entries for each in entry.split(", ")}
+    explained = {name.strip("*") for entry in entries for name in entry.split(", ")}
     assert set(inspect.signature(PUBLIC[name]).parameters) <= explained
     assert "\nReturns\n-------\n" in text and "\nExamples\n--------\n>>>" in text
 
 
-@pytest.mark.parametrize("name", [name for name, each in PUBLIC.items() if ">>>" in each.__doc__])
+@pytest.mark.parametrize("name", [name for name, member in PUBLIC.items() if ">>>" in member.__doc__])
 def test_the_example_runs(name, variables, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_examples(inspect.getdoc(PUBLIC[name]), variables)

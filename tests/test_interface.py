@@ -24,11 +24,13 @@ def test_released_names_parameters_flags_and_result_keys_are_all_there():
     assert RELEASES
     for release in RELEASES:
         for name, parts in json.loads(release.read_text("utf-8")).items():
-            parts = [CORRECTED.get(each, each) for each in parts]
+            parts = [CORRECTED.get(part, part) for part in parts]
             assert name in today
             assert set(parts) - set(today[name]) == set(), name
             if name.startswith("celltrack_aoup."):
-                assert [each for each in today[name] if "=" not in each and each not in parts] == [], name
+                assert [
+                    parameter for parameter in today[name] if "=" not in parameter and parameter not in parts
+                ] == [], name
 
 
 def test_a_type_checker_sees_the_interface(tmp_path):
@@ -66,8 +68,8 @@ def test_a_dataframe_in_place_of_tracks_is_sent_to_read_tracks(name, tmp_path):
 def test_results_have_a_short_repr():
     analysis = ct.analyze(reference(), controls=0)
     plan = ct.plan(2, 20, 0.1, tracks=15, runs=10)
-    for each in (analysis, analysis.fit, analysis.anisotropy, ct.inspect(reference()), plan):
-        assert repr(each).startswith(f"{type(each).__name__}(") and len(repr(each)) < 200
+    for result in (analysis, analysis.fit, analysis.anisotropy, ct.inspect(reference()), plan):
+        assert repr(result).startswith(f"{type(result).__name__}(") and len(repr(result)) < 200
 
 
 def test_a_refusal_keeps_its_code_and_option_between_processes():

@@ -36,8 +36,10 @@ def test_imports_run_one_way():
         parts = path.relative_to(package).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                targets = [node.module.split(".")[0]] if node.module else [each.name for each in node.names]
-                upward += [(parts, each) for each in targets if ORDER.index(each) > ORDER.index(parts[0])]
+                targets = [node.module.split(".")[0]] if node.module else [name.name for name in node.names]
+                upward += [
+                    (parts, target) for target in targets if ORDER.index(target) > ORDER.index(parts[0])
+                ]
     assert upward == []
 
 

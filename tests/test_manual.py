@@ -80,9 +80,9 @@ def test_links_to_a_section_find_its_heading():
     for page in PAGES:
         for name, section in re.findall(r"\]\(([\w./-]+\.md)#([\w-]+)\)", page.read_text("utf-8")):
             headings = re.findall(r"^#+ (.*)", (page.parent / name).read_text("utf-8"), re.M)
-            assert section in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], (
-                page
-            )
+            assert section in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ], page
 
 
 def test_every_refusal_has_its_remedy_in_the_manual():

@@ -45,7 +45,8 @@ _FitGroup = Callable[[np.ndarray], Estimates]
 @dataclass(frozen=True)
 class GroupFits:
     groups: tuple[dict[str, Estimate], ...]
-    """Each group's estimates. Their intervals take the shared shape as known."""
+    """Each group's estimates. Their intervals take the shared shape as known, and they count only where the pooled
+    fit resolves the same quantity."""
     shared_errors: dict[str, float]
     """The standard error that the shared shape adds to them all: of S itself, and of the others' logarithms."""
 

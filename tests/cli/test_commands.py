@@ -45,7 +45,7 @@ def test_simulate_to_csv_to_analyze_recovers_the_parameters(k, tmp_path):
         result["provenance"]["inputs"][0]["sha256"]
         == hashlib.sha256((tmp_path / "a.csv").read_bytes()).hexdigest()
     )
-    assert {each.suffix for each in (tmp_path / "out").iterdir()} == {".json", ".csv"}
+    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".json", ".csv"}
     assert list(pd.read_csv("out/msd.csv")) == ["lag", "time", "msd", "sem", "pairs"]
 
 
@@ -68,9 +68,9 @@ def test_both_formats_hold_the_simulated_tracks():
 def test_an_unresolved_value_is_never_printed():
     run("simulate --out a.csv --D 2 --P 20 --S 0.1 --frame-interval 30")
     line = next(
-        each
-        for each in run("analyze a.csv --out out --no-report --controls 0").splitlines()
-        if each.startswith("  S ")
+        line
+        for line in run("analyze a.csv --out out --no-report --controls 0").splitlines()
+        if line.startswith("  S ")
     )
     assert line.split() == ["S", "not", "resolved"]
 
@@ -96,7 +96,7 @@ def test_inspect_accounts_for_every_row(tmp_path):
 def test_unusable_input_exits_with_2_and_writes_nothing(line, words, tmp_path):
     run("simulate --out a.csv --D 2 --P 20 --S 0.1 --tracks 12 --frames 30")
     assert words in run(line, status=2)
-    assert [each.name for each in tmp_path.iterdir()] == ["a.csv"]
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
 
 
 def test_json_is_all_that_standard_output_holds(tmp_path):
@@ -127,7 +127,7 @@ def test_the_numbers_come_before_the_figures_and_no_bar_goes_into_a_file(tmp_pat
     run("simulate --out a.csv --D 2 --P 20 --S 0.1 --tracks 20 --frames 100")
     line = [sys.executable, "-m", "celltrack_aoup", "analyze", "a.csv", "--out", "out", "--controls", "100"]
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as command:
-        next(each for each in command.stdout if each.startswith(b"  P "))
+        next(line for line in command.stdout if line.startswith(b"  P "))
         assert not (tmp_path / "out").exists()
         assert b"%" not in command.communicate()[1]
     # The command's helper draws the very figures that one process does.

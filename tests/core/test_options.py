@@ -28,8 +28,11 @@ GROUPS = {
 
 @pytest.mark.parametrize("name", GROUPS)
 def test_signatures_show_every_declared_option_with_its_default(name):
-    shown = {each.name: each.default for each in inspect.signature(getattr(ct, name)).parameters.values()}
-    declared = {key: each.default for group in GROUPS[name] for key, each in group.declared().items()}
+    shown = {
+        parameter.name: parameter.default
+        for parameter in inspect.signature(getattr(ct, name)).parameters.values()
+    }
+    declared = {key: option.default for group in GROUPS[name] for key, option in group.declared().items()}
     if name == "simulate":  # A model need not have a P, of which the command takes a tenth.
         declared["frame_interval"] = 1.0
     assert {key: shown.get(key, "absent") for key in declared} == declared
@@ -51,17 +54,17 @@ def test_one_declaration_makes_the_flag_the_cell_and_the_docstring():
 
 
 def test_every_refusal_has_a_code_and_names_a_real_option():
-    known = {each.name for command in commands.commands.values() for each in command.params}
+    known = {param.name for command in commands.commands.values() for param in command.params}
     trees = [ast.parse(path.read_text("utf-8")) for path in (ROOT / "celltrack_aoup").rglob("*.py")]
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
     refusals = [
-        {each.arg: each.value for each in call.keywords}
+        {keyword.arg: keyword.value for keyword in call.keywords}
         for call in calls
         if ast.unparse(call.func) == "InputError"
     ]
-    assert len(refusals) > 50 and all("code" in each for each in refusals)
+    assert len(refusals) > 50 and all("code" in refusal for refusal in refusals)
     assert {
-        each["option"].value for each in refusals if isinstance(each.get("option"), ast.Constant)
+        refusal["option"].value for refusal in refusals if isinstance(refusal.get("option"), ast.Constant)
     } <= known
 
 

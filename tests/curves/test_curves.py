@@ -11,8 +11,10 @@ from celltrack_aoup.core.messages import InputError
 def ragged():
     rng = np.random.default_rng(1)
     frames = [np.sort(rng.choice(30, size, replace=False)) + 5 for size in (1, 2, 9, 17, 25, 30)]
-    angles = [np.where(rng.random(len(each)) < 0.2, np.nan, rng.uniform(-3, 3, len(each))) for each in frames]
-    positions = [rng.normal(size=(len(each), 3)).cumsum(axis=0) for each in frames]
+    angles = [
+        np.where(rng.random(len(frame)) < 0.2, np.nan, rng.uniform(-3, 3, len(frame))) for frame in frames
+    ]
+    positions = [rng.normal(size=(len(frame), 3)).cumsum(axis=0) for frame in frames]
     tracks = from_arrays(frames, positions, angles, lineage=[0, 1, 2, 2, 3, 4], frame_interval=0.5)
     return tracks, [
         dict(zip(f, zip(p, a, strict=True), strict=True))
@@ -38,9 +40,9 @@ def test_pooled_msd_and_its_error_by_brute_force(ragged):
     table = ct.msd(tracks).set_index("lag")
     for lag in (1, 4, 20):
         squares = [[step @ step for step in steps(spots, lag).values()] for spots in cells]
-        lineages = [each for each in (*squares[:2], squares[2] + squares[3], *squares[4:]) if each]
+        lineages = [square for square in (*squares[:2], squares[2] + squares[3], *squares[4:]) if square]
         everything = np.concatenate(lineages)
-        residuals = [sum(each) - len(each) * everything.mean() for each in lineages]
+        residuals = [sum(lineage) - len(lineage) * everything.mean() for lineage in lineages]
         sem = np.sqrt(len(lineages) * np.var(residuals, ddof=1)) / len(everything)
         assert table.loc[lag].tolist() == pytest.approx([lag / 2, everything.mean(), sem, len(everything)])
 
@@ -54,7 +56,7 @@ def test_psi_by_brute_force_and_its_guard(ragged):
     assert table.index[table["overlap"]].tolist() == [0, 1, 2, 3]
     for lag in (0, 2, 7):
         moves = [steps(spots, 3) for spots in cells]
-        dots = [each[t] @ each[t + lag] / 1.5**2 for each in moves for t in each if t + lag in each]
+        dots = [move[t] @ move[t + lag] / 1.5**2 for move in moves for t in move if t + lag in move]
         assert table.loc[lag, ["psi", "pairs"]].tolist() == pytest.approx([np.mean(dots), len(dots)])
 
 
@@ -80,8 +82,10 @@ def test_projections_and_speeds_by_brute_force(ragged):
     ],
 )
 def test_per_track_curves_pool_to_the_pooled_curve(ragged, name, column, lag):
-    each = getattr(ct, f"{name}_per_track")(ragged[0])
-    pooled = (each[column] * each["pairs"]).groupby(each[lag]).sum() / each.groupby(lag)["pairs"].sum()
+    per_track = getattr(ct, f"{name}_per_track")(ragged[0])
+    pooled = (per_track[column] * per_track["pairs"]).groupby(per_track[lag]).sum() / per_track.groupby(lag)[
+        "pairs"
+    ].sum()
     np.testing.assert_allclose(pooled, getattr(ct, name)(ragged[0])[column])
 
 

@@ -83,9 +83,11 @@ def test_units_order_rotation_and_translation_change_nothing(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_position_error_is_not_mistaken_for_S(method):
     repeats = [reference(ct.AOUP(1, 0.965, 10, 0), localization_error=0.05, seed=seed) for seed in range(20)]
-    limits = [each.S for each in (ct.fit(tracks, method) for tracks in repeats) if not each.S.low]
+    limits = [fit.S for fit in (ct.fit(tracks, method) for tracks in repeats) if not fit.S.low]
     assert len(limits) >= 17  # At the nominal 2.5%, four false alarms in twenty have a chance of 0.1%.
-    assert all(each.describe().startswith("not resolved") and "film faster" in each.reason for each in limits)
+    assert all(
+        limit.describe().startswith("not resolved") and "film faster" in limit.reason for limit in limits
+    )
     tracks = repeats[0]
     assert ct.fit(tracks, method, localization_error=0).S.low > 0.05
     assert ct.fit(tracks, method, localization_error="50nm").localization_error.value == pytest.approx(0.05)
@@ -117,7 +119,7 @@ def test_a_wrong_model_is_reported():
 @pytest.mark.parametrize("method", METHODS)
 def test_one_cell_falls_back_on_simulation_and_says_so(method):
     result = ct.fit(reference(tracks=1, frames=3000), method, localization_error=0)
-    assert result.intervals == "simulation" and "few_cells" in [each.code for each in result.warnings]
+    assert result.intervals == "simulation" and "few_cells" in [notice.code for notice in result.warnings]
     assert result.P.resolved and abs(result.P.value - REFERENCE.P) < result.P.high - result.P.low
 
 
@@ -171,13 +173,13 @@ def test_real_cells():
 
 
 def test_a_P_that_is_open_on_both_sides_leaves_no_speed_and_no_limit_on_S():
-    found = dict.fromkeys(
+    marked = dict.fromkeys(
         ["D", "S", "speed", "D_fast", "D_slow", "D_conventional", "length_scale"],
         ct.Estimate(0.2, 0.1, 0.4, True),
     )
-    found |= {"P": ct.Estimate(5, 0.01, 900, True), "localization_error": ct.Estimate(0.2, 0.1, 0.4, True)}
+    marked |= {"P": ct.Estimate(5, 0.01, 900, True), "localization_error": ct.Estimate(0.2, 0.1, 0.4, True)}
     result = mark_resolved(
-        found, Curve(0.2, 5, 0.05, 0.2), reference(frames=21, frame_interval=1), fast_diffusion=True
+        marked, Curve(0.2, 5, 0.05, 0.2), reference(frames=21, frame_interval=1), fast_diffusion=True
     )
     assert [result[name].describe() for name in ("D", "P", "S")] == ["not resolved"] * 3
     assert not result["speed"].resolved

@@ -20,10 +20,12 @@ def test_each_refit_is_the_fit_of_the_refilmed_table():
             particle=3 * table["particle"] + 3 * table["frame"] // 200
         ),
     }
-    assert {each.change for each in analysis.sensitivity} == set(refilmed)
-    for each in analysis.sensitivity:
-        assert each.P.value == pytest.approx(ct.fit(ct.read_tracks(refilmed[each.change])).P.value, rel=0.01)
-    assert "depends_on_design" not in [each.code for each in analysis.warnings]
+    assert {refit.change for refit in analysis.sensitivity} == set(refilmed)
+    for refit in analysis.sensitivity:
+        assert refit.P.value == pytest.approx(
+            ct.fit(ct.read_tracks(refilmed[refit.change])).P.value, rel=0.01
+        )
+    assert "depends_on_design" not in [notice.code for notice in analysis.warnings]
 
 
 def test_a_real_disagreement_stands_beside_the_numbers(tmp_path):
@@ -44,9 +46,9 @@ def test_warnings_say_how_much_they_matter_and_are_ranked_by_it():
     paths[:6, 90:] += 1.0
     tracks = replace(clean, position=paths.reshape(-1, 2))
     analysis = ct.analyze(tracks, controls=0)
-    quality = [each for each in analysis.warnings if each.code in ("drift", "linking_jumps")]
+    quality = [notice for notice in analysis.warnings if notice.code in ("drift", "linking_jumps")]
     lower = 1 - ct.fit(ct.correct(tracks, split_jumps=True)).S.value / analysis.fit.S.value
-    assert [each.code for each in quality] == ["linking_jumps", "drift"]
+    assert [notice.code for notice in quality] == ["linking_jumps", "drift"]
     assert f"lowers S by {lower:.0%}" in quality[0].message and lower > 0.05
 
 

@@ -33,4 +33,4 @@ def test_angles_outside_their_conventions_unit_are_refused(largest, convention, 
 )
 def test_scikit_images_orientation_needs_its_convention(largest, convention, warned):
     tracks = ct.read_tracks(table(largest), polarization="orientation", angle_convention=convention)
-    assert any("scikit-image" in each.message for each in tracks.warnings) == warned
+    assert any("scikit-image" in notice.message for notice in tracks.warnings) == warned

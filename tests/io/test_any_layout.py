@@ -66,7 +66,7 @@ def laid_out(spots, rng, pick):
         if rng.random() < 0.3:
             table["note"] = pick(["dim", "two\nlines", "a, b", "#NUM!"])
         if rng.random() < 0.3:
-            table["time"] = [f"00:{2 * each:02}:00" for each in spots["frame"]]
+            table["time"] = [f"00:{2 * frame:02}:00" for frame in spots["frame"]]
         table = table.iloc[:, rng.permutation(table.shape[1])]
     if layout == "joined":
         return [
@@ -114,7 +114,7 @@ def test_the_same_tracks_come_back(seed):
             tracks = ct.read_tracks(io.BytesIO(data), frame_interval="2min")
             read += 1
             assert (tracks.units.length, tracks.counts.tolist()) == ("um", [12] * 6), data[:300]
-            paths = [each.reshape(6, 12, 2) for each in (tracks.position, spots[["x", "y"]].to_numpy())]
-            found, true = (each[np.argsort(each[:, 0, 0])] for each in paths)
-            np.testing.assert_allclose(found, true, rtol=1e-7)
+            paths = [points.reshape(6, 12, 2) for points in (tracks.position, spots[["x", "y"]].to_numpy())]
+            returned, true = (path[np.argsort(path[:, 0, 0])] for path in paths)
+            np.testing.assert_allclose(returned, true, rtol=1e-7)
     assert read >= 57  # Refusing everything would be safe too, but of no use.

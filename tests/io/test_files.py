@@ -17,8 +17,8 @@ from celltrack_aoup.io.atomic_write import (
 
 
 def content(folder):
-    files = (each for each in folder.rglob("*") if each.is_file() and each.name != MANIFEST)
-    return {each.relative_to(folder).as_posix(): each.read_bytes() for each in files}
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != MANIFEST)
+    return {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
 
 
 def test_a_second_run_replaces_only_the_first_runs_files(tmp_path):

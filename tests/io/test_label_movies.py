@@ -16,13 +16,13 @@ HALF_AXES = 9, 5
 
 def cells(model=MODEL, tracks=6, frames=8):
     """In pixels, each in a square of its own. Returns the tracks and the size of the image."""
-    found = ct.simulate(model, tracks, frames, 1.0)
-    paths = found.position.reshape(tracks, frames, 2)
+    simulated = ct.simulate(model, tracks, frames, 1.0)
+    paths = simulated.position.reshape(tracks, frames, 2)
     paths = paths - (paths.min(axis=1, keepdims=True) + paths.max(axis=1, keepdims=True)) / 2
     pitch = int(2 * np.abs(paths).max()) + 2 * HALF_AXES[0] + 4
     side = int(np.ceil(np.sqrt(tracks)))
     centres = pitch * (np.column_stack(np.divmod(np.arange(tracks), side)) + 0.5)
-    return replace(found, position=(paths + centres[:, None]).reshape(-1, 2)), pitch * side
+    return replace(simulated, position=(paths + centres[:, None]).reshape(-1, 2)), pitch * side
 
 
 def draw(tracks, size, half_axes=HALF_AXES, shift=0.0):
@@ -53,7 +53,7 @@ def write_folder(folder, movie):
 
 
 def codes(tracks):
-    return [each.code for each in tracks.warnings]
+    return [notice.code for notice in tracks.warnings]
 
 
 def turn(one, other):
@@ -127,7 +127,7 @@ def test_3d_labels_give_centroids(tmp_path):
     ("spoil", "code", "words"),
     [
         (
-            lambda movie: np.array([ndimage.label(each)[0] for each in movie], "u2"),
+            lambda movie: np.array([ndimage.label(image)[0] for image in movie], "u2"),
             "labels_not_tracked",
             "leaps",
         ),

@@ -28,7 +28,7 @@ def read(tmp_path):
 
 
 def codes(tracks):
-    return [each.code for each in tracks.warnings]
+    return [notice.code for notice in tracks.warnings]
 
 
 def line(times, **columns):

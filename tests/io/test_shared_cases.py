@@ -25,7 +25,9 @@ def test_files_that_must_be_read(case):
         assert table.loc[lag, ["pairs", "msd"]].to_dict() == pytest.approx(case[f"lag{lag}"], rel=1e-6)
     assert tracks.spots + sum(tracks.source.dropped.values()) == tracks.source.inputs[0].rows
     # Only the ISBI file has leaps: three of 70 pixels and more, among steps of 0.3.
-    assert any(each.code == "unrelated_spots" for each in tracks.warnings) == case["file"].startswith("isbi")
+    assert any(notice.code == "unrelated_spots" for notice in tracks.warnings) == case["file"].startswith(
+        "isbi"
+    )
 
 
 @pytest.mark.parametrize("case", real_cases("need_a_message", *LISTINGS, having="message"))

@@ -32,7 +32,7 @@ def refusal(source, **options):
 
 
 def codes(tracks):
-    return [each.code for each in tracks.warnings if not each.code.startswith("uncalibrated")]
+    return [notice.code for notice in tracks.warnings if not notice.code.startswith("uncalibrated")]
 
 
 def assert_is_the_table(tracks):
@@ -93,13 +93,13 @@ def test_wells_with_unique_ids_are_movies_but_a_treatment_in_mid_track_is_not():
 
 
 def test_two_columns_together_name_the_movie():
-    movies = [each.assign(well=w, site=s) for (w, s), each in {"a1": TABLE, "a2": OTHER, "b1": OTHER}.items()]
+    movies = [text.assign(well=w, site=s) for (w, s), text in {"a1": TABLE, "a2": OTHER, "b1": OTHER}.items()]
     assert len(ct.read_tracks(pd.concat(movies)).movies) == 3
 
 
 def test_movies_with_different_intervals_are_named():
     movies = [
-        each.assign(movie=n, **{"time (min)": each["frame"] * n}) for n, each in ((2, TABLE), (3, OTHER))
+        text.assign(movie=n, **{"time (min)": text["frame"] * n}) for n, text in ((2, TABLE), (3, OTHER))
     ]
     assert re.search(r"different frame intervals: 2 .* against 3", str(refusal(pd.concat(movies))))
 

@@ -56,11 +56,11 @@ def test_rotation_translation_units_names_and_row_order_change_nothing(seed):
     other = ct.read_tracks(
         table.sample(frac=1, random_state=seed), polarization="theta", polarization_kind="vector", **options
     )
-    expected, found = (
-        ct.anisotropy(each).to_dataframe()[["value", "low", "high"]] for each in (tracks, other)
+    expected, result = (
+        ct.anisotropy(cells).to_dataframe()[["value", "low", "high"]] for cells in (tracks, other)
     )
     assert expected.loc[0].notna().all()  # D⊥ - D∥ was measured, so there is something to compare.
-    np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-6)
+    np.testing.assert_allclose(result, expected, rtol=1e-3, atol=1e-6)
 
 
 def test_random_sign_flips_change_nothing(cells):
@@ -140,4 +140,4 @@ def test_unusable_axes_are_inconclusive_with_the_reason(cells):
 def test_real_jitter_is_no_support_and_a_real_mirrored_angle_is_noticed():
     assert ct.anisotropy(ct.read_tracks(DATA / "trackmate7_shapes/spots.csv")).verdict == "inconclusive"
     glioma = ct.anisotropy(ct.read_tracks(DATA / "regionprops/t98g_tracks.csv", polarization="angle"))
-    assert [each.code for each in glioma.warnings] == ["mirrored_polarization"]
+    assert [notice.code for notice in glioma.warnings] == ["mirrored_polarization"]

@@ -35,7 +35,7 @@ def test_the_covariance_of_steps_equals_a_plain_sum_over_pairs():
     angle = np.where(np.arange(tracks.spots) % 7, tracks.polarization.angle, np.nan)
     resampling = resample(cell_curves(tracks), np.random.default_rng(0))
     step = about_the_drift(tracks, step_directions(tracks, 1))
-    found = about_the_axis(tracks, step, angle, np.zeros(1), 5, resampling)
+    covariance = about_the_axis(tracks, step, angle, np.zeros(1), 5, resampling)
     place = {key: n for n, key in enumerate(zip(tracks.track_of_spot, tracks.frame, strict=True))}
     ends = {
         (track, t): [n, place[track, t + 1]] for (track, t), n in place.items() if (track, t + 1) in place
@@ -63,7 +63,7 @@ def test_the_covariance_of_steps_equals_a_plain_sum_over_pairs():
         for a, b in pairs
     )
     np.testing.assert_allclose(
-        found.difference[0, [0, 3]], [squares / weight, squares / weight - change / weights]
+        covariance.difference[0, [0, 3]], [squares / weight, squares / weight - change / weights]
     )
 
 
@@ -85,10 +85,10 @@ def test_wobble_of_isotropic_cells_gives_no_direction(option, fooled, memory):
     wobbling = {"wobble_time": memory * EVEN.P / 10, option: 0.08 * LENGTH}
     experiments = [reference(EVEN, seed=seed, **wobbling) for seed in range(4)]
     assert ct.anisotropy(experiments[0], wobble=0).verdict == fooled
-    results = [ct.anisotropy(each) for each in experiments]
+    results = [ct.anisotropy(experiment) for experiment in experiments]
     # At the nominal 1%, two false verdicts in four have a chance of 0.06%.
-    assert sum(each.verdict == fooled for each in results) < 2
-    assert sum("up to 2 frames" in each.reason for each in results) > 2
+    assert sum(result.verdict == fooled for result in results) < 2
+    assert sum("up to 2 frames" in result.reason for result in results) > 2
 
 
 def test_wobble_along_the_axis_does_not_refute_the_aoup():
@@ -146,14 +146,18 @@ def test_short_tracks_need_only_a_lower_limit_on_P():
 
 def test_cells_that_travel_along_their_short_axis_are_named_and_never_switched():
     table = reference().to_dataframe().assign(long=lambda rows: rows["theta"] + np.pi / 2)
-    found = ct.anisotropy(ct.read_tracks(table, polarization="long"))
-    assert (found.verdict, found.travel_axis, found.warnings[0].option) == (
+    result = ct.anisotropy(ct.read_tracks(table, polarization="long"))
+    assert (result.verdict, result.travel_axis, result.warnings[0].option) == (
         "inconclusive",
         "short",
         "polarization_axis",
     )
-    found = ct.anisotropy(ct.read_tracks(table, polarization="long", polarization_axis="short"))
-    assert (found.verdict, found.travel_axis, found.polarization_axis) == ("perpendicular", "short", "short")
+    result = ct.anisotropy(ct.read_tracks(table, polarization="long", polarization_axis="short"))
+    assert (result.verdict, result.travel_axis, result.polarization_axis) == (
+        "perpendicular",
+        "short",
+        "short",
+    )
     with pytest.raises(ct.InputError, match="no short axis"):
         ct.read_tracks(table, polarization="long", polarization_kind="vector", polarization_axis="short")
 
@@ -228,7 +232,7 @@ def test_a_second_motion_cannot_mask_wobble():
     wobbling = [
         reference(EVEN, tracks=150, wobble_perpendicular=0.08 * LENGTH, seed=seed) for seed in range(3)
     ]
-    results = [ct.anisotropy(with_second_motion(each, 0.2 * EVEN.D, EVEN.P / 12)) for each in wobbling]
+    results = [ct.anisotropy(with_second_motion(run, 0.2 * EVEN.D, EVEN.P / 12)) for run in wobbling]
     assert {result.reason_code for result in results} == {"wobble_could_explain"}
     assert all(result.readings[-1].D_perpendicular.high == 0 for result in results)
 

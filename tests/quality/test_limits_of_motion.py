@@ -78,8 +78,8 @@ def test_fast_cells_among_stuck_ones_are_not_taken_for_false_links():
     start = np.repeat(moving.position[moving.offsets[:-1]], moving.counts, axis=0)
     size = np.where(moving.track_of_spot < 70, 0.05, 1)[:, None]
     mixed = replace(moving, position=start + size * (moving.position - start))
-    found = codes(linked(mixed, np.quantile(lengths(moving), 0.85)))
-    assert "search_radius" in found and "false_links" not in found
+    notices = codes(linked(mixed, np.quantile(lengths(moving), 0.85)))
+    assert "search_radius" in notices and "false_links" not in notices
 
 
 def test_broken_tracks_whole_pixels_and_a_top_speed_are_no_wall():

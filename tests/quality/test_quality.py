@@ -50,7 +50,7 @@ ARTEFACTS = [
 
 
 def codes(tracks):
-    return [each.code for each in check_quality(tracks)]
+    return [notice.code for notice in check_quality(tracks)]
 
 
 @pytest.mark.parametrize(("code", "tracks"), ARTEFACTS, ids=[code for code, _ in ARTEFACTS])
@@ -95,4 +95,6 @@ def test_corrections_remove_what_was_injected_and_are_recorded():
 @needs_real_data
 def test_the_repeated_positions_of_real_cells_are_reported():
     tracks = ct.read_tracks(DATA / "msc/14p_C.csv", columns="time=Slice")
-    assert any(each.message.startswith("61% of the steps are exactly zero") for each in check_quality(tracks))
+    assert any(
+        notice.message.startswith("61% of the steps are exactly zero") for notice in check_quality(tracks)
+    )

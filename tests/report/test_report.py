@@ -33,7 +33,7 @@ def test_every_figure_is_written_and_embedded(folder):
         "polarized_msd",
         "sensitivity",
     }
-    assert {each.name for each in (folder / "figures").iterdir()} == {
+    assert {path.name for path in (folder / "figures").iterdir()} == {
         f"{name}.{kind}" for name in names for kind in ("png", "svg")
     }
     page = (folder / "report.html").read_text("utf-8")

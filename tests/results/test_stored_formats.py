@@ -27,7 +27,7 @@ def test_stored_results_open_whole_and_can_be_compared(folder, tmp_path):
     loaded, stored = ct.load_results(folder), json.loads((folder / "results.json").read_text())
     assert contains(loaded.to_dict(), stored)
     assert {*loaded.tables, "cell_curves", *(["positions"] if loaded.tracks else [])} == {
-        each.stem for each in folder.glob("*.csv")
+        path.stem for path in folder.glob("*.csv")
     }
     loaded.save(tmp_path / "again")
     (tmp_path / "sheet.csv").write_text("file,condition\nagain,a\n")

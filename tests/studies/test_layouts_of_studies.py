@@ -102,7 +102,7 @@ def test_wildcards_skip_a_movies_other_tables_and_where_picks_rows_of_the_sheet(
     path = sheet(tmp_path, "file,condition,line\na/*.csv,a,WT\nb\\[x]*,b,KO\n")
     listing = read_study(path, {})
     assert [movie.file for movie in listing.movies] == ["a/1_spots.csv", "a/2_spots.csv", "b/[x] 1.csv"]
-    assert [each.file for each in listing.passed_over] == ["a/1_edges.csv"]
+    assert [passed.file for passed in listing.passed_over] == ["a/1_edges.csv"]
     (movie,) = read_study(path, {"where": ["line=KO", "particle=1"]}).movies
     assert (movie.notes, len(tracks_of(movie))) == ({"line": "KO"}, 1)
     with pytest.raises(ct.InputError, match="row 1: no file matches c/"):

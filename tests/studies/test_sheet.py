@@ -35,7 +35,7 @@ def test_a_unit_in_a_heading_counts(read):
 
 def test_a_misspelt_option_gets_a_warning_and_other_columns_do_not(read):
     warnings = read("file,condition,pixelsise,notes,date,cell line,operator,well\na.csv,c,1um\n").warnings
-    assert [(each.code, each.option) for each in warnings] == [("misspelt_column", "pixel_size")]
+    assert [(notice.code, notice.option) for notice in warnings] == [("misspelt_column", "pixel_size")]
 
 
 @pytest.mark.parametrize(
@@ -51,8 +51,8 @@ def test_a_misspelt_option_gets_a_warning_and_other_columns_do_not(read):
 def test_code_pages_and_line_breaks(read, encoding, names):
     text = f'file;notes;condition\r\na.csv;"dim\r\nredo";"{names[0]}"\r\nb.csv;;"{names[1]}"\r\n'
     listing = read(text, encoding)
-    assert [each.condition for each in listing.movies] == names
-    assert [each.code for each in listing.warnings] == ["encoding_guessed"] * encoding.startswith("cp")
+    assert [movie.condition for movie in listing.movies] == names
+    assert [notice.code for notice in listing.warnings] == ["encoding_guessed"] * encoding.startswith("cp")
 
 
 def test_options_of_the_whole_study_can_be_columns_but_must_agree(read):
@@ -71,7 +71,7 @@ def test_every_file_of_a_folder_is_used_or_has_a_reason(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
     rows, passed_over = scan_folder(tmp_path)
-    assert ([row["file"] for row in rows], [each.file for each in passed_over]) == (used, passed)
+    assert ([row["file"] for row in rows], [entry.file for entry in passed_over]) == (used, passed)
 
 
 def test_what_the_system_leaves_in_a_folder_is_neither_used_nor_listed(tmp_path):

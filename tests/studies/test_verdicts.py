@@ -20,7 +20,7 @@ def test_small_movies_give_a_verdict_together_and_wobble_gives_none(tmp_path):
         wobbling = reference(even, tracks=30, seed=10 + n, wobble_perpendicular=0.08 * LENGTH)
         ct.write_tracks(wobbling, tmp_path / f"study/wobbling/day{n}/{n}.csv")
     fooled = ct.compare(tmp_path / "study", out=tmp_path / "out", report=False, method="curve", wobble=0)
-    assert [each.verdict for each in fooled.anisotropy] == ["perpendicular"] * 2
+    assert [test.verdict for test in fooled.anisotropy] == ["perpendicular"] * 2
     assert {row["anisotropy"] for row in fooled.movie_rows()[:9]} == {"inconclusive"}
     assert ct.load_results(tmp_path / "out").anisotropy == fooled.anisotropy
 
@@ -78,8 +78,8 @@ def test_unlike_tests_are_not_pooled(tests):
 
 def test_the_sample_study_confirms_its_aoup():
     study = ct.compare(Path(__file__).parents[2] / "sample_data/study/sheet.csv")
-    found = [(each.verdict, each.short_time.direction, each.replicates) for each in study.anisotropy]
-    assert found == [("perpendicular", "across", 4)] * 2
+    verdicts = [(test.verdict, test.short_time.direction, test.replicates) for test in study.anisotropy]
+    assert verdicts == [("perpendicular", "across", 4)] * 2
     for result, D in zip(study.anisotropy, (2, 4), strict=True):
         assert_recovers(result.short_time.across, D * 0.1 / 0.9)
 

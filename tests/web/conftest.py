@@ -31,8 +31,8 @@ def running(temporary, **variables):
 
 @pytest.fixture(scope="session")
 def app(tmp_path_factory):
-    with running(tmp_path_factory.mktemp("app")) as found:
-        yield found
+    with running(tmp_path_factory.mktemp("app")) as served:
+        yield served
 
 
 @pytest.fixture

@@ -55,7 +55,7 @@ def test_no_name_leads_out_of_the_private_folder(app, tmp_path):
         assert ask(app, "PUT", f"{tab}/analyze/files?name={quote(name)}", content)[0] == 200
     (private,) = app.temporary.glob("celltrack-aoup-*")
     written = [path for path in app.temporary.rglob("*.csv") if path.stem in ("up", "zipped")]
-    assert len(written) == 4 and all(private / tab[9:] / "analyze" in each.parents for each in written)
+    assert len(written) == 4 and all(private / tab[9:] / "analyze" in path.parents for path in written)
     assert not list(tmp_path.iterdir()) and (os.name == "nt" or private.stat().st_mode & 0o077 == 0)
     for path in (
         f"{tab}/results/..%2Fanalyze%2Fup.csv",

@@ -33,8 +33,10 @@ def sheet(original, tmp_path):
 
 
 def test_a_doubled_P_is_measured_and_labels_stay_text(original, tmp_path):
-    found = next(each for each in original[1].to_dict()["contrasts"] if each["parameter"] == "P")
-    assert found["method"] == "paired" and found["value"] == pytest.approx(2, rel=0.3)
+    contrast_of_P = next(
+        contrast for contrast in original[1].to_dict()["contrasts"] if contrast["parameter"] == "P"
+    )
+    assert contrast_of_P["method"] == "paired" and contrast_of_P["value"] == pytest.approx(2, rel=0.3)
     original[1].save(tmp_path)
     assert "$x^$ &lt;b&gt;" in (tmp_path / "report.html").read_text("utf-8")
     assert "$x^$ &lt;b&gt;" in (tmp_path / "figures/msd.svg").read_text("utf-8")
@@ -70,7 +72,7 @@ def test_a_second_run_redoes_only_what_changed_and_a_bad_file_sinks_nothing(shee
     (sheet.parent / "1.csv").write_text("broken")
     assert (CliRunner().invoke(commands, line).exit_code, read) == (1, ["1.csv"])
     result = json.loads((tmp_path / "out/results.json").read_text())
-    assert [each["file"] for each in result["failed"]] == ["1.csv"]
+    assert [failure["file"] for failure in result["failed"]] == ["1.csv"]
     assert (result["contrasts"][0]["n"], result["contrasts"][0]["n_reference"]) == (2, 3)
     CliRunner().invoke(commands, [*line, "--min-track-length", "5"])
     assert len(set(read[1:])) == 6

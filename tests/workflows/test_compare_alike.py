@@ -38,11 +38,11 @@ def sheet(*rows, headings="file,condition"):
 
 
 def contrast(study, name):
-    return next(each for each in study.contrasts if each.parameter == name)
+    return next(contrast for contrast in study.contrasts if contrast.parameter == name)
 
 
 def codes(study):
-    return [each.code for each in study.warnings]
+    return [notice.code for notice in study.warnings]
 
 
 def two_designs():
@@ -171,7 +171,7 @@ def test_each_movie_of_a_folder_counts_once_however_often_it_is_run(out):
         study = ct.compare("study", out=out, report=False)
         assert [(row["condition"], row["cells"]) for row in study.conditions] == [("a", 30), ("b", 30)]
         assert study.method == "likelihood" and not study.failed
-        assert sum("same tracks" in each.reason for each in study.passed_over) == 3
+        assert sum("same tracks" in passed.reason for passed in study.passed_over) == 3
     assert pd.read_csv(f"{out}/files.csv")["status"].tolist()[:3] == ["used", "used", "passed over"]
 
 
@@ -200,6 +200,6 @@ def test_a_damaged_results_folder_fails_alone(name, content):
     if content:
         Path("saved", name).write_text(content)
     study = ct.compare(sheet("raw.csv,a", "saved,a"), method="curve")
-    assert [each["file"] for each in study.failed] == ["saved"] and "Copy the folder again" in study.failed[
-        0
-    ]["message"]
+    assert [failure["file"] for failure in study.failed] == [
+        "saved"
+    ] and "Copy the folder again" in study.failed[0]["message"]

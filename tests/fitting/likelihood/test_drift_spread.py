@@ -30,7 +30,7 @@ def half_drifting(velocity):
 
 
 @pytest.mark.parametrize("heading", [[3.0, -4.0], [1.0, 2.0, 2.0]])
-def test_the_filter_gives_the_dense_gaussian_likelihood_and_its_slope(heading):
+def test_the_filter_gives_the_dense_gaussian_likelihood_and_its_score(heading):
     dimensions = len(heading)
     frames = np.array([0, 1, 2, 5, 6, 7, 9, 10, 11, 12])
     position = np.random.default_rng(0).normal(size=(len(frames), dimensions)).cumsum(axis=0)

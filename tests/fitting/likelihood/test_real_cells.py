@@ -19,7 +19,7 @@ SPEED = np.sqrt(D / P)
 
 
 def codes(result):
-    return [each.code for each in result.warnings]
+    return [notice.code for notice in result.warnings]
 
 
 def test_cells_that_leave_bias_the_curve_fit_but_not_the_default():
@@ -63,8 +63,8 @@ def test_a_second_time_scale_is_named_and_counts_towards_S_however_it_is_filmed(
     assert result.transient_kind == "second_time_scale"
     assert_recovers(result.S, 1 - D / (D / (1 - S) + 0.3 * D))
     assert_recovers(result.P, P)
-    for each in (ct.fit(every_nth_frame(tracks, 3)), ct.fit(cut_into(tracks, 3))):
-        assert each.P.resolved and each.P.low < result.P.value < each.P.high
+    for refit in (ct.fit(every_nth_frame(tracks, 3)), ct.fit(cut_into(tracks, 3))):
+        assert refit.P.resolved and refit.P.low < result.P.value < refit.P.high
 
 
 def test_the_papers_fit_has_no_extra_terms_unless_they_are_asked_for():
@@ -131,7 +131,7 @@ def test_no_estimate_depends_on_the_seed():
 
 def test_few_unlike_cells_get_room_for_the_fast_ones_that_they_lack():
     fits = [ct.fit(reference(tracks=10, speed_spread=0.5, seed=seed), "curve") for seed in range(150)]
-    assert np.mean([(each.D.low or 0) <= D <= (each.D.high or np.inf) for each in fits]) >= 0.9
+    assert np.mean([(fit.D.low or 0) <= D <= (fit.D.high or np.inf) for fit in fits]) >= 0.9
 
 
 @pytest.mark.parametrize("method", ["curve", "likelihood"])
@@ -139,7 +139,7 @@ def test_a_few_stray_rows_change_nothing_and_are_reported(method):
     table = reference(tracks=11, frames=120).to_dataframe()
     strays = table.groupby("particle").last().reset_index().assign(frame=1000)
     clean, dirty = (
-        ct.analyze(ct.read_tracks(each), method, controls=0) for each in (table, pd.concat([table, strays]))
+        ct.analyze(ct.read_tracks(spots), method, controls=0) for spots in (table, pd.concat([table, strays]))
     )
     assert dirty.fit.lags == clean.fit.lags
     assert dirty.fit.D_slow.value == pytest.approx(clean.fit.D_slow.value, rel=0.02)
@@ -171,6 +171,6 @@ def test_real_cells_with_two_time_scales_give_one_P_however_they_are_filmed():
         DATA / "headerless/wu_control.xlsx", header=None, names=["track", "frame", "x", "y"]
     )
     tracks = ct.read_tracks(table)
-    found = [ct.fit(each).P.value for each in (tracks, every_nth_frame(tracks, 3), cut_into(tracks, 3))]
+    times = [ct.fit(filmed).P.value for filmed in (tracks, every_nth_frame(tracks, 3), cut_into(tracks, 3))]
     # From an independent likelihood, through the dense Cholesky factor of the steps' covariance.
-    assert found == pytest.approx([34, 37, 37], rel=0.1)
+    assert times == pytest.approx([34, 37, 37], rel=0.1)

@@ -47,10 +47,10 @@ def test_the_filter_equals_the_dense_gaussian_likelihood(exposure, P):
     shapes = Shapes(20, exposure)
     likelihood = Likelihood(from_arrays([FRAMES], [POSITION]), 1.0, shapes, np.ones(len(FRAMES), bool))
     parts = [Part(PERSISTENT, 2, P), Part(FAST_DIFFUSION, 0.5, 1), Part(POSITION_ERROR, 0.3, 1)]
-    found = likelihood.expand(parts, velocity)
-    assert found.value == pytest.approx(value(), rel=1e-8)
+    expansion = likelihood.expand(parts, velocity)
+    assert expansion.value == pytest.approx(value(), rel=1e-8)
     scores = [
-        found.score[0] @ shapes.of_curve([Part(each, 1, 2.3)]) for each in (POSITION_ERROR, SECOND_MOTION)
+        expansion.score[0] @ shapes.of_curve([Part(term, 1, 2.3)]) for term in (POSITION_ERROR, SECOND_MOTION)
     ]
     expected = [(value(error=0.3 + 1e-6) - value()) / 1e-6, (value(second=1e-6) - value()) / 1e-6]
     assert scores == pytest.approx(expected, rel=1e-3)
@@ -95,14 +95,14 @@ def test_the_fit_with_every_term_is_the_maximum_that_a_general_optimizer_finds()
     assert value(np.array(ours)) < minimize(value, truth, bounds=bounds).fun + 0.1
 
 
-def test_the_curvature_is_the_variance_of_the_slope_for_gaussian_cells():
+def test_the_information_is_the_variance_of_the_score_for_gaussian_cells():
     tracks = ct.simulate(ct.IsotropicOU(1, 4, 0.2), 8000, 25, missing=0.1)
     shapes = Shapes(8, 0.0)
     likelihood = Likelihood(tracks, 1.0, shapes, np.ones(tracks.spots, bool))
-    found = likelihood.expand([Part(PERSISTENT, 2, 4), Part(FAST_DIFFUSION, 0.5, 1)], likelihood.no_drift)
-    along = np.array([shapes.of_curve([Part(each, 1, 3)]) for each in (PERSISTENT, WOBBLE, POSITION_ERROR)])
-    variance = np.sum((found.scores @ along.T) ** 2, axis=0)
-    assert variance == pytest.approx(4 * np.diag(along @ found.information @ along.T), rel=0.1)
+    expansion = likelihood.expand([Part(PERSISTENT, 2, 4), Part(FAST_DIFFUSION, 0.5, 1)], likelihood.no_drift)
+    along = np.array([shapes.of_curve([Part(term, 1, 3)]) for term in (PERSISTENT, WOBBLE, POSITION_ERROR)])
+    variance = np.sum((expansion.scores @ along.T) ** 2, axis=0)
+    assert variance == pytest.approx(4 * np.diag(along @ expansion.information @ along.T), rel=0.1)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -111,10 +111,10 @@ def test_sizes_equal_those_of_scipys_non_negative_least_squares(seed):
     design = rng.normal(size=(8, 5)) + 2 * rng.normal(size=(8, 1))
     design[:, 1] = design[:, 3] + design[:, 4]  # As fast diffusion is the sum of the transient's two terms.
     data = rng.normal(size=(30, 8)) + design @ rng.random(5)
-    found = scan(np.zeros(1), np.sum(data**2, axis=1), (data @ design)[None], (design.T @ design)[None])
-    expected = [nnls(design, each)[1] ** 2 for each in data]
-    assert found[:, -1] == pytest.approx(expected)
-    assert np.sum((found[:, :5] @ design.T - data) ** 2, axis=1) == pytest.approx(expected)
+    minimum = scan(np.zeros(1), np.sum(data**2, axis=1), (data @ design)[None], (design.T @ design)[None])
+    expected = [nnls(design, row)[1] ** 2 for row in data]
+    assert minimum[:, -1] == pytest.approx(expected)
+    assert np.sum((minimum[:, :5] @ design.T - data) ** 2, axis=1) == pytest.approx(expected)
 
 
 def test_threads_change_nothing(monkeypatch):
