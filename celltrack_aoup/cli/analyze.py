@@ -56,7 +56,7 @@ def analyze(
 
         tracks = correct(tracks, **Corrections.among(options))
         chosen = AnalysisOptions.pick(options)
-        results = analyze_into(out, tracks, chosen, not no_report, not no_positions, drawer)
+        results = analyze_into(out, tracks, chosen, drawer, report=not no_report, positions=not no_positions)
     if as_json:
         click.echo(json_text(results.to_dict()), nl=False)
     else:

@@ -21,6 +21,7 @@ POWER = 0.8
 """The share of experiments in which a plan is to find a true effect: the usual aim of a power analysis."""
 # The F distribution needs finite degrees of freedom. So many are as good as a known variance.
 _KNOWN_VARIANCE = 1e6
+# A float overflows beyond exp(709).
 _LARGEST_EXPONENT = 700
 
 

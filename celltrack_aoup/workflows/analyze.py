@@ -59,7 +59,7 @@ class Analysis(Results):
 
 
 def analyze_into(
-    folder: Place, tracks: Tracks, options: AnalysisOptions, report: bool, positions: bool, helper: Helper
+    folder: Place, tracks: Tracks, options: AnalysisOptions, helper: Helper, *, report: bool, positions: bool
 ) -> Results:
     """``analyze`` and ``Analysis.save`` in one, so that the tracks are turned into text while they are fitted."""
     with second_thread() as beside:

@@ -1,6 +1,6 @@
 """``compare``: sheet -> each movie's analysis -> the study -> its folder."""
 
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -27,7 +27,7 @@ from ..studies.study import Study
 from .movies import Reducer, add_report
 from .natural_study import natural_study_of
 from .study import Run, study_of
-from .workers import load, workers
+from .workers import LocalPool, load, workers
 
 _MOST_MOVIE_REPORTS = 24
 
@@ -144,8 +144,8 @@ def _compare(
             check_folder(Path(out) / "movies" / folder_name(movie))
     folder = None if out is None else Path(out).resolve()
     with workers(executor, options.jobs, options.scheduler) as running, second_thread() as beside:
-        # Only processes on this machine draw the figures. They would wait at the end for this one to load the report.
-        drawers = running if isinstance(running, ProcessPoolExecutor) else None
+        # Only processes of ours draw the figures. They would wait at the end for this one to load the report.
+        drawers = running if isinstance(running, LocalPool) else None
         if drawers and folder and report:
             beside.submit(load, "report.comparison")
         run = Run(running, folder / FITS if folder else None, options.seed)

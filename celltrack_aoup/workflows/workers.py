@@ -20,6 +20,13 @@ _MOST_JOBS = 61
 _MOST_USUAL_JOBS = 4
 
 
+class LocalPool(ProcessPoolExecutor):
+    """Processes of ours. They are spawned, so unlike forked ones they inherit nothing that a thread has half done."""
+
+    def __init__(self, jobs: int) -> None:
+        super().__init__(min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), start_worker)
+
+
 def usual_jobs() -> int:
     """One for each core, as far as a laptop's memory allows."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -33,7 +40,7 @@ def workers(executor: Executor | None, jobs: int, scheduler: str | None) -> Iter
         with cluster_at(scheduler) as cluster:
             yield cluster
     elif executor is None and jobs > 1:
-        pool = ProcessPoolExecutor(min(jobs, _MOST_JOBS), multiprocessing.get_context("spawn"), start_worker)
+        pool = LocalPool(jobs)
         try:
             _require_main_guard(pool)
             yield pool

@@ -15,7 +15,7 @@ def best_fit(weights: CurveFit, msd: np.ndarray, model: Model) -> Solutions:
 
     A term that the scan leaves at zero stays there. Without persistent motion the model is linear, and the scan exact.
     """
-    import lmfit  # It takes a third of the start to load, which can so pass while the likelihood is fitted.
+    import lmfit  # Slow to load. Here, that can go on while another thread fits the likelihood.
 
     from .furth_model import LARGEST_S, FurthModel
 
