@@ -39,12 +39,12 @@ def _plain_furth(problem: Problem, papers: Fit) -> PlainFurth:
         weights.objective(source.msd() / scale.squared_length, weights.grid(best)).minimum(_PLAIN)
         for source in sources
     ]
-    mark_resolved = resolvability.mark_resolved(
+    marked = resolvability.mark_resolved(
         estimates(scale, best, refits, sources), curve, problem.tracks, False
     )
     if papers.models and papers.models.preferred == "diffusion":
-        mark_resolved |= dict.fromkeys(("P", "speed"), Estimate(reason=papers.P.reason))
+        marked |= dict.fromkeys(("P", "speed"), Estimate(reason=papers.P.reason))
     moving = problem.msd > 0
     miss = float(np.abs(weights.curve(best)[moving] / problem.msd[moving] - 1).max())
-    D, P, speed = (mark_resolved[name] for name in _NAMES)
+    D, P, speed = (marked[name] for name in _NAMES)
     return PlainFurth(units=papers.units, D_conventional=D, P=P, speed=speed, largest_deviation=miss)

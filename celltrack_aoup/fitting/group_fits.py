@@ -25,6 +25,7 @@ from .model.terms import (
     Model,
     Solutions,
     modified_furth,
+    with_known_error,
 )
 from .problem import Problem
 from .result import Fit
@@ -125,8 +126,7 @@ def _with_known_shape(pooled: Maximum) -> Model:
     P = float(solution.time("P")[0])
     transient = float(solution.time("transient")[0]) if "transient" in solution.times else None
     return replace(
-        pooled.model - POSITION_ERROR,
-        known_error=float(solution.size(POSITION_ERROR)[0]),
+        with_known_error(pooled.model, float(solution.size(POSITION_ERROR)[0])),
         known_transient=transient,
         P_range=(max(P / FARTHEST_P, ABOVE_THE_TRANSIENT * (transient or 0)), P * FARTHEST_P),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.tracks import Tracks
-from ..curves.kernels import later_spot
+from ..curves.sums import ahead, ratio
 from ..io.tracks.pooling import same_interval
 
 
@@ -26,14 +26,14 @@ class Displacements:
         self.tracks = tracks
         self._steps: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
-    def later(self, lag: int) -> np.ndarray:
-        """For each spot, the row of its track's spot ``lag`` frames on; -1 where there is none."""
+    def ahead(self, values: np.ndarray, lag: int) -> np.ndarray:
+        """For each spot, its track's row of ``values`` ``lag`` frames on; NaN where there is none."""
         beyond_every_track = int(self.tracks.spans.max(initial=0)) + 1
-        return later_spot(self.tracks.offsets, self.tracks.frame, min(lag, beyond_every_track))
+        return ahead(self.tracks, values, min(lag, beyond_every_track))
 
     def over(self, lag: int) -> np.ndarray:
         """Of shape (spots, dimensions)."""
-        return _at(self.tracks.position, self.later(lag)) - self.tracks.position
+        return self.ahead(self.tracks.position, lag) - self.tracks.position
 
     def steps(self, lag: int) -> tuple[np.ndarray, np.ndarray]:
         """As ``over``, with the lengths too. They are kept, since every measure asks for them."""
@@ -48,7 +48,7 @@ class Displacements:
         starts = self.tracks.offsets[:-1]
         counts = np.add.reduceat(known, starts, dtype=np.int64)
         sums = [np.add.reduceat(np.where(known, values, 0.0), starts) for values in per_spot]
-        return TrackMeans(quotient(np.column_stack(sums), counts[:, None]), counts)
+        return TrackMeans(ratio(np.column_stack(sums), counts[:, None]), counts)
 
     def distance_and_step(self, lag: int) -> TrackMeans:
         """The length of a step, and then its coordinates."""
@@ -62,14 +62,14 @@ class Displacements:
     def cosine(self, lag: int, apart: int = 1) -> TrackMeans:
         """Of the angle between two steps that start so many steps ``apart``. A step of length 0 has no angle."""
         step, length = self.steps(lag)
-        heading = quotient(step, length[:, None])
-        return self.per_track(dot(heading, _at(heading, self.later(apart * lag))))
+        heading = ratio(step, length[:, None])
+        return self.per_track(dot(heading, self.ahead(heading, apart * lag)))
 
     def product_and_square(self, lag: int) -> TrackMeans:
         """Of two successive steps: their dot product, and their mean squared length."""
         step, length = self.steps(lag)
-        following = self.later(lag)
-        return self.per_track(dot(step, _at(step, following)), (length**2 + _at(length, following) ** 2) / 2)
+        product = dot(step, self.ahead(step, lag))
+        return self.per_track(product, (length**2 + self.ahead(length, lag) ** 2) / 2)
 
     def straightness(self, lag: int, steps: int) -> TrackMeans:
         """Net displacement over path length, in every window of so many steps that has them all."""
@@ -80,17 +80,17 @@ class Displacements:
         covered = 0
         for power in range(steps.bit_length()):
             if power:
-                stretch = stretch + _at(stretch, self.later(lag << (power - 1)))
+                stretch = stretch + self.ahead(stretch, lag << (power - 1))
             if steps >> power & 1:
-                path += _at(stretch, self.later(covered * lag)) if covered else stretch
+                path += self.ahead(stretch, covered * lag) if covered else stretch
                 covered += 1 << power
-        return self.per_track(quotient(np.sqrt(dot(net, net)), path))
+        return self.per_track(ratio(np.sqrt(dot(net, net)), path))
 
     def turning_angles(self, lag: int) -> np.ndarray:
         """For each spot, the degrees from 0 to 180 between its step and the next."""
         step, length = self.steps(lag)
-        heading = quotient(step, length[:, None])
-        return np.degrees(np.arccos(np.clip(dot(heading, _at(heading, self.later(lag))), -1, 1)))
+        heading = ratio(step, length[:, None])
+        return np.degrees(np.arccos(np.clip(dot(heading, self.ahead(heading, lag)), -1, 1)))
 
     def at_time(self, time: float, at_lag: Callable[[int], TrackMeans], nodes: int = 3) -> TrackMeans:
         """What ``at_lag`` gives at a lag of this ``time``, by Lagrange's polynomial through the nearest whole lags.
@@ -113,15 +113,3 @@ class Displacements:
 def dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Row by row."""
     return np.asarray(np.einsum("ij,ij->i", one, other))
-
-
-def quotient(above: np.ndarray, below: np.ndarray) -> np.ndarray:
-    """NaN where ``below`` is not above 0."""
-    return np.asarray(above / np.where(below > 0, below, np.nan))
-
-
-def _at(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """These rows of ``values``, with NaN for the row -1."""
-    taken = values.take(rows, axis=0)
-    taken[rows < 0] = np.nan
-    return taken

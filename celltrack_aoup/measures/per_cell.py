@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.tracks import Tracks
-from .displacements import Displacements, quotient
+from ..curves.sums import ratio
+from .displacements import Displacements
 from .scales import Scales
 
 VELOCITY = ("velocity_x", "velocity_y", "velocity_z")
@@ -79,8 +80,8 @@ def along(cells: pd.DataFrame, direction: float | None) -> pd.DataFrame:
     sideways = (cosine * cells["velocity_y"] - sine * cells["velocity_x"]).to_numpy()
     speed = cells["mean_speed"].to_numpy()
     return cells.assign(
-        forward_migration_index=quotient(forward, speed),
+        forward_migration_index=ratio(forward, speed),
         directed_velocity=forward,
-        forward_migration_index_across=quotient(sideways, speed),
+        forward_migration_index_across=ratio(sideways, speed),
         directed_velocity_across=sideways,
     )

@@ -87,7 +87,7 @@ def anisotropy_with(
         (conditions.OF_THE_FRAMES, _with_the_short_time_motion),
         (conditions.OF_THE_MODEL, _concluded),
     ):
-        if failed := next((name for name in group if not name.holds(evidence)), None):
+        if failed := next((condition for condition in group if not condition.holds(evidence)), None):
             return _inconclusive(result, failed, evidence)
         result = add_what_follows(result, evidence)
     return result

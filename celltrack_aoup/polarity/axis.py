@@ -112,7 +112,7 @@ def kept_direction(
     between = sums.ahead(tracks, angle, _LEG + _LEG // 2)
     along = (before * after * np.exp(-2j * between)).real / size
     kept = np.where(np.isfinite(along), (before * after.conj()).real / size, np.nan)
-    in_all, by_axis = (spot_mean(tracks, resampling, per_track) for per_track in (kept, along))
+    in_all, by_axis = (spot_mean(tracks, resampling, per_spot) for per_spot in (kept, along))
     return None if in_all is None or by_axis is None else (in_all, by_axis)
 
 

@@ -133,7 +133,7 @@ class Study:
     def to_dict(self) -> dict[str, Any]:
         """All of results.json."""
         content = {
-            key: content for key, content in vars(self).items() if key not in ("seed", "stored", "pictures")
+            key: value for key, value in vars(self).items() if key not in ("seed", "stored", "pictures")
         }
         content["movies"] = self.movie_rows()
         content["provenance"] = {

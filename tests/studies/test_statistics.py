@@ -100,13 +100,13 @@ def test_one_day_is_tested_on_its_fields_and_one_field_on_its_cells():
     one_day = repeats("a", "1", [1.6]) | repeats("b", "1", [2.9])
     by_fields = contrast(one_day, fields=repeats("a", "wxyz", A) | repeats("b", "wxyz", B))
     assert numbers_of(by_fields) == expected(stats.ttest_ind(B, A, equal_var=False))
-    cell_bootstrap = contrast(one_day, fields=one_day)
+    by_cells = contrast(one_day, fields=one_day)
     spread = 0.1 * np.sqrt(31)
-    assert cell_bootstrap.p == pytest.approx(
+    assert by_cells.p == pytest.approx(
         stats.ttest_ind_from_stats(2.9, spread, 31, 1.6, spread, 31, False).pvalue
     )
-    assert (by_fields.unit_of_analysis, cell_bootstrap.unit_of_analysis) == ("fields", "cells")
-    assert "dishes only" in by_fields.note and "dishes only" in cell_bootstrap.note
+    assert (by_fields.unit_of_analysis, by_cells.unit_of_analysis) == ("fields", "cells")
+    assert "dishes only" in by_fields.note and "dishes only" in by_cells.note
 
 
 @pytest.mark.parametrize("spreads", [(1, 1), (1, 0.3), (1, 0)])

@@ -87,11 +87,11 @@ def pooled(movies: list[Tracks]) -> Tracks:
 def _joined(movies: list[Tracks], name: str) -> np.ndarray | None:
     """The polarization's two columns of this name, for all spots; None if no movie has them."""
     own = [getattr(movie.polarization, name, None) for movie in movies]
-    if all(tracks_of_movie is None for tracks_of_movie in own):
+    if all(columns is None for columns in own):
         return None
     return np.concatenate(
         [
-            np.full((movie.spots, 2), np.nan) if own_tracks is None else own_tracks
-            for movie, own_tracks in zip(movies, own, strict=True)
+            np.full((movie.spots, 2), np.nan) if columns is None else columns
+            for movie, columns in zip(movies, own, strict=True)
         ]
     )
