@@ -5,13 +5,17 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import written_files
 
 import celltrack_aoup as ct
 
 pytestmark = pytest.mark.usefixtures("unrendered_figures")
 
-FOLDERS = sorted((Path(__file__).parent.parent / "stored").glob("format_*"))
-COMPARISONS = sorted((Path(__file__).parent.parent / "stored").glob("comparison_*"))
+STORED = Path(__file__).parent.parent / "stored"
+FOLDERS = sorted(STORED.glob("format_*"))
+COMPARISONS = sorted(STORED.glob("comparison_*"))
+# These keys hold sentences, which are written anew from the numbers.
+WORDED_ANEW = ("headline", "details", "main_warnings")
 
 
 def contains(whole, part):
@@ -39,9 +43,24 @@ def test_stored_results_open_whole_and_can_be_compared(folder, tmp_path):
 @pytest.mark.parametrize("folder", COMPARISONS, ids=lambda folder: folder.name)
 def test_stored_comparisons_open_whole(folder, tmp_path):
     loaded = ct.load_results(folder)
-    assert contains(loaded.to_dict(), json.loads((folder / "results.json").read_text()))
+    content, stored = loaded.to_dict(), json.loads((folder / "results.json").read_text())
+    assert set(stored) <= set(content)
+    assert contains(content, {key: value for key, value in stored.items() if key not in WORDED_ANEW})
     loaded.save(tmp_path)
+    written = json.loads((folder / ".celltrack-aoup-files.json").read_text())
+    # Three figures draw each movie, whose own folders are not stored here.
+    of_the_movies = {"natural_units", "msd", "psi"}
+    assert {Path(name).stem for name in written if not (tmp_path / name).exists()} <= of_the_movies
     for path in folder.glob("*.csv"):
         stored = pd.read_csv(path)
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / path.name)[stored.columns], stored)
     assert "Methods" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_every_released_file_and_sheet_is_still_written():
+    today = written_files.describe()
+    releases = sorted(STORED.glob("files_*.json"))
+    assert releases
+    for release in releases:
+        for name, parts in json.loads(release.read_text("utf-8")).items():
+            assert set(parts) <= set(today[name]), name
