@@ -54,7 +54,7 @@ def compare(
     Reading and fitting options apply to the rows that leave them empty. The exit status is 1 if some movies failed.
     """
     if write_sheet:
-        from ..studies.sheet import write_starter_sheet
+        from ..studies.design.listing import write_starter_sheet
 
         write_starter_sheet(study, write_sheet)
         click.echo(f"Wrote {write_sheet}. Fill in the calibration, then pass it to compare.")
@@ -126,7 +126,7 @@ def _natural_scales(study: Study) -> list[str]:
 
 
 def _published(study: Study) -> list[str]:
-    from ..studies.published import by_number
+    from ..studies.design.published import by_number
     from ..studies.wording import with_unit
 
     lines = ["", "Beside published numbers, which are not tested"] if study.published else []
@@ -141,11 +141,12 @@ def _published(study: Study) -> list[str]:
 def _estimates(study: Study) -> list[str]:
     """Those of the conditions, and the contrasts."""
     from ..core.estimate import duration
+    from ..core.prose import listed
     from ..fitting.wording import TERM_NAMES
     from ..studies.details import MODEL_NAMES
     from ..studies.questions import questions_of
     from ..studies.statistics import label_of
-    from ..studies.wording import effect, listed, name_of_test
+    from ..studies.wording import effect, name_of_test
 
     lines = []
     if measures := study.measures:

@@ -85,6 +85,19 @@ def _listed(source: Any) -> list[Any]:
     return [source] if single or not isinstance(source, Iterable) else list(source)
 
 
+def as_tracks(source: Tracks | Input | Iterable[Input], options: Mapping[str, Any]) -> Tracks:
+    """What ``read_tracks`` gives with these options. Tracks come back as they are, and take none."""
+    if not isinstance(source, Tracks):
+        return read_tracks(source, **options)
+    if unused := ReadOptions.pick(options).given():
+        raise InputError(
+            f"These tracks have been read already, so {min(unused)} cannot apply. Give it to read_tracks.",
+            code="conflicting_options",
+            option=min(unused),
+        )
+    return source
+
+
 def _read(source: Any, number: int, options: ReadOptions) -> Tracks:
     if isinstance(source, pd.DataFrame):
         return _movie(from_dataframe(source, f"DataFrame {number}"), options)

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import theory
+from ..core.prose import grouped
 from ..diagnostics.fitted_curves import fit_tables
-from ..studies.replicates import grouped
 from ..studies.statistics import RATIOS, Contrast, label_of
 from ..studies.study import Study
 from .curves import shown

@@ -7,12 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..core.estimate import duration
-from ..core.prose import capitalized
+from ..core.prose import capitalized, grouped
 from ..measures.pooled import DRIFT
+from ..studies.design.published import Published
 from ..studies.factor_wording import series_name
 from ..studies.natural import NATURAL_CURVES
-from ..studies.published import Published
-from ..studies.replicates import grouped
 from ..studies.statistics import RATIOS, label_of
 from ..studies.study import Study
 from ..studies.wording import p_text

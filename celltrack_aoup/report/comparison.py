@@ -7,9 +7,9 @@ from ..core.estimate import duration
 from ..core.prose import capitalized
 from ..polarity.wording import what_is_seen
 from ..studies import wording
+from ..studies.design.folder import WORKBOOK
 from ..studies.details import MODEL_NAMES, MODEL_TITLE, details
 from ..studies.factor_wording import series_name
-from ..studies.folder import WORKBOOK
 from ..studies.headline import IN_THE_HEADLINE, TITLES, headline
 from ..studies.main_warnings import main_warnings
 from ..studies.paragraphs import left_out, methods_paragraph, results_paragraph

@@ -26,10 +26,10 @@ from ..plots.conditions import (
 from ..plots.designs import draw_collapsed, draw_dose_response, draw_published, draw_ranking
 from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, letter, new_figure
 from ..plots.superplot import replicate_key, superplot
+from ..studies.design.published import by_number
 from ..studies.details import MODEL_NAMES
 from ..studies.factor_wording import main_names
 from ..studies.natural import NATURAL_CURVES
-from ..studies.published import by_number
 from ..studies.questions import questions_of
 from ..studies.statistics import PARAMETERS
 from ..studies.study import Study

@@ -9,7 +9,7 @@ from ..core.estimate import Estimate, duration
 from ..core.significance import Mean
 from ..core.tracks import Units
 from ..results.analysis import Results
-from .published import CONVENTIONS, Published
+from .design.published import CONVENTIONS, Published
 from .replicates import Replicate
 from .values import combined, estimate_from, of_fit, over_repeats
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core.estimate import Estimate
 from .contrasts import METHODS, Evidence
+from .design.factors import Factors, Series
 from .differences import Layout
-from .factors import Factors, Series
 from .statistics import RATIOS, Contrast
 from .values import estimate_from, is_logarithmic, scaled, shared_variance
 

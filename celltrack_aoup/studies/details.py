@@ -1,10 +1,9 @@
 """The findings of a comparison with all their numbers: the three questions, and then what D, P and S add."""
 
 from ..core.estimate import duration
-from ..core.prose import listed
+from ..core.prose import grouped, listed
 from .factor_wording import factor_paragraphs
 from .questions import MOST_NAMED, answer, established, not_compared, questions_of, some
-from .replicates import grouped
 from .statistics import ANISOTROPY, IN_THE_ANSWER, Contrast, label_of
 from .study import Study
 from .wording import effect

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..core.prose import capitalized, listed
+from ..core.prose import capitalized, grouped, listed
 from ..measures.pooled import DRIFT
 from .combinations import Combination, larger_part, parts_of
 from .questions import MOST_NAMED, but_only, caveat, questions_of, short_caveat
-from .replicates import grouped
 from .statistics import IN_THE_ANSWER, RATIOS, Contrast, label_of
 from .study import Study
 from .wording import adjusted_p, effect, with_unit

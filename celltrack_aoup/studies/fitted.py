@@ -7,8 +7,8 @@ from ..core.estimate import Estimate
 from ..fitting.result import Fit
 from ..polarity.result import Anisotropy
 from .contrasts import Evidence
+from .design.movie import Reduced
 from .matching import Design
-from .movie import Reduced
 from .replicates import PoolResult, Replicate, field_names, replicate_name
 from .statistics import ANISOTROPY
 from .values import Repeat, Value, combined, of_fit

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..core.estimate import number
-from ..core.prose import listed
+from ..core.prose import grouped, listed
 from ..measures.pooled import DRIFT
 from .details import by_conditions, disagreements, in_words, mean_speed_overstates, more_conditions, spreading
 from .factor_wording import DOSE_TITLE, LEVELS_TITLE, factor_paragraphs
@@ -20,7 +20,6 @@ from .questions import (
     short_caveat,
     some,
 )
-from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
 from .study import Study
 from .wording import adjusted_p

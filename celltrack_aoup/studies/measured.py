@@ -9,12 +9,13 @@ import pandas as pd
 from ..core.estimate import Estimate
 from ..core.messages import InputError
 from ..core.options import MeasureOptions
+from ..core.prose import grouped
 from ..measures.per_cell import ALONG_A_DIRECTION
 from ..measures.pooled import DRIFT, DRIFT_SUBTRACTED, OF_DIRECTION, pooled_measure
 from ..measures.scales import Scales, scales_for, typical_duration
 from .contrasts import Evidence
-from .movie import Reduced
-from .replicates import Replicate, field_names, grouped
+from .design.movie import Reduced
+from .replicates import Replicate, field_names
 from .statistics import MEASURES
 from .values import Repeat, Value, of_measure
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.messages import Notice
+from ..core.prose import grouped
 from ..core.significance import fisher_combination
 from ..fitting.likelihood.term_selection import TERMS
 from ..fitting.result import Fit
 from ..fitting.thresholds import UNDECIDED_BELOW, USED_BELOW
-from .movie import Reduced
-from .replicates import grouped, options_of
+from .design.movie import Reduced
+from .replicates import options_of
 from .thresholds import SHARE_THAT_DEPARTS
 
 _DEPARTURES = {"cells_differ", "poor_fit"}

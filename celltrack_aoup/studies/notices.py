@@ -4,14 +4,13 @@ import numpy as np
 
 from ..core.messages import Notice
 from ..core.options import parse_ids
-from ..core.prose import counted, listed
+from ..core.prose import counted, grouped, listed
 from ..quality.search_radius import percent
 from ..results.analysis import Results
 from .contrasts import LACKS_A_VALUE
-from .movie import ANYWHERE
+from .design.movie import ANYWHERE
 from .pairs import Pair
 from .questions import MOST_NAMED, some
-from .replicates import grouped
 from .statistics import label_of
 from .study import Study
 from .thresholds import UNEQUAL_LOSS

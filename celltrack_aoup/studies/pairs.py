@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..core.prose import grouped
 from .matching import Design, common_design, design_of_movie, differ
 from .model import CommonModel
-from .replicates import Replicate, grouped
+from .replicates import Replicate
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from .._version import __version__
 from ..core.direction import towards
 from ..core.estimate import duration, number
-from ..core.prose import capitalized, listed
+from ..core.prose import capitalized, grouped, listed
 from ..fitting.wording import TERM_NAMES
 from ..measures.pooled import DRIFT
 from ..measures.wording import definitions
@@ -12,7 +12,6 @@ from .details import MODEL_NAMES, spreading
 from .factor_wording import factor_methods, factor_paragraphs
 from .natural_wording import natural_methods, natural_paragraphs
 from .questions import caveat, questions_of
-from .replicates import grouped
 from .statistics import RATIOS, Contrast, label_of
 from .study import Study
 from .wording import counts, effect, test_and_unit, with_unit

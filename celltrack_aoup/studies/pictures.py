@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..core.prose import grouped
 from ..measures.pictures import MOST_DRAWN_TRACKS
-from .movie import Reduced
-from .replicates import grouped, replicate_name
+from .design.movie import Reduced
+from .replicates import replicate_name
 
 PICTURES = ("mean_curves", "turning_angles", "drawn_tracks")
 _PLACES = {"mean_curves": ["curve", "time"], "turning_angles": ["angle"]}

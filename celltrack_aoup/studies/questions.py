@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 from ..core.direction import towards
 from ..core.estimate import number
-from ..core.prose import capitalized, listed
+from ..core.prose import capitalized, grouped, listed
 from ..core.significance import LEVEL
 from ..measures.pooled import DRIFT
 from .contrasts import NOT_MEASURED
-from .replicates import grouped
 from .statistics import Contrast, label_of
 from .study import Row, Study
 from .wording import effect, with_unit

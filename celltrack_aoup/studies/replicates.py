@@ -1,28 +1,17 @@
 """A study's movies in replicates and fields, and the movies that can be fitted together."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from ..core.estimate import Estimate
 from ..core.options import FitOptions
+from ..core.prose import grouped
 from ..fitting.result import Fit
 from ..io.tracks.pooling import same_interval
 from ..polarity.result import Anisotropy
 from ..results.analysis import Results
-from .movie import Movie, Reduced, folder_name
+from .design.movie import Movie, Reduced, folder_name
 from .values import Repeat
-
-T = TypeVar("T")
-K = TypeVar("K", bound=Hashable)
-
-
-def grouped(items: Iterable[T], by: Callable[[T], K]) -> dict[K, list[T]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[by(item)].append(item)
-    return dict(groups)
 
 
 def options_of(results: Results) -> FitOptions:

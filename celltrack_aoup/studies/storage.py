@@ -12,12 +12,12 @@ from ..io.atomic_write import csv_bytes
 from ..results.folders import json_text, opened, read_table
 from ..results.storage import read_results
 from .combinations import Combination
-from .factors import Factors
+from .design.factors import Factors
+from .design.movie import Movie, PassedOver, Reduced
+from .design.published import Published
 from .measured import MeasureSettings
-from .movie import Movie, PassedOver, Reduced
 from .natural import NATURAL_CURVES, NaturalUnits
 from .pictures import PICTURES
-from .published import Published
 from .statistics import NAMES, Contrast
 from .study import Row, Stored, Study
 from .verdicts import ConditionVerdict

@@ -13,11 +13,11 @@ from ..core.plain import to_plain
 from ..core.tracks import Units
 from ..results.analysis import FORMAT_VERSION, Results
 from .combinations import Combination
-from .factors import Factors
+from .design.factors import Factors
+from .design.movie import Movie, PassedOver, Reduced, folder_name
+from .design.published import Published
 from .measured import MeasureSettings
-from .movie import Movie, PassedOver, Reduced, folder_name
 from .natural import NaturalUnits
-from .published import Published
 from .statistics import NAMES, PARAMETERS, SCREEN_FROM, Contrast
 from .verdicts import ConditionVerdict
 

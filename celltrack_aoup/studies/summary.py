@@ -7,18 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from ..core.estimate import Estimate
+from ..core.prose import grouped
 from . import statistics
 from .combinations import Combination, Combiner, larger_part
 from .contrasts import Evidence
+from .design.factors import Factors
 from .explanations import Motion, explanation
-from .factors import Factors
 from .fitted import Fits
 from .matching import Design
 from .measured import MeasureSettings, StudyMeasures
 from .model import CommonModel
 from .motions import OF_THE_NAMED_MOTION, unlike_motions
 from .pairs import Pair, Stratum
-from .replicates import Replicate, field_names, grouped
+from .replicates import Replicate, field_names
 from .statistics import (
     ADJUSTMENTS,
     ANISOTROPY,

@@ -12,8 +12,6 @@ LEAST_FREEDOM = 2
 MOST_PRIOR_FREEDOM = 6.0
 # Fewer variances have no spread that could be told from chance.
 FEWEST_VARIANCES = 3
-# Doses that span more than this factor are a dilution series, whose highest would otherwise decide the trend alone.
-WIDEST_EVEN_SERIES = 10
 
 # Unlike designs
 

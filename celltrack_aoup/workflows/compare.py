@@ -15,13 +15,13 @@ from ..core.plain import to_plain
 from ..core.seeds import seed_sequence
 from ..io.atomic_write import Place, check_folder, write_folder
 from ..io.columns.where import forget_tables
+from ..studies.design.folder import FITS, PARAGRAPHS, WORKBOOK
+from ..studies.design.listing import read_study
+from ..studies.design.movie import Movie, folder_name
+from ..studies.design.rows import ROW_OPTIONS
 from ..studies.details import details
-from ..studies.folder import FITS, PARAGRAPHS, WORKBOOK
 from ..studies.headline import headline
 from ..studies.main_warnings import main_warnings
-from ..studies.movie import Movie, folder_name
-from ..studies.rows import ROW_OPTIONS
-from ..studies.sheet import read_study
 from ..studies.storage import study_files
 from ..studies.study import Study
 from .movies import Reducer, add_report

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..core.declaring import explains
-from ..core.messages import InputError
 from ..core.options import Corrections, ReadOptions
 from ..core.tracks import Polarization, Tracks
-from ..io.read import Input, read_tracks
+from ..io.read import Input, as_tracks
 from ..quality import check_quality
 from ..quality.corrections import correct
 from ..results.inspection import AxisCounts, Counts, Inspection
@@ -97,12 +96,4 @@ def _axis_counts(axis: Polarization | None) -> AxisCounts | None:
 
 def read_and_correct(source: Tracks | Input | Iterable[Input], options: Mapping[str, Any]) -> Tracks:
     """The tracks, by the reading options and the corrections among ``options``."""
-    if not isinstance(source, Tracks):
-        source = read_tracks(source, **ReadOptions.among(options))
-    elif unused := ReadOptions.pick(options).given():
-        raise InputError(
-            f"These tracks have been read already, so {min(unused)} cannot apply. Give it to read_tracks.",
-            code="conflicting_options",
-            option=min(unused),
-        )
-    return correct(source, **Corrections.among(options))
+    return correct(as_tracks(source, ReadOptions.among(options)), **Corrections.among(options))

@@ -15,8 +15,8 @@ from ..measures.pictures import drawn_tracks, measure_curves, turning_angles
 from ..measures.pooled import measures_of
 from ..measures.scales import Scales
 from ..results.analysis import Results
-from ..studies.movie import Movie
-from .movies import digest, fingerprint, tracks_of
+from ..studies.design.movie import Movie, tracks_of
+from .movies import digest, fingerprint
 
 Tables = dict[str, pd.DataFrame]
 

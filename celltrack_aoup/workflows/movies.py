@@ -17,8 +17,6 @@ from ..core.options import (
     Corrections,
     FitOptions,
     Fitting,
-    ReadOptions,
-    parse_ids,
 )
 from ..core.tracks import Tracks
 from ..diagnostics.fitted_curves import fit_tables
@@ -28,36 +26,18 @@ from ..io.columns.where import remembered_checksum
 from ..io.containers.open import movie_at
 from ..io.containers.sources import File
 from ..io.formats.registry import companions_of, holds_tracks
-from ..quality.curation import tracks_by_id
 from ..results.analysis import Results
 from ..results.folders import folder_of
 from ..results.storage import FILE_NAMES, read_results, result_files
-from ..studies.folder import STAMP
-from ..studies.movie import ANYWHERE, Movie, folder_name
+from ..studies.design.folder import STAMP
+from ..studies.design.movie import Movie, corrected, folder_name, tracks_of
 from .analyze import run_analysis
-from .inspect import read_and_correct
 
 _KEPT_TABLES = ("msd", "psi", "speed", "cells")
 _NO_POSITIONS = Notice(
     "no_positions",
     "These results were saved without their positions, so only the curve method can fit them again.",
 )
-
-
-def tracks_of(movie: Movie) -> Tracks:
-    """The corrected tracks of a raw file, or of a results folder that holds its positions."""
-    source = read_results(movie.path).tracks if movie.is_stored else movie.path
-    assert source is not None
-    return _corrected(source, movie)
-
-
-def _corrected(source: Tracks | Path, movie: Movie) -> Tracks:
-    """Of the IDs that the whole study leaves out, those that this movie has join its own."""
-    tracks = read_and_correct(source, ReadOptions.among(movie.options))
-    anywhere = parse_ids(movie.options.get(ANYWHERE))
-    known = tracks_by_id(tracks) if anywhere else {}
-    ids = [*parse_ids(movie.options.get("exclude_tracks")), *(text for text in anywhere if text in known)]
-    return read_and_correct(tracks, Corrections.among(movie.options) | {"exclude_tracks": ids})
 
 
 def digest(*facts: object) -> str:
@@ -122,7 +102,7 @@ class Reducer:
             axis = AxisOptions.among(saved.provenance.options) | axis
             direction = movie.options.get("direction", saved.measures and saved.measures.direction)
         options = AnalysisOptions(controls=0, seed=self.seed, direction=direction, **fitting, **axis)
-        return run_analysis(_corrected(source, movie), options, refitting=False)
+        return run_analysis(corrected(source, movie), options, refitting=False)
 
 
 def add_report(out: Path, movie: Movie) -> None:

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from ..core.messages import InputError
+from ..core.prose import grouped
 from ..results.analysis import Results
-from ..studies.duplicates import without_duplicates
+from ..studies.design.listing import Listing
+from ..studies.design.outcomes import sorted_out
 from ..studies.fitted import Fits, FittedPool
 from ..studies.matching import Design
 from ..studies.model import common_model
@@ -18,9 +20,7 @@ from ..studies.natural import (
     unequal_contrast,
 )
 from ..studies.notices import study_warnings
-from ..studies.outcomes import sorted_out
-from ..studies.replicates import grouped, replicates_of
-from ..studies.sheet import Listing
+from ..studies.replicates import replicates_of
 from ..studies.statistics import ADJUSTMENTS
 from ..studies.study import Study
 from ..studies.summary import condition_labels, replicate_labels
@@ -29,8 +29,8 @@ from .study import Run, condition_fits
 
 def natural_study_of(listing: Listing, outcomes: list[Results | InputError], run: Run) -> Study:
     """Each condition gets the terms that its own movies call for, since a simulation has no microscope."""
-    done, failed, not_spots = sorted_out(listing, outcomes)
-    done, duplicates, warnings = without_duplicates(done)
+    sorted_movies = sorted_out(listing, outcomes)
+    done, failed, warnings = sorted_movies.analyzed, sorted_movies.failed, sorted_movies.warnings
     replicates = replicates_of(done)
     by_condition = grouped(replicates, lambda replicate: replicate.condition)
     pools: dict[tuple[str, str, Design | None], list[FittedPool]] = {}
@@ -66,7 +66,7 @@ def natural_study_of(listing: Listing, outcomes: list[Results | InputError], run
         movies=done,
         seed=run.seed,
         method="curve" if "curve" in methods else "likelihood",
-        passed_over=(*duplicates, *not_spots, *listing.passed_over),
+        passed_over=sorted_movies.passed_over,
         adjustment=adjustment,
         natural_units=NaturalUnits(
             tuple(scales.values()),

@@ -20,11 +20,11 @@ from ..io.atomic_write import write_file
 from ..io.tracks.pooling import pooled
 from ..polarity.anisotropy import anisotropy_with
 from ..results.folders import json_text
+from ..studies.design.movie import Movie, Reduced, tracks_of
 from ..studies.matching import Design
 from ..studies.model import CommonModel
-from ..studies.movie import Movie, Reduced
 from ..studies.replicates import PoolResult, options_of
-from .movies import digest, fingerprint, tracks_of
+from .movies import digest, fingerprint
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,21 +9,21 @@ from typing import TypeVar
 from ..core import progress
 from ..core.messages import InputError
 from ..core.options import MeasureOptions
+from ..core.prose import grouped
 from ..polarity.result import Anisotropy
 from ..results.analysis import Results
 from ..studies.beside_published import beside
-from ..studies.duplicates import without_duplicates
+from ..studies.design.listing import Listing
+from ..studies.design.movie import Reduced
+from ..studies.design.outcomes import sorted_out
 from ..studies.fitted import Fits, FittedPool
 from ..studies.matching import Design
 from ..studies.measured import MeasureSettings, directions_of, shortest_typical_duration, study_scales
 from ..studies.model import CommonModel, common_model
-from ..studies.movie import Reduced
 from ..studies.notices import pair_warnings, study_warnings
-from ..studies.outcomes import sorted_out
 from ..studies.pairs import Pair, pairs_with
 from ..studies.pictures import picture_tables
-from ..studies.replicates import Replicate, field_names, grouped, pools_of, replicate_name, replicates_of
-from ..studies.sheet import Listing
+from ..studies.replicates import Replicate, field_names, pools_of, replicate_name, replicates_of
 from ..studies.statistics import SCREEN_FROM
 from ..studies.study import Study
 from ..studies.summary import Summary
@@ -48,8 +48,8 @@ class Run:
 
 
 def study_of(listing: Listing, outcomes: list[Results | InputError], run: Run) -> Study:
-    done, failed, not_spots = sorted_out(listing, outcomes)
-    done, duplicates, duplicate_warnings = without_duplicates(done)
+    sorted_movies = sorted_out(listing, outcomes)
+    done, failed, duplicate_warnings = sorted_movies.analyzed, sorted_movies.failed, sorted_movies.warnings
     done, settings = _measured(done, MeasureOptions.pick(listing.shared), run)
     model, model_warnings = common_model(done)
     replicates = replicates_of(done)
@@ -77,7 +77,7 @@ def study_of(listing: Listing, outcomes: list[Results | InputError], run: Run) -
         terms=model.terms,
         matched=summary.matched(),
         anisotropy=summary.verdicts(),
-        passed_over=(*duplicates, *not_spots, *listing.passed_over),
+        passed_over=sorted_movies.passed_over,
         measures=settings,
         lab_contrasts=summary.lab_contrasts(pairing),
         fields=summary.fields(),

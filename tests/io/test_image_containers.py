@@ -12,7 +12,7 @@ from label_images import FRAMES, PATHS, SHAPE, assert_are_the_squares, codes, sq
 from PIL import Image
 
 import celltrack_aoup as ct
-from celltrack_aoup.studies.folder import scan_folder
+from celltrack_aoup.studies.design.folder import scan_folder
 
 MOVIE = squares()
 # Each square rises by one slice in every second frame.

@@ -8,9 +8,9 @@ import celltrack_aoup as ct
 from celltrack_aoup.core.significance import Mean
 from celltrack_aoup.studies.combinations import Combiner
 from celltrack_aoup.studies.contrasts import Evidence
-from celltrack_aoup.studies.factors import with_factors
+from celltrack_aoup.studies.design.factors import with_factors
+from celltrack_aoup.studies.design.rows import Row
 from celltrack_aoup.studies.moderation import moderated
-from celltrack_aoup.studies.rows import Row
 from celltrack_aoup.studies.statistics import Contrast, false_discovery_rate
 from celltrack_aoup.studies.values import Repeat, Value
 

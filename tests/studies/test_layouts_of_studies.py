@@ -8,8 +8,9 @@ from designs import reference
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.options import StudyOptions
-from celltrack_aoup.studies.sheet import read_study
-from celltrack_aoup.workflows.movies import fingerprint, tracks_of
+from celltrack_aoup.studies.design.listing import read_study
+from celltrack_aoup.studies.design.movie import tracks_of
+from celltrack_aoup.workflows.movies import fingerprint
 
 
 def spots(seed=0):

@@ -2,8 +2,8 @@ import pytest
 from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
-from celltrack_aoup.studies.folder import scan_folder
-from celltrack_aoup.studies.sheet import read_study, sheet_cells
+from celltrack_aoup.studies.design.folder import scan_folder
+from celltrack_aoup.studies.design.listing import read_study, sheet_cells
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ from pathlib import Path
 from ...core.messages import InputError
 from ...core.options import PATH_OPTIONS, StudyOptions
 from ...io.atomic_write import write_file
-from ...studies.rows import sheet_rows
-from ...studies.sheet import read_study
+from ...studies.design.listing import read_study
+from ...studies.design.rows import sheet_rows
 from ...workflows.compare import compare
 from ...workflows.workers import usual_jobs
 from ..form import Form, parsed

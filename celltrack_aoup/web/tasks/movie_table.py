@@ -9,8 +9,8 @@ from ...core.options import Corrections, ReadOptions
 from ...io.columns.where import forget_tables
 from ...quality.corrections import correct
 from ...results.storage import read_results
-from ...studies.sheet import sheet_cells
-from ...studies.spots_table import table_rows
+from ...studies.design.listing import sheet_cells
+from ...studies.design.spots_table import table_rows
 from ...studies.storage import read_study_results
 from ..form import Form, parsed
 from ..names import labels_from, likely_reference, nuclei_among

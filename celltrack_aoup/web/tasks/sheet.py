@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...core.options import ReadOptions
 from ...io.atomic_write import csv_bytes
-from ...studies.rows import LABELS, OPTIONS, SHEET_COLUMNS
+from ...studies.design.rows import LABELS, OPTIONS, SHEET_COLUMNS
 
 IS_STORED = "is_stored"
 """Marks the entries of a row whose file is a results folder. It is no column of the sheet."""

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.messages import InputError, Notice, bad_value
-from ..core.options import (
+from ...core.messages import InputError, Notice, bad_value
+from ...core.options import (
     PATH_OPTIONS,
     ROLES,
     STUDY_ROLES,
@@ -18,18 +18,17 @@ from ..core.options import (
     parse_columns,
     parse_where,
 )
-from ..io.atomic_write import Place, csv_bytes, write_file
-from ..io.file_names import composed
+from ...core.prose import grouped
+from ...io.atomic_write import Place, csv_bytes, write_file
+from ...io.file_names import composed
 from .factors import Factors, with_factors
 from .folder import scan_folder
 from .movie import Movie, PassedOver
 from .plate_map import with_plate_map
 from .published import Published, is_published, published_in
-from .replicates import grouped
 from .row_options import FOR_ALL_ROWS, fill_in, movies_of, taken_for_all_rows, with_heading_unit
-from .rows import LABELS, OPTIONS, Row, Rows, picked, sheet_rows
+from .rows import LABELS, OPTIONS, Row, Rows, picked, sheet_rows, without_wildcards
 from .spots_table import are_of_spots, holds_spots, table_rows
-from .wildcards import without_wildcards
 
 
 @dataclass(frozen=True)

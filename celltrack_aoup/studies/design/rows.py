@@ -1,19 +1,22 @@
-"""A study's rows as text, before they are checked: from a sheet, and picked by ``--where``."""
+"""A study's rows as text, before they are checked: from a sheet, with its wildcards, and picked by ``--where``."""
 
 import difflib
+import glob
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..core.messages import InputError, Notice
-from ..core.options import AxisOptions, Corrections, Fitting, MeasureOptions, ReadOptions, StudyOptions
-from ..io.columns.where import matching_entries
-from ..io.containers.hand_typed import from_typed
-from ..io.containers.open import open_table
-from ..io.containers.sources import file_at
-from ..io.file_names import composed
-from ..io.table.headings import header_test, key, split_unit
-from ..io.table.table import Table
+from ...core.messages import InputError, Notice
+from ...core.options import AxisOptions, Corrections, Fitting, MeasureOptions, ReadOptions, StudyOptions
+from ...io.columns.where import matching_entries
+from ...io.containers.hand_typed import from_typed
+from ...io.containers.open import open_table
+from ...io.containers.sources import file_at
+from ...io.file_names import as_on_disk, composed, is_hidden
+from ...io.table.headings import header_test, key, split_unit
+from ...io.table.table import Table
+from .folder import belonging_to_others
 from .movie import PassedOver
 
 ROW_OPTIONS = ReadOptions.declared() | Corrections.declared() | Fitting.declared() | AxisOptions.declared()
@@ -157,3 +160,36 @@ def picked(rows: Rows, where: Mapping[str, list[str]]) -> tuple[Rows, dict[str, 
         raise InputError(f"--where picks no movie: {held}. Correct it.", code="nothing_left", option="where")
     others = {column: values for column, values in where.items() if column not in own}
     return replace(rows, rows=kept, passed_over=passed_over), others
+
+
+def file_named(text: str, base: Path) -> Path:
+    """The file that a sheet's entry means, whichever system the sheet was written on."""
+    return as_on_disk(base / text.replace("\\", "/"))
+
+
+def without_wildcards(rows: Rows, source: Path, problems: list[str]) -> Rows:
+    """A row for each file that a name with * or ? matches, less those that belong to another's movie."""
+    expanded = []
+    passed_over = list(rows.passed_over)
+    base = source if source.is_dir() else source.parent
+    for row in rows.rows:
+        name = row.cells["file"].replace("\\", "/")
+        if not re.search(r"[*?]", name) or file_named(name, base).exists():
+            expanded.append(row)
+            continue
+        matches = glob.glob(name.replace("[", "[[]"), root_dir=base, recursive=True)  # noqa: PTH207 - it may be absolute
+        files = {
+            base / match: Path(match).as_posix()
+            for match in sorted(matches)
+            if not is_hidden(Path(match).name)
+        }
+        parts_of_others = belonging_to_others(list(files))
+        movies = [file for path, file in files.items() if path not in parts_of_others and path != source]
+        expanded += [replace(row, cells=row.cells | {"file": file}) for file in movies]
+        passed_over += [
+            PassedOver(files[path], reason) for path, reason in parts_of_others.items() if path in files
+        ]
+        problems += (
+            [] if movies else [f"row {row.number}: no file matches {name}; paths are relative to the sheet"]
+        )
+    return replace(rows, rows=expanded, passed_over=passed_over)

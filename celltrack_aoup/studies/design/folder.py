@@ -5,14 +5,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..io.containers.zarr_stores import is_array
-from ..io.file_names import is_hidden
-from ..io.formats.registry import companions_of, is_one_movie
-from ..io.images import tiff
-from ..io.images.folders import frames_in
-from ..results.storage import FILE_NAMES
+from ...io.containers.zarr_stores import is_array
+from ...io.file_names import is_hidden
+from ...io.formats.registry import companions_of, is_one_movie
+from ...io.images import tiff
+from ...io.images.folders import frames_in
+from ...results.storage import FILE_NAMES
 from .movie import PassedOver
-from .pictures import PICTURES
 
 STAMP = "fingerprint.txt"
 """Marks a movie's results folder that ``compare`` itself wrote."""
@@ -38,10 +37,14 @@ _OF_A_COMPARISON = (
     "trends",
     "natural_curves",
     "published",
+    "mean_curves",
+    "turning_angles",
+    "drawn_tracks",
+    "findings",
 )
 _OURS = {
     *FILE_NAMES,
-    *(f"{name}.csv" for name in (*_OF_A_COMPARISON, *PICTURES)),
+    *(f"{name}.csv" for name in _OF_A_COMPARISON),
     "report.html",
     WORKBOOK,
     PARAGRAPHS,

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..core.estimate import QUANTITIES, Estimate
-from ..core.messages import InputError
-from ..core.tracks import Units
-from ..core.units import AMBIGUOUS_COMMA, length_factor, parse_duration, time_factor
-from ..io.table.headings import key, split_unit
-from .replicates import grouped
+from ...core.estimate import QUANTITIES, Estimate
+from ...core.messages import InputError
+from ...core.prose import grouped
+from ...core.tracks import Units
+from ...core.units import AMBIGUOUS_COMMA, length_factor, parse_duration, time_factor
+from ...io.table.headings import key, split_unit
 from .rows import Row
 
 CONVENTIONS = {

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.messages import InputError, Notice
-from ..core.options import ReadOptions
-from ..io.columns.roles import find
-from ..io.columns.where import remembered_tables, selected, values_in
-from ..io.containers.sources import file_at
-from ..io.table.headings import header_test, key, known_keys
-from ..io.table.table import Table
+from ...core.messages import InputError, Notice
+from ...core.options import ReadOptions
+from ...io.columns.roles import find
+from ...io.columns.where import remembered_tables, selected, values_in
+from ...io.containers.sources import file_at
+from ...io.table.headings import header_test, key, known_keys
+from ...io.table.table import Table
 from .rows import LABELS, Row, Rows
 
 # CellTracksColab writes Condition and Repeat.

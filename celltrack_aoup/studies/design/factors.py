@@ -4,17 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..core.messages import InputError, bad_value
-from ..core.units import AMBIGUOUS_COMMA
-from ..io.table.headings import split_unit
+from ...core.messages import InputError, bad_value
+from ...core.units import AMBIGUOUS_COMMA
+from ...io.table.headings import split_unit
 from .rows import Row
-from .thresholds import WIDEST_EVEN_SERIES
 
 _NUMBER_AND_UNIT = re.compile(r"\D*?(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|\.\d+)\s*(\D*)")
 _NEGATIVE_OR_AMBIGUOUS = rf"(?<!\w)-\s*\d|(?<!\d){AMBIGUOUS_COMMA}(?!\d)"
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 # Two doses are a plain contrast.
 _FEWEST_DOSES = 3
+# Doses that span more than this factor are a dilution series, whose highest would otherwise decide the trend alone.
+_WIDEST_EVEN_SERIES = 10
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Series:
     @property
     def by_rank(self) -> bool:
         """Whether the doses count as equal steps, and not by their values."""
-        return self.doses[-1] > WIDEST_EVEN_SERIES * min(dose for dose in self.doses if dose > 0)
+        return self.doses[-1] > _WIDEST_EVEN_SERIES * min(dose for dose in self.doses if dose > 0)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,22 @@
-"""Find the files that hold one and the same movie, by their tracks and whatever their format."""
+"""What became of each movie of a study: it was analyzed, it failed, or it repeats another file."""
 
 from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..core.messages import Notice
-from ..results.analysis import Results
-from .movie import PassedOver, Reduced
+from ...core.messages import InputError, Notice
+from ...core.prose import grouped
+from ...results.analysis import Results
+from .listing import Listing
+from .movie import Movie, PassedOver, Reduced
 
+_NO_TRACKS = {
+    "wrong_table": "It is a tracker's table of links or summaries, without positions.",
+    "not_labels": "It holds images that are not tracked labels.",
+}
 # Summed squared displacements at these lags name a track, and so many tracks name a movie.
 _LAGS = (1, 2, 4, 8)
 _MOST_TRACKS = 500
@@ -18,10 +26,71 @@ _TOLERANCE = 2e-3
 _LARGER = 1.1
 
 
-def without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedOver], list[Notice]]:
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    analyzed: list[Reduced]
+    """Each condition's movies once."""
+    failed: list[dict[str, str]]
+    passed_over: tuple[PassedOver, ...]
+    warnings: list[Notice]
+    """About the files that repeat another."""
+
+
+def sorted_out(listing: Listing, outcomes: list[Results | InputError]) -> Outcomes:
+    """``outcomes`` holds each listed movie's results, or its refusal."""
+    analyzed = []
+    failed = []
+    not_spots = []
+    for movie, outcome in zip(listing.movies, outcomes, strict=True):
+        if not isinstance(outcome, InputError):
+            analyzed.append((movie, outcome))
+        elif (
+            listing.from_folder and outcome.code in _NO_TRACKS and _has_spots_beside(movie, listing, outcomes)
+        ):
+            not_spots.append(PassedOver(movie.file, _NO_TRACKS[outcome.code]))
+        else:
+            failed.append({**movie.labels(), "message": str(outcome)})
+    if not analyzed:
+        message = "\n".join(
+            ["No movie could be analyzed.", *(f"  {failure['message']}" for failure in failed)]
+        )
+        raise InputError(message, code="all_movies_failed")
+    comparable = grouped(analyzed, lambda member: member[0].condition if listing.natural_units else None)
+    for members in comparable.values():
+        _require_one_unit(members, listing.natural_units)
+    distinct, duplicates, warnings = _without_duplicates(analyzed)
+    return Outcomes(distinct, failed, (*duplicates, *not_spots, *listing.passed_over), warnings)
+
+
+def _require_one_unit(members: list[Reduced], within_a_condition: bool) -> None:
+    if len(by_units := grouped(members, lambda pair: pair[1].units)) > 1:
+        examples = "; ".join(
+            f"{members[0][0].file} is in {units.length} and {units.time}"
+            for units, members in by_units.items()
+        )
+        otherwise = (
+            "" if within_a_condition else " To set a simulation beside an experiment, give --natural-units."
+        )
+        raise InputError(
+            f"Movies in different units cannot be {'one condition' if within_a_condition else 'compared'}: {examples}. "
+            f"Fill in their pixel_size and frame_interval.{otherwise}",
+            code="mixed_units",
+            option="pixel_size",
+        )
+
+
+def _has_spots_beside(movie: Movie, listing: Listing, outcomes: list[Results | InputError]) -> bool:
+    return any(
+        Path(other.file).parent == Path(movie.file).parent and isinstance(outcome, Results)
+        for other, outcome in zip(listing.movies, outcomes, strict=True)
+    )
+
+
+def _without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[PassedOver], list[Notice]]:
     """Each condition's movies once, the files that repeat one, and warnings about both kinds of repeat.
 
-    A movie that stands in two conditions is kept in both, since only the user knows which is right.
+    Files are recognized by their tracks, whatever their format. A movie that stands in two conditions is kept in both,
+    since only the user knows which is right.
     """
     twins = _twins([results for _, results in done])
     kept: list[int] = []

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from ..core.messages import InputError, blaming
-from ..io.containers.hand_typed import from_typed
-from ..io.containers.open import open_table
-from ..io.containers.sources import file_at
-from ..io.file_names import composed
-from ..io.table.headings import key
+from ...core.messages import InputError, blaming
+from ...io.containers.hand_typed import from_typed
+from ...io.containers.open import open_table
+from ...io.containers.sources import file_at
+from ...io.file_names import composed
+from ...io.table.headings import key
 from .movie import PassedOver
 from .rows import Row, Rows, entries_of, rows_of
 

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..core.declaring import Option
-from ..core.messages import InputError, bad_value
-from ..core.options import (
+from ...core.declaring import Option
+from ...core.messages import InputError, bad_value
+from ...core.options import (
     PATH_OPTIONS,
     ReadOptions,
     parse_where,
 )
-from ..io.file_names import as_on_disk, composed
+from ...io.file_names import composed
 from .movie import ANYWHERE, Movie
-from .rows import LABELS, OPTIONS, ROW_OPTIONS, Row, Rows
+from .rows import LABELS, OPTIONS, ROW_OPTIONS, Row, Rows, file_named
 
 FOR_ALL_ROWS = ("method", "terms", "match", "paired", "measure_interval", "measure_span")
 _TAKE_A_UNIT = (
@@ -79,11 +79,6 @@ def _movie(
     )
 
 
-def file_named(text: str, base: Path) -> Path:
-    """The file that a sheet's entry means, whichever system the sheet was written on."""
-    return as_on_disk(base / text.replace("\\", "/"))
-
-
 def with_heading_unit(text: str, unit: str, option: Option) -> str:
     """The cell with its heading's unit behind each bare number."""
     if not unit:
@@ -106,7 +101,7 @@ def _faults(movie: Movie, earlier: set[tuple[object, ...]], needs_replicate: boo
         *(str(movie.options.get(name)) for name in ("sheet", "time_window", "where", "region")),
     )
     faults = [f"the {name} is empty" for name in ("file", "condition") if not getattr(movie, name)]
-    if movie.file and not movie.path.exists():
+    if movie.file and movie.path and not movie.path.exists():
         faults.append(f"{movie.file} was not found; paths are relative to the sheet")
     elif movie.file and movie.is_stored and ReadOptions.among(movie.options):
         faults.append("saved results cannot take reading options; empty those cells")
