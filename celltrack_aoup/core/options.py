@@ -6,6 +6,7 @@ It imports nothing heavy, so that ``--help`` answers at once.
 import csv
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any
 from .declaring import Options, flag, option
 from .direction import parse_direction
 from .messages import InputError, bad_value
-from .units import parse_duration, parse_length, time_factor
+from .units import in_units, parse_duration, parse_length, time_factor
 
 ROLES = ("track", "frame", "time", "x", "y", "z")
 STUDY_ROLES = ("condition", "replicate", "lab", "well")
@@ -85,6 +86,19 @@ def _above_zero(parse: Callable[[str], float]) -> Callable[[str], None]:
 def _unit_of_time(text: str) -> None:
     if not time_factor(text):
         raise ValueError(f"'{text}' is not a unit of time. Use ms, s, min or h.")
+
+
+def _a_time(time: float | str) -> None:
+    """In frames, or in any unit of time."""
+    with suppress(InputError):
+        in_units(time, "frame", "time", "")
+        return
+    in_units(time, "min", "time", "")
+
+
+def _two_columns(names: str) -> None:
+    if names and len(names.split(",")) != 2:
+        raise ValueError("it takes two columns, such as x2,y2.")
 
 
 def _aspect_ratio(value: float) -> None:
@@ -167,6 +181,7 @@ class ReadOptions(Options):
         "The two columns of a second point that was tracked in the same cell, such as the nucleus beside the "
         "outline's centroid. The anisotropy test then uses the motion that both share. It needs a measured axis.",
         metavar="X,Y",
+        check=_two_columns,
     )
     where: str | Sequence[str] | Mapping[str, Any] | None = option(
         "Use only the rows that have this value in this column, such as well=B3. Several values of one column are "
@@ -315,11 +330,13 @@ class MeasureOptions(Options):
         "The step over which mean speed and turning are measured, such as 5min. By default it is the frame "
         "interval, and in a study the slowest movie's.",
         metavar="TIME",
+        check=_a_time,
     )
     measure_span: float | str | None = option(
         "The lag of the MSD and the window of straightness, such as 1h. By default it is ten steps, or a third of a "
         "typical track if that is shorter.",
         metavar="TIME",
+        check=_a_time,
     )
     direction: float | str | None = option(
         "Where the gradient or field points: left, right, up or down as in the image, or degrees from x towards y. "

@@ -31,6 +31,7 @@ _BEFORE_THE_ANSWER = (
     "absurd_scale",
     "axis_order_assumed",
     "direction_ignored",
+    "column_ignored",
     "unequal_lost_steps",
     "labels_alike",
     "unlabelled_rows",

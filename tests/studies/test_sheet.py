@@ -91,7 +91,7 @@ def test_both_spellings_of_an_accent_are_one_label(read, tmp_path):
     rows = [f"{file},{label},{label},{label}" for file, label in (("a.csv", TYPED), ("b.csv", FROM_MACOS))]
     movies = read("\n".join(["file,condition,replicate,lab", *rows])).movies
     assert {(movie.condition, movie.replicate, movie.lab) for movie in movies} == {(TYPED, TYPED, TYPED)}
-    assert {row["condition"] for row in sheet_cells(tmp_path / "sheet.csv")[0]} == {TYPED}
+    assert {row["condition"] for row in sheet_cells(tmp_path / "sheet.csv", bool)[0]} == {TYPED}
 
 
 @pytest.mark.parametrize(("on_disk", "in_sheet"), [(FROM_MACOS, TYPED), (TYPED, FROM_MACOS)])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.messages import InputError, bad_value
+from ...core.messages import InputError
 from ...core.options import ReadOptions
 from ...core.tracks import Polarization
 from ..columns.roles import find
@@ -21,8 +21,6 @@ def second_point_columns(table: Table, axis_columns: dict[str, int], options: Re
     """``x2`` and ``y2``, or nothing. A point that the polarization points to counts too."""
     if options.second_point:
         names = options.second_point.split(",")
-        if len(names) != 2:
-            raise bad_value("it takes two columns, such as x2,y2.", "second_point")
         if not axis_columns or points_to_a_point(table, options):
             raise InputError(
                 f"{table.name}: --second-point needs the cells' axis, measured from their outline or a marker. Name "

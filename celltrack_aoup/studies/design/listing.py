@@ -1,7 +1,7 @@
 """The movies of a study and their options, from a sheet, a folder or one table of spots."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -24,10 +24,11 @@ from ...io.file_names import composed
 from .factors import Factors, with_factors
 from .folder import scan_folder
 from .movie import Movie, PassedOver
+from .notes import Trial, with_notes_apart
 from .plate_map import with_plate_map
 from .published import Published, is_published, published_in
 from .row_options import FOR_ALL_ROWS, fill_in, movies_of, taken_for_all_rows, with_heading_unit
-from .rows import LABELS, OPTIONS, Row, Rows, picked, sheet_rows, without_wildcards
+from .rows import LABELS, NOTES_MARK, OPTIONS, Row, Rows, picked, sheet_rows, without_wildcards
 from .spots_table import are_of_spots, holds_spots, table_rows
 
 
@@ -56,8 +57,16 @@ class Listing:
         return {movie.condition: self.reference for movie in self.movies}
 
 
-def read_study(source: Place, defaults: dict[str, Any], study: StudyOptions | None = None) -> Listing:
-    """Check every row before any work, and list all problems at once. ``defaults`` fill in empty options."""
+def read_study(
+    source: Place,
+    defaults: dict[str, Any],
+    study: StudyOptions | None = None,
+    may_open: Callable[[Movie], bool] = lambda movie: True,
+) -> Listing:
+    """Check every row before any work, and list all problems at once. ``defaults`` fill in empty options.
+
+    A movie is opened only to tell an option from notes, and only if ``may_open`` says so.
+    """
     source = Path(source)
     study = study or StudyOptions()
     defaults, study_columns = _without_study_columns(defaults)
@@ -85,6 +94,7 @@ def read_study(source: Place, defaults: dict[str, Any], study: StudyOptions | No
     if study.plate_map:
         rows = with_plate_map(rows, Path(study.plate_map), problems)
     of_the_spots = parse_where(defaults.pop("where", None))
+    rows = with_notes_apart(rows, source.name, Trial(base, defaults, may_open))
     if not any(row.where for row in rows.rows):
         rows, of_the_spots = picked(rows, of_the_spots)
     warnings = [*rows.warnings, *_labels_alike(rows.rows, study.within)]
@@ -159,11 +169,7 @@ def _published(rows: Rows, problems: list[str]) -> list[Published]:
     numbers = []
     for row in filter(is_published, rows.rows):
         own_problems: list[str] = []
-        interval = row.cells.get("frame_interval", "")
-        interval = interval and with_heading_unit(
-            interval, rows.units["frame_interval"], OPTIONS["frame_interval"]
-        )
-        numbers += published_in(row, interval, own_problems)
+        numbers += published_in(row, with_heading_unit(row, "frame_interval", rows), own_problems)
         problems += [f"row {row.number}: {problem}" for problem in own_problems]
     return numbers
 
@@ -210,17 +216,14 @@ def _reference(movies: Sequence[Movie], reference: str | None, source: Path) -> 
     return reference or conditions[0]
 
 
-def sheet_cells(path: Path) -> tuple[list[dict[str, str]], list[Notice]]:
-    """A sheet's rows as text, each entry with its heading's unit, and with its other columns. No file that it names is looked at."""
-    rows = sheet_rows(path)
-
-    def with_unit(name: str, text: str) -> str:
-        return with_heading_unit(text, rows.units[name], OPTIONS[name]) if text and name in OPTIONS else text
-
+def sheet_cells(path: Path, may_open: Callable[[Movie], bool]) -> tuple[list[dict[str, str]], list[Notice]]:
+    """A sheet's rows as text, each entry with its heading's unit. Notes that have an option's name are marked as such."""
+    rows = with_notes_apart(sheet_rows(path), path.name, Trial(path.parent, {}, may_open))
+    marked = {heading: f"{heading} {NOTES_MARK}" for heading in rows.headings.values()}
     cells = [
-        {name: with_unit(name, text) for name, text in row.cells.items()} | row.notes
+        {name: with_heading_unit(row, name, rows) for name in row.cells}
+        | {marked.get(heading, heading): text for heading, text in row.notes.items()}
         for row in rows.rows
-        if any(row.cells.values())
     ]
     return cells, rows.warnings
 

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ...core.messages import InputError
-from ...core.options import Corrections, ReadOptions, parse_ids
+from ...core.options import PATH_OPTIONS, Corrections, ReadOptions, parse_ids
 from ...core.tracks import Tracks
 from ...io.formats.registry import holds_tracks
 from ...io.read import as_tracks
@@ -53,6 +53,15 @@ class Movie:
     def inputs(self) -> list[Path]:
         """What must never be written over."""
         return [self.path, self.path / "results.json"] if self.path else []
+
+    @property
+    def further_files(self) -> list[Path]:
+        """Those that its options name, such as a table of links."""
+        return [Path(self.options[name]) for name in PATH_OPTIONS if self.options.get(name, "none") != "none"]
+
+    def lies_in(self, folder: Path) -> bool:
+        """Whether all its files do."""
+        return all(path.is_relative_to(folder) for path in (*self.inputs, *self.further_files))
 
     def labels(self) -> dict[str, str]:
         return {"file": self.file, "condition": self.condition, "replicate": self.replicate, "lab": self.lab}

@@ -43,7 +43,9 @@ def with_plate_map(rows: Rows, path: Path, problems: list[str]) -> Rows:
             passed_over.append(
                 PassedOver(row.cells["file"] + f" [{row.entry('well')}]" * bool(row.where), reason)
             )
-    return Rows(kept, of_the_map.units | rows.units, passed_over, [*rows.warnings, *of_the_map.warnings])
+    return Rows(
+        kept, of_the_map.headings | rows.headings, passed_over, [*rows.warnings, *of_the_map.warnings]
+    )
 
 
 def _wells_in(text: str) -> set[str]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...core.declaring import Option
 from ...core.messages import InputError, bad_value
 from ...core.options import (
     PATH_OPTIONS,
@@ -46,23 +45,21 @@ def movies_of(
     earlier: set[tuple[object, ...]] = set()
     for row in rows.rows:
         own_problems: list[str] = []
-        movie = _movie(row, rows.units, base, where, own_problems)
+        movie = movie_of(row, rows, base, where, own_problems)
         own_problems += _faults(movie, earlier, needs_replicate)
         problems += [f"row {row.number}: {problem}" for problem in own_problems]
         movies.append(movie)
     return movies
 
 
-def _movie(
-    row: Row, units: dict[str, str], base: Path, where: dict[str, list[str]], problems: list[str]
-) -> Movie:
+def movie_of(row: Row, rows: Rows, base: Path, where: dict[str, list[str]], problems: list[str]) -> Movie:
     """The movie of one row, of whose spots ``where`` picks some. Options that cannot be used are added to ``problems``."""
     cells = row.cells
     options = {}
-    for name, option in OPTIONS.items():
+    for name in OPTIONS:
         try:
             if cells.get(name):
-                options[name] = option.parse(with_heading_unit(cells[name], units.get(name, ""), option))
+                options[name] = OPTIONS[name].parse(with_heading_unit(row, name, rows))
         except InputError as error:
             problems.append(str(error))
     for name in PATH_OPTIONS:
@@ -79,17 +76,17 @@ def _movie(
     )
 
 
-def with_heading_unit(text: str, unit: str, option: Option) -> str:
-    """The cell with its heading's unit behind each bare number."""
-    if not unit:
+def with_heading_unit(row: Row, name: str, rows: Rows) -> str:
+    """The row's entry for an option, with its heading's unit behind each bare number."""
+    text = row.cells.get(name, "")
+    unit = rows.unit_of(name)
+    if not (text and unit):
         return text
-    if option.name in _TAKE_A_UNIT:
+    if name in _TAKE_A_UNIT:
         unit = re.sub(r"(?i)\s*(/|per )\s*(px|pixel|frame)$", "", unit)
         return ":".join(end + unit if re.fullmatch(_NUMBER, end.strip()) else end for end in text.split(":"))
-    if option.name in _COUNTS and not re.fullmatch(_COUNTS[option.name], unit, re.IGNORECASE):
-        raise bad_value(
-            f"{option.name} is a count, so it cannot be in {unit}; correct its heading", option.name
-        )
+    if name in _COUNTS and not re.fullmatch(_COUNTS[name], unit, re.IGNORECASE):
+        raise bad_value(f"{name} is a count, so it cannot be in {unit}; correct its heading", name)
     return text
 
 
@@ -104,7 +101,7 @@ def _faults(movie: Movie, earlier: set[tuple[object, ...]], needs_replicate: boo
     if movie.file and movie.path and not movie.path.exists():
         faults.append(f"{movie.file} was not found; paths are relative to the sheet")
     elif movie.file and movie.is_stored and ReadOptions.among(movie.options):
-        faults.append("saved results cannot take reading options; empty those cells")
+        faults.append("saved results cannot take reading options; empty those entries")
     if identity in earlier:
         faults.append(f"{movie.file} is listed twice for this condition")
     earlier.add(identity)
@@ -119,7 +116,7 @@ def taken_for_all_rows(movies: Sequence[Movie], problems: list[str]) -> dict[str
         name: {movie.options.pop(name) for movie in movies if name in movie.options} for name in FOR_ALL_ROWS
     }
     problems += [
-        f"{name} holds for the whole study, so its cells must agree"
+        f"{name} holds for the whole study, so its entries must agree"
         for name, values in given.items()
         if len(values) > 1
     ]

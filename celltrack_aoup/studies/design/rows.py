@@ -3,7 +3,7 @@
 import difflib
 import glob
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -27,6 +27,8 @@ OPTIONS = (
 )
 LABELS = ("condition", "replicate", "lab")
 SHEET_COLUMNS = ("file", *LABELS, *OPTIONS)
+NOTES_MARK = "(notes)"
+"""A heading that ends like this never names an option."""
 _COLUMNS = {key(name): name for name in SHEET_COLUMNS}
 # These resemble match and angle_convention, but are usual columns of their own.
 _NOT_MISSPELT = ("batch", "convention")
@@ -57,10 +59,14 @@ class Row:
 @dataclass(frozen=True)
 class Rows:
     rows: list[Row]
-    units: dict[str, str] = field(default_factory=dict)
-    """What the heading of each of the ``SHEET_COLUMNS`` has in brackets."""
+    headings: dict[str, str] = field(default_factory=dict)
+    """How the sheet writes each of the ``SHEET_COLUMNS`` that it has."""
     passed_over: list[PassedOver] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+
+    def unit_of(self, column: str) -> str:
+        """What the column's heading has in brackets."""
+        return split_unit(self.headings.get(column, ""))[1]
 
 
 def typed_table(path: Path, first: str, second: str) -> Table:
@@ -93,19 +99,17 @@ def rows_of(table: Table) -> Rows:
     """The rows of any typed table, with the columns of a sheet told from the others."""
     cells: dict[str, list[str]] = {}
     notes: dict[str, list[str]] = {}
-    units = {}
+    headings = {}
     warnings = list(table.notices)
     for index, entries in entries_of(table).items():
-        heading, name = table.headings[index], _COLUMNS.get(table.keys[index])
+        heading = table.headings[index]
+        name = None if heading.endswith(NOTES_MARK) else _COLUMNS.get(table.keys[index])
         if name in cells:
             message = f"{table.name}: several columns give the {name}, and only the last was used. Keep one."
             warnings.append(Notice("repeated_column", message))
-        if name and (notice := _not_a_direction(name, entries, table.name)):
-            warnings.append(notice)
-            name = None
         if name:
             cells[name] = [composed(text) for text in entries] if name in LABELS else entries
-            units[name] = split_unit(heading)[1]
+            headings[name] = heading
         elif heading:
             notes[heading] = [composed(text) for text in entries]
             warnings += _misspelt(heading, table.name)
@@ -114,7 +118,7 @@ def rows_of(table: Table) -> Rows:
         Row(place + 1, *({name: entries[place] for name, entries in part.items()} for part in (cells, notes)))  # type: ignore[arg-type]
         for place in range(count)
     ]
-    return Rows([row for row in rows if any(row.cells.values())], units, [], warnings)
+    return Rows([row for row in rows if any(row.cells.values())], headings, [], warnings)
 
 
 def _misspelt(heading: str, sheet: str) -> list[Notice]:
@@ -124,17 +128,6 @@ def _misspelt(heading: str, sheet: str) -> list[Notice]:
     name = _COLUMNS[close[0]]
     message = f"{sheet}: the column '{heading}' sets nothing. If it means {name}, give it that heading."
     return [Notice("misspelt_column", message, name if name in OPTIONS else None)]
-
-
-def _not_a_direction(name: str, entries: Sequence[str], sheet: str) -> Notice | None:
-    """The warning for a column called direction that holds something else, as a lab's own notes may."""
-    try:
-        for text in filter(None, entries if name == "direction" else ()):
-            OPTIONS["direction"].validate(text)
-    except InputError as error:
-        message = f"{sheet}: the whole column 'direction' was ignored. {str(error).partition(': ')[2]}"
-        return Notice("direction_ignored", message, "direction")
-    return None
 
 
 def picked(rows: Rows, where: Mapping[str, list[str]]) -> tuple[Rows, dict[str, list[str]]]:

@@ -6,6 +6,7 @@ from ...core.messages import InputError
 from ...core.options import PATH_OPTIONS, StudyOptions
 from ...io.atomic_write import write_file
 from ...studies.design.listing import read_study
+from ...studies.design.movie import Movie
 from ...studies.design.rows import sheet_rows
 from ...workflows.compare import compare
 from ...workflows.workers import usual_jobs
@@ -44,17 +45,14 @@ def _require_uploads(tray: Path, options: StudyOptions) -> None:
         for name in filter(None, (row.cells.get(column) for column in ("file", *PATH_OPTIONS))):
             if name != "none":
                 inside(tray, name)
-    # A plate map can name files too.
-    for movie in read_study(tray / _SHEET, {}, options).movies:
-        paths = [
-            movie.path,
-            *(
-                Path(movie.options[name])
-                for name in PATH_OPTIONS
-                if movie.options.get(name, "none") != "none"
-            ),
-        ]
-        if not all(path.is_relative_to(tray) for path in paths):
+
+    def require(movie: Movie) -> bool:
+        if not movie.lies_in(tray):
             raise InputError(
                 f"{movie.file}: its row names a file that is not on this page.", code="not_uploaded"
             )
+        return True
+
+    # A plate map can name files too.
+    for movie in read_study(tray / _SHEET, {}, options, may_open=require).movies:
+        require(movie)

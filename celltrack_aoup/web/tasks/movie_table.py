@@ -50,7 +50,7 @@ def list_movies(tray: Path, out: Path, form: Form) -> Form:
     }
     for sheet in (source.name for source in sources if source.kind == "sheet"):
         try:
-            listed["sheet"], notices = sheet_cells(tray / sheet)
+            listed["sheet"], notices = sheet_cells(tray / sheet, may_open=lambda movie: movie.lies_in(tray))
         finally:
             (tray / sheet).unlink()
         listed["notes"] = [worded(notice.message) for notice in notices]
