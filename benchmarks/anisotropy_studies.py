@@ -13,7 +13,7 @@ from anisotropy import run
 
 import celltrack_aoup as ct
 from celltrack_aoup.io.tracks.pooling import pooled
-from celltrack_aoup.studies.verdicts import PooledTest, condition_verdict
+from celltrack_aoup.studies.replicates.anisotropy import PooledTest, condition_verdict
 
 AOUP = ct.AOUP.from_furth(2, 20, 0.1)
 EVEN = replace(AOUP, parallel_fraction=0.5)

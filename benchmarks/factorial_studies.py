@@ -21,12 +21,12 @@ from study_designs import DAY_SPREAD, Dish
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.significance import Mean
-from celltrack_aoup.studies.combinations import Combiner
-from celltrack_aoup.studies.contrasts import Evidence
+from celltrack_aoup.studies.contrasts.combinations import Combiner
+from celltrack_aoup.studies.contrasts.pairwise import PairTests
+from celltrack_aoup.studies.contrasts.records import Contrast, adjusted
 from celltrack_aoup.studies.design.factors import with_factors
-from celltrack_aoup.studies.design.rows import Row
-from celltrack_aoup.studies.statistics import ADJUSTMENTS, Contrast
-from celltrack_aoup.studies.values import Repeat, Value
+from celltrack_aoup.studies.design.rows import SheetRow
+from celltrack_aoup.studies.replicates.values import Repeat, RepeatValues, Value
 
 DAYS = 3
 NOISE = 0.065
@@ -67,18 +67,18 @@ def measures_study(speeds, has_doses, name, seed):
                 ct.Estimate(resolved=True), mean
             )
     factors = factors_of(speeds, has_doses)
-    return {name: combined(name, Evidence(values), factors).p < 0.05 for name, values in measures.items()}
+    return {name: combined(name, RepeatValues(values), factors).p < 0.05 for name, values in measures.items()}
 
 
 def factors_of(conditions, has_doses):
-    rows = [Row(0, {"condition": treatment}, {"line": level}) for level, treatment in conditions]
+    rows = [SheetRow(0, {"condition": treatment}, {"line": level}) for level, treatment in conditions]
     return with_factors(rows, "line" * bool(rows[0].notes["line"]), "condition" * has_doses, None)[1]
 
 
 def combined(name, evidence, factors):
     """The interaction, or without a second factor the trend."""
     contrasts = {
-        group.condition: evidence.contrast(Contrast(group.condition, group.reference, name))
+        group.condition: PairTests(evidence).contrast(Contrast(group.condition, group.reference, name))
         for group in factors.groups
         if group.condition != group.reference
     }
@@ -119,7 +119,7 @@ class Dishes:
 
 
 def evidence_of(values):
-    return Evidence(
+    return RepeatValues(
         {
             repeat: Value(ct.Estimate(resolved=True), Mean(np.exp([value]), np.zeros((1, 1)), np.inf))
             for repeat, value in values.items()
@@ -159,8 +159,9 @@ def screen_study(design, name, seed):
     blanks = [Contrast(treatment, "control", "mean_speed") for _, treatment in list(design.effects)[1:]]
     outcomes = {}
     for label, is_screen in (("", True), (", plain", False)):
-        adjusted = ADJUSTMENTS["fdr"]([evidence.contrast(blank, "auto", is_screen) for blank in blanks])
-        claimed = np.array([bool(contrast.sign) for contrast in adjusted])
+        tests = PairTests(evidence, is_screen=is_screen)
+        contrasts = adjusted([tests.contrast(blank) for blank in blanks], "fdr")
+        claimed = np.array([bool(contrast.sign) for contrast in contrasts])
         outcomes[f"false share{label}"] = np.sum(claimed & (effects == 0)) / max(claimed.sum(), 1)
         outcomes[f"hits found{label}"] = claimed[effects != 0].mean() if effects.any() else np.nan
     return outcomes

@@ -12,10 +12,17 @@ from study_designs import Dish
 
 import celltrack_aoup as ct
 from celltrack_aoup.measures.per_cell import along, cell_measures
-from celltrack_aoup.measures.pooled import ALWAYS, as_estimate, pooled_measure
+from celltrack_aoup.measures.pooled import as_estimate, pooled_measure
 from celltrack_aoup.measures.scales import Scales
 
-NAMES = (*ALWAYS, "forward_migration_index", "directed_velocity")
+NAMES = (
+    "mean_speed",
+    "msd",
+    "straightness",
+    "direction_autocorrelation",
+    "forward_migration_index",
+    "directed_velocity",
+)
 DISH = Dish(drift=0.3, dish_spread=0)
 ROWS = {"40 cells": (40, 0.0), "10 cells": (10, 0.0), "40 cells, a fifth of the spots missing": (40, 0.2)}
 

@@ -15,7 +15,7 @@ from artefacts import D_SLOW, MODEL, broken_tracks, in_boxes, slowing, with_fals
 from designs import DESIGNS, OF_THE_MODEL
 
 import celltrack_aoup as ct
-from celltrack_aoup.quality import check_quality
+from celltrack_aoup.quality.checks import check_quality
 from celltrack_aoup.quality.search_radius import wall_of
 from celltrack_aoup.quality.steps import Steps
 

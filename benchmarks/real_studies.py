@@ -12,9 +12,9 @@ import pandas as pd
 from scipy import stats
 
 import celltrack_aoup as ct
-from celltrack_aoup.studies.details import MODEL_NAMES
-from celltrack_aoup.studies.questions import questions_of
-from celltrack_aoup.studies.wording import effect
+from celltrack_aoup.core.quantities import OF_THE_CURVE
+from celltrack_aoup.report.text.phrases import effect
+from celltrack_aoup.studies.result import main_measures
 
 STEM_CELL_OPTIONS = {"columns": "time=Slice", "time_unit": "h", "pixel_size": "1um"}
 
@@ -42,7 +42,7 @@ def welch(study, contrast):
         [row[contrast.parameter].value for row in study.replicates if row["condition"] == condition]
         for condition in (contrast.condition, contrast.reference)
     ]
-    if contrast.parameter in (*MODEL_NAMES, "drift_velocity") or min(map(len, sides)) < 2:
+    if contrast.parameter in (*OF_THE_CURVE, "drift_velocity") or min(map(len, sides)) < 2:
         return ""
     return f"; Welch's p {stats.ttest_ind(*sides, equal_var=False).pvalue:.2g}"
 
@@ -57,11 +57,8 @@ def split_fields(data, scratch):
             for name, fields in halves.items():
                 table[table["position"].isin(fields)].to_csv(scratch / f"{name}.csv", index=False)
             study = compared([(f"{name}.csv", name, 1) for name in halves], scratch, frame_interval="30s")
-            claims = {
-                question.title: bool(study.contrast_of("b", question.measure).sign)
-                for question in questions_of(study)
-            }
-            claims["D, P or S"] = any(study.contrast_of("b", name).sign for name in MODEL_NAMES)
+            claims = {name: bool(study.contrast_of("b", name).sign) for name in main_measures(study)}
+            claims["D, P or S"] = any(study.contrast_of("b", name).sign for name in OF_THE_CURVE)
             yield claims | {"any": any(claims.values())}
 
 
@@ -70,7 +67,7 @@ def main(data):
     with tempfile.TemporaryDirectory() as scratch:
         for title, study in studies(data, Path(scratch)):
             print(title)
-            names = [*(question.measure for question in questions_of(study)), *MODEL_NAMES]
+            names = [*main_measures(study), *OF_THE_CURVE]
             for contrast in study.contrasts:
                 if contrast.parameter in names and contrast.is_tested:
                     text = effect(contrast, study) + welch(study, contrast)

@@ -16,9 +16,8 @@ from scipy import stats
 from study_designs import DESIGNS, Dealt
 
 import celltrack_aoup as ct
-from celltrack_aoup.studies.details import MODEL_NAMES
-from celltrack_aoup.studies.questions import questions_of
-from celltrack_aoup.studies.statistics import MEASURES
+from celltrack_aoup.core.quantities import MEASURES, OF_THE_CURVE
+from celltrack_aoup.studies.result import main_measures
 
 
 def plain_measures(movie):
@@ -65,7 +64,7 @@ def one_study(row, data, seed):
     movies = design.movies(np.random.default_rng(seed), data)
     study = compared(movies, design)
     contrasts = {contrast.parameter: contrast for contrast in study.contrasts}
-    questions = [contrasts[question.measure] for question in questions_of(study)]
+    questions = [contrasts[name] for name in main_measures(study)]
     answered = any(contrast.sign and not contrast.explained_by for contrast in questions)
     measured = {name: bool(contrast.sign) for name, contrast in contrasts.items() if name in MEASURES}
     if design.method == "curve":
@@ -74,13 +73,13 @@ def one_study(row, data, seed):
     return {
         **measured,
         **plain_tests(movies),
-        **{name: bool(contrasts[name].sign) for name in MODEL_NAMES},
+        **{name: bool(contrasts[name].sign) for name in OF_THE_CURVE},
         "speed explained": bool(contrasts["mean_speed"].explained_by),
         "autocorrelation explained": bool(contrasts["direction_autocorrelation"].explained_by),
         "P has a ratio": P.is_tested,
         "its interval holds": float(P.low <= design.P_ratio <= P.high) if P.is_tested else np.nan,
         "a question claims": answered,
-        "any claim": answered or any(contrasts[name].sign for name in MODEL_NAMES),
+        "any claim": answered or any(contrasts[name].sign for name in OF_THE_CURVE),
     }
 
 

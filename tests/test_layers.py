@@ -1,4 +1,5 @@
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from real_data import ROOT
@@ -63,6 +64,39 @@ def test_no_modules_import_each_other_in_a_circle():
     package = ROOT / "celltrack_aoup"
     imports = {path: set(imported_modules(path, package)) for path in package.rglob("*.py")}
     assert len(list(TopologicalSorter(imports).static_order())) == len(imports)
+
+
+ROOMS = [
+    "inference",
+    "design",
+    "replicates",
+    "contrasts",
+    "beside",
+    "findings",
+    "result",
+    "notices",
+    "storage",
+]
+
+
+def test_the_rooms_of_a_study_import_one_way_and_inference_knows_only_arrays():
+    studies = ROOT / "celltrack_aoup/studies"
+
+    def room_of(path):
+        return path.relative_to(studies).with_suffix("").parts[0]
+
+    for path in set(studies.rglob("*.py")) - {studies / "__init__.py"}:
+        for module in imported_modules(path, studies.parent):
+            if studies in module.parents:
+                assert ROOMS.index(room_of(module)) <= ROOMS.index(room_of(path)), path
+            else:
+                assert room_of(path) != "inference" or module.name == "significance.py", path
+
+
+def test_no_two_classes_have_one_name():
+    trees = [ast.parse(path.read_text("utf-8")) for path in (ROOT / "celltrack_aoup").rglob("*.py")]
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []
 
 
 def test_neither_method_of_fitting_imports_the_other():

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core import progress
+from ..core.messages import triage
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
-from ..core.triage import triage
 from ..workflows.helper import helper
 from ..workflows.workers import load
 from .flags import as_json, flags, no_report
@@ -89,7 +89,7 @@ def _read_while_loading(files: tuple[str, ...], out: str, options: dict[str, Any
 
 
 def summary(results: Results) -> list[str]:
-    from ..core.estimate import QUANTITIES
+    from ..core.quantities import QUANTITIES
     from ..fitting.result import MODEL_NAMES
     from ..fitting.wording import plain_furth_equation, terms_explained
     from ..measures.wording import direction_sentence, scales_sentence, shown
@@ -111,13 +111,13 @@ def summary(results: Results) -> list[str]:
         if notice.is_caution:
             lines += [paragraph(notice.message, "Caution: "), ""]
     for name in ("D", "P", "S", "speed", "D_slow", "localization_error"):
-        lines += [f"  {QUANTITIES[name][0]:<18}{fit.describe(name)}", meaning(name)]
+        lines += [f"  {QUANTITIES[name].label:<18}{fit.describe(name)}", meaning(name)]
     reasons = dict.fromkeys(estimate.reason for estimate in (fit.D, fit.P, fit.S) if estimate.reason)
     lines += [line for reason in reasons for line in ("", paragraph(reason))]
     main_warnings, other_warnings = triage(results.warnings)
     lines += warning_lines(main_warnings)
     if measures := results.measures:
-        labels = {name: QUANTITIES[name][0] for name in shown(measures)}
+        labels = {name: QUANTITIES[name].label for name in shown(measures)}
         width = max(map(len, labels.values())) + 2
         lines += ["", "Measured without a model"]
         for name, label in labels.items():

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..core import progress
-from ..core.glossary import MEANINGS
 from ..core.messages import InputError, require
 from ..core.options import AxisOptions, Corrections, Fitting, ReadOptions, StudyOptions
+from ..core.quantities import QUANTITIES
 from ..workflows.workers import early_workers, usual_jobs
 from .flags import as_json, flags, no_report
 from .sizes import choose_page_size
 from .terminal import TerminalProgress, paragraph, warning_lines
 
 if TYPE_CHECKING:
-    from ..studies.study import Study
+    from ..studies.result import Study
 
 _MOST_LISTED = 8
 
@@ -71,7 +71,7 @@ def compare(
     choose_page_size([study])
     terminal = TerminalProgress(None if as_json else partial(summary, in_full=details or no_report))
     jobs = 1 if options["scheduler"] else options["jobs"]
-    with progress.listening(terminal), early_workers(jobs, "workflows.movies") as executor:
+    with progress.listening(terminal), early_workers(jobs, "workflows.study") as executor:
         from ..results.folders import json_text
         from ..workflows.compare import compare
 
@@ -87,14 +87,14 @@ def compare(
 
 def summary(study: Study, in_full: bool) -> list[str]:
     """The answer and its main warnings; in full, the numbers and all warnings too."""
-    from ..studies.headline import IN_THE_HEADLINE, headline
-    from ..studies.main_warnings import in_short, main_warnings
-    from ..studies.paragraphs import left_out
+    from ..report.text.caveats import in_short, main_warnings, other_warnings
+    from ..report.text.headline import headline
+    from ..report.text.methods import curation
 
     main = main_warnings(study)
-    lines = [line for sentence in headline(study) for line in (paragraph(sentence, ""), "")]
+    lines = [line for part in headline(study) for line in (paragraph(str(part), ""), "")]
     lines += [*warning_lines(main)[1:], ""] if main else []
-    lines += [paragraph(text, "") for text in [left_out(study)] if text]
+    lines += [paragraph(text, "") for text in [curation(study)] if text]
     files = f"{len(study.movie_rows())} files were used, and {len(study.passed_over)} passed over"
     if not in_full:
         return [*lines, f"{files}. The report has the numbers and all warnings; --details prints them."]
@@ -109,7 +109,7 @@ def summary(study: Study, in_full: bool) -> list[str]:
         f"{files}; files.csv lists them.",
     ]
     lines += [paragraph(f"{skipped.file}: {skipped.reason}") for skipped in study.passed_over[:_MOST_LISTED]]
-    others = [in_short(notice, study) for notice in study.warnings if notice.code not in IN_THE_HEADLINE]
+    others = [in_short(notice, study) for notice in other_warnings(study)]
     return lines + warning_lines(others if others != main else [], "All warnings")
 
 
@@ -126,8 +126,8 @@ def _natural_scales(study: Study) -> list[str]:
 
 
 def _published(study: Study) -> list[str]:
+    from ..report.text.phrases import with_unit
     from ..studies.design.published import by_number
-    from ..studies.wording import with_unit
 
     lines = ["", "Beside published numbers, which are not tested"] if study.published else []
     for rows in by_number(study.published):
@@ -142,11 +142,10 @@ def _estimates(study: Study) -> list[str]:
     """Those of the conditions, and the contrasts."""
     from ..core.estimate import duration
     from ..core.prose import listed
+    from ..core.quantities import OF_THE_CURVE, label_of
     from ..fitting.wording import TERM_NAMES
-    from ..studies.details import MODEL_NAMES
-    from ..studies.questions import questions_of
-    from ..studies.statistics import label_of
-    from ..studies.wording import effect, name_of_test
+    from ..report.text.phrases import effect, name_of_test
+    from ..studies.result import main_measures
 
     lines = []
     if measures := study.measures:
@@ -155,10 +154,10 @@ def _estimates(study: Study) -> list[str]:
             f"Measured over steps of {duration(measures.interval, time)}, and a span of {duration(measures.span, time)}."
         )
     terms = listed([f"the {TERM_NAMES[term]}" for term in study.terms]) if study.terms else "no extra terms"
-    names = [question.measure for question in questions_of(study)]
-    names += [name for name in MODEL_NAMES if name != "speed"]
+    names = main_measures(study)
+    names += [name for name in OF_THE_CURVE if name != "speed"]
     names += ["drift_spread"] if "drift_spread" in study.terms else []
-    lines += [f"  {label_of(name):<27}{MEANINGS[name]}" for name in names]
+    lines += [f"  {label_of(name):<27}{QUANTITIES[name].meaning}" for name in names]
     lines.append(f"Fitted by the {study.method} method, with {terms}. As filmed:")
     for row in study.conditions:
         lines.append(

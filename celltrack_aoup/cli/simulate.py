@@ -12,7 +12,7 @@ from ..core.units import micrometres
 from .flags import flags, number_or_text
 
 if TYPE_CHECKING:
-    from ..simulation.models import Model
+    from ..simulation.models import CellModel
 
 
 @click.command(short_help="Write simulated tracks.")
@@ -88,7 +88,7 @@ def simulate(out: str, format: str, pixel_size: float | str, overwrite: bool, **
 
 def _model(
     model: str, parallel_fraction: float, forward_speed: float, fast_time: Any, **given: Any
-) -> tuple[Model, tuple[float, float, float]]:
+) -> tuple[CellModel, tuple[float, float, float]]:
     from ..core.units import minutes
     from ..simulation import AOUP, ActiveBrownian, IsotropicOU, TwoTimeScales
 

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import click
 
-from ..core.glossary import MEANINGS
 from ..core.messages import Notice
 from ..core.progress import Listener
+from ..core.quantities import QUANTITIES
 
 T = TypeVar("T")
 
@@ -57,7 +57,7 @@ def warning_lines(notices: Sequence[Notice], title: str = "Warnings") -> list[st
 
 def meaning(name: str) -> str:
     """The line that explains a quantity, to stand below its value."""
-    return f"      {MEANINGS[name]}"
+    return f"      {QUANTITIES[name].meaning}"
 
 
 def dropped_lines(dropped: dict[str, int]) -> list[str]:

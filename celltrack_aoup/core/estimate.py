@@ -7,53 +7,8 @@ import pandas as pd
 
 from .messages import Notice
 from .plain import to_plain
+from .quantities import QUANTITIES
 from .tracks import Units
-
-# For each estimate: its name for people, and the powers of length and time in its unit.
-QUANTITIES = {
-    "D": ("D", 2, -1),
-    "P": ("P", 0, 1),
-    "S": ("S", 0, 0),
-    "speed": ("speed, sqrt(D/P)", 1, -1),
-    "localization_error": ("position error", 1, 0),
-    "D_fast": ("D_fast", 2, -1),
-    "D_slow": ("D_slow", 2, -1),
-    "D_conventional": ("D_conventional", 2, -1),
-    "length_scale": ("natural length", 1, 0),
-    "drift_speed": ("drift", 1, -1),
-    "drift_spread": ("spread of the drift", 1, -1),
-    "transient_time": ("transient time", 0, 1),
-    "P_spread": ("spread of log P", 0, 0),
-    "excess_perpendicular_diffusion": ("D⊥ - D∥", 2, -1),
-    "D_parallel": ("D∥", 2, -1),
-    "D_perpendicular": ("D⊥", 2, -1),
-    "k": ("k", 0, -1),
-    "gamma": ("γ", 0, -1),
-    "g": ("g", 2, -3),
-    "q": ("q", 2, 0),
-    "R": ("R", 0, 1),
-    "q_from_coupling": ("q from Eq. 9", 2, 0),
-    "mean_parallel_velocity": ("forward speed", 1, -1),
-    "length_change_parallel": ("changes in size along the axis", 2, -1),
-    "length_change_perpendicular": ("changes in size across the axis", 2, -1),
-    "length_memory_parallel": ("memory of the changes along the axis", 0, 1),
-    "length_memory_perpendicular": ("memory of the changes across the axis", 0, 1),
-    "short_time_along": ("short-time motion along the axis", 2, -1),
-    "short_time_across": ("short-time motion across the axis", 2, -1),
-    "pivot_offset": ("offset from the pivot that would explain D⊥", 1, 0),
-    "angle_error": ("angle error (rad)", 0, 0),
-    "mean_speed": ("mean speed", 1, -1),
-    "msd": ("MSD", 2, 0),
-    "straightness": ("straightness", 0, 0),
-    "direction_autocorrelation": ("direction autocorrelation", 0, 0),
-    "forward_migration_index": ("forward migration index", 0, 0),
-    "directed_velocity": ("velocity along the direction", 1, -1),
-    "forward_migration_index_across": ("migration index across the direction", 0, 0),
-    "directed_velocity_across": ("velocity across the direction", 1, -1),
-    "drift_velocity": ("drift velocity", 1, -1),
-    "velocity_x": ("velocity along x", 1, -1),
-    "velocity_y": ("velocity along y", 1, -1),
-}
 
 
 @dataclass(frozen=True)
@@ -92,7 +47,7 @@ def table_row(name: str, estimate: Estimate, units: Units) -> dict[str, Any]:
         "value": estimate.value if estimate.resolved else None,
         "low": estimate.low,
         "high": estimate.high,
-        "unit": units.label(*QUANTITIES[name][1:]),
+        "unit": units.label(*QUANTITIES[name].powers),
         "resolved": estimate.resolved,
         "reason": estimate.reason or "",
     }
@@ -128,7 +83,7 @@ class Estimates:
 
     def describe(self, name: str) -> str:
         """The estimate ``name`` with its unit, as it may be quoted."""
-        return self._estimates()[name].describe(self.units.label(*QUANTITIES[name][1:]))
+        return self._estimates()[name].describe(self.units.label(*QUANTITIES[name].powers))
 
     def _estimates(self) -> dict[str, Estimate]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}

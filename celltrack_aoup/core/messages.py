@@ -8,35 +8,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from .warning_kinds import Standing, kind_of
+
+MOST_SHOWN = 3
+"""More warnings than this go unread. Only one that can change the conclusion is shown beyond them."""
 NOTICEABLE = 0.02
 """A smaller relative change of an estimate is not worth a reader's attention."""
-_CAUTIONS = (
-    "unrelated_spots",
-    "absurd_scale",
-    "same_cells",
-    "axis_order_assumed",
-    "depends_on_design",
-    "search_radius",
-    "confined",
-)
 SERIOUS = 0.1
 """A smaller change lies within the interval of all but the largest experiments."""
-_CAUSES = (
-    "spots_lost_in_export",
-    "ambiguous_spots",
-    "axis_order_assumed",
-    "branches_cut",
-    "channels_as_frames",
-    "hidden_sheets",
-    "shared_labels",
-    "columns_guessed",
-    "encoding_guessed",
-    "edges_unused",
-    "ids_repeat",
-    "no_nucleus",
-    "resampled",
-    "sheets_passed_over",
-)
 
 
 class InputError(ValueError):
@@ -95,7 +74,36 @@ class Notice:
     @property
     def is_caution(self) -> bool:
         """Whether it stands above the numbers."""
-        return self.code in _CAUTIONS and (self.impact is None or self.impact >= SERIOUS)
+        return kind_of(self.code).is_caution and (self.impact is None or self.impact >= SERIOUS)
+
+
+@dataclass(frozen=True)
+class StudyNotice(Notice):
+    """A warning of a comparison."""
+
+    conditions: tuple[str, ...] = ()
+    """Those whose findings it bears on."""
+
+
+def triage(warnings: Sequence[Notice]) -> tuple[list[Notice], list[Notice]]:
+    """An analysis's warnings that stand in the open, and those that fold away. Cautions are in neither.
+
+    Where a remedy was tried, its effect decides. A warning whose effect is unknown is shown, unless it is for the record.
+    """
+    others = [notice for notice in warnings if not notice.is_caution]
+    shown = [notice for notice in others if _can_change_the_conclusion(notice)]
+    noticeable = [
+        notice for notice in others if notice not in shown and notice.impact and not notice.changes_nothing
+    ]
+    room = max(MOST_SHOWN - len(shown) - (len(warnings) - len(others)), 0)
+    shown += sorted(noticeable, key=lambda notice: -(notice.impact or 0))[:room]
+    return shown, [notice for notice in others if notice not in shown]
+
+
+def _can_change_the_conclusion(notice: Notice) -> bool:
+    if notice.impact is None:
+        return kind_of(notice.code).standing is not Standing.FOR_THE_RECORD
+    return notice.impact >= SERIOUS
 
 
 def bad_value(message: str, option: str | None) -> InputError:
@@ -122,7 +130,7 @@ def explained_by(notices: Sequence[Notice]) -> Iterator[None]:
         causes = [
             notice.message
             for notice in notices
-            if notice.code in _CAUSES and notice.message not in str(error)
+            if kind_of(notice.code).may_cause_a_refusal and notice.message not in str(error)
         ]
         error.args = ("\n".join([str(error), *(f"Also: {cause}" for cause in causes)]),)
         raise

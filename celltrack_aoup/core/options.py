@@ -15,6 +15,7 @@ from typing import Any
 from .declaring import Options, flag, option
 from .direction import parse_direction
 from .messages import InputError, bad_value
+from .quantities import MEASURES, OF_THE_MODEL, QUANTITIES
 from .units import in_units, parse_duration, parse_length, time_factor
 
 ROLES = ("track", "frame", "time", "x", "y", "z")
@@ -528,10 +529,7 @@ class StudyPlanOptions(Options):
     measure: str = option(
         "What the effect is in.",
         "mean_speed",
-        choices=(
-            *("mean_speed", "direction_autocorrelation", "forward_migration_index", "directed_velocity"),
-            *("straightness", "msd", "D", "P", "S", "speed", "D_slow"),
-        ),
+        choices=tuple(name for name in (*MEASURES, *OF_THE_MODEL) if QUANTITIES[name].can_be_planned),
     )
     cell_spread: float | None = option(
         "The standard deviation between the cells of a dish. Where the effect is a ratio, 0.3 stands for 30%.",

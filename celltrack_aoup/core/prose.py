@@ -8,6 +8,11 @@ T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
 
+_SMALLEST_P = 1e-4
+MOST_NAMED = 6
+"""A sentence names at most so many conditions. More would not be read."""
+
+
 def grouped(items: Iterable[T], by: Callable[[T], K]) -> dict[K, list[T]]:
     groups = defaultdict(list)
     for item in items:
@@ -20,6 +25,11 @@ def listed(items: Sequence[str], joint: str = "and") -> str:
     return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def some(conditions: Sequence[str], joint: str = "and") -> str:
+    """The conditions by name, or their number where they are too many."""
+    return f"{len(conditions)} conditions" if len(conditions) > MOST_NAMED else listed(conditions, joint)
+
+
 def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -27,3 +37,17 @@ def capitalized(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 track" or "1,200 tracks"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def p_value(p: float | None) -> str:
+    """Two significant digits, or three where two would round across 0.05."""
+    if p is None:
+        return ""
+    if p < _SMALLEST_P:
+        return f"< {_SMALLEST_P:.4f}"
+    return f"{p:.4f}" if f"{p:.2g}" == "0.05" else f"{p:.2g}"
+
+
+def p_text(p: float | None) -> str:
+    """Such as "p = 0.03" or "p < 0.0001"."""
+    return f"p {'' if p is not None and p < _SMALLEST_P else '= '}{p_value(p)}"

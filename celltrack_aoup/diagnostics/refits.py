@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ..core import progress
-from ..core.estimate import QUANTITIES, Estimate, table_row
+from ..core.estimate import Estimate, table_row
 from ..core.messages import NOTICEABLE, InputError, Notice
+from ..core.quantities import QUANTITIES
 from ..core.refilming import cut_into, every_nth_frame, only_tracks
 from ..core.tracks import Tracks, Units
 from ..fitting.fit import Fitted, fit_with
 from ..fitting.problem import curves_to_fit
 from ..fitting.result import Fit, Refit
 from ..fitting.settings import Settings
-from ..quality.remedies import EVERY_THIRD_FRAME, REMEDIES, Change
+from ..quality.checks import EVERY_THIRD_FRAME, REMEDIES, Change
 
 NAMES = ("D", "P", "S", "D_slow")
 _DESIGNS = {
@@ -65,7 +66,7 @@ def design_warnings(fit: Fit, refitted: Sequence[Refit]) -> tuple[Notice, ...]:
             if refit.code in _DESIGNS.values() and _apart(own, getattr(refit, name))
         ]
         if own.resolved and others:
-            unit = fit.units.label(*QUANTITIES[name][1:])
+            unit = fit.units.label(*QUANTITIES[name].powers)
             message = (
                 f"These numbers depend on how the cells were filmed. {name} is {own.describe(unit)}, but after "
                 f"{others[0].change} it is {getattr(others[0], name).describe(unit)}. These cells move in more ways than the model describes. Compare only with movies of the same frame interval and track length."

@@ -9,12 +9,6 @@ from .displacements import Displacements
 from .scales import Scales
 
 VELOCITY = ("velocity_x", "velocity_y", "velocity_z")
-ALONG_A_DIRECTION = (
-    "forward_migration_index",
-    "directed_velocity",
-    "forward_migration_index_across",
-    "directed_velocity_across",
-)
 AT_THE_INTERVAL = (
     *("mean_speed", "steps", "direction_autocorrelation", "turns"),
     *(*VELOCITY, "step_product", "step_square", "step_pairs"),

@@ -12,35 +12,15 @@ import numpy as np
 import pandas as pd
 
 from ..core.estimate import Estimate, Estimates
+from ..core.quantities import ALONG_A_DIRECTION, DRIFT, MEASURES, OF_DIRECTION, QUANTITIES
 from ..core.significance import Mean
 from ..core.tracks import Units
-from .per_cell import ALONG_A_DIRECTION, VELOCITY, WEIGHTS, column_of
+from .per_cell import VELOCITY, WEIGHTS, column_of
 from .scales import Scales
 
-ALWAYS = ("mean_speed", "msd", "straightness", "direction_autocorrelation")
-DRIFT = "drift_velocity"
-"""The mean velocity as a vector. Its estimate is that vector's length."""
-OF_DIRECTION = (*ALONG_A_DIRECTION, DRIFT, "velocity_x", "velocity_y")
-AS_RATIOS = ("mean_speed", "msd")
-RANGES = {
-    "straightness": (0.0, 1.0),
-    **dict.fromkeys(
-        ("direction_autocorrelation", "forward_migration_index", "forward_migration_index_across"),
-        (-1.0, 1.0),
-    ),
-}
 DRIFT_SUBTRACTED = (
     "The cells' common motion was taken off by --subtract-drift. Leave that out to measure direction."
 )
-_NO_STEP = "No track has a step of this interval. Give a shorter --measure-interval."
-_NO_MOTION = "No cell moves, so there is no direction."
-_WHY_MISSING = {
-    "msd": "No track lasts as long as the span. Give a shorter --measure-span.",
-    "straightness": "No cell moves for a whole span of two steps or more without a gap. Give another --measure-span.",
-    "direction_autocorrelation": "No cell moves in two successive steps, so there is no turn to measure.",
-    "forward_migration_index": _NO_MOTION,
-    "forward_migration_index_across": _NO_MOTION,
-}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -71,9 +51,7 @@ def measures_of(
     cells: pd.DataFrame, scales: Scales, direction: float | None, units: Units, drift_subtracted: bool
 ) -> Measures:
     """``cells`` has the tracks' measures and their ``lineage``."""
-    names = [
-        name for name in (*ALWAYS, *OF_DIRECTION) if direction is not None or name not in ALONG_A_DIRECTION
-    ]
+    names = [name for name in MEASURES if direction is not None or name not in ALONG_A_DIRECTION]
     estimates = {name: as_estimate(name, pooled_measure(cells, name)) for name in names}
     if drift_subtracted:
         estimates |= {name: Estimate(reason=DRIFT_SUBTRACTED) for name in names if name in OF_DIRECTION}
@@ -122,11 +100,11 @@ def in_logarithms(mean: Mean) -> Mean:
 def as_estimate(name: str, mean: Mean | None) -> Estimate:
     """The measure with its 95% interval, which a single cell cannot give."""
     if mean is None:
-        return Estimate(reason=_WHY_MISSING.get(name, _NO_STEP))
+        return Estimate(reason=QUANTITIES[name].why_missing)
     if not mean.freedom:
         return Estimate(mean.limits()[0], None, None, True)
-    if name in AS_RATIOS and mean.value[0] > 0:
+    if QUANTITIES[name].is_ratio and mean.value[0] > 0:
         _, low, high = np.exp(in_logarithms(mean).limits()).tolist()
         return Estimate(float(mean.value[0]), low, high, True)
-    value, low, high = np.clip(mean.limits(), *RANGES.get(name, (-np.inf, np.inf))).tolist()
+    value, low, high = np.clip(mean.limits(), *QUANTITIES[name].limits).tolist()
     return Estimate(value, low, high, True)

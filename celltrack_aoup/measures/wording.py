@@ -4,13 +4,14 @@ import math
 
 from ..core.direction import towards
 from ..core.estimate import Estimate, duration, number
-from .pooled import ALWAYS, DRIFT, Measures
+from ..core.quantities import DRIFT, MEASURES, OF_DIRECTION
+from .pooled import Measures
 
 
 def shown(measures: Measures) -> list[str]:
     """The names of the measures that stand beside D, P and S."""
     directional = [DRIFT] if measures.direction is None else ["forward_migration_index", "directed_velocity"]
-    return [*ALWAYS, *directional]
+    return [*(name for name in MEASURES if name not in OF_DIRECTION), *directional]
 
 
 def scales_sentence(interval: float, span: float, unit: str) -> str:

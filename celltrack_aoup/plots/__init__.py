@@ -1,7 +1,7 @@
 """Figures of the results of ``analyze`` and ``compare``. Each function takes ``ax`` and returns it."""
 
 from .anisotropy import plot_anisotropy
-from .comparison import plot_contrasts, plot_overlay
+from .conditions import plot_overlay
 from .curves import (
     plot_msd,
     plot_natural_units,
@@ -11,6 +11,7 @@ from .curves import (
     plot_speed,
     plot_tracks,
 )
+from .effects import plot_contrasts
 from .sensitivity import plot_sensitivity
 from .superplot import plot_superplot
 

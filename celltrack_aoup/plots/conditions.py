@@ -1,4 +1,4 @@
-"""A study's tracks, mean curves, turning angles and directions, condition by condition."""
+"""A study's tracks, mean curves, turning angles and directions, by condition, and the curves of its movies."""
 
 from typing import Any
 
@@ -8,11 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.projections.polar import PolarAxes
 
+from .. import theory
+from ..core.prose import grouped
+from ..core.quantities import DRIFT
+from ..diagnostics.fitted_curves import fit_tables
 from ..measures.pictures import ANGLE_EDGES
-from ..measures.pooled import DRIFT
-from ..studies.study import Study
-from ..studies.wording import p_text
-from .style import COLOURS, GREY, finish, wrapped
+from ..studies.result import Study
+from .curves import shown
+from .effects import marked_p
+from .style import COLOURS, GREY, axes, finish, literal, wrapped
 from .superplot import symbols_of
 
 _DASHES = ("-", "--", ":", "-.")
@@ -201,7 +205,7 @@ def draw_drifts(study: Study, ax: Axes) -> None:
             ax.plot(x, y, color=colours[study.day_of(repeat)][0], **shape)
             reach = max(reach, abs(x), abs(y))
         contrast = study.contrast_of(row["condition"], DRIFT)
-        p = f", {p_text(contrast.p_adjusted)}" if contrast and contrast.is_tested else ""
+        p = f", {marked_p(contrast, study)}" if contrast and contrast.is_tested else ""
         ax.plot(
             [],
             [],
@@ -223,3 +227,59 @@ def draw_drifts(study: Study, ax: Axes) -> None:
     )
     ax.set_aspect("equal", anchor="N")
     ax.legend(fontsize="small", handletextpad=0.1, borderpad=0.3, framealpha=0.6, edgecolor="#dddddd")
+
+
+def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Axes:
+    """Every movie's ``"msd"``, ``"psi"`` (δ of one frame) or ``"natural_units"``, coloured by condition.
+
+    Parameters
+    ----------
+    study : Comparison
+        From ``compare``.
+    curve : {'msd', 'psi', 'natural_units'}, default 'msd'
+        Which curve to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> ct.write_tracks(tracks, "study/control/day1/spots.csv")
+    >>> ct.plots.plot_overlay(ct.compare("study"), "psi").get_xlabel()
+    'Time lag (min)'
+    """
+    ax = axes(ax)
+    units = study.units
+    for n, (condition, movies) in enumerate(grouped(study.movies, lambda pair: pair[0].condition).items()):
+        style: dict[str, Any] = {"color": COLOURS[n % len(COLOURS)], "lw": 0.9, "alpha": 0.8}
+        for _, results in movies:
+            msd = results.tables["msd"]
+            if curve == "psi":
+                rows = shown(results, results.tables["psi"].query("delta == 1 and lag > 1"), 1)
+                ax.plot(rows["time"], rows["psi"], **style)
+            elif curve == "msd":
+                ax.plot(*shown(results, msd, 1)[["time", "msd"]].to_numpy().T, **style)
+            elif (natural := fit_tables(msd, results.fit, results.fit).get("natural_units")) is not None:
+                ax.plot(
+                    *shown(results, natural.assign(lag=msd["lag"]), 1)[["tau", "msd"]].to_numpy().T, **style
+                )
+        if len(study.conditions) <= len(COLOURS):
+            ax.plot([], [], color=COLOURS[n], label=literal(condition))
+    if curve == "psi":
+        return finish(ax, xlabel=f"Time lag ({units.time})", ylabel=f"ψ ({units.label(2, -2)})")
+    if curve == "msd":
+        return finish(
+            ax,
+            xscale="log",
+            yscale="log",
+            xlabel=f"Time lag ({units.time})",
+            ylabel=f"MSD ({units.label(2)})",
+        )
+    tau = np.geomspace(0.02, 20, 80)
+    for S, dashes in ((0.0, "-"), (0.1, "--"), (0.3, ":")):
+        ax.plot(tau, theory.natural_msd(tau, S), dashes, color=GREY, lw=0.8, zorder=0, label=f"S = {S:g}")
+    return finish(ax, xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²")

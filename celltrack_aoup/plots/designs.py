@@ -7,14 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..core.estimate import duration
-from ..core.prose import capitalized, grouped
-from ..measures.pooled import DRIFT
+from ..core.prose import grouped
+from ..core.quantities import RATIOS
+from ..studies.beside.natural import NATURAL_CURVES
+from ..studies.design.factors import series_name
 from ..studies.design.published import Published
-from ..studies.factor_wording import series_name
-from ..studies.natural import NATURAL_CURVES
-from ..studies.statistics import RATIOS, label_of
-from ..studies.study import Study
-from ..studies.wording import p_text
+from ..studies.result import Study
+from .effects import forest, marked_p
 from .style import BLUE, COLOURS, GREY, ORANGE, finish, literal, wrapped
 from .superplot import axis_title
 
@@ -63,11 +62,7 @@ def draw_dose_response(study: Study, parameter: str, ax: Axes) -> None:
                 ax.plot(
                     [x, x], np.array([mean.low or mean.value, mean.high or mean.value]), color=colour, lw=0.9
                 )
-        verdict = (
-            f"trend {p_text(trend.p_adjusted)}{'†' * bool(trend.explained_by)}"
-            if trend.is_tested
-            else "not tested"
-        )
+        verdict = f"trend {marked_p(trend, study)}" if trend.is_tested else "not tested"
         label = ": ".join(filter(None, (series_name(series.name, series.level), verdict)))
         ax.plot(*np.array(line).reshape(-1, 2).T, "s-", ms=3.5, lw=1, color=colour, label=literal(label))
     ax.set_xticks(list(place.values()), [f"{dose:g}" for dose in doses])
@@ -83,32 +78,19 @@ def draw_dose_response(study: Study, parameter: str, ax: Axes) -> None:
 
 
 def draw_ranking(study: Study, parameter: str, ax: Axes) -> None:
-    """Every condition's effect with its interval, from the highest to the lowest. Established ones are coloured."""
-    rows = [row for row in study.contrasts if row.parameter == parameter and row.is_tested]
-    rows.sort(key=lambda row: -(row.value or 0))
-    is_ratio = parameter in RATIOS
-    ax.axvline(is_ratio, color=GREY, lw=0.8)
-    for place, row in enumerate(rows):
-        colour = {1: ORANGE, -1: BLUE, 0: "#aaaaaa"}[row.sign]
-        ends = [row.value if end is None else end for end in (row.low, row.high)]
-        ax.plot(np.array(ends), [place] * 2, color=colour, lw=0.9)
-        ax.plot(row.value or 0, place, "o", ms=3, color=colour)
-    named = [place for place, row in enumerate(rows) if row.sign or len(rows) <= _MOST_NAMED_IN_A_RANKING]
-    named = named[:: 1 + len(named) // (_MOST_NAMED_IN_A_RANKING + 1)]
-    labels = [
-        textwrap.shorten(rows[place].condition, 24, placeholder="…") + "†" * bool(rows[place].explained_by)
-        for place in named
+    """A forest plot from the highest effect to the lowest. Of very many conditions, only those that differ are named."""
+    tests = [test for test in study.contrasts if test.parameter == parameter and test.is_tested]
+    tests.sort(key=lambda test: -(test.value or 0))
+    forest(study, parameter, tests, [""] * len(tests), ax)
+    differing = {study.test_of(finding) for finding in study.findings if finding.differs or finding.artefact}
+    named = [
+        place
+        for place, test in enumerate(tests)
+        if test in differing or len(tests) <= _MOST_NAMED_IN_A_RANKING
     ]
-    ax.set_yticks(named, list(map(literal, labels)), size="small")
-    effect = "ratio" if is_ratio else "size of the difference" if parameter == DRIFT else "difference"
-    unit = f" ({study.unit(parameter)})" * bool(study.unit(parameter) and not is_ratio)
-    finish(
-        ax,
-        None,
-        xscale="log" if is_ratio and all(row.low != 0 for row in rows) else "linear",
-        ylim=(len(rows) - 0.5, -0.5),
-        xlabel=textwrap.fill(f"{capitalized(label_of(parameter))}: {effect}{unit}", 28),
-    )
+    named = named[:: 1 + len(named) // (_MOST_NAMED_IN_A_RANKING + 1)]
+    labels = [literal(textwrap.shorten(tests[place].condition, 24, placeholder="…")) for place in named]
+    ax.set_yticks(named, labels, size="small")
 
 
 def draw_collapsed(study: Study, curve: str, ax: Axes) -> None:

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..core.estimate import QUANTITIES, Estimate
+from ..core.estimate import Estimate
 from ..core.messages import bad_value
+from ..core.quantities import QUANTITIES
 from ..diagnostics.refits import NAMES
 from ..results.analysis import Results
 from .style import BLUE, GREY, axes, finish
@@ -53,7 +54,7 @@ def plot_sensitivity(results: Results, parameter: str = "P", ax: Axes | None = N
     ax.xaxis.set_major_locator(MaxNLocator(3))
     if not any(refit.low or refit.high for refit in rows.values()):
         ax.set_xticks([])
-    unit = results.units.label(*QUANTITIES[parameter][1:])
+    unit = results.units.label(*QUANTITIES[parameter].powers)
     name = "Long-time D" if parameter == "D_slow" else parameter
     return finish(
         ax,

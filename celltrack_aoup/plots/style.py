@@ -1,6 +1,7 @@
 """Colours, and figures as files."""
 
 import io
+import math
 import textwrap
 import warnings
 from string import ascii_lowercase
@@ -8,11 +9,11 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
-
-from .ticks import plain_log_ticks
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
@@ -51,10 +52,25 @@ def finish(ax: Axes, legend: Any = "best", **settings: Any) -> Axes:
         ax.set(**settings)
     for axis, name in ((ax.xaxis, "xscale"), (ax.yaxis, "yscale")):
         if settings.get(name) == "log":
-            plain_log_ticks(axis)
+            _plain_log_ticks(axis)
     if legend and ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, fontsize="small", loc=legend)
     return ax
+
+
+def _plain_log_ticks(axis: Axis) -> None:
+    """Such as 0.2, 0.5 and 1, and fewer in each decade the more decades there are."""
+    low, high = sorted(axis.get_view_interval())
+    decades = math.log10(high / low) if low > 0 else math.inf
+    if decades < 0.6:
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    elif decades < 3.4:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.3 else (1, 3), numticks=10))
+    else:
+        axis.set_major_locator(LogLocator(numticks=7))
+    if low > 1e-5 and high < 1e6:
+        axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axis.set_minor_locator(NullLocator())
 
 
 def legend_above(ax: Axes, columns: int, title: str | None = None) -> None:
@@ -93,7 +109,7 @@ def figure_files(name: str, figure: Figure, dpi: int = 150) -> dict[str, bytes]:
     FigureCanvasAgg(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Tight layout not applied|Glyph .* missing")
-        TightLayoutEngine(pad=0.6, rect=(0, 0, 1, _below_the_key(figure))).execute(figure)
+        TightLayoutEngine(pad=0.6, rect=_room_for_the_panels(figure)).execute(figure)
         png = io.BytesIO()
         svg = io.BytesIO()
         figure.savefig(png, format="png", dpi=dpi, pil_kwargs={"compress_level": 2})
@@ -102,6 +118,18 @@ def figure_files(name: str, figure: Figure, dpi: int = 150) -> dict[str, bytes]:
     return {f"figures/{name}.png": png.getvalue(), f"figures/{name}.svg": svg.getvalue()}
 
 
-def _below_the_key(figure: Figure) -> float:
-    """The share of the height that a key at the top of the figure leaves to the panels."""
-    return 1 - sum(key.get_window_extent().height for key in figure.legends) / figure.bbox.height
+def footnote(figure: Figure, text: str) -> None:
+    """Add some lines of small print below the panels, and the height that they take."""
+    size = 0.87 * matplotlib.rcParams["font.size"]
+    lines = textwrap.wrap(text, int(72 * figure.get_figwidth() / (0.58 * size)))
+    figure.set_figheight(figure.get_figheight() + 1.25 * len(lines) * size / 72)
+    figure.text(0.01, 0.005, literal("\n".join(lines)), size=size, va="bottom")
+
+
+def _room_for_the_panels(figure: Figure) -> tuple[float, float, float, float]:
+    """As shares of the figure: all but a footnote at its bottom, and a key at its top."""
+    below, above = (
+        sum(artist.get_window_extent().height for artist in artists) / figure.bbox.height
+        for artists in (figure.texts, figure.legends)
+    )
+    return 0, below, 1, 1 - above

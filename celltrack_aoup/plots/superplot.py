@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..core.prose import capitalized
+from ..core.quantities import MEASURES, RATIOS, label_of
 from ..measures.per_cell import column_of
-from ..studies.statistics import MEASURES, RATIOS, label_of
-from ..studies.study import Row, Study
-from ..studies.wording import p_text
+from ..studies.replicates.estimates import Row
+from ..studies.result import Study
+from .effects import marked_p
 from .style import COLOURS, GREY, axes, finish, literal, wrapped
 
 _MARKERS = "os^D"
@@ -31,6 +32,7 @@ def plot_superplot(study: Study, parameter: str = "D", ax: Axes | None = None) -
     """Cells as small dots, replicates as large ones, and each condition's interval, with n and p.
 
     Lines join the replicates of one day. Where some cells have no value of their own, the label says how many do.
+    A finding's p is marked as in ``plot_contrasts``.
 
     Parameters
     ----------
@@ -211,8 +213,9 @@ def _label_conditions(
         labels.append(f"{wrapped(row['condition'], letters)}\n{notes}")
         contrast = study.contrast_of(row["condition"], parameter)
         if len(repeats) <= _MOST_WITH_P and contrast and contrast.is_tested:
-            text = p_text(contrast.p_adjusted).replace(" ", "\u200a") + "†" * bool(contrast.explained_by)
-            weight = "bold" if contrast.sign else "normal"
+            text = marked_p(contrast, study).replace(" ", "\u200a")
+            finding = study.finding_of(contrast)
+            weight = "bold" if finding and finding.differs else "normal"
             above = ax.get_xaxis_transform()
             ax.text(
                 place,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..core.triage import triage
+from ..core.messages import triage
 from ..diagnostics.refits import designs_agree
 from ..fitting.result import MODEL_NAMES
 from ..fitting.wording import TERM_NAMES, heading, plain_furth_equation, terms_explained

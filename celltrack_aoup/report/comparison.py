@@ -4,20 +4,19 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..core.estimate import duration
-from ..core.prose import capitalized
+from ..core.prose import capitalized, p_value
+from ..core.quantities import RATIOS, label_of
 from ..polarity.wording import what_is_seen
-from ..studies import wording
+from ..studies.design.factors import series_name
 from ..studies.design.folder import WORKBOOK
-from ..studies.details import MODEL_NAMES, MODEL_TITLE, details
-from ..studies.factor_wording import series_name
-from ..studies.headline import IN_THE_HEADLINE, TITLES, headline
-from ..studies.main_warnings import main_warnings
-from ..studies.paragraphs import left_out, methods_paragraph, results_paragraph
-from ..studies.questions import questions_of
-from ..studies.statistics import RATIOS, label_of
-from ..studies.study import Study
+from ..studies.result import Study
 from .comparison_figures import summary_panels
 from .page import render
+from .text import phrases
+from .text.caveats import all_caveats, main_warnings, other_warnings
+from .text.headline import headline
+from .text.methods import curation, methods_paragraph
+from .text.statements import details, results_paragraph
 
 
 def paragraphs_text(study: Study) -> bytes:
@@ -27,38 +26,35 @@ def paragraphs_text(study: Study) -> bytes:
     )
 
 
-def _titled(paragraph: str) -> tuple[str, str]:
-    """Its title, which may be empty, and the rest."""
-    title = next((title for title in (*TITLES, MODEL_TITLE) if paragraph.startswith(f"{title} ")), "")
-    return title, paragraph.removeprefix(title)
-
-
 def comparison_page(study: Study, folder: Path, files: Mapping[str, bytes]) -> bytes:
     """``files`` holds the figures and the workbook. Links lead to whatever details ``folder`` holds for each movie."""
     movies = study.movie_rows()
     for row in movies:
         pages = (f"{row['folder']}/{name}" for name in ("report.html", "results.json"))
         row["link"] = next((page for page in pages if (folder / page).exists()), None)
-    questions = questions_of(study)
-    main = [*(question.measure for question in questions), *MODEL_NAMES]
+    deciding = {
+        kind: [study.test_of(finding) for finding in study.findings if finding.kind == kind]
+        for kind in ("contrast", "trend", "interaction")
+    }
     return render(
         "comparison.html",
         s=study,
         movies=movies,
-        headline=list(map(_titled, headline(study))),
-        details=list(map(_titled, details(study))),
+        headline=headline(study),
+        details=details(study),
         main_warnings=main_warnings(study),
-        left_out=left_out(study),
-        cautions=IN_THE_HEADLINE,
-        main=[row for name in main for row in study.contrasts if row.parameter == name],
-        supporting=[row for row in study.contrasts if row.parameter not in main],
+        other_warnings=other_warnings(study),
+        curation=curation(study),
+        deciding=deciding,
+        supporting=[test for test in study.contrasts if not study.finding_of(test)],
         panels=summary_panels(study),
-        main_names=main,
+        all_caveats=all_caveats,
         series_name=series_name,
         ratios=RATIOS,
         label=label_of,
         duration=duration,
-        wording=wording,
+        phrases=phrases,
+        p_value=p_value,
         capitalized=capitalized,
         what_is_seen=what_is_seen,
         results_paragraph=results_paragraph(study),

@@ -1,7 +1,7 @@
 """The figures of a comparison, each as files. None has an empty panel."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from string import ascii_lowercase
 from typing import Any, cast
@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 
-from ..measures.pooled import DRIFT
-from ..plots.comparison import forest, plot_contrasts, plot_overlay
+from ..core.prose import listed
+from ..core.quantities import DRIFT, OF_THE_CURVE, OF_THE_NAMED_MOTION
 from ..plots.conditions import (
     SHAPES,
     draw_drifts,
@@ -22,17 +22,18 @@ from ..plots.conditions import (
     draw_turning_angles,
     has_key_beside,
     petals,
+    plot_overlay,
 )
 from ..plots.designs import draw_collapsed, draw_dose_response, draw_published, draw_ranking
-from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, letter, new_figure
+from ..plots.effects import ESTABLISHED, EXPLAINED, SIMILAR, WITH_CAVEATS, forest, plot_contrasts
+from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, footnote, letter, new_figure
 from ..plots.superplot import replicate_key, superplot
+from ..studies.beside.natural import NATURAL_CURVES
 from ..studies.design.published import by_number
-from ..studies.details import MODEL_NAMES
-from ..studies.factor_wording import main_names
-from ..studies.natural import NATURAL_CURVES
-from ..studies.questions import questions_of
-from ..studies.statistics import PARAMETERS
-from ..studies.study import Study
+from ..studies.findings import QUESTIONS, Finding
+from ..studies.result import Study, main_measures
+from .text.caveats import name_of_artefact, names_of_caveats
+from .text.phrases import asked
 
 _COLUMNS = 3
 _COLUMN_WIDTH = 3.5
@@ -46,44 +47,55 @@ def _has_value(study: Study, name: str) -> bool:
     return any(name in row and row[name].resolved for row in (*study.conditions, *study.replicates))
 
 
+def _deciding(findings: Iterable[Finding]) -> list[str]:
+    return list(dict.fromkeys(finding.parameter for finding in findings))
+
+
 def summary_panels(study: Study) -> list[str]:
-    """The measures of the three questions, and whatever else the headline says differs. D, P and S fill in without them."""
-    main = [question.measure for question in questions_of(study)] or ["D", "P", "S"]
-    claimed = [
-        name for name in MODEL_NAMES if any(row.sign for row in study.contrasts if row.parameter == name)
-    ]
-    conditions_with_D = {
-        row.condition for row in study.contrasts if row.sign and row.parameter in ("D", "D_slow")
-    }
-    if any(
-        row.sign and row.condition not in conditions_with_D
-        for row in study.contrasts
-        if row.parameter == "msd"
-    ):
-        claimed.append("msd")
-    return [name for name in dict.fromkeys([*main, *claimed]) if _has_value(study, name)]
+    """The measures of the three questions, and whatever else differs. D, P and S fill in without the measures."""
+    differing = _deciding(finding for finding in asked(study, "contrast") if finding.differs)
+    names = dict.fromkeys([*(main_measures(study) or ["D", "P", "S"]), *differing])
+    return [name for name in names if _has_value(study, name)]
 
 
 def _other_panels(study: Study) -> list[str]:
-    return [name for name in (*PARAMETERS, "msd", "straightness") if _has_value(study, name)]
+    return [name for name in (*OF_THE_NAMED_MOTION, "msd", "straightness") if _has_value(study, name)]
 
 
 def _contrasted(study: Study) -> list[str]:
-    names = [*(question.measure for question in questions_of(study)), "D", "P", "S"]
-    return [name for name in names if any(row.is_tested for row in study.contrasts if row.parameter == name)]
+    return _deciding(finding for finding in asked(study, "contrast") if finding.answer != "untested")
 
 
 def _responding(study: Study) -> list[str]:
-    """The three main measures, and the model's parameters that have a trend."""
-    measures = [question.measure for question in questions_of(study)] if study.trends else []
-    claimed = [
-        name for name in main_names(study) if any(row.sign for row in study.trends if row.parameter == name)
-    ]
-    return [name for name in dict.fromkeys([*measures, *claimed]) if _has_value(study, name)]
+    """The three main measures, and the model's parameters of whose trend something is claimed."""
+    trends = (
+        finding
+        for finding in asked(study, "trend")
+        if not QUESTIONS[finding.topic].needs_the_model or finding.answer not in ("open", "untested")
+    )
+    return [name for name in _deciding(trends) if _has_value(study, name)]
 
 
 def _ranked(study: Study) -> list[str]:
-    return [question.measure for question in questions_of(study) if question.measure in _contrasted(study)]
+    return [name for name in main_measures(study) if name in _contrasted(study)]
+
+
+def _with_key(figure: Figure, study: Study, kind: str, names: Sequence[str]) -> Figure:
+    """The figure with a footnote that explains its marks, so that it can stand alone."""
+    findings = [finding for finding in study.findings if finding.kind == kind and finding.parameter in names]
+    artefacts = list(dict.fromkeys(name_of_artefact(finding) for finding in findings if finding.artefact))
+    caveats = names_of_caveats(findings)
+    entries = [
+        f"{ESTABLISHED} Established." * any(finding.differs for finding in findings),
+        f"{SIMILAR} Similar: no effect that matters."
+        * any(finding.answer == "similar" for finding in findings),
+        f"{EXPLAINED} Not established, since {listed(artefacts, 'or')} alone would look like this."
+        * bool(artefacts),
+        f"{WITH_CAVEATS} With caveats: {'; '.join(caveats)}." * bool(caveats),
+    ]
+    if any(entries):
+        footnote(figure, "  ".join(filter(None, entries)))
+    return figure
 
 
 def _drawn_conditions(study: Study) -> list[str]:
@@ -99,7 +111,7 @@ def figure_names(study: Study) -> list[str]:
     curves = set(study.pictures["mean_curves"]["curve"]) if "mean_curves" in study.pictures else set()
     directed = study.measures and (
         _has_value(study, "forward_migration_index")
-        or any(row.sign for row in study.contrasts if row.parameter == DRIFT)
+        or any(finding.answer == "different" for finding in asked(study, "contrast"))
     )
     has_units = study.natural_units is None
     possible = {
@@ -163,7 +175,7 @@ def _superplots(study: Study, names: Sequence[str], cells_of_the_model: bool) ->
         elif name == DRIFT:
             draw_drifts(study, ax)
         else:
-            superplot(study, name, ax, with_cells=cells_of_the_model or name not in MODEL_NAMES)
+            superplot(study, name, ax, with_cells=cells_of_the_model or name not in OF_THE_CURVE)
     if handles := replicate_key(study):
         letters = max(len(str(handle.get_label())) for handle in handles) + 6
         per_row = max(int(16 * figure.get_figwidth() / letters), 1)
@@ -179,7 +191,7 @@ def _superplots(study: Study, names: Sequence[str], cells_of_the_model: bool) ->
             handletextpad=0.1,
             borderaxespad=0,
         )
-    return figure
+    return _with_key(figure, study, "contrast", names)
 
 
 def _tracks(study: Study) -> Figure:
@@ -219,7 +231,7 @@ def _forests(study: Study, by_lab: bool) -> Figure:
         else:
             plot_contrasts(study, name, ax)
         ax.tick_params(labelleft=place % _COLUMNS == 0)
-    return figure
+    return _with_key(figure, study, "contrast", names)
 
 
 def _panels(
@@ -235,11 +247,14 @@ def _panels(
 
 def _dose_response(study: Study) -> Figure:
     series = len(study.factors.series) if study.factors else 1
-    return _panels(draw_dose_response, study, _responding(study), 2.4 + 0.14 * series)
+    names = _responding(study)
+    return _with_key(_panels(draw_dose_response, study, names, 2.4 + 0.14 * series), study, "trend", names)
 
 
 def _ranking(study: Study) -> Figure:
-    return _panels(draw_ranking, study, _ranked(study), min(1 + 0.125 * len(study.conditions), _PAGE_HEIGHT))
+    names = _ranked(study)
+    figure = _panels(draw_ranking, study, names, min(1 + 0.125 * len(study.conditions), _PAGE_HEIGHT))
+    return _with_key(figure, study, "contrast", names)
 
 
 def _published(study: Study) -> Figure:

@@ -7,37 +7,9 @@ from typing import Any
 import jinja2
 
 from .._version import __version__
-from ..core.estimate import QUANTITIES, Estimate, number
-from ..core.glossary import MEANINGS
+from ..core.estimate import Estimate, number
+from ..core.quantities import QUANTITIES, title_of
 from ..quality.wording import why_left_out
-
-# Each quantity in words, where its symbol is not enough.
-_WORDS = {
-    "D": "Diffusion coefficient, D",
-    "P": "Persistence time, P",
-    "S": "Share of fast diffusion, S",
-    "speed": "Model speed",
-    "msd": "Mean squared displacement, MSD",
-    "drift_speed": "Size of the model's drift",
-    "drift_spread": "Spread of the drift between cells",
-    "D_fast": "Fast diffusion",
-    "D_slow": "Long-time diffusion, D_slow",
-    "D_conventional": "Long-time diffusion per coordinate",
-    "excess_perpendicular_diffusion": "Jiggling across the axis, less that along it",
-    "D_parallel": "Fast diffusion along the axis, D∥",
-    "D_perpendicular": "Fast diffusion across the axis, D⊥",
-    "k": "Turning rate of the axis, k",
-    "gamma": "Dissipation, γ",
-    "g": "Strength of the velocity's noise, g",
-    "q": "Squared sideways step per squared turn, q",
-    "R": "Relaxation time of the velocity, R",
-    "q_from_coupling": "The same q, from Eq. 9",
-}
-
-
-def in_words(name: str) -> str:
-    label = QUANTITIES[name][0]
-    return _WORDS.get(name, label[0].upper() + label[1:])
 
 
 def limits(estimate: Estimate) -> str:
@@ -67,11 +39,11 @@ def _environment() -> jinja2.Environment:
         base64=lambda data: b64encode(data).decode(),
         number=number,
         count=lambda value: f"{value:,}",
-        in_words=in_words,
+        in_words=title_of,
         limits=limits,
-        meaning=MEANINGS.__getitem__,
+        meaning=lambda name: QUANTITIES[name].meaning,
         why_left_out=why_left_out,
-        unit=lambda name, units: units.label(*QUANTITIES[name][1:]),
+        unit=lambda name, units: units.label(*QUANTITIES[name].powers),
     )
     return environment
 

@@ -10,23 +10,20 @@ import xlsxwriter
 
 from ..core.estimate import duration
 from ..core.prose import capitalized
-from ..measures.pooled import DRIFT
-from ..studies.factor_wording import artefact_of
-from ..studies.paragraphs import methods_paragraph, results_paragraph
-from ..studies.statistics import MEASURES, RATIOS, Contrast, label_of
-from ..studies.study import Row, Study
-from ..studies.wording import kind, name_of_test
+from ..core.quantities import DRIFT, MEASURES, QUANTITIES, RATIOS, label_of
+from ..studies.contrasts.records import Contrast
+from ..studies.findings import QUESTIONS
+from ..studies.replicates.estimates import Row
+from ..studies.result import Study
+from .text.caveats import all_caveats, but_the_artefact
+from .text.methods import methods_paragraph
+from .text.phrases import kind_of_effect, name_of_test
+from .text.statements import results_paragraph, statement
 
 Sheet = list[Sequence[Any]]
-# Excel allows 31 letters.
-_SHEET_NAMES = {
-    "forward_migration_index_across": "Migration index across",
-    "drift_speed": "Size of the model drift",
-    "drift_spread": "Spread of the drift",
-    "excess_perpendicular_diffusion": "Anisotropy",
-}
 _CURVES = {"msd": "MSD curve", "direction_autocorrelation": "Autocorrelation curve"}
 _LAYOUT = (
+    "The sheet Findings says what may be claimed. "
     "Each quantity has a sheet with a column for each condition and a row for each replicate, which pastes into a "
     "Prism Column table. Replicates of one day share a row, for a paired test. An empty entry was not measured. "
     "Where the Tests sheet gives a ratio, test the logarithms to repeat its p: Prism calls that a ratio paired t test. "
@@ -41,7 +38,7 @@ def workbook(study: Study) -> bytes:
     )
     sheets = {"About": _about(study)}
     sheets |= {
-        _SHEET_NAMES.get(name) or capitalized(label_of(name)): rows
+        QUANTITIES[name].sheet or capitalized(label_of(name)): rows
         for name in names
         if (rows := _by_replicate(study, name))
     }
@@ -55,6 +52,8 @@ def workbook(study: Study) -> bytes:
         for title, rows in (("Trends", study.trends), ("Interactions", study.interactions))
         if rows
     }
+    if study.findings:
+        sheets["Findings"] = _findings(study)
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})
@@ -158,7 +157,7 @@ def _tests(study: Study, contrasts: Sequence[Contrast]) -> Sheet:
                 "Condition": row.condition,
                 "Reference": row.reference,
                 "Lab": row.lab,
-                "Kind of effect": kind(row),
+                "Kind of effect": kind_of_effect(row),
                 "Unit": "" if row.parameter in RATIOS else study.unit(row.parameter),
                 "Effect": None if row.from_limits else row.value,
                 "95% interval from": row.low,
@@ -168,10 +167,36 @@ def _tests(study: Study, contrasts: Sequence[Contrast]) -> Sheet:
                 "n": row.n,
                 "n of the reference": row.n_reference,
                 "Test": name_of_test(row) if row.is_tested else "",
-                "Note": f"{row.note} But {artefact_of(row, study)}.".lstrip()
-                if row.explained_by
-                else row.note,
+                "Note": _note(row, study),
             }
             for row in contrasts
+        ]
+    )
+
+
+def _note(test: Contrast, study: Study) -> str:
+    finding = study.finding_of(test)
+    if not (finding and finding.artefact):
+        return test.note
+    return f"{test.note} It differs{but_the_artefact(finding)}.".lstrip()
+
+
+def _findings(study: Study) -> Sheet:
+    return _headed(
+        [
+            {
+                "Question": QUESTIONS[finding.topic].title
+                + f", {finding.kind}" * (finding.kind != "contrast"),
+                "Condition": finding.condition,
+                "Reference": finding.reference,
+                "Answer": finding.answer,
+                "Decided by": capitalized(label_of(finding.parameter)),
+                "n": finding.n,
+                "n of the reference": finding.n_reference,
+                "Unit of analysis": finding.unit_of_analysis,
+                "Caveats": "; ".join(all_caveats(finding)),
+                "In words": " ".join(filter(None, [statement(finding, study), finding.reason])),
+            }
+            for finding in study.findings
         ]
     )

@@ -15,7 +15,7 @@ from ..core.refilming import through_fields
 from ..core.seeds import seed_sequence
 from ..core.tracks import Polarization, Source, Tracks, Units
 from ..core.units import LARGEST, micrometres, minutes
-from .models import Model
+from .models import CellModel
 from .motion import Schedule, true_paths, unlike_paths, wobble
 
 _MAX_SPOTS = 200_000_000
@@ -23,7 +23,7 @@ _MAX_SPOTS = 200_000_000
 
 @explains(SimulationOptions)
 def simulate(
-    model: Model,
+    model: CellModel,
     tracks: int = SimulationOptions.tracks,
     frames: int | Sequence[int] = SimulationOptions.frames,
     frame_interval: float | str = 1.0,

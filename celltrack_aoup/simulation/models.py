@@ -40,7 +40,7 @@ def require_furth(D: float, P: float, S: float) -> None:
 
 
 @dataclass(frozen=True)
-class Model:
+class CellModel:
     """What ``simulate`` takes."""
 
     def __post_init__(self) -> None:
@@ -54,7 +54,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class AOUP(Model):
+class AOUP(CellModel):
     """The Anisotropic Ornstein-Uhlenbeck Process (Eqs. 4 to 10).
 
     Parameters
@@ -151,7 +151,7 @@ class AOUP(Model):
 
 
 @dataclass(frozen=True)
-class IsotropicOU(Model):
+class IsotropicOU(CellModel):
     """The isotropic Ornstein-Uhlenbeck process (Eq. 2), with isotropic fast diffusion if S > 0.
 
     Its MSD is the modified Fürth curve of D, P and S. In two dimensions, its polarization is the direction
@@ -172,7 +172,7 @@ class IsotropicOU(Model):
 
 
 @dataclass(frozen=True)
-class ActiveBrownian(Model):
+class ActiveBrownian(CellModel):
     """The active Brownian particle with isotropic translational noise (Eq. 3).
 
     It moves at the constant speed sqrt(D/P) along an axis that turns with k = 1/P. Its MSD is the modified
@@ -194,7 +194,7 @@ class ActiveBrownian(Model):
 
 
 @dataclass(frozen=True)
-class TwoTimeScales(Model):
+class TwoTimeScales(CellModel):
     """An isotropic walk whose MSD is a sum of two Fürth curves, as in Peruani and Morelli's alternative.
 
     An active Brownian particle supplies D and P. An isotropic velocity that is forgotten after

@@ -10,7 +10,7 @@ from .. import theory
 from ..core.compiled import over_tracks
 from ..core.messages import require
 from .kernels import add_memory, isotropic_walk, polarized_walk
-from .models import IsotropicMotion, Model, PolarizedMotion
+from .models import CellModel, IsotropicMotion, PolarizedMotion
 
 # Tracks are dealt into blocks of about this many steps. Each block has its own random stream, which
 # depends on the design alone, so the threads never affect the result.
@@ -39,7 +39,7 @@ class Paths:
 
 
 def true_paths(
-    model: Model,
+    model: CellModel,
     schedule: Schedule,
     seed: np.random.SeedSequence,
     substeps: int | None = None,
@@ -69,7 +69,11 @@ def true_paths(
 
 
 def unlike_paths(
-    model: Model, schedule: Schedule, seed: np.random.SeedSequence, substeps: int | None, factors: np.ndarray
+    model: CellModel,
+    schedule: Schedule,
+    seed: np.random.SeedSequence,
+    substeps: int | None,
+    factors: np.ndarray,
 ) -> Paths:
     """Paths of cells whose times and lengths are all stretched, each by its own factor."""
     parts = []

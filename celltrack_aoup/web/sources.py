@@ -18,7 +18,7 @@ _LARGEST_SHEET = 10**6
 
 
 @dataclass(frozen=True)
-class Source:
+class Upload:
     name: str
     """Its path within the tray."""
     kind: str
@@ -29,7 +29,7 @@ class Source:
         return self.kind in ("tracks", "labels")
 
 
-def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
+def sources_in(tray: Path, folder: Path | None = None) -> list[Upload]:
     """The files, with each folder that is one movie or one set of results in place of its own."""
     sources = []
     for path in sorted((folder or tray).iterdir()):
@@ -37,11 +37,11 @@ def sources_in(tray: Path, folder: Path | None = None) -> list[Source]:
             continue
         name = path.relative_to(tray).as_posix()
         if path.is_file():
-            sources.append(Source(name, _kind(path)))
+            sources.append(Upload(name, _kind(path)))
         elif (path / "results.json").is_file():
-            sources.append(Source(name, "comparison" if (path / "contrasts.csv").is_file() else "results"))
+            sources.append(Upload(name, "comparison" if (path / "contrasts.csv").is_file() else "results"))
         elif is_one_movie(path):
-            sources.append(Source(name, "tracks" if is_one_movie(path, or_images=False) else "labels"))
+            sources.append(Upload(name, "tracks" if is_one_movie(path, or_images=False) else "labels"))
         else:
             sources += sources_in(tray, path)
     return sources

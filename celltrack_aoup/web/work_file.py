@@ -26,7 +26,7 @@ _NUMBERS = (".json", ".csv")
 
 
 @dataclass(frozen=True)
-class Row:
+class MovieRow:
     """A line of the table of movies."""
 
     cells: dict[str, str]
@@ -48,11 +48,11 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Part:
+class TaskEntries:
     """The entries of one task."""
 
     options: dict[str, str] = field(default_factory=dict)
-    rows: tuple[Row, ...] = ()
+    rows: tuple[MovieRow, ...] = ()
     tables: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each table that holds a whole study, the columns of its labels."""
     expected: dict[str, str] = field(default_factory=dict)
@@ -67,7 +67,7 @@ class Part:
 class Work:
     name: str
     view: str
-    parts: dict[str, Part]
+    parts: dict[str, TaskEntries]
     """By task."""
 
 

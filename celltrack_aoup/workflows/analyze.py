@@ -29,7 +29,7 @@ from ..measures.per_cell import along, cell_measures
 from ..measures.pooled import measures_of
 from ..measures.scales import scales_for, typical_duration
 from ..polarity.anisotropy import anisotropy_with
-from ..quality import check_quality
+from ..quality.checks import check_quality
 from ..quality.search_radius import wall_of
 from ..quality.steps import Steps
 from ..results.analysis import Data, Provenance, Results

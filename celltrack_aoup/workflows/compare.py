@@ -1,7 +1,6 @@
 """``compare``: sheet -> each movie's analysis -> the study -> its folder."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,18 +14,18 @@ from ..core.plain import to_plain
 from ..core.seeds import seed_sequence
 from ..io.atomic_write import Place, check_folder, write_folder
 from ..io.columns.where import forget_tables
-from ..studies.design.folder import FITS, PARAGRAPHS, WORKBOOK
-from ..studies.design.listing import read_study
-from ..studies.design.movie import Movie, folder_name
+from ..report.text.caveats import main_warnings
+from ..report.text.headline import headline
+from ..report.text.statements import details
+from ..studies.design.folder import PARAGRAPHS, WORKBOOK
+from ..studies.design.listing import Listing, read_study
+from ..studies.design.movie import folder_name
 from ..studies.design.rows import ROW_OPTIONS
-from ..studies.details import details
-from ..studies.headline import headline
-from ..studies.main_warnings import main_warnings
+from ..studies.result import Study, parts_of_study
 from ..studies.storage import study_files
-from ..studies.study import Study
-from .movies import Reducer, add_report
-from .natural_study import natural_study_of
-from .study import Run, study_of
+from .jobs import Run
+from .movies import add_reports
+from .study import study_of
 from .workers import LocalPool, load, workers
 
 _MOST_MOVIE_REPORTS = 24
@@ -39,14 +38,14 @@ class Comparison(Study):
         """All of results.json."""
         return {
             **super().to_dict(),
-            "headline": headline(self),
+            "headline": list(map(str, headline(self))),
             "main_warnings": to_plain(main_warnings(self)),
-            "details": details(self),
+            "details": list(map(str, details(self))),
         }
 
     def save(self, folder: Place, report: bool = True) -> None:
         """Write the results folder. Without ``report``, it holds only the JSON and CSV files."""
-        _save(self, folder, report, Run(None))
+        _save(self, folder, report, Run())
 
 
 def _save(study: Study, folder: Place, report: bool, run: Run) -> None:
@@ -63,7 +62,7 @@ def _save(study: Study, folder: Place, report: bool, run: Run) -> None:
             files[WORKBOOK] = book.result()
         files[PARAGRAPHS] = paragraphs_text(study)
         files["report.html"] = comparison_page(study, Path(folder), files)
-    write_folder(folder, files, _inputs([movie for movie, _ in study.movies]))
+    write_folder(folder, files, [path for movie, _ in study.movies for path in movie.inputs])
 
 
 @explains(StudyOptions)
@@ -107,7 +106,7 @@ def compare(
     Returns
     -------
     Comparison
-        The ``conditions``, ``replicates`` and ``contrasts``, and the movies that ``failed``.
+        The ``findings``, the ``conditions``, ``replicates`` and ``contrasts`` behind them, and the movies that ``failed``.
 
     Examples
     --------
@@ -124,41 +123,36 @@ def compare(
     given = {**defaults, "match": match, "paired": paired, **MeasureOptions.among(locals())}
     given = {name: value for name, value in given.items() if value is not None and value is not False}
     try:
-        return _compare(sheet, given, options, out, report, executor)
+        listing = read_study(sheet, given, options)
+        if out is not None:
+            _check_folders(out, listing, [sheet, *filter(None, [plate_map])])
+        return compare_listed(listing, options, out, report, executor)
     finally:
         forget_tables()
 
 
-def _compare(
-    sheet: Place,
-    defaults: dict[str, Any],
-    options: StudyOptions,
-    out: Place | None,
-    report: bool,
-    executor: Executor | None,
+def compare_listed(
+    listing: Listing, options: StudyOptions, out: Place | None, report: bool, executor: Executor | None
 ) -> Comparison:
-    listing = read_study(sheet, defaults, options)
-    if out is not None:
-        check_folder(out, [sheet, *filter(None, [options.plate_map]), *_inputs(listing.movies)])
-        for movie in listing.movies:
-            check_folder(Path(out) / "movies" / folder_name(movie))
+    """``compare``, once it is known which movie is what. They may be files or tables in memory."""
     folder = None if out is None else Path(out).resolve()
     with workers(executor, options.jobs, options.scheduler) as running, second_thread() as beside:
         # Only processes of ours draw the figures. They would wait at the end for this one to load the report.
         drawers = running if isinstance(running, LocalPool) else None
         if drawers and folder and report:
             beside.submit(load, "report.comparison")
-        run = Run(running, folder / FITS if folder else None, options.seed)
-        outcomes = run.map(Reducer(folder, options.seed), listing.movies, "Movies")
-        summarize = natural_study_of if options.natural_units else study_of
-        comparison = Comparison(**vars(summarize(listing, outcomes, run)))
+        run = Run(running, folder, options.seed)
+        comparison = Comparison(**parts_of_study(study_of(listing, run)))
         progress.found(comparison)
         if folder and report and len(listing.movies) <= _MOST_MOVIE_REPORTS:
-            run.map(partial(add_report, folder), [movie for movie, _ in comparison.movies], "Reports")
+            add_reports(comparison.movies, run)
         if out is not None:
-            _save(comparison, out, report, replace(run, executor=drawers))
+            _save(comparison, out, report, Run(drawers))
     return comparison
 
 
-def _inputs(movies: list[Movie]) -> list[Path]:
-    return [path for movie in movies for path in (movie.path, movie.path / "results.json")]
+def _check_folders(out: Place, listing: Listing, sheets: list[Place]) -> None:
+    """Find before the work what would keep its results from being saved."""
+    check_folder(out, [*sheets, *(path for movie in listing.movies for path in movie.inputs)])
+    for movie in listing.movies:
+        check_folder(Path(out) / "movies" / folder_name(movie))

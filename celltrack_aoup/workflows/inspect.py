@@ -10,7 +10,7 @@ from ..core.declaring import explains
 from ..core.options import Corrections, ReadOptions
 from ..core.tracks import Polarization, Tracks
 from ..io.read import Input, as_tracks
-from ..quality import check_quality
+from ..quality.checks import check_quality
 from ..quality.corrections import correct
 from ..results.inspection import AxisCounts, Counts, Inspection
 

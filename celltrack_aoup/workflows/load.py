@@ -3,6 +3,7 @@
 from ..io.atomic_write import Place
 from ..results.folders import folder_of, opened
 from ..results.storage import read_results
+from ..studies.result import parts_of_study
 from ..studies.storage import read_study_results
 from .analyze import Analysis
 from .compare import Comparison
@@ -30,5 +31,5 @@ def load_results(folder: Place) -> Analysis | Comparison:
     with opened(folder_of(folder)) as content:
         is_comparison = "contrasts" in content
     if is_comparison:
-        return Comparison(**vars(read_study_results(folder_of(folder))))
+        return Comparison(**parts_of_study(read_study_results(folder_of(folder))))
     return Analysis(**vars(read_results(folder)))

@@ -1,38 +1,41 @@
-"""One movie at a time -> results small enough to keep. Finished movies are stored, so a run can resume."""
+"""The jobs on a study's single movies: their own analysis, their measures at the study's scales, and their report."""
 
-import hashlib
 import json
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._version import __version__
+import pandas as pd
+
 from ..core import progress
 from ..core.messages import InputError, Notice
-from ..core.options import (
-    PATH_OPTIONS,
-    AnalysisOptions,
-    AxisOptions,
-    Corrections,
-    FitOptions,
-    Fitting,
-)
+from ..core.options import AnalysisOptions, AxisOptions, Corrections, FitOptions, Fitting, MeasureOptions
+from ..core.quantities import ALONG_A_DIRECTION
 from ..core.tracks import Tracks
 from ..diagnostics.fitted_curves import fit_tables
 from ..fitting.fit import fit_curves
 from ..io.atomic_write import write_folder
-from ..io.columns.where import remembered_checksum
-from ..io.containers.open import movie_at
-from ..io.containers.sources import File
-from ..io.formats.registry import companions_of, holds_tracks
+from ..io.tracks.pooling import same_interval
+from ..measures.per_cell import AT_THE_INTERVAL, AT_THE_SPAN, along, cell_measures
+from ..measures.pictures import drawn_tracks, measure_curves, turning_angles
+from ..measures.pooled import measures_of
+from ..measures.scales import Scales
 from ..results.analysis import Results
-from ..results.folders import folder_of
 from ..results.storage import FILE_NAMES, read_results, result_files
-from ..studies.design.folder import STAMP
-from ..studies.design.movie import Movie, corrected, folder_name, tracks_of
+from ..studies.design.folder import FINISHED_JOBS, STAMP
+from ..studies.design.movie import Movie, Reduced, corrected, folder_name, tracks_of
+from ..studies.replicates.measures import (
+    MeasureSettings,
+    directions_of,
+    shortest_typical_duration,
+    study_scales,
+)
 from .analyze import run_analysis
+from .jobs import MOST_KEPT_SPOTS, Run, StudyJob, Task
 
+Tables = dict[str, pd.DataFrame]
 _KEPT_TABLES = ("msd", "psi", "speed", "cells")
 _NO_POSITIONS = Notice(
     "no_positions",
@@ -40,88 +43,80 @@ _NO_POSITIONS = Notice(
 )
 
 
-def digest(*facts: object) -> str:
-    """A name for these facts in this version of the package."""
-    return hashlib.sha256(json.dumps([__version__, *facts], sort_keys=True, default=str).encode()).hexdigest()
+# Each movie's own analysis
 
 
-def fingerprint(movie: Movie) -> str:
-    """It changes with the movie's files and with its options."""
-    files = [movie.path, *companions_of(movie.path)]
-    if movie.is_stored:
-        files = [folder_of(movie.path) / name for name in sorted(FILE_NAMES)]
-    files += [Path(movie.options[name]) for name in PATH_OPTIONS if name in movie.options]
-    checksum = remembered_checksum if "where" in movie.options else File.sha256
-    readable = [path for path in files if path.is_file() or holds_tracks(path)]
-    return digest(movie.options, [checksum(movie_at(path)) for path in readable])
+def analyzed(movies: Sequence[Movie], run: Run) -> list[Results | InputError]:
+    """Each movie's results, small enough to keep, or the reason why it has none. The run keeps the tracks."""
+    jobs = [_AnalysisJob((movie,), run.seed) for movie in movies]
+    outcomes: list[Results | InputError] = []
+    for outcome, movie in zip(run.results(jobs, "Movies", _finish_or_refuse), movies, strict=True):
+        if isinstance(outcome, Results):
+            run.keep(movie, outcome.data.spots, outcome.tracks)
+            outcome = replace(outcome, tracks=None)
+        outcomes.append(outcome)
+    return outcomes
 
 
 @dataclass(frozen=True)
-class Reducer:
-    """A picklable job. It returns a movie's results, or the reason why there are none."""
-
-    out: Path | None
+class _AnalysisJob(StudyJob[Any]):
+    movies: tuple[Movie]
     seed: int
+    # It reads the movie itself, since saved results hold more than their tracks.
+    needs_tracks = False
 
-    def __call__(self, movie: Movie) -> Results | InputError:
-        try:
-            with progress.listening():
-                results = self._results(movie)
-        except InputError as error:
-            return error
-        except (OSError, MemoryError) as error:
-            return InputError(
-                f"{movie.file}: {str(error) or 'the computer ran out of memory.'}", code="unreadable"
-            )
-        return replace(results, tracks=None, tables={name: results.tables[name] for name in _KEPT_TABLES})
+    @property
+    def folder(self) -> str:
+        return f"movies/{folder_name(self.movies[0])}"
 
-    def _results(self, movie: Movie) -> Results:
-        if self.out is None:
-            return self._analyze(movie)
-        folder = self.out / "movies" / folder_name(movie)
-        stamp = digest(fingerprint(movie), self.seed).encode()
-        with suppress(OSError, InputError):
-            if (folder / STAMP).read_bytes() == stamp:
-                return _whole(read_results(folder), folder)
-        results = self._analyze(movie)
-        files = {**result_files(results), STAMP: stamp}
-        write_folder(folder, files, [movie.path, movie.path / "results.json"])
-        return results
+    @property
+    def settings(self) -> int:
+        return self.seed
 
-    def _analyze(self, movie: Movie) -> Results:
+    def run(self, tracks: list[Tracks]) -> Results:
+        (movie,) = self.movies
         fitting = Fitting.among(movie.options)
         axis = AxisOptions.among(movie.options)
         direction = movie.options.get("direction")
-        source: Tracks | Path = movie.path
-        if movie.is_stored:
-            saved = _whole(read_results(movie.path), movie.path)
-            fitting = _measured(saved) | fitting
+        if movie.saved_results:
+            saved = _whole(read_results(movie.saved_results), movie.saved_results)
+            fitting = _known_of_the_microscope(saved) | fitting
             if saved.tracks is None:
                 return _from_curves(saved, movie, FitOptions(seed=self.seed, **fitting))
-            source = saved.tracks
+            own_tracks = corrected(saved.tracks, movie)
             axis = AxisOptions.among(saved.provenance.options) | axis
             direction = movie.options.get("direction", saved.measures and saved.measures.direction)
+        else:
+            own_tracks = tracks_of(movie)
         options = AnalysisOptions(controls=0, seed=self.seed, direction=direction, **fitting, **axis)
-        return run_analysis(corrected(source, movie), options, refitting=False)
+        return run_analysis(own_tracks, options, refitting=False)
+
+    def files(self, result: Results) -> dict[str, bytes]:
+        return result_files(result)
+
+    def read(self, folder: Path) -> Results:
+        return _reduced(_whole(read_results(folder), folder))
 
 
-def add_report(out: Path, movie: Movie) -> None:
-    """Give a finished movie's folder its page and its figures, unless it has them."""
-    from ..report.analysis import report_files
-
-    folder = out / "movies" / folder_name(movie)
-    if (folder / "report.html").exists():
-        return
-    with progress.listening():
-        results = read_results(folder)
-        pages = report_files(
-            replace(results, tracks=None if results.warns("no_positions") else tracks_of(movie))
-        )
-    kept = {name: (folder / name).read_bytes() for name in (*FILE_NAMES, STAMP) if (folder / name).exists()}
-    write_folder(folder, kept | pages)
+def _finish_or_refuse(task: Task[Any]) -> Results | InputError:
+    """A movie that cannot be analyzed fails alone."""
+    try:
+        return _reduced(task.finish())
+    except InputError as error:
+        return error
+    except (OSError, MemoryError) as error:
+        cause = str(error) or "the computer ran out of memory."
+        return InputError(f"{task.job.movies[0].file}: {cause}", code="unreadable")
 
 
-def _measured(saved: Results) -> dict[str, Any]:
+def _reduced(results: Results) -> Results:
+    """With the tables that the study needs, and with the tracks if it could keep them."""
+    tracks = results.tracks
+    tracks = replace(tracks) if tracks is not None and tracks.spots <= MOST_KEPT_SPOTS else None
+    return replace(results, tracks=tracks, tables={name: results.tables[name] for name in _KEPT_TABLES})
+
+
+def _known_of_the_microscope(saved: Results) -> dict[str, Any]:
     """The exposure and a measured position error belong to the movie. An error of 0 was only a way to fit."""
     error = saved.fit.localization_error.value if saved.fit.localization_error_fixed else None
     return {"exposure": saved.fit.exposure, "localization_error": error or "fit"}
@@ -168,3 +163,114 @@ def _whole(results: Results, folder: Path) -> Results:
             code="damaged_results",
         )
     return results
+
+
+# The measures at the study's scales
+
+
+def measured(
+    members: list[Reduced], options: MeasureOptions, run: Run
+) -> tuple[list[Reduced], MeasureSettings]:
+    """The movies with their measures at one interval and span, which are known only now that all have been read."""
+    scales = study_scales(members, options)
+    directions = directions_of(members)
+    duration = shortest_typical_duration(members)
+    with_tracks = [place for place, (_, results) in enumerate(members) if not results.warns("no_positions")]
+    jobs = [_MeasuresJob((members[place][0],), scales, duration) for place in with_tracks]
+    tables = dict(zip(with_tracks, run.results(jobs, "Measures"), strict=True))
+    at_these_scales = [
+        (movie, _with_measures(results, tables.get(place), scales, directions[place]))
+        for place, (movie, results) in enumerate(members)
+    ]
+    distinct = tuple(sorted({direction for direction in directions if direction is not None}))
+    return at_these_scales, MeasureSettings(scales.interval, scales.span, distinct)
+
+
+@dataclass(frozen=True)
+class _MeasuresJob(StudyJob[Tables]):
+    movies: tuple[Movie]
+    scales: Scales
+    drawn_duration: float
+
+    @property
+    def folder(self) -> str:
+        return f"{FINISHED_JOBS}/{folder_name(self.movies[0])}"
+
+    @property
+    def settings(self) -> object:
+        return self.scales, self.drawn_duration
+
+    def run(self, tracks: list[Tracks]) -> Tables:
+        (cells,) = tracks
+        return {
+            "cells": cell_measures(cells, self.scales),
+            "mean_curves": measure_curves(cells, self.scales),
+            "turning_angles": turning_angles(cells, self.scales),
+            "drawn_tracks": drawn_tracks(cells, self.scales, self.drawn_duration),
+        }
+
+    def files(self, result: Tables) -> dict[str, bytes]:
+        return {
+            "measures.json": json.dumps(
+                {name: table.to_dict("list") for name, table in result.items()}
+            ).encode()
+        }
+
+    def read(self, folder: Path) -> Tables:
+        tables = json.loads((folder / "measures.json").read_bytes())
+        return {name: pd.DataFrame(columns) for name, columns in tables.items()}
+
+
+def _with_measures(
+    results: Results, tables: Tables | None, scales: Scales, direction: float | None
+) -> Results:
+    """The results with the study's measures in place of their own. Without ``tables``, those of their own that fit."""
+    tables = tables or {"cells": _stored(results, scales)}
+    replaced = [*AT_THE_INTERVAL, *AT_THE_SPAN, *(() if direction is None else ALONG_A_DIRECTION)]
+    cells = results.tables["cells"].drop(columns=replaced, errors="ignore").join(tables["cells"])
+    cells = along(cells, direction if "velocity_x" in cells else None)
+    drift_subtracted = bool(results.provenance.options.get("subtract_drift"))
+    measures = measures_of(cells, scales, direction, results.units, drift_subtracted)
+    return replace(results, measures=measures, tables=results.tables | tables | {"cells": cells})
+
+
+def _stored(results: Results, scales: Scales) -> pd.DataFrame:
+    """Of a folder without positions. Every format holds each track's speed at the frame interval."""
+    cells = results.tables["cells"]
+    own = results.measures
+    if own and same_interval(own.interval, scales.interval):
+        names = [*AT_THE_INTERVAL, *(AT_THE_SPAN if same_interval(own.span, scales.span) else ())]
+        return cells[[name for name in names if name in cells]]
+    if same_interval(results.frame_interval, scales.interval):
+        return pd.DataFrame({"mean_speed": cells["speed"], "steps": results.curves.pairs[:, 0].astype(int)})
+    return cells[[]]
+
+
+# Each movie's report
+
+
+def add_reports(members: Sequence[Reduced], run: Run) -> None:
+    """Give each movie's folder its page and its figures, unless it has them."""
+    assert run.out is not None
+    folder = run.out / "movies"
+    lacking = [member for member in members if not (folder / folder_name(member[0]) / "report.html").exists()]
+    run.fetch([movie for movie, results in lacking if not results.warns("no_positions")])
+    list(
+        run.map(
+            partial(_add_report, folder), [(movie, run.tracks_of(movie)) for movie, _ in lacking], "Reports"
+        )
+    )
+
+
+def _add_report(movies: Path, movie_and_tracks: tuple[Movie, Tracks | None]) -> None:
+    from ..report.analysis import report_files
+
+    movie, tracks = movie_and_tracks
+    folder = movies / folder_name(movie)
+    with progress.listening():
+        results = read_results(folder)
+        if tracks is None and not results.warns("no_positions"):
+            tracks = tracks_of(movie)
+        pages = report_files(replace(results, tracks=tracks))
+    kept = {name: (folder / name).read_bytes() for name in (*FILE_NAMES, STAMP) if (folder / name).exists()}
+    write_folder(folder, kept | pages)

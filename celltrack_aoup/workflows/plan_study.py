@@ -4,14 +4,18 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..core.declaring import explains
 from ..core.messages import InputError, require
 from ..core.options import StudyPlanOptions
 from ..core.plain import to_plain
+from ..core.quantities import RATIOS, label_of
+from ..fitting.group_fits import standard_error
 from ..io.atomic_write import Place
-from ..studies.power import Spreads, days_needed, spreads_in
-from ..studies.statistics import RATIOS
-from ..studies.study import Study
+from ..studies.inference.power import Spreads, days_needed, spreads_of
+from ..studies.replicates.values import codes_of
+from ..studies.result import Study
 from .load import load_results
 
 _CELLS_PER_DISH = (10, 20, 50, 100, 300)
@@ -134,4 +138,30 @@ def _spreads(
             code="no_replicates",
             option="pilot",
         )
-    return spreads_in(study, measure)
+    return _spreads_in(study, measure)
+
+
+def _spreads_in(pilot: Study, measure: str) -> tuple[Spreads, Spreads]:
+    """Those of the pilot's replicates, and the same at their cautious limit."""
+    is_ratio = measure in RATIOS
+    rows = [
+        row
+        for row in pilot.replicates
+        if pilot.value_of(row, measure) is not None and standard_error(row[measure], is_ratio) is not None
+    ]
+    conditions = [(row["condition"], row["lab"]) for row in rows]
+    if len(rows) <= len(set(conditions)):
+        raise InputError(
+            f"The pilot has no condition with the {label_of(measure)} of two replicates, so it cannot show how much "
+            "they differ. Film it on another day, or state --dish-spread and --cell-spread.",
+            code="no_replicates",
+            option="pilot",
+        )
+    values = np.array([row[measure].value for row in rows])
+    return spreads_of(
+        np.log(values) if is_ratio else values,
+        np.array([standard_error(row[measure], is_ratio) for row in rows]),
+        np.array([row["cells"] for row in rows]),
+        codes_of(conditions),
+        codes_of([pilot.day_of(row) for row in rows]),
+    )

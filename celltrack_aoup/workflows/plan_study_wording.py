@@ -1,7 +1,7 @@
 """The plan of a study in words, for the terminal and for the page."""
 
-from ..studies.power import MOST_DAYS
-from ..studies.statistics import RATIOS, label_of
+from ..core.quantities import RATIOS, label_of
+from ..studies.inference.power import MOST_DAYS
 from .plan_study import StudyPlan
 
 

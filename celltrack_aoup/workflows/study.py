@@ -1,161 +1,125 @@
-"""The analyzed movies of a study -> its measures, one model, the conditions' fits -> the study."""
+"""The movies of a study -> their measures, one model, the conditions' fits -> the contrasts -> the study."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TypeVar
-
-from ..core import progress
-from ..core.messages import InputError
 from ..core.options import MeasureOptions
 from ..core.prose import grouped
-from ..polarity.result import Anisotropy
-from ..results.analysis import Results
-from ..studies.beside_published import beside
+from ..studies.beside.natural import (
+    NATURAL_CURVES,
+    NaturalUnits,
+    collapsed_curves,
+    conversion,
+    mean_over,
+    scale_of,
+    unequal_contrast,
+)
+from ..studies.beside.published import beside
+from ..studies.contrasts.of_a_study import StudyContrasts
+from ..studies.contrasts.records import adjusted
 from ..studies.design.listing import Listing
-from ..studies.design.movie import Reduced
-from ..studies.design.outcomes import sorted_out
-from ..studies.fitted import Fits, FittedPool
-from ..studies.matching import Design
-from ..studies.measured import MeasureSettings, directions_of, shortest_typical_duration, study_scales
-from ..studies.model import CommonModel, common_model
-from ..studies.notices import pair_warnings, study_warnings
-from ..studies.pairs import Pair, pairs_with
-from ..studies.pictures import picture_tables
-from ..studies.replicates import Replicate, field_names, pools_of, replicate_name, replicates_of
-from ..studies.statistics import SCREEN_FROM
-from ..studies.study import Study
-from ..studies.summary import Summary
-from .measuring import Measurer, with_measures
-from .pools import Pool
-
-T = TypeVar("T")
-R = TypeVar("R")
+from ..studies.design.outcomes import Outcomes, sorted_out
+from ..studies.notices import pair_warnings, with_warnings
+from ..studies.replicates.common_design import Sampling, pairs_with
+from ..studies.replicates.estimates import StudyEstimates, condition_labels, replicate_labels
+from ..studies.replicates.fits import Fits, FittedPool
+from ..studies.replicates.grouping import replicates_of
+from ..studies.replicates.model import common_model
+from ..studies.replicates.pictures import picture_tables
+from ..studies.result import Study
+from .jobs import Run
+from .movies import analyzed, measured
+from .pools import anisotropy_tests, condition_fits
 
 
-@dataclass(frozen=True)
-class Run:
-    """Where a study's jobs run, and where finished ones are kept."""
-
-    executor: Executor | None
-    store: Path | None = None
-    seed: int = 0
-
-    def map(self, job: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
-        results = self.executor.map(job, items) if self.executor else map(job, items)
-        return list(progress.steps(results, label, len(items)))
+def study_of(listing: Listing, run: Run) -> Study:
+    outcomes = sorted_out(listing, analyzed(listing.movies, run))
+    return (_in_natural_units if listing.natural_units else _in_common_units)(listing, outcomes, run)
 
 
-def study_of(listing: Listing, outcomes: list[Results | InputError], run: Run) -> Study:
-    sorted_movies = sorted_out(listing, outcomes)
-    done, failed, duplicate_warnings = sorted_movies.analyzed, sorted_movies.failed, sorted_movies.warnings
-    done, settings = _measured(done, MeasureOptions.pick(listing.shared), run)
-    model, model_warnings = common_model(done)
-    replicates = replicates_of(done)
+def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
+    movies, settings = measured(outcomes.analyzed, MeasureOptions.pick(listing.shared), run)
+    model, model_warnings = common_model(movies)
+    replicates = replicates_of(movies)
     matching = listing.shared.get("match", "auto") == "auto"
-    pairing = listing.shared.get("paired", "auto")
     pairs = pairs_with(listing.references, replicates, model, matching)
-    fits = Fits(condition_fits(replicates, pairs, model, run), _anisotropy_tests(replicates, model, run))
-    summary = Summary(replicates, pairs, fits, model, settings)
-    adjustment = listing.adjust or ("fdr" if len(pairs) >= SCREEN_FROM else "holm")
-    conditions = summary.conditions()
-    contrasts = summary.contrasts(pairing, adjustment)
-    trends, interactions = summary.combinations(listing.factors, contrasts, pairing, adjustment)
+    fits = Fits(condition_fits(replicates, pairs, model, run), anisotropy_tests(replicates, model, run))
+
+    estimates = StudyEstimates(replicates, fits, model.terms, settings)
+    conditions = estimates.condition_rows()
+    tests = StudyContrasts(estimates, pairs, listing.shared.get("paired", "auto"), listing.adjust)
+    trends = tests.trends(listing.factors) if listing.factors else ()
     study = Study(
-        units=done[0][1].units,
+        units=movies[0][1].units,
         reference=listing.reference,
         conditions=conditions,
-        replicates=summary.replicates(),
-        contrasts=contrasts,
-        share_between_labs=summary.shares_between_labs(),
-        failed=failed,
-        warnings=[*pair_warnings(pairs, matching), *model_warnings, *duplicate_warnings, *listing.warnings],
-        movies=done,
+        replicates=estimates.replicate_rows(),
+        contrasts=tests.contrasts,
+        share_between_labs=estimates.shares_between_labs(),
+        failed=outcomes.failed,
+        warnings=[],
+        movies=movies,
         seed=run.seed,
         method=model.method,
         terms=model.terms,
-        matched=summary.matched(),
-        anisotropy=summary.verdicts(),
-        passed_over=sorted_movies.passed_over,
+        matched=estimates.matched_rows(pairs),
+        anisotropy=estimates.verdicts(),
+        passed_over=outcomes.passed_over,
         measures=settings,
-        lab_contrasts=summary.lab_contrasts(pairing),
-        fields=summary.fields(),
-        adjustment=adjustment,
+        lab_contrasts=tests.within_labs(),
+        fields=estimates.field_rows(),
+        adjustment=tests.adjustment,
         factors=listing.factors,
         trends=trends,
-        interactions=interactions,
+        interactions=tests.interactions(listing.factors, trends) if listing.factors else (),
         published=beside(
             listing.published, grouped(replicates, lambda replicate: replicate.condition), conditions
         ),
-        pictures=picture_tables(done, turned=len(settings.directions) > 1),
+        pictures=picture_tables(movies, turned=len(settings.directions) > 1),
     )
-    return replace(study, warnings=[*study.warnings, *study_warnings(study)])
-
-
-def _measured(
-    done: list[Reduced], options: MeasureOptions, run: Run
-) -> tuple[list[Reduced], MeasureSettings]:
-    """The movies with their measures at the study's scales."""
-    scales = study_scales(done, options)
-    directions = directions_of(done)
-    with_tracks = [index for index, (_, results) in enumerate(done) if not results.warns("no_positions")]
-    job = Measurer(scales, shortest_typical_duration(done), run.store)
-    tables = dict(
-        zip(with_tracks, run.map(job, [done[index][0] for index in with_tracks], "Measures"), strict=True)
+    return with_warnings(
+        study, [*pair_warnings(pairs, matching), *model_warnings, *outcomes.warnings, *listing.warnings]
     )
-    measured = [
-        (movie, with_measures(results, tables.get(index), scales, directions[index]))
-        for index, (movie, results) in enumerate(done)
-    ]
-    distinct = tuple(sorted({direction for direction in directions if direction is not None}))
-    return measured, MeasureSettings(scales.interval, scales.span, distinct)
 
 
-def condition_fits(
-    replicates: list[Replicate], pairs: list[Pair], model: CommonModel, run: Run
-) -> dict[tuple[str, str, Design | None], list[FittedPool]]:
-    """Fit what each lab has of each condition: as filmed, and on each common design that it takes part in."""
-    in_lab = grouped(replicates, lambda replicate: (replicate.condition, replicate.lab))
-    wanted: list[tuple[str, str, Design | None]] = [(*key, None) for key in in_lab]
-    wanted += [
-        (replicate.condition, replicate.lab, stratum.design)
-        for pair in pairs
-        for stratum in pair.strata
-        for replicate in (*stratum.treated, *stratum.control)
-    ]
-    jobs = []
-    for condition, lab, design in dict.fromkeys(wanted):
-        own = in_lab[condition, lab]
-        for members in pools_of(member for replicate in own for member in replicate.members):
-            groups = [
-                field if own[0].is_alone else replicate_name(member[0])
-                for member in members
-                for field in field_names(member).values()
-            ]
-            pool = Pool.of(members, model, run.seed, run.store, design=design, groups=groups)
-            jobs.append(((condition, lab, design), members, pool))
-    fits: dict[tuple[str, str, Design | None], list[FittedPool]] = {}
-    for (key, members, _), result in zip(
-        jobs, run.map(Pool.fit, [job[2] for job in jobs], "Conditions"), strict=True
-    ):
-        fits.setdefault(key, []).append(FittedPool(members, result))
-    return fits
+def _in_natural_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
+    """Each condition gets the terms that its own movies call for, since a simulation has no microscope."""
+    replicates = replicates_of(outcomes.analyzed)
+    by_condition = grouped(replicates, lambda replicate: replicate.condition)
+    pools: dict[tuple[str, str, Sampling | None], list[FittedPool]] = {}
+    methods = set()
+    warnings = list(outcomes.warnings)
+    for dishes in by_condition.values():
+        model, model_warnings = common_model([member for dish in dishes for member in dish.members])
+        pools |= condition_fits(dishes, [], model, run)
+        methods.add(model.method)
+        warnings += model_warnings
+    fits = Fits(pools, {})
 
-
-def _anisotropy_tests(
-    replicates: list[Replicate], model: CommonModel, run: Run
-) -> dict[Replicate, list[Anisotropy]]:
-    """The test of each replicate's pooled cells. Movies that were saved without their tracks keep their own."""
-    jobs = [
-        (replicate, members)
-        for replicate in replicates
-        if replicate.has_axis
-        for members in pools_of(replicate.members)
-    ]
-    pools = [Pool.of(members, model, run.seed, run.store) for _, members in jobs]
-    tests: dict[Replicate, list[Anisotropy]] = {}
-    for (replicate, members), pool in zip(jobs, run.map(Pool.fit, pools, "Replicates"), strict=True):
-        own = [results.anisotropy for _, results in members if results.anisotropy]
-        tests.setdefault(replicate, []).extend([pool.anisotropy] if pool.anisotropy else own)
-    return tests
+    S = fits.values_of("S", dict.fromkeys(replicates))
+    scales = {condition: scale_of(dishes, fits) for condition, dishes in by_condition.items()}
+    control = by_condition.get(listing.reference, [])
+    others = [dishes for dishes in by_condition.values() if control and dishes is not control]
+    adjustment = listing.adjust or "holm"
+    curves = collapsed_curves(list(scales.values()), fits)
+    study = Study(
+        units=scales.get(listing.reference, next(iter(scales.values()))).units,
+        reference=listing.reference,
+        conditions=[
+            condition_labels(dishes) | {"S": mean_over("S", dishes, fits)} for dishes in by_condition.values()
+        ],
+        replicates=[
+            replicate_labels(dish, fits) | {"S": S.replicates[dish.key].estimate} for dish in replicates
+        ],
+        contrasts=adjusted([unequal_contrast("S", dishes, control, fits) for dishes in others], adjustment),
+        share_between_labs={},
+        failed=outcomes.failed,
+        warnings=[],
+        movies=outcomes.analyzed,
+        seed=run.seed,
+        method="curve" if "curve" in methods else "likelihood",
+        passed_over=outcomes.passed_over,
+        adjustment=adjustment,
+        natural_units=NaturalUnits(
+            tuple(scales.values()), tuple(conversion(dishes, control, fits) for dishes in others)
+        ),
+        pictures={NATURAL_CURVES: curves} if len(curves) else {},
+    )
+    return with_warnings(study, [*warnings, *listing.warnings])

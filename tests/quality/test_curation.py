@@ -8,9 +8,9 @@ from designs import reference
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
-from celltrack_aoup.quality import check_quality
+from celltrack_aoup.quality.checks import check_quality
 from celltrack_aoup.quality.curation import shortest_ids
-from celltrack_aoup.studies.paragraphs import methods_paragraph
+from celltrack_aoup.report.text.methods import methods_paragraph
 
 TABLE = reference(tracks=8, frames=30).to_dataframe()
 TABLE[["x", "y"]] -= TABLE[["x", "y"]].median() - [0, 20]

@@ -12,7 +12,7 @@ from real_data import DATA, needs_real_data
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
 from celltrack_aoup.core.refilming import cut_before
-from celltrack_aoup.quality import check_quality
+from celltrack_aoup.quality.checks import check_quality
 from celltrack_aoup.quality.search_radius import wall_of
 from celltrack_aoup.quality.steps import Steps
 

@@ -9,7 +9,7 @@ from real_data import DATA, needs_real_data
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.tracks import keep_spots
-from celltrack_aoup.quality import check_quality
+from celltrack_aoup.quality.checks import check_quality
 
 CLEAN = reference(localization_error=0.01)
 PATHS = CLEAN.position.reshape(50, 200, 2)

@@ -64,3 +64,48 @@ def test_every_released_file_and_sheet_is_still_written():
     for release in releases:
         for name, parts in json.loads(release.read_text("utf-8")).items():
             assert set(parts) <= set(today[name]), name
+
+
+def answers(study):
+    return {(row.question, row.condition): row for row in study.findings}
+
+
+@pytest.mark.parametrize("folder", COMPARISONS, ids=lambda folder: folder.name)
+def test_stored_comparisons_get_the_findings_that_their_p_values_allow(folder):
+    stored = json.loads((folder / "results.json").read_text())
+    tests = {(row["condition"], row["parameter"]): row for row in stored["contrasts"]}
+    findings = [row for row in ct.load_results(folder).findings if row.kind == "contrast"]
+    assert {row.condition for row in findings if row.parameter == "S"} == {
+        condition for condition, _ in tests
+    }
+    for row in findings:
+        test = tests[row.condition, row.parameter]
+        is_tested = test["p"] is not None and test["value"] is not None
+        assert (row.answer == "untested") == bool(row.reason) == (not is_tested)
+        assert row.differs == (is_tested and test["p_adjusted"] < 0.05 and not test.get("explained_by"))
+
+
+def test_stored_warnings_and_notes_become_caveats_of_the_findings_that_they_concern(tmp_path):
+    loaded = ct.load_results(STORED / "comparison_0.3_labs")
+    found = answers(loaded)
+    assert {row.condition for row in loaded.findings if "lab_confounded" in row.caveats} == {"elsewhere"}
+    assert found["persistence", "slow"].caveats == ("jitter",)
+    assert loaded.contrast_of("fast", "msd").left_out == 1 and not loaded.contrast_of("slow", "msd").left_out
+    assert "replicates_left_out" in found["anisotropy", "slow"].caveats
+
+
+def test_findings_that_were_saved_are_loaded_as_they_were_and_damaged_ones_are_refused(tmp_path):
+    ct.load_results(STORED / "comparison_0.3_doses").save(tmp_path, report=False)
+    content = json.loads((tmp_path / "results.json").read_text())
+    assert pd.read_csv(tmp_path / "findings.csv")["answer"].tolist() == [
+        row["answer"] for row in content["findings"]
+    ]
+
+    def loaded_with(**change):
+        content["findings"][0] |= change
+        (tmp_path / "results.json").write_text(json.dumps(content))
+        return ct.load_results(tmp_path)
+
+    assert loaded_with(margin=1.01).to_dict()["findings"] == content["findings"]
+    with pytest.raises(ct.InputError, match="not a whole results folder"):
+        loaded_with(answer="maybe")

@@ -6,19 +6,19 @@ from scipy import stats
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.significance import Mean
-from celltrack_aoup.studies.combinations import Combiner
-from celltrack_aoup.studies.contrasts import Evidence
+from celltrack_aoup.studies.contrasts.combinations import Combiner
+from celltrack_aoup.studies.contrasts.pairwise import PairTests
+from celltrack_aoup.studies.contrasts.records import Contrast, adjusted
 from celltrack_aoup.studies.design.factors import with_factors
-from celltrack_aoup.studies.design.rows import Row
-from celltrack_aoup.studies.moderation import moderated
-from celltrack_aoup.studies.statistics import Contrast, false_discovery_rate
-from celltrack_aoup.studies.values import Repeat, Value
+from celltrack_aoup.studies.design.rows import SheetRow
+from celltrack_aoup.studies.inference.multiplicity import moderated
+from celltrack_aoup.studies.replicates.values import Repeat, RepeatValues, Value
 
 
 def factors_of(*rows, within=None, dose=None, reference=None):
     """Each row is the condition, the dose and the level."""
     sheet = [
-        Row(n, {"condition": row[0]}, dict(zip(("dose (nM)", "line"), row[1:], strict=False)))
+        SheetRow(n, {"condition": row[0]}, dict(zip(("dose (nM)", "line"), row[1:], strict=False)))
         for n, row in enumerate(rows)
     ]
     return with_factors(sheet, within, dose, reference)[1]
@@ -26,7 +26,7 @@ def factors_of(*rows, within=None, dose=None, reference=None):
 
 def evidence_of(table, paired=True):
     """``table`` holds each condition's values by day."""
-    return Evidence(
+    return RepeatValues(
         {
             Repeat(condition, "", f"{day}" if paired else f"{condition}{day}"): Value(
                 ct.Estimate(resolved=True), Mean(np.array([value]), np.zeros((1, 1)), np.inf)
@@ -41,7 +41,7 @@ def evidence_of(table, paired=True):
 def combiner(table, factors, name="straightness", paired=True):
     evidence = evidence_of(table, paired)
     contrasts = {
-        group.condition: evidence.contrast(Contrast(group.condition, group.reference, name))
+        group.condition: PairTests(evidence).contrast(Contrast(group.condition, group.reference, name))
         for group in factors.groups
         if group.condition != group.reference
     }
@@ -166,8 +166,8 @@ def test_a_design_that_cannot_be_tested_is_refused(rows, options, words):
 
 def test_the_false_discovery_rate_is_benjamini_and_hochbergs():
     contrasts = [Contrast("t", "c", "D", 2.0, p=p) for p in (0.04, None, 0.01, 0.03, 0.5)]
-    adjusted = [contrast.p_adjusted for contrast in false_discovery_rate(contrasts)]
-    assert adjusted == [pytest.approx(0.04 * 4 / 3), None, 0.04, pytest.approx(0.04 * 4 / 3), 0.5]
+    p_values = [contrast.p_adjusted for contrast in adjusted(contrasts, "fdr")]
+    assert p_values == [pytest.approx(0.04 * 4 / 3), None, 0.04, pytest.approx(0.04 * 4 / 3), 0.5]
 
 
 def test_moderation_recovers_the_prior_that_the_variances_were_drawn_from():
@@ -187,7 +187,8 @@ def test_one_noisy_condition_of_a_screen_is_distrusted_and_hides_no_other():
     table |= {"hit": table["c1"] + 0.5, "noisy": days + np.array([2.5, -1.2, 0.8])}
     evidence = evidence_of(table)
     hit, noisy = (
-        evidence.contrast(Contrast(name, "c0", "straightness"), is_screen=True) for name in ("hit", "noisy")
+        PairTests(evidence, is_screen=True).contrast(Contrast(name, "c0", "straightness"))
+        for name in ("hit", "noisy")
     )
     assert hit.high - hit.value < 0.3  # The pooled variance would give 0.56, and the true one 0.16.
     assert noisy.value > hit.value and noisy.p > 0.05

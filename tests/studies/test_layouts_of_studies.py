@@ -10,7 +10,7 @@ import celltrack_aoup as ct
 from celltrack_aoup.core.options import StudyOptions
 from celltrack_aoup.studies.design.listing import read_study
 from celltrack_aoup.studies.design.movie import tracks_of
-from celltrack_aoup.workflows.movies import fingerprint
+from celltrack_aoup.workflows.jobs import fingerprint
 
 
 def spots(seed=0):

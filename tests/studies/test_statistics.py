@@ -8,10 +8,10 @@ from scipy import stats
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.significance import Mean
-from celltrack_aoup.studies import statistics
-from celltrack_aoup.studies.contrasts import Evidence
-from celltrack_aoup.studies.statistics import Contrast
-from celltrack_aoup.studies.values import Repeat, Value, of_fit, over_repeats
+from celltrack_aoup.studies.contrasts.pairwise import PairTests
+from celltrack_aoup.studies.contrasts.records import Contrast, adjusted
+from celltrack_aoup.studies.inference.linear_models import share_between_labs
+from celltrack_aoup.studies.replicates.values import Repeat, RepeatValues, Value, of_fit, over_repeats
 
 MISSING = Value(ct.Estimate(reason="Too short."), None)
 
@@ -26,7 +26,7 @@ def repeats(condition, days, numbers, lab=""):
 
 
 def contrast(replicates, name="straightness", pairing="auto", fields=None):
-    return Evidence(replicates, fields or {}).contrast(Contrast("b", "a", name), pairing)
+    return PairTests(RepeatValues(replicates, fields or {}), pairing).contrast(Contrast("b", "a", name))
 
 
 def numbers_of(result):
@@ -160,11 +160,11 @@ def test_an_upper_limit_of_D_slow_can_show_only_that_it_is_lower(limit, tested):
 
 
 def test_holm_and_the_share_between_labs_by_hand():
-    adjusted = statistics.holm([Contrast("t", "c", "D", 2.0, p=p) for p in (0.04, None, 0.01, 0.03)])
-    assert [(row.p_adjusted, row.sign) for row in adjusted] == [(0.06, 0), (None, 0), (0.03, 1), (0.06, 0)]
+    rows = adjusted([Contrast("t", "c", "D", 2.0, p=p) for p in (0.04, None, 0.01, 0.03)], "holm")
+    assert [(row.p_adjusted, row.sign) for row in rows] == [(0.06, 0), (None, 0), (0.03, 1), (0.06, 0)]
     labs = [np.array([0.1, 0.3]), np.array([0.5, 0.7])]
     # The mean squares are 0.16 between labs and 0.02 within, so labs add (0.16 - 0.02)/2.
-    assert statistics.share_between_labs([labs], 0.0) == pytest.approx(0.07 / 0.09)
+    assert share_between_labs([labs], 0.0) == pytest.approx(0.07 / 0.09)
 
 
 def test_a_condition_has_the_t_interval_of_its_replicates():

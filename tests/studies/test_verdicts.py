@@ -9,7 +9,7 @@ from designs import LENGTH, REFERENCE, assert_recovers, reference
 
 import celltrack_aoup as ct
 from celltrack_aoup.io.tracks.pooling import pooled as pooled_tracks
-from celltrack_aoup.studies.verdicts import PooledTest, condition_verdict
+from celltrack_aoup.studies.replicates.anisotropy import PooledTest, condition_verdict
 
 
 def test_small_movies_give_a_verdict_together_and_wobble_gives_none(tmp_path):

@@ -9,7 +9,7 @@ from designs import REFERENCE, reference
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
-from celltrack_aoup.workflows import inspect as reading
+from celltrack_aoup.io import read as reading
 
 TREATED = "$x^$ <b>"
 
@@ -63,10 +63,9 @@ def test_a_second_run_redoes_only_what_changed_and_a_bad_file_sinks_nothing(shee
     ]
     first = CliRunner().invoke(commands, line)
     read = []
+    read_file = reading._read_file
     monkeypatch.setattr(
-        reading,
-        "read_tracks",
-        lambda path, **options: read.append(path.name) or ct.read_tracks(path, **options),
+        reading, "_read_file", lambda file, *more: read.append(file.name) or read_file(file, *more)
     )
     assert (first.exit_code, CliRunner().invoke(commands, line).exit_code, read) == (0, 0, [])
     (sheet.parent / "1.csv").write_text("broken")

@@ -13,9 +13,7 @@ from designs import with_second_motion
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
-from celltrack_aoup.studies.details import details
-from celltrack_aoup.studies.headline import headline
-from celltrack_aoup.studies.matching import Design, common_design
+from celltrack_aoup.studies.replicates.common_design import Sampling, common_design
 
 pytestmark = pytest.mark.usefixtures("unrendered_figures")
 
@@ -45,6 +43,14 @@ def codes(study):
     return [notice.code for notice in study.warnings]
 
 
+def headline(study):
+    return study.to_dict()["headline"]
+
+
+def details(study):
+    return study.to_dict()["details"]
+
+
 def two_designs():
     for name, seed, frames, interval in (("fast", 1, 81, 1.0), ("slow", 2, 151, 4.0)):
         tracks = cells(seed, tracks=150, frames=frames, interval=interval)
@@ -71,8 +77,8 @@ def test_unlike_designs_are_matched_by_thinning_and_cutting():
 
 def test_without_a_common_design_the_headline_says_so():
     two_designs()
-    assert common_design([Design(2, 200)], [Design(3, 90)]) == Design(6, 90)
-    assert common_design([Design(1, 20)], [Design(10, 900)]) is None
+    assert common_design([Sampling(2, 200)], [Sampling(3, 90)]) == Sampling(6, 90)
+    assert common_design([Sampling(1, 20)], [Sampling(10, 900)]) is None
     ct.write_tracks(
         with_second_motion(cells(3, tracks=100, interval=15.0), 0.6, 20 / 12), "slow.csv", overwrite=True
     )
@@ -143,7 +149,10 @@ def test_an_S_that_vanishes_is_found_and_what_was_not_tested_is_not_called_alike
     text = " ".join([*headline(study), *details(study)])
     vanished = study.contrast_of("treated", "S")
     assert vanished.sign == -1 and abs(vanished.value + 0.3) < vanished.high - vanished.low
-    assert "S is lower" in text and "D, P, S and D_slow could not be measured in short" in text
+    assert (
+        "S is lower" in text
+        and "D, P and S for short could not be compared. It could not be measured in short" in text
+    )
     assert not re.search(r"No difference is established in [^.]*short", text)
 
 

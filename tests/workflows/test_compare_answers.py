@@ -15,7 +15,8 @@ from scipy import stats
 import celltrack_aoup as ct
 from celltrack_aoup.plots.style import figure_files
 from celltrack_aoup.report import comparison_figures
-from celltrack_aoup.studies.paragraphs import methods_paragraph, results_paragraph
+from celltrack_aoup.report.text.methods import methods_paragraph
+from celltrack_aoup.report.text.statements import results_paragraph
 
 
 @pytest.fixture(autouse=True)
@@ -91,7 +92,9 @@ def test_a_longer_P_is_more_persistence_and_the_reason_for_spreading():
     study = ct.compare(days({"P": 8, "tracks": 60}, {"P": 24, "tracks": 60}))
     assert treated(study, "P").low < 3 < treated(study, "P").high
     text = headline(study)
-    assert "more persistent" in text and re.search("spread farther(, mainly)? because they turn less", text)
+    assert "more persistent" in text and re.search(
+        "spread farther(, mainly)? because they keep their course", text
+    )
 
 
 def test_more_jitter_is_not_called_speed():
@@ -236,20 +239,12 @@ def test_the_workbook_repeats_the_test_and_keeps_text_as_text():
         assert Path("again", name).read_bytes() == Path("out", name).read_bytes(), name
 
 
-def test_the_headline_follows_the_adjusted_p_and_says_why():
-    movies = [(dish(3 * day + index), name, day) for day in range(3) for index, name in enumerate("abc")]
-    study = ct.compare(sheet(movies), method="curve")
-    rows = [replace(row, p=0.03, p_adjusted=0.06) if row.is_tested else row for row in study.contrasts]
-    text = headline(replace(study, contrasts=rows))
-    assert "In b " not in text and "Alone, b and c would count" in text
-
-
 @pytest.mark.usefixtures("unrendered_figures")
 def test_tracks_too_short_for_any_fit_get_an_answer_and_no_empty_panel():
     study = ct.compare(days({"frames": 4}, {"frames": 4, "speed": 2}, 3))
     study.save("out")
     assert treated(study, "mean_speed").sign == 1 and treated(study, "P").p is None
-    assert "D, P, S and D_slow could not be measured in treated" in headline(study)
+    assert "D, P and S could not be compared. It could not be measured in treated" in headline(study)
     assert not {"D", "P", "S"} & set(comparison_figures.summary_panels(study))
     assert not Path("out/figures/natural_units.png").exists()
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.refilming import through_fields
 from ...core.tracks import Tracks, gaps
 from ...quality.field import Field
-from ...simulation.models import AOUP, IsotropicOU, Model
+from ...simulation.models import AOUP, CellModel, IsotropicOU
 from ...simulation.motion import Schedule, true_paths, wobble
 from ..result import Curve
 
@@ -17,7 +17,7 @@ def second_motion(curve: Curve) -> float:
     return min(max(-curve.transient_size, 0) / (2 * curve.transient_time), curve.D_fast)
 
 
-def model_of(curve: Curve, dimensions: int, frame_interval: float) -> Model:
+def model_of(curve: Curve, dimensions: int, frame_interval: float) -> CellModel:
     """The curve less its extra terms: the AOUP, or an isotropic process in 3D and where persistence lasts under half a frame."""
     D_fast = curve.D_fast - second_motion(curve)
     rest = curve.D_fast + (curve.localization_error**2 + abs(curve.transient_size)) / frame_interval

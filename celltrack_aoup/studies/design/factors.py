@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...core.messages import InputError, bad_value
 from ...core.units import AMBIGUOUS_COMMA
 from ...io.table.headings import split_unit
-from .rows import Row
+from .rows import SheetRow
 
 _NUMBER_AND_UNIT = re.compile(r"\D*?(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|\.\d+)\s*(\D*)")
 _NEGATIVE_OR_AMBIGUOUS = rf"(?<!\w)-\s*\d|(?<!\d){AMBIGUOUS_COMMA}(?!\d)"
@@ -64,8 +64,8 @@ class Factors:
 
 
 def with_factors(
-    rows: Sequence[Row], within: str | None, dose: str | None, reference: str | None
-) -> tuple[list[Row], Factors, str]:
+    rows: Sequence[SheetRow], within: str | None, dose: str | None, reference: str | None
+) -> tuple[list[SheetRow], Factors, str]:
     """The rows with their full condition, ordered by level and dose; the factors; and the reference treatment."""
     within_heading, dose_heading = (
         _heading(rows, name, option) for name, option in ((within, "within"), (dose, "dose"))
@@ -124,7 +124,7 @@ def _label(level: str, treatment: str) -> str:
     return f"{level}/{treatment}" if level and treatment else treatment
 
 
-def _heading(rows: Sequence[Row], wanted: str | None, option: str) -> str:
+def _heading(rows: Sequence[SheetRow], wanted: str | None, option: str) -> str:
     if not wanted:
         return ""
     if heading := next(filter(None, (row.heading_of(wanted) for row in rows)), None):
@@ -212,3 +212,8 @@ def _series(groups: Sequence[Group], series_of: dict[Group, str], heading: str) 
             "dose",
         )
     return tuple(series)
+
+
+def series_name(treatment: str, level: str) -> str:
+    """Such as "drug in KO"; empty for the only series of a study."""
+    return " in ".join(filter(None, (treatment, level)))

@@ -14,9 +14,9 @@ from ...results.storage import FILE_NAMES
 from .movie import PassedOver
 
 STAMP = "fingerprint.txt"
-"""Marks a movie's results folder that ``compare`` itself wrote."""
-FITS = ".replicate-fits"
-"""Where ``compare`` keeps finished fits, to resume from."""
+"""Marks the folder of a job that ``compare`` has finished, and says on which inputs."""
+FINISHED_JOBS = ".replicate-fits"
+"""Where those folders lie, except the movies' own."""
 
 _TABLES = (".csv", ".tsv", ".txt", ".xml", ".mdf", ".xlsx", ".xls", ".ods", ".parquet", ".h5", ".hdf5")
 _ENDINGS = (*_TABLES, ".gz", ".xz", ".bz2")

@@ -28,7 +28,7 @@ from .notes import Trial, with_notes_apart
 from .plate_map import with_plate_map
 from .published import Published, is_published, published_in
 from .row_options import FOR_ALL_ROWS, fill_in, movies_of, taken_for_all_rows, with_heading_unit
-from .rows import LABELS, NOTES_MARK, OPTIONS, Row, Rows, picked, sheet_rows, without_wildcards
+from .rows import LABELS, NOTES_MARK, OPTIONS, Rows, SheetRow, picked, sheet_rows, without_wildcards
 from .spots_table import are_of_spots, holds_spots, table_rows
 
 
@@ -162,7 +162,7 @@ def _folder_rows(folder: Path, plate_map: Place | None) -> Rows:
             row["file"] for row in cells if (folder / row["file"]).resolve() != Path(plate_map).resolve()
         ]
         cells = [{"file": file, "replicate": file.partition("/")[0] * ("/" in file)} for file in files]
-    return Rows([Row(number, row) for number, row in enumerate(cells, 1)], passed_over=passed_over)
+    return Rows([SheetRow(number, row) for number, row in enumerate(cells, 1)], passed_over=passed_over)
 
 
 def _published(rows: Rows, problems: list[str]) -> list[Published]:
@@ -174,7 +174,7 @@ def _published(rows: Rows, problems: list[str]) -> list[Published]:
     return numbers
 
 
-def _labels_alike(rows: Sequence[Row], within: str | None) -> list[Notice]:
+def _labels_alike(rows: Sequence[SheetRow], within: str | None) -> list[Notice]:
     """A warning for labels that differ only in capitals or spaces. They stay apart, since WT and wt may be meant to."""
     notices = []
     for column in (*LABELS, *([within] if within else [])):

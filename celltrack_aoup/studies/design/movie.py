@@ -106,4 +106,5 @@ def corrected(source: Tracks | pd.DataFrame | Path, movie: Movie) -> Tracks:
     anywhere = parse_ids(movie.options.get(ANYWHERE))
     known = tracks_by_id(tracks) if anywhere else {}
     ids = [*parse_ids(movie.options.get("exclude_tracks")), *(text for text in anywhere if text in known)]
-    return correct(tracks, **Corrections.among(movie.options) | {"exclude_tracks": ids})
+    corrections: dict[str, Any] = Corrections.among(movie.options) | {"exclude_tracks": ids}
+    return correct(tracks, **corrections)

@@ -15,7 +15,7 @@ from ...core.options import Corrections, ReadOptions
 from ...io.file_names import composed
 from .movie import Movie, tracks_of
 from .row_options import FOR_ALL_ROWS, fill_in, movie_of, with_heading_unit
-from .rows import NOTES_MARK, OPTIONS, Row, Rows
+from .rows import NOTES_MARK, OPTIONS, Rows, SheetRow
 
 # No sheet ever had notes under these names, so a bad entry is refused. Never add to them.
 _OF_THE_FIRST_RELEASE = (
@@ -65,7 +65,7 @@ def with_notes_apart(rows: Rows, sheet: str, trial: Trial) -> Rows:
     return rows
 
 
-def _refusal_of_the_entry(row: Row, name: str, rows: Rows) -> str:
+def _refusal_of_the_entry(row: SheetRow, name: str, rows: Rows) -> str:
     """Why the option can never take it; empty if it can."""
     try:
         OPTIONS[name].parse(with_heading_unit(row, name, rows))
@@ -75,7 +75,7 @@ def _refusal_of_the_entry(row: Row, name: str, rows: Rows) -> str:
 
 
 def _objection_of_the_movies(
-    plausible: Sequence[Row], name: str, rows: Rows, trial: Trial, otherwise: str
+    plausible: Sequence[SheetRow], name: str, rows: Rows, trial: Trial, otherwise: str
 ) -> str:
     """Empty as soon as one movie takes its entry, and ``otherwise`` if no movie can tell."""
     undecided = _LATER[_LATER.index(name) + 1 :]
@@ -92,7 +92,7 @@ def _objection_of_the_movies(
     return objection or otherwise
 
 
-def _movie_without(options: Sequence[str], row: Row, rows: Rows, trial: Trial) -> Movie:
+def _movie_without(options: Sequence[str], row: SheetRow, rows: Rows, trial: Trial) -> Movie:
     cells = {name: text for name, text in row.cells.items() if name not in options}
     movie = movie_of(replace(row, cells=cells), rows, trial.folder, {}, [])
     fill_in([movie], trial.defaults)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...core.messages import InputError, Notice
+from ...core.messages import InputError, Notice, StudyNotice
 from ...core.prose import grouped
 from ...results.analysis import Results
 from .listing import Listing
@@ -105,7 +105,7 @@ def _without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[Passed
             relation = "part of the tracks of" if is_part[index] else "the same tracks as"
             passed.append(PassedOver(movie.file, f"It holds {relation} {original.file}."))
             continue
-        across += [f"{twin.file} ({twin.condition}) and {movie.file} ({movie.condition})" for twin in same]
+        across += [(twin, movie) for twin in same]
         kept.append(index)
     notices = []
     if passed:
@@ -115,11 +115,12 @@ def _without_duplicates(done: list[Reduced]) -> tuple[list[Reduced], list[Passed
         )
         notices.append(Notice("duplicate_movies", message))
     if across:
-        message = (
-            f"The same tracks stand in two conditions, so their contrast means nothing: {'; '.join(across)}. Check "
-            "for a copied file."
+        pairs = "; ".join(
+            " and ".join(f"{movie.file} ({movie.condition})" for movie in pair) for pair in across
         )
-        notices.append(Notice("movie_in_two_conditions", message))
+        message = f"The same tracks stand in two conditions, so their contrast means nothing: {pairs}. Check for a copied file."
+        conditions = tuple(dict.fromkeys(movie.condition for pair in across for movie in pair))
+        notices.append(StudyNotice("movie_in_two_conditions", message, conditions=conditions))
     return [done[index] for index in sorted(kept)], passed, notices
 
 

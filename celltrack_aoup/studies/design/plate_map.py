@@ -11,7 +11,7 @@ from ...io.containers.sources import file_at
 from ...io.file_names import composed
 from ...io.table.headings import key
 from .movie import PassedOver
-from .rows import Row, Rows, entries_of, rows_of
+from .rows import Rows, SheetRow, entries_of, rows_of
 
 # Up to a plate of 384 wells. In a file's name it may follow the word well, but no other letter or digit.
 _WELL = re.compile(r"(?:(?<![A-Za-z0-9])|(?<=[Ww]ell))([A-Pa-p])-?0?([1-9]\d?)(?![0-9])")
@@ -52,7 +52,7 @@ def _wells_in(text: str) -> set[str]:
     return {f"{letter.upper()}{number}" for letter, number in _WELL.findall(text)}
 
 
-def _wells_of(row: Row) -> list[set[str]]:
+def _wells_of(row: SheetRow) -> list[set[str]]:
     """The wells that its column well names; without one, those in its file's name and then in each folder's."""
     if well := row.entry("well"):
         return [_wells_in(well)]
@@ -65,7 +65,7 @@ def _is_header(cells: list[str]) -> int:
     )
 
 
-def _read(path: Path) -> tuple[dict[str, Row], Rows]:
+def _read(path: Path) -> tuple[dict[str, SheetRow], Rows]:
     """Each well's entries, from a list of wells or from a grid with the plate's own rows and columns."""
     table = open_table(file_at(path), lambda cells: _is_header(list(cells)), parse=from_typed)
     if {"well", "condition"} <= set(table.keys):
@@ -73,7 +73,7 @@ def _read(path: Path) -> tuple[dict[str, Row], Rows]:
     else:
         letters, *columns = entries_of(table).values()
         wells = [
-            Row(number, {"condition": composed(condition)}, {"well": f"{letter}{heading}"})
+            SheetRow(number, {"condition": composed(condition)}, {"well": f"{letter}{heading}"})
             for heading, conditions in zip(table.headings[1:], columns, strict=True)
             for number, (letter, condition) in enumerate(zip(letters, conditions, strict=True), 1)
         ]

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ...core.estimate import QUANTITIES, Estimate
+from ...core.estimate import Estimate
 from ...core.messages import InputError
 from ...core.prose import grouped
+from ...core.quantities import QUANTITIES
 from ...core.tracks import Units
 from ...core.units import AMBIGUOUS_COMMA, length_factor, parse_duration, time_factor
 from ...io.table.headings import key, split_unit
-from .rows import Row
+from .rows import SheetRow
 
 CONVENTIONS = {
     "celltrack": "this package's own fit",
@@ -42,10 +43,10 @@ class Published:
 
     @property
     def unit(self) -> str:
-        return Units().label(*QUANTITIES[self.parameter][1:])
+        return Units().label(*QUANTITIES[self.parameter].powers)
 
 
-def _entries(row: Row) -> dict[str, tuple[str, str]]:
+def _entries(row: SheetRow) -> dict[str, tuple[str, str]]:
     """By parameter, the entry and its heading's unit."""
     return {
         name: (text, split_unit(heading)[1])
@@ -55,12 +56,12 @@ def _entries(row: Row) -> dict[str, tuple[str, str]]:
     }
 
 
-def is_published(row: Row) -> bool:
+def is_published(row: SheetRow) -> bool:
     """Whether it gives numbers in place of a file."""
     return not row.cells.get("file") and bool(_entries(row))
 
 
-def published_in(row: Row, frame_interval: str, problems: list[str]) -> list[Published]:
+def published_in(row: SheetRow, frame_interval: str, problems: list[str]) -> list[Published]:
     """The row's numbers. Those that cannot be used are added to ``problems``."""
     entries = _entries(row)
     convention = next(

@@ -13,7 +13,7 @@ from ...core.options import (
 )
 from ...io.file_names import composed
 from .movie import ANYWHERE, Movie
-from .rows import LABELS, OPTIONS, ROW_OPTIONS, Row, Rows, file_named
+from .rows import LABELS, OPTIONS, ROW_OPTIONS, Rows, SheetRow, file_named
 
 FOR_ALL_ROWS = ("method", "terms", "match", "paired", "measure_interval", "measure_span")
 _TAKE_A_UNIT = (
@@ -52,7 +52,9 @@ def movies_of(
     return movies
 
 
-def movie_of(row: Row, rows: Rows, base: Path, where: dict[str, list[str]], problems: list[str]) -> Movie:
+def movie_of(
+    row: SheetRow, rows: Rows, base: Path, where: dict[str, list[str]], problems: list[str]
+) -> Movie:
     """The movie of one row, of whose spots ``where`` picks some. Options that cannot be used are added to ``problems``."""
     cells = row.cells
     options = {}
@@ -76,7 +78,7 @@ def movie_of(row: Row, rows: Rows, base: Path, where: dict[str, list[str]], prob
     )
 
 
-def with_heading_unit(row: Row, name: str, rows: Rows) -> str:
+def with_heading_unit(row: SheetRow, name: str, rows: Rows) -> str:
     """The row's entry for an option, with its heading's unit behind each bare number."""
     text = row.cells.get(name, "")
     unit = rows.unit_of(name)

@@ -35,7 +35,7 @@ _NOT_MISSPELT = ("batch", "convention")
 
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     number: int
     """As the user would count it, below the header."""
     cells: dict[str, str]
@@ -58,7 +58,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Rows:
-    rows: list[Row]
+    rows: list[SheetRow]
     headings: dict[str, str] = field(default_factory=dict)
     """How the sheet writes each of the ``SHEET_COLUMNS`` that it has."""
     passed_over: list[PassedOver] = field(default_factory=list)
@@ -115,10 +115,13 @@ def rows_of(table: Table) -> Rows:
             warnings += _misspelt(heading, table.name)
     count = max(map(len, [*cells.values(), *notes.values()]), default=0)
     rows = [
-        Row(place + 1, *({name: entries[place] for name, entries in part.items()} for part in (cells, notes)))  # type: ignore[arg-type]
-        for place in range(count)
+        SheetRow(place + 1, _entries_at(place, cells), _entries_at(place, notes)) for place in range(count)
     ]
     return Rows([row for row in rows if any(row.cells.values())], headings, [], warnings)
+
+
+def _entries_at(place: int, columns: Mapping[str, list[str]]) -> dict[str, str]:
+    return {name: entries[place] for name, entries in columns.items()}
 
 
 def _misspelt(heading: str, sheet: str) -> list[Notice]:

@@ -13,7 +13,7 @@ from ...io.columns.where import remembered_tables, selected, values_in
 from ...io.containers.sources import file_at
 from ...io.table.headings import header_test, key, known_keys
 from ...io.table.table import Table
-from .rows import LABELS, Row, Rows
+from .rows import LABELS, Rows, SheetRow
 
 # CellTracksColab writes Condition and Repeat.
 _USUAL_KEYS = {
@@ -99,7 +99,7 @@ def _one_row_per_movie(table: Table, file: str, columns: Mapping[str, int]) -> R
         labels = {name: text for name, text in entries.items() if name in LABELS}
         notes = {name: text for name, text in entries.items() if name not in LABELS}
         where = {_typed_name(table, columns[name]): [text] for name, text in entries.items()}
-        rows.append(Row(number, {"file": file, **labels}, notes, where))
+        rows.append(SheetRow(number, {"file": file, **labels}, notes, where))
     message = f"{file}: {unlabelled:,} rows have no condition or no replicate, and were left out. Fill them in to use them."
     return Rows(rows, warnings=[Notice("unlabelled_rows", message)] if unlabelled else [])
 

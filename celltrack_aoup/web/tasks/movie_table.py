@@ -14,7 +14,7 @@ from ...studies.design.spots_table import table_rows
 from ...studies.storage import read_study_results
 from ..form import Form, parsed
 from ..names import labels_from, likely_reference, nuclei_among
-from ..sources import Source, sources_in
+from ..sources import Upload, sources_in
 from ..uploads import inside
 from ..wording import refusal, worded
 from .preview import tracks_in
@@ -59,11 +59,12 @@ def list_movies(tray: Path, out: Path, form: Form) -> Form:
     return {**listed, "reference": likely_reference([row["cells"]["condition"] for row in listed["movies"]])}
 
 
-def _rows_of_a_comparison(tray: Path, source: Source) -> list[Form]:
+def _rows_of_a_comparison(tray: Path, source: Upload) -> list[Form]:
     """Those of its movies whose own results came with it."""
     return [
         {"kind": "results", "cells": {**movie.labels(), "file": movie.path.relative_to(tray).as_posix()}}
         for movie, _ in read_study_results(tray / source.name).movies
+        if movie.path
     ]
 
 

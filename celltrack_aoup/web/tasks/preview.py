@@ -21,7 +21,7 @@ from ...workflows.inspect import inspect
 from ..drawing import drawing
 from ..form import Form, parsed
 from ..names import nuclei_among
-from ..sources import Source, sources_in
+from ..sources import Upload, sources_in
 from ..uploads import inside
 from ..wording import refusal, worded
 
@@ -29,7 +29,7 @@ _SHOWN_ROWS = 5
 _SHOWN_COLUMNS = 400
 
 
-def pooled_movies(sources: list[Source], entries: Form) -> tuple[list[str], Form]:
+def pooled_movies(sources: list[Upload], entries: Form) -> tuple[list[str], Form]:
     """The names of one condition's movies, and the options with a lone table of links or movie of nuclei added."""
     pairs = nuclei_among([source.name for source in sources if source.kind == "labels"])
     if len(pairs) == 1 and not entries.get("nuclei"):

@@ -38,7 +38,7 @@ def test_a_studys_cap_on_the_transient_holds_in_its_pooled_fits(tmp_path, monkey
         times.append(fitted.fit.curve.transient_time)
         return fitted
 
-    monkeypatch.setattr("celltrack_aoup.studies.model._longest_transient", lambda fits: 1.0)
+    monkeypatch.setattr("celltrack_aoup.studies.replicates.model._longest_transient", lambda fits: 1.0)
     monkeypatch.setattr("celltrack_aoup.workflows.pools.fit_with", recording)
     ct.compare(tmp_path / "study", terms="transient")
     assert times == [pytest.approx(1.0)]

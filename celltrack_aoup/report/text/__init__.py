@@ -1,0 +1,1 @@
+"""A comparison in sentences. They are views of its findings, and decide nothing."""

@@ -1,0 +1,223 @@
+"""A Methods paragraph, to paste into a paper."""
+
+from ..._version import __version__
+from ...core.direction import towards
+from ...core.estimate import duration
+from ...core.prose import capitalized, grouped, listed
+from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of
+from ...fitting.wording import TERM_NAMES
+from ...measures.wording import definitions
+from ...quality.wording import corrections_in_words, left_out_by_hand
+from ...studies.contrasts.records import Contrast
+from ...studies.result import Study, main_measures
+from .phrases import test_and_unit
+
+_TESTS = {
+    "paired": "a two-sided paired t test",
+    "welch": "Welch's two-sided t test",
+    "anova": "a two-sided t test within an analysis of variance, which pools the variance of all conditions",
+    "mixed_model": "a linear mixed model with the day as a random block (REML, with Kenward-Roger degrees of freedom)",
+}
+_UNITS = {
+    "replicates": "with the replicate as the unit",
+    "fields": "with the field of view as the unit, since there was one replicate of each condition",
+    "cells": "with the cell as the unit, since there was one field of view of each condition",
+}
+_ADJUSTMENTS = {"holm": "by Holm's method", "fdr": "for the false discovery rate (Benjamini-Hochberg)"}
+_MOST_LISTED = 12
+
+
+def methods_paragraph(study: Study) -> str:
+    """This study's counts, intervals and test, and nothing that it did not use."""
+    version = study.stored.version if study.stored else __version__
+    opening = f"Tracks were analyzed with celltrack_aoup {version}."
+    if study.natural_units:
+        return " ".join([opening, *_corrections(study), *_natural_units(study), *_statistics(study)])
+    sentences = [opening, _material(study), *_corrections(study)]
+    if measures := study.measures:
+        sentences.append(
+            definitions(measures.interval, measures.span, study.units.time, bool(measures.directions))
+        )
+        if len(measures.directions) == 1:
+            sentences.append(f"The gradient or field pointed {towards(measures.directions[0])}.")
+        ratios = [measures.interval / row["frame_interval"] for row in study.movie_rows()]
+        if any(abs(ratio / max(round(ratio), 1) - 1) > 0.002 for ratio in ratios):
+            sentences.append(
+                "Where that interval was no whole number of frames, each measure was interpolated between the nearest lags."
+            )
+        main = listed([label_of(name) for name in main_measures(study)])
+        sentences.append(f"The main measures, fixed in advance, were {main}.")
+    return " ".join([*sentences, *_fit(study), *_statistics(study), *_factors(study)])
+
+
+def _material(study: Study) -> str:
+    time = study.units.time
+    intervals = dict.fromkeys(
+        duration(interval, time) for interval in sorted(row["frame_interval"] for row in study.movie_rows())
+    )
+    filmed = f"Frames were {listed(list(intervals), 'or')} apart."
+    rows = study.conditions
+    if len(rows) > _MOST_LISTED:
+        cells, replicates = (sum(row[name] for row in rows) for name in ("cells", "replicates"))
+        return f"There were {cells:,} cells in {replicates} replicates of {len(rows)} conditions. {filmed}"
+    parts = [
+        f"{row['cells']:,} cells in {row['replicates']} replicate{'s' * (row['replicates'] > 1)} of {row['condition']}"
+        for row in rows
+    ]
+    return f"There were {listed(parts)}. {filmed}"
+
+
+def _corrections(study: Study) -> list[str]:
+    """What was done to the tracks, where the movies' own results are at hand to say."""
+    sentences = [
+        corrections_in_words([results.provenance.options for _, results in study.movies]),
+        curation(study),
+    ]
+    return list(filter(None, sentences))
+
+
+def curation(study: Study) -> str:
+    """One sentence on what the user took out of each condition; empty if nothing."""
+    by_condition = grouped(study.movies, lambda movie: movie[0].condition)
+    parts = [
+        f"in {condition}, {text}"
+        for condition, movies in by_condition.items()
+        if (
+            text := left_out_by_hand(
+                [(results.provenance.options, results.data.dropped) for _, results in movies]
+            )
+        )
+    ]
+    return f"The following was left out by hand: {'; '.join(parts)}." if parts else ""
+
+
+def _fit(study: Study) -> list[str]:
+    how = (
+        "by maximizing the Gaussian likelihood of the steps"
+        if study.method == "likelihood"
+        else "by weighted least squares on the MSD"
+    )
+    terms = (
+        f", with a term for the {listed([TERM_NAMES[term] for term in study.terms])} in all conditions"
+        if study.terms
+        else ""
+    )
+    pool = "condition" if study.measures else "replicate"
+    sentences = [
+        "The modified Fürth equation, MSD = 2D[t/(1−S) − P(1 − exp(−t/P))] (de Almeida et al., arXiv:2002.00051), "
+        f"was fitted to the pooled cells of each {pool} {how}{terms}."
+    ]
+    if study.measures and any(
+        contrast.unit_of_analysis not in ("", "cells")
+        for contrast in study.contrasts
+        if contrast.parameter in OF_THE_CURVE
+    ):
+        shared = "position error and transient time" if "transient" in study.terms else "position error"
+        sentences.append(
+            f"Each replicate or field was then refitted with its condition's {shared} held fixed, and the uncertainty "
+            "from that was added to the variance of the contrasts of D, P and S."
+        )
+    if study.matched:
+        sentences.append(
+            "For those contrasts, conditions that were filmed differently were brought to a common design by thinning frames and cutting tracks."
+        )
+    if any(contrast.from_limits for contrast in study.contrasts):
+        sentences.append(
+            "Where only a limit was known, it was counted with the value least favourable to a difference."
+        )
+    return sentences
+
+
+def _statistics(study: Study) -> list[str]:
+    tested = [contrast for contrast in study.contrasts if contrast.is_tested]
+    if not tested:
+        return []
+    # Each condition's test is that of its first main measure. A parameter that some replicates lack may need another.
+    leading = [contrast for contrast in tested if contrast.parameter in main_measures(study)]
+    usual = {
+        condition: _test(own[0])
+        for condition, own in grouped([*leading, *tested], lambda contrast: contrast.condition).items()
+    }
+    level = f" of the same {study.factors.within}" if study.factors and study.factors.within else ""
+    by_test = grouped(usual, usual.__getitem__)
+    sentences = [
+        f"{'Conditions were' if len(by_test) == 1 else listed(conditions) + (' were' if conditions[1:] else ' was')} "
+        f"compared with {study.reference}{level} by {test}."
+        for test, conditions in by_test.items()
+    ]
+    exceptions = grouped(
+        (contrast for contrast in tested if _test(contrast) != usual[contrast.condition]), _test
+    )
+    sentences += [
+        f"For lack of values, {listed([f'{label_of(contrast.parameter)} in {contrast.condition}' for contrast in own[:_MOST_LISTED]])}"
+        f"{' and others' * (len(own) > _MOST_LISTED)} used {test}."
+        for test, own in exceptions.items()
+    ]
+    if study.is_screen and any(contrast.test in ("mixed_model", "anova") for contrast in tested):
+        sentences.append("Each condition's variance was moderated by those of the others (Smyth 2004).")
+    if study.lab_contrasts:
+        sentences.append("Effects were taken within each lab that filmed both conditions.")
+    logarithmic = list(
+        dict.fromkeys(label_of(contrast.parameter) for contrast in tested if contrast.parameter in RATIOS)
+    )
+    if logarithmic:
+        sentences.append(
+            f"{capitalized(listed(logarithmic))} were tested as logarithms, and are given as geometric means and ratios."
+        )
+    if any(contrast.parameter == DRIFT for contrast in tested):
+        sentences.append("For the drift vector, t² was replaced by Box's F with the Huynh-Feldt correction.")
+    if len(usual) > 1:
+        sentences.append(
+            f"The p-values, but not the 95% intervals, were adjusted {_ADJUSTMENTS[study.adjustment]} over the conditions, for each quantity on its own."
+        )
+    return sentences
+
+
+def _test(contrast: Contrast) -> str:
+    test, unit = test_and_unit(contrast)
+    return f"{_TESTS[test]}, {_UNITS[unit]}"
+
+
+def _factors(study: Study) -> list[str]:
+    factors = study.factors
+    tested = [row for row in (*study.trends, *study.interactions) if row.is_tested]
+    if factors is None or not tested:
+        return []
+    sentences = []
+    if study.trends:
+        ranks = {series.by_rank for series in factors.series}
+        scale = (
+            "rank of the dose"
+            if ranks == {True}
+            else "dose" + " (or its rank, in a dilution series)" * (True in ranks)
+        )
+        sentences.append(
+            f"A trend was tested as the linear contrast of the conditions' means on the {scale}."
+        )
+    if study.interactions:
+        what = "trends" if study.trends else "effects"
+        sentences.append(
+            f"The interaction with the {factors.within} was tested as the difference between its levels' {what}."
+        )
+    models = {
+        "mixed_model": "a linear mixed model with the day as a random block",
+        "anova": "an analysis of variance",
+    }
+    used = listed(list(dict.fromkeys(models[row.test] for row in tested)), "or")
+    return [*sentences, f"These tests used {used}, of the replicates of the conditions concerned."]
+
+
+def _natural_units(study: Study) -> list[str]:
+    material = [
+        f"{row['cells']:,} cells in {row['replicates']} replicate{'s' * (row['replicates'] > 1)} of {row['condition']}"
+        for row in study.conditions
+    ]
+    how = "by maximum likelihood" if study.method == "likelihood" else "by weighted least squares on the MSD"
+    return [
+        f"There were {listed(material)}.",
+        "The modified Fürth equation, MSD = 2D[t/(1−S) − P(1 − exp(−t/P))] (de Almeida et al., arXiv:2002.00051), was "
+        f"fitted to each condition in its own units, {how}.",
+        "Times were then divided by the condition's P, and lengths by its natural length √(2DP/(1−S)).",
+        "The conversion between two conditions is the ratio of these two scales, with its 95% interval from a t test of "
+        "their logarithms.",
+    ]

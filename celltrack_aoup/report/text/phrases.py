@@ -1,0 +1,149 @@
+"""The phrases in which findings and their numbers are quoted, wherever they stand."""
+
+import math
+from collections.abc import Sequence
+
+from ...core.estimate import number
+from ...core.prose import grouped, listed, p_text, p_value, some
+from ...core.quantities import QUANTITIES, RATIOS, named
+from ...studies.contrasts.records import Combination, Contrast
+from ...studies.design.factors import series_name
+from ...studies.findings import QUESTIONS, Finding
+from ...studies.result import Study
+
+_TESTS = {
+    "paired": "paired t test",
+    "mixed_model": "mixed model with days as blocks",
+    "welch": "Welch's t test",
+    "anova": "t test with the pooled variance of all conditions",
+}
+
+
+def with_unit(value: float | None, unit: str) -> str:
+    return f"{number(value)} {unit}".rstrip()
+
+
+def is_adjusted(test: Contrast, study: Study) -> bool:
+    """Whether the study has several tests of its kind. With one, there is nothing to adjust for."""
+    tests = {"contrast": study.contrasts, "trend": study.trends, "interaction": study.interactions}[test.kind]
+    return sum(other.parameter == test.parameter for other in tests) > 1
+
+
+def adjusted_p(tests: Sequence[Contrast], study: Study) -> str:
+    """Such as "adjusted p = 0.004 and 0.02"."""
+    p_values = listed([p_text(tests[0].p_adjusted), *(p_value(test.p_adjusted) for test in tests[1:])])
+    return f"adjusted {p_values}" if is_adjusted(tests[0], study) else p_values
+
+
+def interval(contrast: Contrast) -> str:
+    if contrast.low is None or contrast.high is None:
+        return f"up to {number(contrast.high)}" if contrast.low is None else f"from {number(contrast.low)} up"
+    return f"{number(contrast.low)} to {number(contrast.high)}"
+
+
+def kind_of_effect(contrast: Contrast) -> str:
+    return "ratio" if contrast.parameter in RATIOS else "difference"
+
+
+def effect(contrast: Contrast, study: Study) -> str:
+    """Such as "ratio 1.3, 95% interval 1.1 to 1.5, p = 0.01". One from limits has no single value."""
+    unit = "" if contrast.parameter in RATIOS else study.unit(contrast.parameter)
+    size = f"{kind_of_effect(contrast)} {with_unit(contrast.value, unit)}, 95% interval"
+    if contrast.from_limits:
+        size = f"95% interval of the {kind_of_effect(contrast)}"
+    return f"{size} {interval(contrast)}, {adjusted_p([contrast], study)}"
+
+
+def test_and_unit(contrast: Contrast) -> tuple[str, str]:
+    """Its ``test`` and ``unit_of_analysis``. Where they were not saved, they follow from the method."""
+    return (
+        contrast.test or ("paired" if contrast.method == "paired" else "welch"),
+        contrast.unit_of_analysis or ("cells" if contrast.method == "cells" else "replicates"),
+    )
+
+
+def name_of_test(contrast: Contrast) -> str:
+    """Such as "paired t test, on replicates"."""
+    test, unit = test_and_unit(contrast)
+    return f"{_TESTS[test]}, on {unit}"
+
+
+def counts(contrast: Contrast) -> str:
+    """Such as "3 pairs of replicates"; empty for a contrast that was saved without them."""
+    if contrast.n is None:
+        return ""
+    if contrast.n_reference is None:
+        return f"{contrast.n} replicates"
+    if contrast.method == "paired":
+        return f"{contrast.n} pairs of replicates"
+    return f"{contrast.n:,} and {contrast.n_reference:,} {contrast.unit_of_analysis}"
+
+
+def comparative(parameter: str, way: str) -> str:
+    """``higher`` or ``lower`` in the parameter's own words, such as "longer"."""
+    return QUANTITIES[parameter].comparatives[way == "lower"]
+
+
+def bound(findings: Sequence[Finding], study: Study) -> str:
+    """The largest effect that the intervals of these ``similar`` findings allow, rounded up, such as "12%"."""
+    tests = [study.test_of(finding) for finding in findings]
+    ends = [end for test in tests for end in (test.low, test.high) if end]
+    parameter = tests[0].parameter
+    if parameter in RATIOS:
+        return f"{math.ceil(100 * (max(max(end, 1 / end) for end in ends) - 1))}%"
+    largest = max(map(abs, ends), default=0.0)
+    step = 10 ** (math.floor(math.log10(largest)) - 1) if largest else 1
+    return with_unit(math.ceil(largest / step) * step, study.unit(parameter))
+
+
+def subject_of(finding: Finding, study: Study) -> str:
+    """Its condition, its series of doses, or the two levels of its interaction. A study's only series has no name."""
+    test = study.test_of(finding)
+    if not isinstance(test, Combination):
+        return finding.condition
+    series = series_name(test.treatment, test.level)
+    return f"{series} against {test.against_level}" if test.against_level else series
+
+
+def where(findings: Sequence[Finding], study: Study, joint: str = "and") -> str:
+    """Such as " for a and b"; empty where the findings are of all conditions."""
+    subjects = list(dict.fromkeys(subject_of(finding, study) for finding in findings))
+    every = {finding.condition for finding in study.findings if finding.kind == findings[0].kind}
+    return f" for {some(subjects, joint)}" if len(subjects) < len(every) else ""
+
+
+def opening(findings: Sequence[Finding], study: Study) -> str:
+    """Such as "in a and b, ", to start a sentence with. A study's only series of doses needs none."""
+    subjects = list(dict.fromkeys(subject_of(finding, study) for finding in findings))
+    return f"{'in' if findings[0].kind == 'contrast' else 'for'} {some(subjects)}, " if all(subjects) else ""
+
+
+def quantities(findings: Sequence[Finding], study: Study, joint: str, again: str) -> str:
+    """Such as "D or P, nor in S for a". ``again`` joins the quantities whose conditions differ."""
+    by_parameter = grouped(findings, lambda finding: finding.parameter)
+    by_place = grouped(by_parameter, lambda name: where(by_parameter[name], study, joint))
+    parts = [listed(list(map(named, names)), joint) + place for place, names in sorted(by_place.items())]
+    return f", {again} ".join(parts)
+
+
+def asked(study: Study, kind: str, *topics: str) -> list[Finding]:
+    """The findings of this kind, on these topics or on all. Those of a lesser question count only where they claim something."""
+    return [
+        finding
+        for finding in study.findings
+        if finding.kind == kind
+        and (finding.topic in topics or not topics)
+        and (QUESTIONS[finding.topic].is_main or finding.answer not in ("open", "untested"))
+    ]
+
+
+def having(answer: str, findings: Sequence[Finding]) -> list[Finding]:
+    """Those with this answer, less those whose difference an artefact explains."""
+    return [finding for finding in findings if finding.answer == answer and not finding.artefact]
+
+
+def significant(findings: Sequence[Finding]) -> list[Finding]:
+    """Those that differ, and then those whose difference an artefact explains."""
+    return [finding for finding in findings if finding.differs] + [
+        finding for finding in findings if finding.artefact
+    ]

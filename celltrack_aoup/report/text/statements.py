@@ -1,0 +1,187 @@
+"""The findings with all their numbers: the details of a comparison, and the Results paragraph to paste into a paper."""
+
+import math
+from collections.abc import Sequence
+
+from ...core.direction import towards
+from ...core.estimate import duration, number
+from ...core.prose import MOST_NAMED, capitalized
+from ...core.quantities import DRIFT, RATIOS, named
+from ...studies.contrasts.records import Combination, Contrast, parts_of
+from ...studies.findings import Finding
+from ...studies.replicates.estimates import Row
+from ...studies.result import Study
+from .account import (
+    MODEL_TITLE,
+    Paragraph,
+    after_the_claims,
+    asides,
+    sections,
+    similar,
+    still_open,
+    untested,
+    untested_with_reasons,
+    without_a_test,
+)
+from .caveats import but_the_artefact, carried_warnings, limit_of_a_screen
+from .natural import natural_paragraphs
+from .phrases import (
+    bound,
+    comparative,
+    counts,
+    effect,
+    having,
+    opening,
+    quantities,
+    significant,
+    with_unit,
+)
+
+
+def details(study: Study) -> list[Paragraph]:
+    """The paragraphs of the headline with their numbers and reasons; none where the headline has said it all."""
+    if study.natural_units:
+        return []
+    return [
+        Paragraph(
+            title,
+            [
+                *(_designs(study) if title == MODEL_TITLE else ()),
+                *_of_the_tested(findings, study),
+                *untested_with_reasons(findings, study, most=MOST_NAMED, otherwise="The table says why."),
+            ],
+        )
+        for title, findings in sections(study).items()
+    ]
+
+
+def results_paragraph(study: Study) -> str:
+    """Every finding, and then every warning that one of them carries."""
+    if study.natural_units:
+        sentences = [paragraph.text for paragraph in natural_paragraphs(study) if paragraph.title]
+    else:
+        sentences = [
+            sentence
+            for findings in sections(study).values()
+            for sentence in (
+                *_of_the_tested(findings, study),
+                *untested(without_a_test(findings, study), study),
+            )
+        ]
+    return " ".join(filter(None, [*sentences, *limit_of_a_screen(study), *carried_warnings(study)]))
+
+
+def _of_the_tested(findings: Sequence[Finding], study: Study) -> list[str]:
+    """Each difference has a sentence. So has every other contrast, unless the conditions are too many to be read."""
+    if findings[0].kind == "contrast" and len({finding.condition for finding in findings}) <= MOST_NAMED:
+        others = [
+            statement(finding, study)
+            for answer in ("similar", "open")
+            for finding in having(answer, findings)
+        ]
+    else:
+        others = [*similar(findings, study), *still_open(findings, study)]
+    return [
+        *(statement(finding, study) for finding in significant(findings)),
+        *after_the_claims(findings, study),
+        *others,
+        *_only_before_adjustment(findings, study),
+        *asides(findings, study),
+    ]
+
+
+def _only_before_adjustment(findings: Sequence[Finding], study: Study) -> list[str]:
+    """An interval can exclude "no change" although the adjusted p does not, and the reader is told why."""
+    if not (close := [finding for finding in findings if "only_before_adjustment" in finding.remarks]):
+        return []
+    what = quantities(close, study, "and", "and")
+    return [f"Alone, {what} would count, but among several comparisons one may well do so by chance."]
+
+
+def statement(finding: Finding, study: Study) -> str:
+    """One finding as a sentence, with its effect, its p and its n."""
+    if finding.answer == "untested":
+        return untested([finding], study)[0]
+    if finding.kind != "contrast" and not significant([finding]):
+        return (similar([finding], study) or still_open([finding], study))[0]
+    test = study.test_of(finding)
+    if finding.kind == "contrast":
+        claim, levels = _claim_of_a_contrast(finding, study), _levels(finding, study)
+    else:
+        claim = claim_of_a_combination(finding, study)
+        levels = _doses(test, study) if finding.kind == "trend" else ""
+    numbers = "; ".join(filter(None, [levels, effect(test, study), counts(test) and f"n = {counts(test)}"]))
+    return f"{capitalized(claim)} ({numbers}){but_the_artefact(finding)}."
+
+
+def _claim_of_a_contrast(finding: Finding, study: Study) -> str:
+    name = named(finding.parameter) + ", as a vector," * (finding.parameter == DRIFT)
+    pair = f"{finding.condition} and {finding.reference}"
+    way = finding.hints.get(finding.parameter, finding.answer)
+    if way in ("higher", "lower"):
+        return f"{name} was {comparative(finding.parameter, way)} in {finding.condition} than in {finding.reference}"
+    if way == "similar":
+        return f"{name} was the same in {pair} to within {bound([finding], study)}"
+    return f"{name} {'differed' if way == 'different' else 'did not differ significantly'} between {pair}"
+
+
+def claim_of_a_combination(finding: Finding, study: Study) -> str:
+    """For a significant trend, or for such an interaction with the two effects that it sets against each other."""
+    if finding.kind == "trend":
+        way = finding.hints.get(finding.parameter, finding.answer)
+        verb = {"higher": "rises", "lower": "falls", "different": "changes"}[way]
+        return f"{opening([finding], study)}{named(finding.parameter)} {verb} with the dose"
+    test = study.test_of(finding)
+    assert isinstance(test, Combination)
+    what = ("trend with the dose" if test.of_trends else "effect") + f" of {test.treatment}" * bool(
+        test.treatment
+    )
+    first, second = (
+        _change(part, study) for part in parts_of(test, study.trends if test.of_trends else study.contrasts)
+    )
+    return f"the {what} on {named(test.parameter)} differs between {test.level} and {test.against_level}: {first} against {second}"
+
+
+def _change(part: Contrast, study: Study) -> str:
+    """Such as +3% for a ratio, and -0.075 for a difference."""
+    if part.value is not None and part.parameter in RATIOS:
+        return f"{part.value - 1:+.0%}"
+    return "+" * ((part.value or 0) > 0) + with_unit(part.value, study.unit(part.parameter))
+
+
+def _doses(trend: Contrast, study: Study) -> str:
+    assert study.factors is not None
+    lowest, highest = (study.factors.group(name).dose for name in (trend.reference, trend.condition))
+    return f"from {lowest:g} to {with_unit(highest, study.factors.dose_unit)}"
+
+
+def _levels(finding: Finding, study: Study) -> str:
+    """Such as "1.3 versus 1 µm/min". Drifts that differ are given with their directions."""
+    test = study.test_of(finding)
+    if finding.answer == "different":
+        rows = {row["condition"]: row for row in study.conditions}
+        return " versus ".join(_drift_of(rows[name], study) for name in (test.condition, test.reference))
+    if test.mean is None or test.mean_reference is None:
+        return ""
+    levels = f"{number(test.mean)} versus {with_unit(test.mean_reference, study.unit(test.parameter))}"
+    return levels + ", adjusted for the day" * (test.method == "blocked")
+
+
+def _drift_of(row: Row, study: Study) -> str:
+    """The size and the direction of a condition's mean velocity."""
+    x, y, size = (row[name].value or 0.0 for name in ("velocity_x", "velocity_y", DRIFT))
+    way = "mostly along z" if x**2 + y**2 < size**2 / 2 else towards(math.degrees(math.atan2(y, x)))
+    return f"{with_unit(size, study.unit(DRIFT))} {way}"
+
+
+def _designs(study: Study) -> list[str]:
+    time = study.units.time
+    rows = [row for row in study.matched if row["condition"] == row["contrast"]]
+    if len(rows) > MOST_NAMED:
+        return ["Conditions that were filmed differently were brought to a common design for this."]
+    return [
+        f"{row['condition']} and {study.reference_of(row['condition'])} were filmed differently{f' in lab {lab}' if (lab := row.get('lab')) else ''}, "
+        f"so both were fitted on frames {duration(row['frame_interval'], time)} apart, in tracks of about "
+        f"{duration(row['duration'], time)}."
+        for row in rows
+    ]

@@ -1,0 +1,1 @@
+"""Our cells beside a simulation in other units, and beside published numbers."""

@@ -1,0 +1,1 @@
+"""From the replicates' values to contrasts, trends and interactions: which repeats count, and which test they get."""

@@ -1,0 +1,146 @@
+"""Whether jitter or drift alone would explain a difference in mean speed or in direction autocorrelation.
+
+Both add known amounts to the mean square of a step and to the mean product of two successive steps. The ratio of
+those two is the steps' correlation, which rises and falls with the direction autocorrelation. Each cause's part is
+worked out for every replicate, and is then contrasted just as the measure itself is.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.estimate import Estimate
+from ...core.quantities import DRIFT
+from ...core.significance import Mean
+from ...fitting.result import Fit
+from ...measures.pooled import pooled_measure
+from ..replicates.measures import Measured
+from ..replicates.values import Repeat, RepeatValues, Value
+from .pairwise import PairTests
+from .records import Contrast
+
+# Where an artefact would give this share of an effect, what is left is not what was tested.
+_MOST_OF_IT = 0.5
+CAN_BE_EXPLAINED = ("mean_speed", "direction_autocorrelation")
+# Some motion is left in cells that only jitter, so that it has a logarithm.
+_LEAST_MOTION = 1e-3
+
+
+@dataclass(frozen=True)
+class StepMoments:
+    """What some motion adds to the mean square of a step, and to the mean product of two successive ones."""
+
+    square: float
+    product: float
+
+    @property
+    def correlation(self) -> float:
+        return self.product / self.square if self.square else 0.0
+
+    def without(self, part: "StepMoments") -> "StepMoments":
+        """The rest, which cannot be less than nothing or straighter than a line."""
+        square = max(self.square - part.square, _LEAST_MOTION * self.square)
+        return StepMoments(square, float(np.clip(self.product - part.product, -square, square)))
+
+
+@dataclass(frozen=True)
+class StepParts:
+    """One replicate's steps, and the parts of them that are no persistent walk."""
+
+    steps: StepMoments
+    drift: StepMoments
+    jitter: StepMoments
+    """Position error and centroid wobble, as the fit of its condition has them."""
+    position_error: Estimate
+
+    @classmethod
+    def of(cls, replicate: Measured, fit: Fit, interval: float) -> "StepParts | None":
+        """None where no cell moves in two successive steps."""
+        square, product, drift = (
+            pooled_measure(replicate.cells, name) for name in ("step_square", "step_product", DRIFT)
+        )
+        if not (square and product and drift and square.length > 0):
+            return None
+        steps = StepMoments(square.length, float(product.value[0]))
+        drift_square = (drift.length * interval) ** 2
+        return cls(
+            steps,
+            StepMoments(drift_square, drift_square),
+            _jitter(fit, interval, steps),
+            fit.localization_error,
+        )
+
+    def correlation_of(self, walk: float, jitter: StepMoments) -> float:
+        """That of steps of this size, if they were a walk with the correlation ``walk`` under this jitter."""
+        share = min(jitter.square / self.steps.square, 1.0)
+        return (1 - share) * walk + share * jitter.correlation
+
+
+def _jitter(fit: Fit, interval: float, steps: StepMoments) -> StepMoments:
+    """Without a fit, it is the most position error that the steps allow: all of their turning."""
+    if fit.curve is None:
+        error = (steps.square - steps.product) / 3
+        return StepMoments(2 * error, -error)
+    curve = fit.curve
+    wobble = -max(curve.transient_size, 0) * np.expm1(-interval * np.array([1, 2]) / curve.transient_time)
+    one_step, two_steps = 2 * fit.dimensions * curve.localization_error**2 + wobble
+    return StepMoments(one_step, two_steps / 2 - one_step)
+
+
+def explanation(contrast: Contrast, motions: Mapping[Repeat, StepParts], pairing: str) -> str:
+    """The ``explained_by`` of an established contrast: the cause that gives most of it, or nothing."""
+    higher, lower = (contrast.condition, contrast.reference)[:: contrast.sign]
+    if not {higher, lower} <= {key.condition for key in motions}:
+        return ""
+
+    def effect(part: Callable[[Repeat, StepParts], float]) -> float:
+        """How much higher this part is on the higher side."""
+        values = {
+            key: Value(Estimate(), Mean(np.array([part(key, motion)]), np.zeros((1, 1)), np.inf))
+            for key, motion in motions.items()
+        }
+        blank = Contrast(contrast.condition, contrast.reference, "")
+        return contrast.sign * (PairTests(RepeatValues(values), pairing).contrast(blank).value or 0.0)
+
+    def typical(condition: str, lab: str) -> StepParts:
+        """The condition's replicate of median speed, from this lab if it has any."""
+        own = {key: motion for key, motion in motions.items() if key.condition == condition}
+        near = [motion for key, motion in own.items() if key.lab == lab] or list(own.values())
+        return sorted(near, key=lambda motion: motion.steps.square)[len(near) // 2]
+
+    def has_more_error(one: str, other: str) -> bool:
+        errors = [
+            (typical(one, key.lab).position_error, typical(other, key.lab).position_error) for key in motions
+        ]
+        return any(second.high is not None and (first.low or 0) > second.high for first, second in errors)
+
+    def same_walk(jitter_of: str | None) -> float:
+        """The effect if all cells walked as those of the higher side do, with one condition's jitter or each their own."""
+
+        def correlation(key: Repeat, motion: StepParts) -> float:
+            model = typical(higher, key.lab)
+            shared = typical(jitter_of, key.lab).jitter if jitter_of else None
+            return motion.correlation_of(
+                model.steps.without(shared or model.jitter).correlation, shared or motion.jitter
+            )
+
+        return effect(correlation)
+
+    parts = {}
+    if contrast.parameter == "mean_speed":
+        whole = effect(lambda _, motion: np.log(motion.steps.square))
+        if has_more_error(higher, lower):
+            parts["unequal_jitter"] = whole - effect(
+                lambda _, motion: np.log(motion.steps.without(motion.jitter).square)
+            )
+    else:
+        whole = effect(lambda _, motion: motion.steps.correlation)
+        parts["drift"] = effect(
+            lambda _, motion: motion.steps.correlation - motion.steps.without(motion.drift).correlation
+        )
+        parts["jitter"] = max(same_walk(higher), same_walk(lower))
+        if has_more_error(lower, higher):
+            parts["unequal_jitter"] = same_walk(None)
+    cause = max(parts, key=parts.__getitem__, default="")
+    return cause if whole > 0 and parts.get(cause, 0) >= _MOST_OF_IT * whole else ""

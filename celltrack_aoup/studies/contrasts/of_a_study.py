@@ -1,0 +1,123 @@
+"""All the contrasts, trends and interactions of a study: tested, adjusted, and checked for artefacts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from ...core.quantities import OF_THE_CURVE, OF_THE_NAMED_MOTION, QUANTITIES
+from ..design.factors import Factors
+from ..replicates.common_design import Pair, Stratum
+from ..replicates.estimates import StudyEstimates
+from ..replicates.values import Repeat
+from .artefacts import CAN_BE_EXPLAINED, StepParts, explanation
+from .combinations import Combiner, larger_part
+from .pairwise import PairTests
+from .records import SCREEN_FROM, C, Combination, Contrast, adjusted
+
+
+class StudyContrasts:
+    """A contrast of D, P or S uses its pair's common design, where it has one."""
+
+    def __init__(
+        self, estimates: StudyEstimates, pairs: list[Pair], pairing: str, adjustment: str | None
+    ) -> None:
+        """Without an ``adjustment``, a screen gets ``fdr`` and any other study ``holm``."""
+        self._estimates = estimates
+        self._pairs = pairs
+        self._pairing = pairing
+        is_screen = len(pairs) >= SCREEN_FROM
+        self.adjustment = adjustment or ("fdr" if is_screen else "holm")
+        self._as_filmed = {
+            name: PairTests(values, pairing, is_screen)
+            for name, values in estimates.values.items()
+            if QUANTITIES[name].is_tested
+        }
+
+    @cached_property
+    def contrasts(self) -> list[Contrast]:
+        """Each condition against its reference, in every quantity."""
+        return [
+            self._explained(contrast)
+            for name in self._as_filmed
+            for contrast in adjusted([self._contrast(pair, name) for pair in self._pairs], self.adjustment)
+        ]
+
+    def within_labs(self) -> tuple[Contrast, ...]:
+        """The effect within each lab, where several filmed both conditions. These are not adjusted."""
+        return tuple(
+            self._contrast(pair, name, stratum)
+            for name in self._as_filmed
+            for pair in self._pairs
+            if len(pair.strata) > 1
+            for stratum in pair.strata
+        )
+
+    def trends(self, factors: Factors) -> tuple[Combination, ...]:
+        return tuple(
+            self._explained(trend)
+            for combiner in self._combiners
+            for trend in adjusted(combiner.trends(factors), self.adjustment)
+        )
+
+    def interactions(self, factors: Factors, trends: Sequence[Combination]) -> tuple[Combination, ...]:
+        interactions = []
+        for combiner in self._combiners:
+            for row in adjusted(combiner.interactions(factors), self.adjustment):
+                larger = larger_part(row, trends if row.of_trends else self.contrasts) if row.sign else None
+                interactions.append(
+                    replace(row, explained_by=self._explained(larger).explained_by if larger else "")
+                )
+        return tuple(interactions)
+
+    @cached_property
+    def _combiners(self) -> list[Combiner]:
+        return [
+            Combiner(
+                name,
+                tests.values,
+                {contrast.condition: contrast for contrast in self.contrasts if contrast.parameter == name},
+                self._pairing,
+            )
+            for name, tests in self._as_filmed.items()
+        ]
+
+    def _contrast(self, pair: Pair, name: str, within: Stratum | None = None) -> Contrast:
+        tests = self._tests_of(pair, name)
+        if within:
+            tests = replace(tests, values=tests.values.of_lab(within.lab))
+            pair = replace(pair, strata=[within])
+        is_matched = pair.is_matched and name in OF_THE_CURVE
+        blank = Contrast(
+            pair.condition, pair.reference, name, matched=is_matched, lab=within.lab if within else ""
+        )
+        for stratum in pair.strata if name in OF_THE_NAMED_MOTION else ():
+            if reason := self._estimates.fits.unlike_motions(stratum):
+                return replace(blank, note=reason)
+        return tests.contrast(blank)
+
+    def _tests_of(self, pair: Pair, name: str) -> PairTests:
+        if not (pair.is_matched and name in OF_THE_CURVE):
+            return self._as_filmed[name]
+        designs = {
+            replicate: stratum.design
+            for stratum in pair.strata
+            for replicate in (*stratum.treated, *stratum.control)
+        }
+        return replace(self._as_filmed[name], values=self._estimates.fits.values_of(name, designs))
+
+    def _explained(self, contrast: C) -> C:
+        if contrast.parameter not in CAN_BE_EXPLAINED or not contrast.sign:
+            return contrast
+        return replace(contrast, explained_by=explanation(contrast, self._step_parts, self._pairing))
+
+    @cached_property
+    def _step_parts(self) -> dict[Repeat, StepParts]:
+        estimates = self._estimates
+        by_replicate = {}
+        for replicate in estimates.replicates:
+            fit = estimates.fits.holding(replicate)[0].result.fit
+            if parts := StepParts.of(
+                estimates.measures.replicates[replicate.key], fit, estimates.settings.interval
+            ):
+                by_replicate[replicate.key] = parts
+        return by_replicate

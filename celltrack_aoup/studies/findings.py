@@ -1,0 +1,395 @@
+"""From contrasts to findings. Every decision on what may be claimed is made here, and no sentence is.
+
+The headline, the Results paragraph, the figures and the workbook are views of the findings.
+
+References
+----------
+Schuirmann (1987), A comparison of the two one-sided tests procedure and the power approach for assessing the
+equivalence of average bioavailability, Journal of Pharmacokinetics and Biopharmaceutics 15, 657-680.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from ..core.messages import StudyNotice
+from ..core.prose import grouped
+from ..core.quantities import ANISOTROPY, DRIFT, RATIOS
+from ..core.significance import LEVEL
+from ..core.warning_kinds import kind_of
+from .contrasts.records import Combination, Contrast
+from .design.factors import Factors
+from .replicates.estimates import Row
+
+Answer = Literal["higher", "lower", "different", "similar", "open", "untested"]
+Tests = Mapping[str, Contrast]
+"""Those of one condition, trend or interaction, by their parameter."""
+
+
+@dataclass(frozen=True)
+class Question:
+    title: str
+    decided_by: tuple[str, ...]
+    """The first of these that was tested decides. That choice never looks at the effect."""
+    second_measures: tuple[str, ...] = ()
+    """They can agree or disagree, but never decide."""
+    needs_the_model: bool = True
+    is_main: bool = True
+    """Whether the answer speaks of it even where nothing is found."""
+
+
+QUESTIONS = {
+    "speed": Question("Speed", ("mean_speed",), needs_the_model=False),
+    "persistence": Question(
+        "Persistence", ("direction_autocorrelation",), ("straightness",), needs_the_model=False
+    ),
+    "direction": Question(
+        "Direction", ("forward_migration_index", DRIFT), ("directed_velocity",), needs_the_model=False
+    ),
+    "spreading": Question("Spreading", ("D", "D_slow"), ("D_slow", "msd")),
+    "persistence_time": Question("Persistence time", ("P",)),
+    "jiggling": Question("Jiggling", ("S",)),
+    "crawling_speed": Question("Crawling speed", ("speed",), is_main=False),
+    "anisotropy": Question("Anisotropy", (ANISOTROPY,), is_main=False),
+}
+# The model looks at the same matter over longer times.
+_BY_THE_MODEL = {"speed": "crawling_speed", "persistence": "persistence_time"}
+
+# The smallest effects that matter: a factor for a ratio, and otherwise a difference.
+# A fifth is the smallest change of speed that any of the validation's published studies reports as an effect.
+_SPEED_MARGIN = 1.2
+# D is the squared speed times P. So this is what that change of speed does to D, and the change of P that does the same.
+_SPREADING_MARGIN = _SPEED_MARGIN**2
+# The weakest real cues that we know, those of wounds, direct a twentieth of the cells' path.
+_DIRECTION_MARGIN = 0.05
+_MARGINS = {
+    **dict.fromkeys(("mean_speed", "speed"), _SPEED_MARGIN),
+    **dict.fromkeys(("D", "D_slow", "P"), _SPREADING_MARGIN),
+    # What P's margin does to the correlation of successive steps, with frames a fifth of P apart.
+    "direction_autocorrelation": 0.05,
+    "forward_migration_index": _DIRECTION_MARGIN,
+    # Half of the S that the paper's typical cell has.
+    "S": 0.05,
+}
+# These have a unit, so their margin is a share of the reference's value of another quantity.
+_RELATIVE_MARGINS = {
+    DRIFT: (_DIRECTION_MARGIN, "mean_speed"),
+    ANISOTROPY: (1 - 1 / _SPREADING_MARGIN, ANISOTROPY),
+}
+# Two drifts count as opposite where the angle between them is within this of 180°.
+_NEARLY_OPPOSITE = math.radians(45)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The answer to one question: an entry of ``findings`` in results.json. docs/comparing.md explains the codes."""
+
+    question: str
+    """One of the ``QUESTIONS``, with ``_trend`` or ``_interaction`` behind it where it is asked of those."""
+    condition: str
+    reference: str
+    answer: Answer
+    parameter: str
+    """The quantity that decides it."""
+    n: int | None = None
+    n_reference: int | None = None
+    unit_of_analysis: str = ""
+    caveats: tuple[str, ...] = ()
+    """An artefact that explains the difference, then the finding's own limits, and then the warnings that bear on it."""
+    reason: str | None = None
+    """Why it is ``untested``."""
+    margin: float | None = None
+    """What the interval must stay within to be ``similar``."""
+    hints: dict[str, str] = field(default_factory=dict)
+    """The quantities that are ``higher`` or ``lower`` and yet decide nothing: second measures, or the ``parameter``
+    where an artefact explains it."""
+    remarks: tuple[str, ...] = ()
+    """What else can be said, such as through what the cells spread farther, or which of them are directed."""
+
+    @property
+    def topic(self) -> str:
+        """Its key in ``QUESTIONS``."""
+        return self.question.removesuffix(f"_{self.kind}")
+
+    @property
+    def kind(self) -> str:
+        """That of its test: ``contrast``, ``trend`` or ``interaction``."""
+        return next(
+            (kind for kind in ("trend", "interaction") if self.question.endswith(f"_{kind}")), "contrast"
+        )
+
+    @property
+    def differs(self) -> bool:
+        return self.answer in ("higher", "lower", "different")
+
+    @property
+    def artefact(self) -> str:
+        """The caveat that keeps a significant difference from being the answer; empty without one."""
+        return self.caveats[0] if self.parameter in self.hints else ""
+
+    @property
+    def other_caveats(self) -> tuple[str, ...]:
+        return self.caveats[1:] if self.artefact else self.caveats
+
+
+@dataclass(frozen=True, eq=False)
+class Grounds:
+    """All that the findings of a study rest on."""
+
+    tests: Sequence[Contrast]
+    """The contrasts, the trends and the interactions."""
+    conditions: Mapping[str, Row]
+    warnings: Sequence[StudyNotice] = ()
+    factors: Factors | None = None
+    method: str = "likelihood"
+    adjustment: str = "holm"
+
+
+def findings_of(grounds: Grounds) -> tuple[Finding, ...]:
+    """One for each question that the study has a test of, and for each condition, trend and interaction."""
+    subjects = grouped(grounds.tests, lambda test: (test.kind, test.condition))
+    tests_of = {subject: {test.parameter: test for test in tests} for subject, tests in subjects.items()}
+    findings = []
+    for tests in tests_of.values():
+        answers = {
+            topic: _answered(topic, test, tests, grounds)
+            for topic, question in QUESTIONS.items()
+            if (test := _deciding(question, tests))
+        }
+        for finding in answers.values():
+            finding = _unless_P_may_differ(finding, answers)
+            test = tests[finding.parameter]
+            limits = [
+                *_own_limits(finding, answers, tests, grounds),
+                *_limits_of_an_interaction(finding, test, tests_of),
+            ]
+            caveats = (*finding.caveats, *limits, *_warnings(test, grounds)) if test.is_tested else ()
+            remarks = tuple(_remarks(finding, answers, tests, grounds))
+            findings.append(replace(finding, caveats=caveats, remarks=remarks))
+    kinds = list(dict.fromkeys(finding.kind for finding in findings))
+    return tuple(
+        sorted(
+            findings, key=lambda finding: (kinds.index(finding.kind), list(QUESTIONS).index(finding.topic))
+        )
+    )
+
+
+# The answer
+
+
+def _deciding(question: Question, tests: Tests) -> Contrast | None:
+    present = [tests[name] for name in question.decided_by if name in tests]
+    return next((test for test in present if test.is_tested), present[0] if present else None)
+
+
+def _answered(topic: str, test: Contrast, tests: Tests, grounds: Grounds) -> Finding:
+    """The finding by its own test alone."""
+    margin = _margin(test, grounds)
+    answer = _answer(test, margin)
+    hints = {
+        name: way
+        for name in QUESTIONS[topic].second_measures
+        if name in tests and (way := _way(tests[name])) and way != answer
+    }
+    if test.explained_by:
+        # What explains the deciding measure explains a second one that goes the same way.
+        hints = {test.parameter: _way(test)} | {name: way for name, way in hints.items() if way != _way(test)}
+    return Finding(
+        question=topic if test.kind == "contrast" else f"{topic}_{test.kind}",
+        condition=test.condition,
+        reference=test.reference,
+        answer=answer,
+        parameter=test.parameter,
+        n=test.n,
+        n_reference=test.n_reference,
+        unit_of_analysis=test.unit_of_analysis,
+        caveats=(test.explained_by,) if test.explained_by else (),
+        reason=None if test.is_tested else test.note or "These results do not say why.",
+        margin=margin,
+        hints=hints,
+    )
+
+
+def _answer(test: Contrast, margin: float | None) -> Answer:
+    if not test.is_tested:
+        return "untested"
+    if test.explained_by:
+        return "open"
+    if test.sign:
+        return "different" if test.parameter == DRIFT else "higher" if test.sign > 0 else "lower"
+    return "similar" if _stays_within(test, margin) else "open"
+
+
+def _way(test: Contrast) -> str:
+    return {1: "higher", -1: "lower", 0: ""}[test.sign]
+
+
+def _margin(test: Contrast, grounds: Grounds) -> float | None:
+    if test.parameter not in _RELATIVE_MARGINS:
+        return _MARGINS[test.parameter]
+    share, name = _RELATIVE_MARGINS[test.parameter]
+    yardstick = grounds.conditions.get(test.reference, {}).get(name)
+    return share * abs(yardstick.value) if yardstick and yardstick.resolved else None
+
+
+def _stays_within(test: Contrast, margin: float | None) -> bool:
+    """Schuirmann's two one-sided tests, each at 2.5%: the whole 95% interval lies inside the margin.
+
+    Replicates without a value are often those that differ most, so the others cannot show that nothing does.
+    """
+    if margin is None or test.low is None or test.high is None or test.from_limits or test.left_out:
+        return False
+    lowest = 1 / margin if test.parameter in RATIOS else -margin
+    return lowest < test.low and test.high < margin
+
+
+def _unless_P_may_differ(finding: Finding, answers: Mapping[str, Finding]) -> Finding:
+    """Jiggling can hide even a doubled P from successive steps, so those alone cannot show a similar persistence."""
+    by_P = answers.get("persistence_time")
+    if (
+        finding.topic == "persistence"
+        and finding.answer == "similar"
+        and not (by_P and by_P.answer == "similar")
+    ):
+        return replace(finding, answer="open")
+    return finding
+
+
+# The caveats
+
+
+def _own_limits(
+    finding: Finding, answers: Mapping[str, Finding], tests: Tests, grounds: Grounds
+) -> list[str]:
+    holds = {
+        "jiggling": finding.topic == "speed" and finding.differs and _overstates_the_crawling(tests),
+        "measures_disagree": _is_contradicted(finding, answers),
+        "moving_stage": finding.answer == "different",
+        "false_discoveries": finding.differs and grounds.adjustment == "fdr",
+    }
+    return [code for code, applies in holds.items() if applies]
+
+
+def _overstates_the_crawling(tests: Tests) -> bool:
+    """Whether, in the very same repeats, the model's speed is known not to change as the mean speed does."""
+    measured = tests["mean_speed"]
+    fitted = tests.get("speed")
+    if not (fitted and fitted.low and fitted.high and measured.value and _rest_on_the_same(measured, fitted)):
+        return False
+    return not fitted.sign and not fitted.low <= measured.value <= fitted.high
+
+
+def _rest_on_the_same(one: Contrast, other: Contrast) -> bool:
+    return one.unit_of_analysis == other.unit_of_analysis and (
+        one.unit_of_analysis == "cells" or (one.n, one.n_reference) == (other.n, other.n_reference)
+    )
+
+
+def _is_contradicted(finding: Finding, answers: Mapping[str, Finding]) -> bool:
+    """Whether another measure of the same matter goes the other way, or differs where this one is similar."""
+    partners = [other for pair in _BY_THE_MODEL.items() if finding.topic in pair for other in pair]
+    ways = {*finding.hints.values(), *(answers[topic].answer for topic in partners if topic in answers)}
+    if finding.answer == "similar":
+        return QUESTIONS[finding.topic].is_main and bool(ways & {"higher", "lower"})
+    return finding.differs and {"higher", "lower"} <= {finding.answer, *ways}
+
+
+def _limits_of_an_interaction(
+    finding: Finding, test: Contrast, tests_of: Mapping[tuple[str, str], Tests]
+) -> list[str]:
+    """Its two effects may seem to tell another story than the test between them."""
+    if not (isinstance(test, Combination) and test.kind == "interaction" and test.is_tested):
+        return []
+    kind = "trend" if test.of_trends else "contrast"
+    established = [
+        bool(tests_of[kind, name][test.parameter].sign) for name in (test.condition, test.reference)
+    ]
+    if finding.differs:
+        return [] if any(established) else ["neither_effect_alone"]
+    return ["one_level_only"] if sum(established) == 1 and not finding.artefact else []
+
+
+def _warnings(test: Contrast, grounds: Grounds) -> list[str]:
+    """The codes of those that affect its parameter in one of its conditions."""
+    conditions = _conditions_of(test, grounds.factors)
+    codes = [
+        notice.code
+        for notice in grounds.warnings
+        if test.parameter in kind_of(notice.code).affects
+        and conditions & set(notice.conditions)
+        and (grounds.method == "curve" or not kind_of(notice.code).only_with_the_curve_method)
+    ]
+    if test.unit_of_analysis == "fields" or test.method == "cells":
+        codes.append("one_replicate")
+    if test.left_out:
+        codes.append("replicates_left_out")
+    return list(dict.fromkeys(codes))
+
+
+def _conditions_of(test: Contrast, factors: Factors | None) -> set[str]:
+    """All whose movies enter it."""
+    named = {test.condition, test.reference}
+    if not (isinstance(test, Combination) and factors):
+        return named
+    if test.kind == "interaction" and not test.of_trends:
+        return named | {factors.group(name).reference for name in named}
+    ends = named if test.of_trends else {test.condition}
+    return {name for series in factors.series if series.conditions[-1] in ends for name in series.conditions}
+
+
+# The remarks
+
+
+def _remarks(finding: Finding, answers: Mapping[str, Finding], tests: Tests, grounds: Grounds) -> list[str]:
+    remarks = []
+    p = tests[finding.parameter].p
+    if finding.answer == "open" and not finding.artefact and p is not None and p < LEVEL:
+        remarks.append("only_before_adjustment")
+    if finding.question == "spreading" and finding.differs:
+        remarks += _causes_of_spreading(finding, answers, tests)
+    if finding.question == "direction":
+        remarks += _directions(
+            finding, *(grounds.conditions[name] for name in (finding.condition, finding.reference))
+        )
+    return remarks
+
+
+def _causes_of_spreading(spreading: Finding, answers: Mapping[str, Finding], tests: Tests) -> list[str]:
+    agreeing = {topic for topic, finding in answers.items() if finding.answer == spreading.answer}
+    causes = [f"through_{topic}" for topic, fitted in _BY_THE_MODEL.items() if agreeing & {topic, fitted}]
+    if "through_persistence" in causes and _speed_cannot_explain(tests[spreading.parameter], tests):
+        causes.append("beyond_speed")
+    return causes
+
+
+def _speed_cannot_explain(spread: Contrast, tests: Tests) -> bool:
+    """Spreading grows with the square of the speed. Even at the end of its interval, that must fall short of the effect."""
+    for speed in (tests[name] for name in ("speed", "mean_speed") if name in tests):
+        if speed.value and speed.low and speed.high and spread.value:
+            farthest = speed.high if spread.sign > 0 else speed.low
+            # The speed's best value must also leave most of the effect, in logarithms, to something else.
+            return all(spread.sign * (spread.value - part) > 0 for part in (farthest**2, speed.value**4))
+    return False
+
+
+def _directions(finding: Finding, condition: Row, reference: Row) -> list[str]:
+    """Which of the two are directed by their own 95% interval, and whether that is in opposite ways."""
+    ways = [_own_direction(row, finding.parameter) for row in (condition, reference)]
+    remarks = [f"{side}_{way}" for side, way in zip(("condition", "reference"), ways, strict=True) if way]
+    if finding.differs and all(ways):
+        is_reversed = _point_apart(condition, reference) if finding.parameter == DRIFT else ways[0] != ways[1]
+        remarks += ["reversed"] * is_reversed
+    return remarks
+
+
+def _own_direction(row: Row, parameter: str) -> str:
+    estimate = row[parameter]
+    if (estimate.low or 0) > 0:
+        return "drifts" if parameter == DRIFT else "along"
+    return "against" if (estimate.high or 0) < 0 else ""
+
+
+def _point_apart(*rows: Row) -> bool:
+    one, other = (complex(row["velocity_x"].value or 0.0, row["velocity_y"].value or 0.0) for row in rows)
+    return (one * other.conjugate()).real < -abs(one * other) * math.cos(_NEARLY_OPPOSITE)

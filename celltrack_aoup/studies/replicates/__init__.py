@@ -1,0 +1,1 @@
+"""From the analyzed movies to one value for each replicate and quantity."""

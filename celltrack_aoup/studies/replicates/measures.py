@@ -1,0 +1,123 @@
+"""The measures in each replicate and field of a study, at one interval and span."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core.estimate import Estimate
+from ...core.messages import InputError
+from ...core.options import MeasureOptions
+from ...core.prose import grouped
+from ...core.quantities import MEASURES, OF_DIRECTION, QUANTITIES
+from ...measures.pooled import DRIFT_SUBTRACTED, pooled_measure
+from ...measures.scales import Scales, scales_for, typical_duration
+from ..design.movie import Reduced
+from .grouping import Replicate, field_names
+from .values import Repeat, RepeatValues, Value, of_measure
+
+_NOT_STORED = (
+    "It was saved without its positions, and without this measure at the study's interval and span. Give the raw "
+    "file, or save it again with its positions."
+)
+
+
+@dataclass(frozen=True)
+class MeasureSettings:
+    """How a study's measures were taken: ``measures`` in results.json."""
+
+    interval: float
+    span: float
+    directions: tuple[float, ...] = ()
+    """The distinct directions of the movies, in degrees from x towards y; empty where none was given."""
+
+    @property
+    def names(self) -> list[str]:
+        suited = (None, "given" if self.directions else "free")
+        return [name for name in MEASURES if QUANTITIES[name].direction in suited]
+
+
+def shortest_typical_duration(done: Sequence[Reduced]) -> float:
+    """How long a typical track lasts, in the condition where that is shortest."""
+    return min(
+        typical_duration(
+            np.concatenate([(results.curves.counts - 1) * results.frame_interval for _, results in members])
+        )
+        for members in grouped(done, lambda member: member[0].condition).values()
+    )
+
+
+def study_scales(done: Sequence[Reduced], options: MeasureOptions) -> Scales:
+    intervals = [results.frame_interval for _, results in done]
+    return scales_for(options, intervals, shortest_typical_duration(done), done[0][1].units.time)
+
+
+def directions_of(done: Sequence[Reduced]) -> list[float | None]:
+    """Each movie's direction. A control without a gradient is measured along that of the others, if they agree."""
+    directions = [
+        MeasureOptions(
+            direction=movie.options.get("direction", results.measures and results.measures.direction)
+        ).degrees
+        for movie, results in done
+    ]
+    given = set(directions) - {None}
+    if None in directions and len(given) > 1:
+        raise InputError(
+            f"{done[directions.index(None)][0].file} has no direction, and those of the other movies differ. Fill in "
+            "the column direction for every movie. For a control, give the way that the gradient would point.",
+            code="missing_option",
+            option="direction",
+        )
+    return [*given] * len(done) if len(given) == 1 else directions
+
+
+class Measured:
+    """The cells of some movies together."""
+
+    def __init__(self, members: Sequence[Reduced], in_plane: bool, field: str | None = None) -> None:
+        """With ``field``, only the cells of the field that has this name in its file. ``in_plane`` drops any drift in z."""
+        tables = [results.tables["cells"] for _, results in members]
+        firsts = np.cumsum([0, *(table["lineage"].max() + 1 for table in tables)])
+        cells = pd.concat(
+            [
+                table.assign(lineage=table["lineage"] + first)
+                for table, first in zip(tables, firsts, strict=False)
+            ]
+        )
+        cells = cells.drop(columns="velocity_z", errors="ignore") if in_plane else cells
+        self.cells = cells if field is None else cells[cells["movie"] == field]
+        self._is_bare = all(results.warns("no_positions") for _, results in members)
+        self._drift_subtracted = any(
+            results.provenance.options.get("subtract_drift") for _, results in members
+        )
+
+    def value(self, name: str) -> Value:
+        if name in OF_DIRECTION and self._drift_subtracted:
+            return Value(Estimate(reason=DRIFT_SUBTRACTED), None)
+        mean = pooled_measure(self.cells, name)
+        if mean is None and self._is_bare:
+            return Value(Estimate(reason=_NOT_STORED), None)
+        return of_measure(name, mean, self.cells.loc[self.cells["spots"] > 1, "lineage"].nunique())
+
+
+class StudyMeasures:
+    def __init__(self, replicates: Sequence[Replicate]) -> None:
+        in_plane = any(
+            results.data.dimensions == 2 for replicate in replicates for _, results in replicate.members
+        )
+        self.replicates = {replicate.key: Measured(replicate.members, in_plane) for replicate in replicates}
+        self._fields = {
+            Repeat(replicate.condition, replicate.lab, name): Measured([member], in_plane, field)
+            for replicate in replicates
+            for member in (replicate.members if replicate.is_alone else ())
+            for field, name in field_names(member).items()
+        }
+
+    def values_of(self, name: str) -> RepeatValues:
+        return RepeatValues(
+            *(
+                {key: cells.value(name) for key, cells in part.items()}
+                for part in (self.replicates, self._fields)
+            )
+        )
