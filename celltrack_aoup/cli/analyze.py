@@ -12,8 +12,7 @@ import click
 from ..core import progress
 from ..core.messages import triage
 from ..core.options import AnalysisOptions, Corrections, ReadOptions
-from ..workflows.helper import helper
-from ..workflows.workers import load
+from ..workflows.workers import helper, load
 from .flags import as_json, flags, no_report
 from .sizes import choose_page_size, is_large_table
 from .terminal import TerminalProgress, dropped_lines, meaning, paragraph, warning_lines

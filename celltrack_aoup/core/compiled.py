@@ -21,6 +21,7 @@ from . import progress
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 R = TypeVar("R")
+U = TypeVar("U")
 
 # Sums may be reordered so that they vectorize; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
@@ -110,6 +111,13 @@ def second_thread() -> Iterator[Executor]:
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def side_by_side(here: Callable[[], T], second: Callable[[], R], third: Callable[[], U]) -> tuple[T, R, U]:
+    """The results of three pieces of work, each on a thread of its own. Only the first reports its progress."""
+    with second_thread() as one, second_thread() as other:
+        futures = one.submit(second), other.submit(third)
+        return here(), futures[0].result(), futures[1].result()
 
 
 def _mark_as_shared() -> None:

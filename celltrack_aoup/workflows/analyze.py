@@ -1,41 +1,42 @@
 """``analyze``: tracks -> curves -> fit -> what depends on the fit -> results."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
 
 from .. import curves
 from .._version import __version__
 from ..core import progress
-from ..core.compiled import second_thread
+from ..core.compiled import second_thread, side_by_side
 from ..core.declaring import explains
 from ..core.messages import Notice, explained_by
 from ..core.options import AnalysisOptions, FitOptions, MeasureOptions
 from ..core.plain import to_plain
 from ..core.tracks import Tracks
-from ..curves.cell_curves import cell_curves
+from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.tables import saved_msd
 from ..diagnostics.controls import check_runs, run_controls
 from ..diagnostics.fitted_curves import fit_tables, with_lost_cells
 from ..diagnostics.per_cell import cell_table
 from ..diagnostics.published_fits import published_fits
 from ..diagnostics.refits import design_warnings, refit_table, refits, relevant_warnings
-from ..fitting.fit import fit_with
+from ..fitting.fit import Fitted, fit_with
 from ..fitting.problem import curves_to_fit
 from ..fitting.settings import Settings, settings_for
 from ..io.atomic_write import Place, write_folder
 from ..measures.per_cell import along, cell_measures
 from ..measures.pooled import measures_of
-from ..measures.scales import scales_for, typical_duration
+from ..measures.scales import Scales, scales_for, typical_duration
 from ..polarity.anisotropy import anisotropy_with
+from ..polarity.result import Anisotropy
 from ..quality.checks import check_quality
 from ..quality.search_radius import wall_of
 from ..quality.steps import Steps
 from ..results.analysis import Data, Provenance, Results
 from ..results.positions import position_files
 from ..results.storage import result_files
-from .helper import ALONE, Helper
+from .workers import ALONE, Helper
 
 _OVERLAP = Notice(
     "overlapping_windows",
@@ -134,38 +135,30 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
         to_fit = curves_to_fit(tracks, settings)
     duration = typical_duration(tracks.counts - 1) * tracks.frame_interval
     scales = scales_for(options, [tracks.frame_interval], duration, tracks.units.time)
+
     progress.status("Measuring and fitting the curves")
-    with second_thread() as beside, second_thread() as with_lmfit:
-        as_published = with_lmfit.submit(published_fits, tracks, settings, to_fit)
-        checking = beside.submit(check_quality, tracks)
-        measuring = beside.submit(_curve_tables, tracks, options)
-        measuring_cells = beside.submit(cell_measures, tracks, scales)
+    (fitted, anisotropy), observed, (papers, plain_furth) = side_by_side(
+        lambda: _by_the_model(tracks, settings, options, to_fit),
+        lambda: _without_a_model(tracks, options, scales),
+        lambda: published_fits(tracks, settings, to_fit),
+    )
+    sensitivity = refits(fitted, observed.faults) if refitting else ()
+    cells = along(cell_table(tracks, fitted).join(observed.cells), options.degrees)
+    drift_subtracted = bool(tracks.source.options.get("subtract_drift"))
+    measures = measures_of(cells, scales, options.degrees, tracks.units, drift_subtracted)
 
-        fitted = fit_with(tracks, settings, to_fit)
-        tabling_cells = beside.submit(cell_table, tracks, fitted)
-        completing = beside.submit(lambda: with_lost_cells(measuring.result()["msd"], fitted))
-        anisotropy = anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
-        quality = checking.result()
-        sensitivity = refits(fitted, quality) if refitting else ()
-        tables = measuring.result()
-        completed_msd = completing.result()
-        papers, plain_furth = as_published.result()
-        cells = tabling_cells.result().join(measuring_cells.result())
-
+    tables = dict(observed.curves)
     if sensitivity:
         tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
-    tables |= fit_tables(tables["msd"], fitted.fit, papers, completed_msd)
-    tables["cells"] = along(cells, options.degrees)
-    drift_subtracted = bool(tracks.source.options.get("subtract_drift"))
-    measures = measures_of(tables["cells"], scales, options.degrees, tracks.units, drift_subtracted)
-    tables["measures"] = measures.to_dataframe()
+    tables |= fit_tables(tables["msd"], fitted.fit, papers, with_lost_cells(tables["msd"], fitted))
+    tables |= {"cells": cells, "measures": measures.to_dataframe()}
 
     results = Results(
         units=tracks.units,
         frame_interval=tracks.frame_interval,
-        data=_data(tracks, tables["speed"], quality),
+        data=_data(tracks, tables["speed"], observed.faults),
         fit=fitted.fit,
         three_parameter_fit=papers,
         plain_furth_fit=plain_furth,
@@ -175,7 +168,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
             *design_warnings(fitted.fit, sensitivity),
             *tracks.warnings,
             *fitted.fit.warnings,
-            *relevant_warnings(quality, fitted.fit, sensitivity),
+            *relevant_warnings(observed.faults, fitted.fit, sensitivity),
             *(anisotropy.warnings if anisotropy else ()),
             *([_OVERLAP] if options.overlap else []),
         ),
@@ -189,6 +182,27 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     progress.found(results)
     controls, envelopes = run_controls(fitted, options.controls, tables["psi"])
     return replace(results, controls=controls, tables=tables | envelopes)
+
+
+def _by_the_model(
+    tracks: Tracks, settings: Settings, options: AnalysisOptions, to_fit: CellCurves
+) -> tuple[Fitted, Anisotropy | None]:
+    """The fit, and the anisotropy test where the cells have an axis."""
+    fitted = fit_with(tracks, settings, to_fit)
+    return fitted, anisotropy_with(tracks, settings, options, fitted) if tracks.polarization else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Observed:
+    faults: tuple[Notice, ...]
+    """Those of the tracking."""
+    curves: dict[str, pd.DataFrame]
+    cells: pd.DataFrame
+    """Each track's measures."""
+
+
+def _without_a_model(tracks: Tracks, options: AnalysisOptions, scales: Scales) -> _Observed:
+    return _Observed(check_quality(tracks), _curve_tables(tracks, options), cell_measures(tracks, scales))
 
 
 def _curve_tables(tracks: Tracks, options: AnalysisOptions) -> dict[str, pd.DataFrame]:

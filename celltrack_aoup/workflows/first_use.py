@@ -11,7 +11,7 @@ from ..fitting.likelihood.steps import Likelihood, trusted_spots
 from ..fitting.model.terms import PERSISTENT, Part
 from ..fitting.problem import Problem, curves_to_fit
 from ..fitting.settings import settings_for
-from .helper import helper
+from .workers import helper
 
 _SPOTS = 40
 

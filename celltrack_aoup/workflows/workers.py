@@ -1,4 +1,7 @@
-"""Further processes: an executor or a Dask cluster for a study's jobs, and the single worker of a command or the page."""
+"""Further processes: an executor or a Dask cluster for a study's jobs, the helper of a command, and the page's workers.
+
+docs/validation.md says what each of them saves.
+"""
 
 import atexit
 import gc
@@ -8,7 +11,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -130,3 +133,63 @@ def _require_main_guard(pool: Executor) -> None:
             code="no_main_guard",
             option="jobs",
         ) from None
+
+
+class Helper:
+    """A command's second process, which loads its libraries while the command loads its own, and then shares the work.
+
+    It takes one job at a time. Without a process, or if that fails, the job is done here.
+    """
+
+    def __init__(self, pipe: Any = None) -> None:
+        self._pipe = pipe
+
+    @property
+    def has_process(self) -> bool:
+        return self._pipe is not None
+
+    def start(self, job: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        """Begin ``job(*arguments)``. Returns a function that waits for its result."""
+        sent = False
+        with suppress(OSError):
+            if self._pipe:
+                self._pipe.send((job, arguments))
+                sent = True
+
+        def result() -> Any:
+            with suppress(OSError, EOFError):
+                if sent and (answer := self._pipe.recv()):
+                    return answer[0]
+            return job(*arguments)
+
+        return result
+
+
+ALONE = Helper()
+
+
+@contextmanager
+def helper(module: str | None) -> Iterator[Helper]:
+    """A helper that begins by importing this module of the package. With None, or on one core, it has no process."""
+    leave_unguarded_script()
+    if module is None or usual_jobs() < 2:
+        yield ALONE
+        return
+    worker = Worker(_help, module, daemon=True)
+    try:
+        yield Helper(worker.pipe)
+    finally:
+        worker.end()
+
+
+def _help(pipe: Any, module: str) -> None:
+    # A library that cannot be loaded here fails in the command too, which explains it.
+    with suppress(OSError, EOFError, ImportError):
+        load(module)
+        while True:
+            job, arguments = pipe.recv()
+            try:
+                answer = [job(*arguments)]
+            except Exception:  # The command repeats the job, and so meets the failure itself.
+                answer = []
+            pipe.send(answer)

@@ -8,8 +8,7 @@ import sys
 import pytest
 
 from celltrack_aoup.core.compiled import kernel
-from celltrack_aoup.workflows.helper import helper
-from celltrack_aoup.workflows.workers import usual_jobs, workers
+from celltrack_aoup.workflows.workers import helper, usual_jobs, workers
 
 START = """
 import os, time
