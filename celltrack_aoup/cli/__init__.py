@@ -7,19 +7,17 @@ import click
 
 from .._version import __version__
 from ..core import progress
-from ..core.installation import libraries_explained
 from ..core.messages import InputError
+from ..core.shell import libraries_explained
 from ..workflows.workers import collect_garbage_rarely
 from .analyze import analyze
 from .app import app
 from .compare import compare
 from .inspect import inspect
 from .paper import paper
-from .plan import plan
-from .plan_study import plan_study
+from .plan import plan, plan_study
 from .simulate import simulate
-from .streams import keep_every_character
-from .terminal import TerminalProgress
+from .terminal import TerminalProgress, keep_every_character
 
 
 class _Commands(click.Group):

@@ -1,4 +1,4 @@
-"""``celltrack-aoup plan``."""
+"""``celltrack-aoup plan`` and ``plan-study``."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.options import PlanOptions
+from ..core.options import PlanOptions, StudyPlanOptions
 from .flags import as_json, flags, number_or_text
+from .terminal import paragraph
 
 if TYPE_CHECKING:
     from ..results.plan import Design
+    from ..workflows.plan_study import StudyPlan
 
 
 @click.command(short_help="How precise would an experiment be?")
@@ -74,3 +76,26 @@ def _lines(title: str, design: Design, wobble: float) -> list[str]:
         f"  allowing for wobble that lasts up to {wobble:g} frames, and in {least}"
         f"{design.anisotropy_power_two_points:.0%} with a second tracked point.",
     ]
+
+
+@click.command("plan-study", short_help="How many days and cells would find an effect?")
+@click.option(
+    "--effect", type=float, required=True, help="A ratio such as 1.3, or for an index or S a difference."
+)
+@click.option("--pilot", metavar="DIR", help="The folder that compare wrote for a pilot study.")
+@flags(StudyPlanOptions)
+@as_json
+def plan_study(as_json: bool, **options: Any) -> None:
+    """Say how many days and cells compare needs to find an effect, from a pilot study or from stated spreads."""
+    from ..results.folders import json_text
+    from ..workflows.plan_study import plan_study
+
+    plan = plan_study(**options)
+    click.echo(json_text(plan.to_dict()).rstrip() if as_json else "\n".join(_days_lines(plan)))
+
+
+def _days_lines(plan: StudyPlan) -> list[str]:
+    from ..workflows.plan_study import days_aim, days_notes, days_table
+
+    rows = ("".join(f"{entry:>19}" for entry in row) for row in days_table(plan))
+    return [days_aim(plan), "", *rows, "", paragraph(days_notes(plan), "")]

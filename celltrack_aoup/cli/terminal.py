@@ -1,5 +1,8 @@
-"""Progress and paragraphs on the terminal."""
+"""Progress and paragraphs on the terminal, whose streams turn no symbol and no name into a question mark."""
 
+import codecs
+import io
+import os
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +15,7 @@ from ..core.progress import Listener
 from ..core.quantities import QUANTITIES
 
 T = TypeVar("T")
+_SPELT_OUT = {"⊥": "_perpendicular", "∥": "_parallel", "ψ": "psi", "δ": "delta", "µ": "u", "²": "^2"}
 
 
 class TerminalProgress(Listener):
@@ -62,3 +66,24 @@ def meaning(name: str) -> str:
 
 def dropped_lines(dropped: dict[str, int]) -> list[str]:
     return [f"  {count:,} rows left out: {reason.replace('_', ' ')}" for reason, count in dropped.items()]
+
+
+def keep_every_character() -> None:
+    """Write UTF-8 to files and pipes, for which Windows would choose a code page of some 200 characters.
+
+    A terminal keeps its encoding, and so does a stream for which the user has named one.
+    """
+    codecs.register_error("spell_out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=stream.encoding if is_chosen else "utf-8", errors="spell_out")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """ASCII for the first character that the encoding lacks, and the position at which to go on."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    escaped = character.encode("ascii", "backslashreplace").decode()
+    return _SPELT_OUT.get(character, escaped), error.start + 1

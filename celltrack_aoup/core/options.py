@@ -13,10 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from .declaring import Options, flag, option
-from .direction import parse_direction
 from .messages import InputError, bad_value
 from .quantities import MEASURES, OF_THE_MODEL, QUANTITIES
-from .units import in_units, parse_duration, parse_length, time_factor
+from .units import in_units, parse_direction, parse_duration, parse_length, time_factor
 
 ROLES = ("track", "frame", "time", "x", "y", "z")
 STUDY_ROLES = ("condition", "replicate", "lab", "well")

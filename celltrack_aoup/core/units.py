@@ -1,5 +1,6 @@
-"""Lengths and times as people and programs spell them."""
+"""Lengths, times and directions, as people write them and as they are told them."""
 
+import math
 import re
 import unicodedata
 
@@ -29,6 +30,9 @@ _TIMES = {
 # µ in any code page, read in any other, is one to six characters beyond ASCII. Big5's second byte is a g.
 _MANGLED_MICROMETRE = re.compile(r"(?:[^\x00-\x7f]|\?){1,6}m|£gm|&(?:micro|mu|#181|#956);m")
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*")
+# Angles run from x towards y, and the y of an image points down.
+_SIDES = {"right": 0.0, "down": 90.0, "left": 180.0, "up": 270.0}
+_TOWARDS = ("right", "lower right", "bottom", "lower left", "left", "upper left", "top", "upper right")
 
 
 def _fold(text: str) -> str:
@@ -111,3 +115,26 @@ def minutes(value: float | str) -> float:
 
 def micrometres(value: float | str) -> float:
     return parse_length(value) if isinstance(value, str) else float(value)
+
+
+def parse_direction(direction: float | str) -> float:
+    """The angle in degrees, from 0 to below 360."""
+    text = str(direction).strip().lower()
+    if text in _SIDES:
+        return _SIDES[text]
+    try:
+        angle = float(re.sub(r"\s*(°|deg|degrees?)$", "", text).replace(",", ".").replace("−", "-"))
+    except ValueError:
+        angle = math.nan
+    if not abs(angle) <= 360:
+        raise bad_value(
+            f"'{direction}' is not a direction. Write left, right, up or down, as in the image, or an angle of at "
+            "most 360 degrees from x towards y.",
+            "direction",
+        )
+    return angle % 360
+
+
+def towards(angle: float) -> str:
+    """The direction in words, such as "towards the right of the image (0°)"."""
+    return f"towards the {_TOWARDS[round(angle / 45) % 8]} of the image ({round(angle) % 360}°)"

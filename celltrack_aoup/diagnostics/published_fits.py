@@ -7,7 +7,7 @@ import numpy as np
 from ..core.estimate import Estimate
 from ..core.tracks import Tracks
 from ..curves.cell_curves import CellCurves
-from ..fitting.curve.best_fit import best_fit
+from ..fitting.curve.method import best_fit
 from ..fitting.fit import fit_with
 from ..fitting.least_squares.weighted_msd import weighted_fit
 from ..fitting.model.terms import PERSISTENT, Model

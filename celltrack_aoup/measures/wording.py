@@ -2,9 +2,9 @@
 
 import math
 
-from ..core.direction import towards
 from ..core.estimate import Estimate, duration, number
 from ..core.quantities import DRIFT, MEASURES, OF_DIRECTION
+from ..core.units import towards
 from .pooled import Measures
 
 

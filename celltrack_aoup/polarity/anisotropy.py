@@ -29,9 +29,8 @@ from .drawn_curve import drawn_curve
 from .evidence import Evidence
 from .jumps import cut_at_jumps
 from .model_parameters import with_model_parameters
-from .readings import plain_reading, readings_of
+from .readings import plain_reading, readings_of, with_shape_changes
 from .result import Anisotropy, Check
-from .shape_changes import with_shape_changes
 from .short_time import not_measured, short_time_of
 from .verdict import verdict_of
 from .wording import assumptions

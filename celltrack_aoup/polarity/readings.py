@@ -2,18 +2,22 @@
 
 Such a cause only ever adds motion. So D⊥ - D∥ is at least what is left across the axis less all that is seen along
 it, and at most the reverse. Arrays hold the data in entry 0, then the resampled experiments, and count frames.
+The changes in the cells' size are one such cause, and are reported beside the motion that they could imitate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.estimate import Estimate
+from ..core.messages import Notice
 from .evidence import Evidence
 from .motion import Split, at_least_zero
-from .result import Reading
+from .result import Anisotropy, Reading
 from .self_checks import Checker
 from .thresholds import NEGLIGIBLE_SHARE, SHAPE_MARGIN
+
+_NO_CHANGE = Estimate(reason="The size does not measurably change in this direction.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,3 +127,31 @@ def _offset(evidence: Evidence) -> _Allowance | None:
         towards_along=coupled + float(k[0] * squares.along) / 4,
         swing=float(np.sqrt(k[0] * squares.along)) / 2,
     )
+
+
+def with_shape_changes(result: Anisotropy, evidence: Evidence) -> Anisotropy:
+    """Add how much diffusion the changes could imitate and how long they last, with a warning where that matters."""
+    outline = evidence.outline
+    if outline is None or result.short_time is None:
+        return result
+    interval = evidence.tracks.frame_interval
+    explained = []
+    for direction, name in (("along", "parallel"), ("across", "perpendicular")):
+        change = evidence.checker.positive(getattr(outline.imitated, direction) / interval)
+        memory = evidence.checker.estimate(getattr(outline.memory, direction) * interval)
+        fields = {
+            f"length_change_{name}": change,
+            f"length_memory_{name}": memory if change.resolved else _NO_CHANGE,
+        }
+        seen = getattr(result.short_time, direction)
+        if seen.resolved and change.resolved and change.value >= seen.value / SHAPE_MARGIN:
+            explained.append(direction)
+        result = replace(result, **fields)  # type: ignore[arg-type]
+    if not explained or evidence.has_two_points:
+        return result
+    directions = " and ".join(explained)
+    notice = Notice(
+        "shape_changes",
+        f"The cells change their size {directions} the axis by enough to explain the jiggling of their centre {directions} it. To tell the two apart, track the nucleus beside the outline.",
+    )
+    return replace(result, warnings=(*result.warnings, notice))

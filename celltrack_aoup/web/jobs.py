@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..core import progress
-from ..core.installation import libraries_explained
 from ..core.messages import InputError
+from ..core.shell import libraries_explained
 from ..workflows.workers import Worker
 from .wording import refusal
 

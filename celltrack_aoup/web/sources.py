@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..core.messages import InputError
+from ..io.containers.arrays import holds_images, is_npy, load_npy
 from ..io.containers.hand_typed import from_typed
-from ..io.containers.numpy_files import holds_images, is_npy, load_npy
 from ..io.containers.open import open_tables
 from ..io.containers.sources import file_at
 from ..io.file_names import is_hidden

@@ -137,11 +137,13 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     scales = scales_for(options, [tracks.frame_interval], duration, tracks.units.time)
 
     progress.status("Measuring and fitting the curves")
-    (fitted, anisotropy), observed, (papers, plain_furth) = side_by_side(
+    modelled, observed, as_published = side_by_side(
         lambda: _by_the_model(tracks, settings, options, to_fit),
         lambda: _without_a_model(tracks, options, scales),
         lambda: published_fits(tracks, settings, to_fit),
     )
+    fitted, anisotropy = modelled
+    papers, plain_furth = as_published
     sensitivity = refits(fitted, observed.faults) if refitting else ()
     cells = along(cell_table(tracks, fitted).join(observed.cells), options.degrees)
     drift_subtracted = bool(tracks.source.options.get("subtract_drift"))

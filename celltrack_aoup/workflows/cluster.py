@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..core import progress
-from ..core.installation import install_command
 from ..core.messages import InputError
+from ..core.shell import install_command
 
 # In seconds. A worker that a cluster restarts, or starts on demand, is back well within this time.
 _PATIENCE = 30

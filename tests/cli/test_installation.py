@@ -8,7 +8,7 @@ import pytest
 from real_data import ROOT
 
 import celltrack_aoup as ct
-from celltrack_aoup.core import installation
+from celltrack_aoup.core import shell
 
 SPOTS = ROOT / "sample_data/trackmate_spots.csv"
 FAILURES = [
@@ -33,7 +33,7 @@ def test_a_library_that_cannot_load_gets_a_remedy_and_no_traceback(tmp_path, fai
     ("pip", "start"), [(True, "python -m pip install"), (False, "uv pip install --python")]
 )
 def test_the_advice_for_a_missing_package_suits_the_installation(monkeypatch, pip, start):
-    monkeypatch.setattr(installation, "find_spec", lambda name: pip)
+    monkeypatch.setattr(shell, "find_spec", lambda name: pip)
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ct.InputError, match=f"{start} .*distributed$") as refusal:
         ct.compare(ROOT / "sample_data/study/sheet.csv", scheduler="127.0.0.1:0")

@@ -6,8 +6,8 @@ from designs import from_arrays
 from scipy import stats
 
 import celltrack_aoup as ct
-from celltrack_aoup.core.direction import parse_direction
 from celltrack_aoup.core.refilming import every_nth_frame
+from celltrack_aoup.core.units import parse_direction
 from celltrack_aoup.measures.per_cell import cell_measures
 from celltrack_aoup.measures.pictures import measure_curves, turning_angles
 from celltrack_aoup.measures.pooled import pooled_measure, weighted_mean

@@ -23,10 +23,9 @@ from ..uncertainty.intervals import (
 from ..uncertainty.resolvability import preferred_model, resolved_by_width
 from ..uncertainty.sources import CellBootstrap, bootstraps, cell_bootstrap
 from .completion import Completed, completed_curves
-from .confinement import confinement
 from .drift import drifts
 from .fisher_scoring import Maximum, maximize
-from .goodness_of_fit import Goodness, goodness_of_fit
+from .goodness_of_fit import Goodness, confinement, goodness_of_fit
 from .score_tests import FIXED_SEED, Resamples, p_against, resamples_of
 from .shapes import Shapes
 from .spread_of_p import spread_of_P

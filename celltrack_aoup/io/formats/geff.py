@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.installation import install_command
 from ...core.messages import InputError
 from ...core.options import ReadOptions
+from ...core.shell import install_command
 from ...core.units import length_factor, time_factor
+from ..containers.arrays import attributes_of, is_group, refuse_pickles
 from ..containers.sources import File
-from ..containers.zarr_stores import attributes_of, is_group, refuse_pickles
 from ..table.headings import key, known_keys
 from ..table.table import Links, Table, from_dataframe
 from .registry import Format

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.messages import InputError, Notice, blaming, explained_by
 from ...core.options import ReadOptions
-from ..containers.numpy_files import is_npy
+from ..containers.arrays import is_npy
 from ..containers.open import movie_at, unless_damaged
 from ..containers.sources import File, file_at
 from ..images.folders import CHALLENGE_TRACKS, folder_of_frames, frames_in, is_numbered

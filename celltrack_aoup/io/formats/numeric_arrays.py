@@ -9,8 +9,7 @@ import pandas as pd
 
 from ...core.messages import InputError, Notice
 from ...core.options import ReadOptions
-from ..containers.hdf5 import opened_hdf5
-from ..containers.numpy_files import is_npy, load_npy
+from ..containers.arrays import is_npy, load_npy, opened_hdf5
 from ..containers.sources import File
 from ..table.table import Table, from_dataframe
 from .registry import Format

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...core.messages import InputError
 from ...core.options import ReadOptions
-from ..containers.hdf5 import is_hdf5, opened_hdf5
+from ..containers.arrays import is_hdf5, opened_hdf5
 from ..containers.sources import File
 from ..table.table import Table, from_dataframe
 from .registry import Format

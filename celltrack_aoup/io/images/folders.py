@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.messages import InputError
-from ..containers.numpy_files import is_npy, load_npy
+from ..containers.arrays import is_npy, load_npy
 from ..containers.sources import File, file_at
 from ..file_names import is_hidden
 from . import tiff

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..containers.numpy_files import holds_images, is_npy, load_npy
+from ..containers.arrays import holds_images, is_npy, load_npy
 from ..containers.sources import File
 from .folders import folder_movie, folder_of_frames
 from .movie import UNNAMED, Calibration, ImageMovie, movies_in_array

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.messages import InputError
 from ...core.units import length_factor, time_factor
-from ..containers.zarr_stores import attributes_of, dimension_names, is_array, is_group, refuse_pickles
+from ..containers.arrays import attributes_of, dimension_names, is_array, is_group, refuse_pickles
 from .movie import UNNAMED, Calibration, ImageMovie, movies_in_array
 
 _LETTERS = {"t": "T", "time": "T", "frame": "T", "c": "C", "channel": "C", "z": "Z", "y": "Y", "x": "X"}

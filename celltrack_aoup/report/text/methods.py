@@ -1,10 +1,10 @@
 """A Methods paragraph, to paste into a paper."""
 
 from ..._version import __version__
-from ...core.direction import towards
 from ...core.estimate import duration
 from ...core.prose import capitalized, grouped, listed
 from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of
+from ...core.units import towards
 from ...fitting.wording import TERM_NAMES
 from ...measures.wording import definitions
 from ...quality.wording import corrections_in_words, left_out_by_hand

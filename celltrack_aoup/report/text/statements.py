@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from ...core.direction import towards
 from ...core.estimate import duration, number
 from ...core.prose import MOST_NAMED, capitalized
 from ...core.quantities import DRIFT, RATIOS, named
+from ...core.units import towards
 from ...studies.contrasts.records import Combination, Contrast, parts_of
 from ...studies.findings import Finding
 from ...studies.replicates.estimates import Row

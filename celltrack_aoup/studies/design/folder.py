@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...io.containers.zarr_stores import is_array
+from ...io.containers.arrays import is_array
 from ...io.file_names import is_hidden
 from ...io.formats.registry import companions_of, is_one_movie
 from ...io.images import tiff

@@ -11,8 +11,7 @@ from ...plots.plan import plot_precision
 from ...plots.style import figure_files, new_figure
 from ...results.plan import Plan
 from ...workflows.plan import plan
-from ...workflows.plan_study import plan_study
-from ...workflows.plan_study_wording import days_aim, days_notes, days_table
+from ...workflows.plan_study import days_aim, days_notes, days_table, plan_study
 from ..form import Form, command, parsed
 from ..uploads import inside
 from ..work_file import Request
