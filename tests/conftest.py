@@ -1,17 +1,18 @@
 """What every test run shares."""
 
-import gc
 import os
 
 import pytest
+from shortcuts import remembering, without_rendering
+
+from celltrack_aoup.workflows.workers import collect_garbage_rarely
 
 
 def pytest_configure(config):
     """Workers already fill the cores. Waiting threads of the linear algebra would take half of their time."""
     if config.getoption("numprocesses", None):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # As in the command: searching the libraries' many lasting objects for garbage takes much time.
-    gc.set_threshold(200_000)
+    collect_garbage_rarely()
 
 
 @pytest.fixture(autouse=True)
@@ -27,5 +28,14 @@ def usual_processes(one_process, monkeypatch):
 
 @pytest.fixture
 def unrendered_figures(monkeypatch):
-    """Figures are drawn and laid out, but their files stay empty. Rendering takes most of the time of a report."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *arguments, **options: None)
+    without_rendering(monkeypatch.setattr)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_analyses():
+    """Many studies hold the same movies, and the fit of each is most of their time."""
+    from celltrack_aoup.workflows import movies
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(movies, "run_analysis", remembering(movies.run_analysis))
+        yield

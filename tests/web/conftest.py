@@ -31,7 +31,10 @@ def running(temporary, **variables):
 
 @pytest.fixture(scope="session")
 def app(tmp_path_factory):
-    with running(tmp_path_factory.mktemp("app")) as served:
+    """It renders no figures, and runs a comparison in one process."""
+    tests = Path(__file__).parent.parent
+    path = os.pathsep.join([str(tests / "light"), str(tests)])
+    with running(tmp_path_factory.mktemp("app"), PYTHONPATH=path) as served:
         yield served
 
 
@@ -47,7 +50,7 @@ def start_app(tmp_path):
         yield lambda **variables: servers.enter_context(running(tmp_path, **variables))
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     if not (chromium := shutil.which("chromium")):
         pytest.skip("Chromium is not installed")
@@ -63,6 +66,19 @@ def browser():
 
 @pytest.fixture
 def page(browser, app):
+    with opened(browser, app) as page:
+        yield page
+
+
+@pytest.fixture
+def page_as_released(browser, own_app):
+    """On a server without the shortcuts of the shared one."""
+    with opened(browser, own_app) as page:
+        yield page
+
+
+@contextmanager
+def opened(browser, app):
     """Any error in the page's scripts, and any request to another host, fails the test."""
     context = browser.new_context(
         viewport={"width": 1366, "height": 768}, permissions=["clipboard-read", "clipboard-write"]

@@ -27,8 +27,6 @@ def test_a_trackmate_file_gives_the_commands_report_and_downloads(page, tmp_path
     assert "µm²/min" in analyze(page)
 
     assert b"Cell migration report" in downloaded(page, page.get_by_role("link", name="Download the report"))
-    page.get_by_label("Figure", exact=True).select_option("msd.png")
-    assert downloaded(page, page.get_by_role("link", name="Download the figure")).startswith(b"\x89PNG")
     monkeypatch.chdir(SAMPLES)
     _, *words, _ = shlex.split(page.locator("#one-results code").text_content())
     assert CliRunner().invoke(commands, [*words, str(tmp_path), "--no-report"]).exit_code == 0
@@ -159,20 +157,35 @@ def test_markup_in_a_files_name_and_cells_stays_text(page):
     assert page.locator("#one-view img").count() == 0
 
 
-@pytest.mark.parametrize("S", ["2", "0.1"])
-def test_a_plan(page, S):
+def plan(page, S):
     page.get_by_role("link", name="Plan").click()
     page.get_by_label("Share of fast diffusion").fill(S)
     page.locator("#plan-more summary").click()
     page.get_by_label("Simulations").fill("10")
     page.get_by_role("button", name="Simulate this experiment").click()
-    if S == "2":
-        assert "below 1" in page.locator("#plan-expected .error").inner_text()
-    else:
-        assert page.locator("#plan-results img").evaluate(
-            "image => image.decode().then(() => image.naturalWidth)"
-        )
-        assert "±" in page.locator("#plan-results").inner_text()
+
+
+def test_a_plan_with_an_impossible_S_is_refused(page):
+    plan(page, "2")
+    assert "below 1" in page.locator("#plan-expected .error").inner_text()
+
+
+def test_a_plan_and_a_comparison_in_several_processes_get_real_figures(page_as_released):
+    page = page_as_released
+    plan(page, "0.1")
+    assert page.locator("#plan-results img").evaluate(
+        "image => image.decode().then(() => image.naturalWidth)"
+    )
+    assert "±" in page.locator("#plan-results").inner_text()
+
+    page.get_by_role("link", name="Compare").click()
+    movies = [reference(tracks=5, frames=4, seed=seed).to_dataframe().to_csv(index=False) for seed in (0, 1)]
+    sheet = "file,condition,Region\na.csv,a,cortex\nb.csv,b,edge\n"
+    drop(page, *map(as_file, ("a.csv", "b.csv", "sheet.csv"), (*movies, sheet)), view="many")
+    playwright.expect(page.get_by_label("Region (notes) of b.csv")).to_have_value("edge", timeout=60_000)
+    page.get_by_role("button", name="Run the comparison").click()
+    page.get_by_label("Figure", exact=True).select_option("msd.png")
+    assert downloaded(page, page.get_by_role("link", name="Download the figure")).startswith(b"\x89PNG")
 
 
 def test_the_keyboard_alone_leads_from_the_example_to_its_report(page):

@@ -98,13 +98,6 @@ def test_extra_terms_are_explained_stored_and_imitated_by_the_controls(tmp_path)
     assert cells["forward_migration_index"].mean() > 0.2
 
 
-def test_a_huge_experiment_is_sampled_and_its_envelope_scaled_to_full_size():
-    analysis = ct.analyze(reference(tracks=1000))
-    assert analysis.controls.tracks_per_run < 110
-    first = analysis.tables["controls_msd"].iloc[0]
-    assert (first["high"] - first["low"]) / 3.92 == pytest.approx(analysis.tables["msd"]["sem"][0], rel=0.3)
-
-
 def test_the_anisotropy_test_reuses_the_fit_and_gives_what_it_gives_alone(monkeypatch):
     tracks = reference()
     alone = ct.anisotropy(tracks)

@@ -10,6 +10,7 @@ from designs import REFERENCE, reference
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
 from celltrack_aoup.io import read as reading
+from celltrack_aoup.report.comparison_figures import comparison_figure
 
 TREATED = "$x^$ <b>"
 
@@ -32,6 +33,7 @@ def sheet(original, tmp_path):
     return shutil.copytree(original[0], tmp_path / "study") / "sheet.csv"
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_doubled_P_is_measured_and_labels_stay_text(original, tmp_path):
     contrast_of_P = next(
         contrast for contrast in original[1].to_dict()["contrasts"] if contrast["parameter"] == "P"
@@ -39,7 +41,10 @@ def test_a_doubled_P_is_measured_and_labels_stay_text(original, tmp_path):
     assert contrast_of_P["method"] == "paired" and contrast_of_P["value"] == pytest.approx(2, rel=0.3)
     original[1].save(tmp_path)
     assert "$x^$ &lt;b&gt;" in (tmp_path / "report.html").read_text("utf-8")
-    assert "$x^$ &lt;b&gt;" in (tmp_path / "figures/msd.svg").read_text("utf-8")
+
+
+def test_labels_stay_text_in_a_figure(original):
+    assert "$x^$ &lt;b&gt;" in comparison_figure(original[1], "msd")["figures/msd.svg"].decode()
 
 
 def test_saved_results_stand_in_for_the_tracks(original, sheet):
@@ -86,21 +91,20 @@ def up_to_rounding(content):
     return pytest.approx(content, rel=1e-10, abs=0) if isinstance(content, float) else content
 
 
-def test_every_executor_gives_the_serial_result(original):
-    distributed, sheet, expected = (
-        pytest.importorskip("distributed"),
-        original[0] / "sheet.csv",
-        original[1].to_dict(),
-    )
+def test_every_executor_gives_the_serial_result(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    for seed, name in enumerate(("a/day1/1.csv", "a/day2/2.csv", "b/day1/3.csv")):
+        ct.write_tracks(reference(tracks=12, frames=60, seed=seed), tmp_path / name)
+    expected = ct.compare(tmp_path).to_dict()
     with ThreadPoolExecutor(2) as threads:
-        assert ct.compare(sheet, executor=threads).to_dict() == up_to_rounding(expected)
-    assert ct.compare(sheet, jobs=2).to_dict() == up_to_rounding(expected)
+        assert ct.compare(tmp_path, executor=threads).to_dict() == up_to_rounding(expected)
+    assert ct.compare(tmp_path, jobs=2).to_dict() == up_to_rounding(expected)
     with distributed.LocalCluster(
         n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
         # Dask gives the linear algebra one thread, which adds long sums in another order. That is rounding
         # alone: up to 7e-14 of a value, and nothing where this process has one such thread too.
-        assert ct.compare(sheet, scheduler=cluster.scheduler_address).to_dict() == up_to_rounding(expected)
+        assert ct.compare(tmp_path, scheduler=cluster.scheduler_address).to_dict() == up_to_rounding(expected)
 
 
 def test_all_of_a_sheets_problems_are_listed_at_once(sheet):

@@ -89,7 +89,7 @@ def test_without_a_common_design_the_headline_says_so():
 def test_a_drift_in_one_condition_is_fitted_in_all_and_contrasted():
     for name, seed, speed in (("off", 1, 0.0), ("on", 2, 0.15)):
         ct.write_tracks(ct.simulate(MODEL, 80, 200, 2.0, seed=seed, drift_speed=speed), f"{name}.csv")
-    study = ct.compare(sheet("off.csv,off", "on.csv,on"), out="out")
+    study = ct.compare(sheet("off.csv,off", "on.csv,on"), out="out", report=False)
     assert study.terms == ("drift",)
     assert study.conditions[0]["P"] == ct.fit(ct.read_tracks("off.csv"), terms="drift").P
     drift = contrast(study, "drift_speed")

@@ -11,6 +11,7 @@ import pytest
 from designs import with_second_motion
 from real_data import DATA, needs_real_data
 from scipy import stats
+from shortcuts import without_rendering
 
 import celltrack_aoup as ct
 from celltrack_aoup.plots.style import figure_files
@@ -210,7 +211,10 @@ def test_saved_results_without_positions_keep_their_measures():
 def test_the_workbook_repeats_the_test_and_keeps_text_as_text():
     names = ("=1+1", "A very long name for cells that were given 10 µM of a drug")
     study = ct.compare(days({}, {"speed": 1.4, "tracks": 250}, 3, names), method="curve")
-    study.save("out")
+    with pytest.MonkeyPatch.context() as patch:
+        without_rendering(patch.setattr)
+        study.save("out")
+        ct.load_results("out").save("again")
     book = openpyxl.load_workbook("out/results.xlsx")
     assert book["Mean speed"]["B1"].data_type == "s"
     headings, *rows = book["Mean speed"].values
@@ -234,9 +238,13 @@ def test_the_workbook_repeats_the_test_and_keeps_text_as_text():
     first, second = (label.get_window_extent() for label in speed.get_xticklabels())
     assert not first.overlaps(second)
 
-    ct.load_results("out").save("again")
-    for name in ("results.xlsx", "results_and_methods.txt", "figures/tracks.svg", "figures/mean_msd.svg"):
+    for name in ("results.xlsx", "results_and_methods.txt"):
         assert Path("again", name).read_bytes() == Path("out", name).read_bytes(), name
+    for name in ("tracks", "mean_msd"):
+        drawn, again = (
+            comparison_figures.comparison_figure(one, name) for one in (study, ct.load_results("out"))
+        )
+        assert drawn == again, name
 
 
 @pytest.mark.usefixtures("unrendered_figures")

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from real_data import DATA, ROOT, needs_real_data
 from scipy import stats
+from shortcuts import without_rendering
 
 import celltrack_aoup as ct
 from celltrack_aoup.report.comparison_figures import comparison_figure, figure_names
@@ -34,7 +35,9 @@ def reopens_whole(study, folder):
 def two_factors(tmp_path_factory):
     folder = tmp_path_factory.mktemp("two_factors")
     study = ct.compare(SAMPLE, columns=COLUMNS, within="genotype", method="curve", out=folder, report=False)
-    study.save(folder)
+    with pytest.MonkeyPatch.context() as patch:
+        without_rendering(patch.setattr)
+        study.save(folder)
     return study, folder
 
 

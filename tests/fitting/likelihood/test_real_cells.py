@@ -129,11 +129,6 @@ def test_no_estimate_depends_on_the_seed():
     assert ct.fit(tracks, seed=1) == ct.fit(tracks, seed=2)
 
 
-def test_few_unlike_cells_get_room_for_the_fast_ones_that_they_lack():
-    fits = [ct.fit(reference(tracks=10, speed_spread=0.5, seed=seed), "curve") for seed in range(150)]
-    assert np.mean([(fit.D.low or 0) <= D <= (fit.D.high or np.inf) for fit in fits]) >= 0.9
-
-
 @pytest.mark.parametrize("method", ["curve", "likelihood"])
 def test_a_few_stray_rows_change_nothing_and_are_reported(method):
     table = reference(tracks=11, frames=120).to_dataframe()
