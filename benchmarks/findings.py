@@ -43,9 +43,15 @@ class WithAxis:
                     options = dict(options)
                     model = ct.AOUP.from_furth(2 * of_the_day * rng.lognormal(0, 0.08), 20, 0.1)
                     model = replace(model, parallel_fraction=options.pop("parallel_fraction", 0))
-                    cells = ct.simulate(model, 30, 100, 2, seed=rng.integers(2**31), localization_error=0.3, **options)
+                    cells = ct.simulate(
+                        model, 30, 100, 2, seed=rng.integers(2**31), localization_error=0.3, **options
+                    )
                     ct.write_tracks(cells, Path(folder, name, f"day{day}", "spots.csv"))
-            return {"anisotropy": next(row.answer for row in ct.compare(folder).findings if row.question == "anisotropy")}
+            return {
+                "anisotropy": next(
+                    row.answer for row in ct.compare(folder).findings if row.question == "anisotropy"
+                )
+            }
 
 
 WITH_AN_AXIS = {
@@ -61,20 +67,27 @@ def one_study(row, data, seed):
         return WITH_AN_AXIS[row].answer(rng)
     movies = ROWS[row].movies(rng, data)
     answers = {finding.question: finding.answer for finding in compared(movies, ROWS[row]).findings}
-    return answers | {name: "differs" if differs else "no difference" for name, differs in plain_tests(movies).items()}
+    return answers | {
+        name: "differs" if differs else "no difference" for name, differs in plain_tests(movies).items()
+    }
 
 
 def main(count=100, data=None, *wanted):
     with ProcessPoolExecutor() as pool:
         for index, row in enumerate([*ROWS, *WITH_AN_AXIS]):
-            if (wanted and not any(part in row for part in wanted)) or (isinstance(ROWS.get(row), Dealt) and not data):
+            if (wanted and not any(part in row for part in wanted)) or (
+                isinstance(ROWS.get(row), Dealt) and not data
+            ):
                 continue
             seeds = range(7 * 10**6 + index * 10_000, 7 * 10**6 + index * 10_000 + int(count))
             answers = pd.DataFrame(pool.map(partial(one_study, row, data), seeds))
             print(row)
             for question, column in answers.items():
                 shares = column.value_counts(normalize=True)
-                print(f"  {question}: {', '.join(f'{answer} {100 * share:.0f}' for answer, share in shares.items())}", flush=True)
+                print(
+                    f"  {question}: {', '.join(f'{answer} {100 * share:.0f}' for answer, share in shares.items())}",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from shortcuts import remembering, without_rendering
+from shortcuts import share_the_fits_of_studies, without_rendering
 
 from celltrack_aoup.workflows.workers import collect_garbage_rarely
 
@@ -32,10 +32,17 @@ def unrendered_figures(monkeypatch):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def shared_analyses():
-    """Many studies hold the same movies, and the fit of each is most of their time."""
-    from celltrack_aoup.workflows import movies
-
+def shared_fits(tmp_path_factory, worker_id):
+    """The workers' own temporary folders lie side by side in that of the run."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "fits"
+    folder.mkdir(exist_ok=True)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(movies, "run_analysis", remembering(movies.run_analysis))
+        share_the_fits_of_studies(patch.setattr, folder)
         yield
+
+
+@pytest.fixture
+def few_simulations(monkeypatch):
+    """For tests that do not look at the intervals of a movie with few cells, which come from simulation."""
+    monkeypatch.setattr("celltrack_aoup.fitting.uncertainty.sources.SIMULATIONS", 20)

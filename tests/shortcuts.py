@@ -1,10 +1,10 @@
 """What spares the tests work that they do not look at."""
 
 import pickle
+from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
-
-_ANALYSES = {}
+from uuid import uuid4
 
 
 def without_rendering(patch):
@@ -16,14 +16,41 @@ def without_rendering(patch):
     patch(TightLayoutEngine, "execute", lambda *arguments: None)
 
 
-def remembering(run_analysis):
-    """The same function, but the very same tracks with the very same options are analyzed only once in a test run."""
+def _remembered(folder, inputs, work):
+    """What ``work`` gives, unless some test of this run has left the result for the very same inputs in the folder."""
+    path = folder / sha256(pickle.dumps(inputs)).hexdigest()
+    if not path.exists():
+        draft = path.with_suffix(f".{uuid4().hex}")
+        draft.write_bytes(pickle.dumps(work()))
+        with suppress(PermissionError):  # On Windows, another worker may be reading its own.
+            draft.replace(path)
+    return pickle.loads(path.read_bytes())
+
+
+def _anywhere(tracks):
+    return replace(tracks, source=replace(tracks.source, paths=()))
+
+
+def share_the_fits_of_studies(patch, folder):
+    """Many studies hold the same movies, whose fits are most of their time. Each is still read and measured."""
+    from celltrack_aoup.fitting.uncertainty import sources
+    from celltrack_aoup.workflows import movies, pools
+
+    run_analysis, fit_pool = movies.run_analysis, pools._PoolJob.run
 
     def analysis(tracks, options, refitting):
-        anywhere = replace(tracks, source=replace(tracks.source, paths=()))
-        key = sha256(pickle.dumps((anywhere, options, refitting))).digest()
-        if key not in _ANALYSES:
-            _ANALYSES[key] = pickle.dumps(replace(run_analysis(tracks, options, refitting), tracks=None))
-        return replace(pickle.loads(_ANALYSES[key]), tracks=tracks)
+        inputs = _anywhere(tracks), options, refitting, sources.SIMULATIONS
+        results = _remembered(
+            folder, inputs, lambda: replace(run_analysis(tracks, options, refitting), tracks=None)
+        )
+        return replace(results, tracks=tracks)
 
-    return analysis
+    def pool(job, tracks):
+        return _remembered(
+            folder,
+            (replace(job, movies=[]), list(map(_anywhere, tracks)), sources.SIMULATIONS),
+            lambda: fit_pool(job, tracks),
+        )
+
+    patch(movies, "run_analysis", analysis)
+    patch(pools._PoolJob, "run", pool)

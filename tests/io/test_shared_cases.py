@@ -30,6 +30,7 @@ def test_files_that_must_be_read(case):
     )
 
 
+@pytest.mark.usefixtures("few_simulations")
 @pytest.mark.parametrize("case", real_cases("need_a_message", *LISTINGS, having="message"))
 def test_files_that_need_a_message(case, tmp_path):
     arguments = [

@@ -119,6 +119,7 @@ def test_the_active_brownian_particle_fails_the_self_checks():
     assert [check.passed for check in ct.anisotropy(cells, wobble=20).checks.values()] == [False, None, False]
 
 
+@pytest.mark.usefixtures("few_simulations")
 def test_unusable_axes_are_inconclusive_with_the_reason(cells):
     angle, steps = cells.polarization.angle, np.diff(cells.position, axis=0, append=0)
     cases = {

@@ -24,8 +24,8 @@ LATER = [
 @pytest.fixture
 def sheet(tmp_path):
     for seed, name in enumerate("ab"):
-        spots = reference(tracks=4, frames=10, seed=seed).to_dataframe().drop(columns="theta")
-        spots.assign(well=["B2"] * 20 + ["B3"] * 20, particle=spots["particle"] + 10 * seed).to_csv(
+        spots = reference(tracks=10, frames=4, seed=seed).to_dataframe().drop(columns="theta")
+        spots.assign(well=["B2"] * 20 + ["B3"] * 20, particle=spots["particle"] + 20 * seed).to_csv(
             tmp_path / f"{name}.csv", index=False
         )
 
@@ -62,7 +62,7 @@ def test_all_of_them_at_once_change_no_number_and_reach_the_tables(sheet):
     ("name", "entries", "spots"),
     [
         ("where", ["well=B2", ""], [20, 40]),
-        ("exclude_tracks", ["0,1", "13"], [20, 30]),
+        ("exclude_tracks", ["0,1", "23"], [32, 36]),
         ("region", ["-1e6:,:", ""], [40, 40]),
     ],
 )

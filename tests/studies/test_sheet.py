@@ -104,6 +104,7 @@ def test_a_file_is_found_under_either_spelling(read, tmp_path, on_disk, in_sheet
 
 
 @needs_real_data
+@pytest.mark.usefixtures("few_simulations")
 def test_the_sheets_that_labs_have_saved():
     folder = DATA / "small/studies"
     for name in ("sheet_line_break.csv", "sheet_ellipsis_cp1252.csv"):

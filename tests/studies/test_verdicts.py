@@ -12,6 +12,7 @@ from celltrack_aoup.io.tracks.pooling import pooled as pooled_tracks
 from celltrack_aoup.studies.replicates.anisotropy import PooledTest, condition_verdict
 
 
+@pytest.mark.usefixtures("few_simulations")
 def test_small_movies_give_a_verdict_together_and_wobble_gives_none(tmp_path):
     even = replace(REFERENCE, parallel_fraction=0.5)
     for n in range(9):

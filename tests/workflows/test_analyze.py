@@ -7,6 +7,7 @@ import pytest
 from designs import LENGTH, REFERENCE, from_arrays, reference
 
 import celltrack_aoup as ct
+from celltrack_aoup.report.figures import drawn
 
 
 @pytest.fixture(scope="module")
@@ -67,14 +68,13 @@ def test_a_large_experiment_gives_no_false_all_clear_for_an_S_from_position_erro
     assert controls.tracks_per_run < 300 and controls.p_S_from_position_error > 0.05
 
 
-def test_controls_lose_cells_as_the_data_did_and_the_lost_cells_explain_the_fit(tmp_path):
+def test_controls_lose_cells_as_the_data_did_and_the_lost_cells_explain_the_fit():
     analysis = ct.analyze(reference(tracks=90, field_of_view=8 * LENGTH), controls=60)
-    analysis.save(tmp_path)
     rows = analysis.tables["controls_msd"].merge(analysis.tables["fitted_msd"], on="lag").query("in_range")
     last = rows.dropna().iloc[-1]
     assert last["low"] < last["msd"] < last["high"] < last["fit"]
     assert last["msd_with_lost_cells"] == pytest.approx(last["fit"], rel=0.1)
-    assert "with the cells that were lost" in (tmp_path / "figures/msd.svg").read_text("utf-8")
+    assert b"with the cells that were lost" in drawn(analysis, ["msd"])["figures/msd.svg"]
 
 
 @pytest.mark.usefixtures("unrendered_figures")
@@ -132,6 +132,7 @@ def test_long_tracks_get_fits_of_their_own():
     assert cells["fit_note"].iloc[-1] == "track too short"
 
 
+@pytest.mark.usefixtures("few_simulations")
 @pytest.mark.parametrize("seed", range(25))
 def test_odd_little_experiments_give_strict_json_or_a_refusal(seed):
     rng = np.random.default_rng(seed)

@@ -17,7 +17,7 @@ NAMES = ("a/day1/1.csv", "a/day1/2.csv", "b/day1/3.csv")
 
 
 def write(path, seed):
-    ct.write_tracks(ct.simulate(ct.AOUP.from_furth(2, 20, 0.1), 10, 20, 4, seed=seed), path, overwrite=True)
+    ct.write_tracks(ct.simulate(ct.AOUP.from_furth(2, 20, 0.1), 12, 20, 4, seed=seed), path, overwrite=True)
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def test_each_movie_is_read_once_and_a_second_run_reads_only_what_it_must(
     )
     monkeypatch.setattr("celltrack_aoup.workflows.compare._save", lambda *arguments: None)
     first = ct.compare(study, out=tmp_path / "out", method="curve")
-    assert reads == {"1.csv": 1, "2.csv": 1, "3.csv": 1} and drawn == [200] * 3
+    assert reads == {"1.csv": 1, "2.csv": 1, "3.csv": 1} and drawn == [240] * 3
 
     def again(**options):
         reads.clear()
@@ -90,6 +90,6 @@ def test_tracks_and_dataframes_in_memory_give_what_their_files_give(study, tmp_p
 
     expected = ct.compare(study, method="curve")
     assert from_memory().contrast_of("b", "D_slow") == expected.contrast_of("b", "D_slow")
-    assert len(pd.read_csv(tmp_path / "out/cells.csv")) == 30
+    assert len(pd.read_csv(tmp_path / "out/cells.csv")) == 36
     sources[2][["x", "y"]] *= 2
     assert speeds(from_memory()) == pytest.approx([speeds(expected)[0], 2 * speeds(expected)[1]])

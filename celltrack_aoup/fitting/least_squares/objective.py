@@ -42,7 +42,9 @@ class Objective:
             constant = constant - 2 * error * linear[:, 0, _ERROR] + error**2 * gram[0, _ERROR, _ERROR]
             linear = linear - error * gram[:, _ERROR]
         is_free = np.array([term in model.terms for term in TERMS])
-        by_node = np.multiply(linear.transpose(1, 0, 2), is_free, order="C")
+        by_node = np.zeros((len(gram), len(constant), len(TERMS)))
+        for term in np.flatnonzero(is_free):  # Term by term, numpy copies five times as fast.
+            by_node[:, :, term] = linear[:, :, term].T
         *sizes, log_P, lowest = scan(
             self.log_P[nodes], constant, by_node, gram * np.outer(is_free, is_free)
         ).T

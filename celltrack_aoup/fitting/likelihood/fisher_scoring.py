@@ -77,7 +77,7 @@ def minimize(shapes: Shapes, expansion: Expansion, scores: np.ndarray, model: Mo
         shortest = log_transient + np.log(SEPARATION) - 1e-9 if both_fitted else -np.inf
         allowed = np.flatnonzero(nodes["P"] >= shortest)
         index = firsts + place * with_transient + allowed[:, None] * with_P
-        by_node = np.ascontiguousarray(linear[index].transpose(0, 2, 1))
+        by_node = np.stack([linear[of_term] for of_term in index.T], axis=-1)
         best_of_node = scan(nodes["P"][allowed], constant, by_node, gram[index[:, :, None], index[:, None]])
         better = best_of_node[:, -1] < best[:, -1]
         best[better] = np.insert(best_of_node[better], -1, log_transient, axis=1)

@@ -72,8 +72,10 @@ class Resampling:
         bias term: the usual one breaks down at a bound.
         """
         groups = self.weights.shape[1]
-        ordered = np.sort(draws)
-        ranks = np.searchsorted(ordered, draws, "left") + np.searchsorted(ordered, draws, "right")
+        order = np.argsort(draws)
+        ordered = draws[order]
+        ranks = np.empty_like(order)
+        ranks[order] = np.searchsorted(ordered, ordered, "left") + np.searchsorted(ordered, ordered, "right")
         scores = ndtri(ranks / (2 * len(draws)))
         influence = (scores - scores.mean()) @ self._extra_draws
         size = np.sum(influence**2)
