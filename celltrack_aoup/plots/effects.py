@@ -16,6 +16,8 @@ from .style import BLUE, GREY, ORANGE, axes, finish, wrapped
 ESTABLISHED, SIMILAR, EXPLAINED, WITH_CAVEATS = "*", "≈", "†", "‡"
 _COLOURS = {"higher": ORANGE, "different": ORANGE, "lower": BLUE}
 _LONGEST_LINE = 24
+# To the right of the intervals, as a share of their range.
+_ROOM_FOR_MARKS = 0.12
 
 
 def marks_of(finding: Finding | None) -> str:
@@ -76,8 +78,11 @@ def forest(study: Study, parameter: str, tests: Sequence[Contrast], labels: Sequ
     logarithmic = is_ratio and all(test.low != 0 for test in tests)
     if logarithmic:
         ends = [end for test in tests for end in (test.low, test.value, test.high) if end]
-        ax.set_xlim(min([0.8, *ends]) / 1.1, max([1.25, *ends]) * 1.1)
+        low, high = min([0.8, *ends]) / 1.1, max([1.25, *ends]) * 1.1
+        ax.set_xlim(low, high * (high / low) ** _ROOM_FOR_MARKS)
     else:
+        low, high = ax.get_xlim()
+        ax.set_xlim(low, high + (high - low) * _ROOM_FOR_MARKS)
         ax.locator_params(axis="x", nbins=4)
     effect = "ratio" if is_ratio else "size of the difference" if parameter == DRIFT else "difference"
     unit = "" if is_ratio or not study.unit(parameter) else f" ({study.unit(parameter)})"
@@ -102,4 +107,4 @@ def _draw_effect(test: Contrast, finding: Finding | None, place: int, ax: Axes) 
     elif test.low is None or test.high is None:
         ax.plot(test.value or 0, place, "<" if test.low is None else ">", color=colour)
     if marks := marks_of(finding):
-        ax.text(1.01, place, marks, transform=in_the_row, va="center")
+        ax.text(0.98, place, marks, transform=in_the_row, ha="right", va="center")

@@ -26,6 +26,9 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
 )
 GREY = "#777777"
 PRINT_STYLE: Any = {"font.size": 7.5, "lines.markersize": 2.5}
+# In decades. The more of them a logarithmic axis spans, the fewer ticks each gets, so that there are three to seven.
+_NEARLY_LINEAR = 0.6
+_DIGITS_OF_TICKS = {1.2: (1, 2, 3, 5), 2.3: (1, 2, 5), 3.4: (1, 3)}
 PAGE_WIDTH = 7.1
 """Of a journal's page, in inches."""
 
@@ -59,15 +62,14 @@ def finish(ax: Axes, legend: Any = "best", **settings: Any) -> Axes:
 
 
 def _plain_log_ticks(axis: Axis) -> None:
-    """Such as 0.2, 0.5 and 1, and fewer in each decade the more decades there are."""
+    """Such as 0.2, 0.5 and 1."""
     low, high = sorted(axis.get_view_interval())
     decades = math.log10(high / low) if low > 0 else math.inf
-    if decades < 0.6:
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    elif decades < 3.4:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 2.3 else (1, 3), numticks=10))
+    if decades < _NEARLY_LINEAR:
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
-        axis.set_major_locator(LogLocator(numticks=7))
+        digits = next((digits for most, digits in _DIGITS_OF_TICKS.items() if decades < most), (1,))
+        axis.set_major_locator(LogLocator(subs=digits, numticks=7))
     if low > 1e-5 and high < 1e6:
         axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     axis.set_minor_locator(NullLocator())

@@ -144,7 +144,7 @@ def with_shape_changes(result: Anisotropy, evidence: Evidence) -> Anisotropy:
             f"length_memory_{name}": memory if change.resolved else _NO_CHANGE,
         }
         seen = getattr(result.short_time, direction)
-        if seen.resolved and change.resolved and SHAPE_MARGIN * change.value >= seen.value:
+        if seen.resolved and change.resolved and SHAPE_MARGIN * (change.value or 0) >= (seen.value or 0):
             explained.append(direction)
         result = replace(result, **fields)  # type: ignore[arg-type]
     if not explained or evidence.has_two_points:

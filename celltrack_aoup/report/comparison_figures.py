@@ -91,7 +91,8 @@ def _with_key(figure: Figure, study: Study, kind: str, names: Sequence[str]) -> 
         * any(finding.answer == "similar" for finding in findings),
         f"{EXPLAINED} Not established, since {listed(artefacts, 'or')} alone would look like this."
         * bool(artefacts),
-        f"{WITH_CAVEATS} With caveats: {'; '.join(caveats)}." * bool(caveats),
+        f"{WITH_CAVEATS} {'With one or more of these caveats' if caveats[1:] else 'With a caveat'}: {'; '.join(caveats)}."
+        * bool(caveats),
     ]
     if any(entries):
         footnote(figure, "  ".join(filter(None, entries)))

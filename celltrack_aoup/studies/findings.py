@@ -66,10 +66,10 @@ _DIRECTION_MARGIN = 0.05
 _MARGINS = {
     **dict.fromkeys(("mean_speed", "speed"), _SPEED_MARGIN),
     **dict.fromkeys(("D", "D_slow", "P"), _SPREADING_MARGIN),
-    # What P's margin does to the correlation of successive steps, with frames a fifth of P apart.
+    # What P's margin does to the correlation of successive steps, with frames a third of P apart.
     "direction_autocorrelation": 0.05,
     "forward_migration_index": _DIRECTION_MARGIN,
-    # Half of the S that the paper's typical cell has.
+    # Less than a twentieth of the spreading then passes from crawling to jiggling, or back.
     "S": 0.05,
 }
 # These have a unit, so their margin is a share of the reference's value of another quantity.

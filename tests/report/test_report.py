@@ -4,12 +4,15 @@ import shutil
 import subprocess
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 
+import numpy as np
 import pytest
 from designs import REFERENCE, from_arrays, reference
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.estimate import number
+from celltrack_aoup.plots.style import finish, new_figure
 
 LABEL = "<script>document.title='ran'</script> $x^2$ & <b>co"
 
@@ -74,3 +77,10 @@ def test_an_unresolved_value_appears_nowhere(tmp_path):
 def test_tracks_that_cannot_be_fitted_still_get_a_report(tmp_path):
     ct.analyze(from_arrays([[0, 1]], [[[0, 0], [0, 0]]], [[0.1, 0.2]])).save(tmp_path)
     assert "too short to fit" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_logarithmic_axis_has_a_few_ticks_whatever_it_spans():
+    ax = new_figure().subplots()
+    for decades, low in product(np.arange(0.05, 14, 0.37), (0.0007, 0.021, 1.1, 5.3)):
+        finish(ax, xscale="log", xlim=(low, low * 10**decades))
+        assert 2 <= sum(low <= tick <= low * 10**decades for tick in ax.get_xticks()) <= 8, (decades, low)

@@ -39,7 +39,7 @@ from .phrases import (
 
 
 def details(study: Study) -> list[Paragraph]:
-    """The paragraphs of the headline with their numbers and reasons; none where the headline has said it all."""
+    """The paragraphs of the headline with the numbers of each difference, and with all reasons. They stand beside a table."""
     if study.natural_units:
         return []
     return [
@@ -47,7 +47,7 @@ def details(study: Study) -> list[Paragraph]:
             title,
             [
                 *(_designs(study) if title == MODEL_TITLE else ()),
-                *_of_the_tested(findings, study),
+                *_of_the_tested(findings, study, _summed_up(findings, study)),
                 *untested_with_reasons(findings, study, most=MOST_NAMED, otherwise="The table says why."),
             ],
         )
@@ -57,36 +57,37 @@ def details(study: Study) -> list[Paragraph]:
 
 def results_paragraph(study: Study) -> str:
     """Every finding, and then every warning that one of them carries."""
+    sentences = []
     if study.natural_units:
-        sentences = [paragraph.text for paragraph in natural_paragraphs(study) if paragraph.title]
+        sentences += [paragraph.text for paragraph in natural_paragraphs(study) if paragraph.title]
     else:
-        sentences = [
-            sentence
-            for findings in sections(study).values()
-            for sentence in (
-                *_of_the_tested(findings, study),
-                *untested(without_a_test(findings, study), study),
-            )
-        ]
+        for findings in sections(study).values():
+            sentences += _of_the_tested(findings, study, _one_by_one(findings, study))
+            sentences += untested(without_a_test(findings, study), study)
     return " ".join(filter(None, [*sentences, *limit_of_a_screen(study), *carried_warnings(study)]))
 
 
-def _of_the_tested(findings: Sequence[Finding], study: Study) -> list[str]:
-    """Each difference has a sentence. So has every other contrast, unless the conditions are too many to be read."""
-    if findings[0].kind == "contrast" and len({finding.condition for finding in findings}) <= MOST_NAMED:
-        others = [
-            statement(finding, study)
-            for answer in ("similar", "open")
-            for finding in having(answer, findings)
-        ]
-    else:
-        others = [*similar(findings, study), *still_open(findings, study)]
+def _of_the_tested(findings: Sequence[Finding], study: Study, others: Sequence[str]) -> list[str]:
+    """Each difference has a sentence. ``others`` are those on what is similar or open."""
     return [
         *(statement(finding, study) for finding in significant(findings)),
         *after_the_claims(findings, study),
         *others,
         *_only_before_adjustment(findings, study),
         *asides(findings, study),
+    ]
+
+
+def _summed_up(findings: Sequence[Finding], study: Study) -> list[str]:
+    return [*similar(findings, study), *still_open(findings, study)]
+
+
+def _one_by_one(findings: Sequence[Finding], study: Study) -> list[str]:
+    """A paper gives the numbers of every contrast, unless the conditions are too many to be read."""
+    if findings[0].kind != "contrast" or len({finding.condition for finding in findings}) > MOST_NAMED:
+        return _summed_up(findings, study)
+    return [
+        statement(finding, study) for answer in ("similar", "open") for finding in having(answer, findings)
     ]
 
 
@@ -103,15 +104,32 @@ def statement(finding: Finding, study: Study) -> str:
     if finding.answer == "untested":
         return untested([finding], study)[0]
     if finding.kind != "contrast" and not significant([finding]):
-        return (similar([finding], study) or still_open([finding], study))[0]
+        return _summed_up([finding], study)[0]
     test = study.test_of(finding)
     if finding.kind == "contrast":
         claim, levels = _claim_of_a_contrast(finding, study), _levels(finding, study)
     else:
         claim = claim_of_a_combination(finding, study)
         levels = _doses(test, study) if finding.kind == "trend" else ""
-    numbers = "; ".join(filter(None, [levels, effect(test, study), counts(test) and f"n = {counts(test)}"]))
+    numbers = "; ".join(filter(None, [levels, effect(test, study), _size(finding, study)]))
     return f"{capitalized(claim)} ({numbers}){but_the_artefact(finding)}."
+
+
+def _size(finding: Finding, study: Study) -> str:
+    """Its n, unless the condition's first finding has given the same."""
+    first = next(
+        other
+        for other in study.findings
+        if (other.kind, other.condition) == (finding.kind, finding.condition)
+    )
+    size, usual = (counts(study.test_of(one)) for one in (finding, first))
+    is_said = (
+        finding is not first
+        and size == usual
+        and finding.kind == "contrast"
+        and len(study.conditions) <= MOST_NAMED
+    )
+    return f"n = {size}" if size and not is_said else ""
 
 
 def _claim_of_a_contrast(finding: Finding, study: Study) -> str:
