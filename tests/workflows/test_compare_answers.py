@@ -320,6 +320,6 @@ def test_a_fault_of_half_of_a_conditions_movies_stands_beside_the_answer(faulty,
             position=np.where(is_still[:, None], 50.0 * tracks.track_of_spot[:, None], tracks.position),
         )
 
-    movies = [(with_debris(dish(day)) if day < faulty else dish(day), "a", day) for day in range(3)]
+    movies = [(with_debris(dish(day)) if day < faulty else dish(day), "a", day) for day in range(4)]
     shown = ct.compare(sheet(movies), method="curve").to_dict()["main_warnings"]
     assert ("immobile_objects" in [notice["code"] for notice in shown]) == is_shown
