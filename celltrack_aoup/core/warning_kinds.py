@@ -63,7 +63,7 @@ _RECORDED_AND_A_CAUSE = WarningKind(standing=Standing.FOR_THE_RECORD, may_cause_
 
 WARNINGS = {
     # The design of a study
-    "lab_confounded": _leading("conditions that were filmed in different labs"),
+    "lab_confounded": _leading("differences between labs (no lab filmed both conditions)"),
     "movie_in_two_conditions": _leading("a movie that stands in two conditions"),
     "unequal_lost_steps": _leading("unequal losses of long steps in the tracking"),
     "labels_alike": _leading("a label that is spelt in several ways"),
@@ -80,7 +80,7 @@ WARNINGS = {
         "a fit of the MSD in place of the steps", OF_THE_CURVE, Standing.BEFORE_THE_MODEL
     ),
     "one_replicate": WarningKind(
-        "chance differences between single dishes", _EVERYTHING, Standing.AMONG_THE_NEXT_STEPS
+        "chance differences between dishes (one replicate only)", _EVERYTHING, Standing.AMONG_THE_NEXT_STEPS
     ),
     # Each contrast records whether this one concerns it.
     "replicates_left_out": WarningKind("replicates that gave no value"),

@@ -357,6 +357,8 @@ def _remarks(finding: Finding, answers: Mapping[str, Finding], tests: Tests, gro
 
 def _causes_of_spreading(spreading: Finding, answers: Mapping[str, Finding], tests: Tests) -> list[str]:
     agreeing = {topic for topic, finding in answers.items() if finding.answer == spreading.answer}
+    if "speed" in agreeing and _overstates_the_crawling(tests):
+        agreeing.remove("speed")
     causes = [f"through_{topic}" for topic, fitted in _BY_THE_MODEL.items() if agreeing & {topic, fitted}]
     if "through_persistence" in causes and _speed_cannot_explain(tests[spreading.parameter], tests):
         causes.append("beyond_speed")

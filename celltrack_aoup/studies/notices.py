@@ -115,7 +115,7 @@ def _of_the_replicates(study: Study) -> list[Notice]:
         notices.append(Notice("mixed_dimensions", message))
     notices += [*_replicates_left_out(study), *_unknown_tracks(study), *_unequal_losses(study)]
     if poor := _conditions_with("poor_fit", study):
-        message = f"The model fits {some(poor)} poorly, so D, P and S may be biased. The other measures need no model."
+        message = f"The model fits {some(poor)} poorly, so its estimates, such as D, may be biased. Mean speed needs no model."
         notices.append(Notice("poor_fit", message))
     return notices
 

@@ -148,8 +148,7 @@ def test_the_headline_follows_the_adjusted_p_and_the_details_say_why():
         *(tested("mean_speed", 1.1, 1.5, 0.03, name, p_adjusted=0.06) for name in "bc")
     ).to_dict()
     assert (
-        "In b " not in " ".join(content["headline"])
-        and "Alone, the mean speed would count" in content["details"][0]
+        "In b " not in " ".join(content["headline"]) and "only before the adjustment" in content["details"][0]
     )
 
 
@@ -194,3 +193,9 @@ def test_a_difference_between_levels_such_as_labs_is_a_finding_of_its_own(p_in_A
         "B/drug",
         "A/drug",
     )
+
+
+def test_a_mean_speed_that_is_only_jiggling_is_no_cause_of_spreading():
+    tests = tested("D", 2, 3, 0.001), tested("P", 2, 3, 0.001), tested("mean_speed", 1.2, 1.3, 0.001)
+    remarks = finding(comparison(*tests, tested("speed", 0.95, 1.1, 0.5)), "spreading").remarks
+    assert remarks == ("through_persistence", "beyond_speed")

@@ -8,7 +8,7 @@ from ...core.quantities import OF_THE_MODEL, named
 from ...core.warning_kinds import WARNINGS, Standing, kind_of
 from ...studies.findings import Finding
 from ...studies.result import Study
-from .phrases import comparative, opening, where
+from .phrases import comparative, is_told, opening, where
 
 # For each artefact: its name, and what would look like the difference. That names the side whose measure is higher or lower.
 _ARTEFACTS = {
@@ -116,7 +116,7 @@ def hints(findings: Sequence[Finding], study: Study) -> list[str]:
 
 def carried_warnings(study: Study) -> list[str]:
     """Sentences for a paper, which say which findings each warning bears on."""
-    tested = [finding for finding in study.findings if finding.answer != "untested"]
+    tested = [finding for finding in study.findings if is_told(finding) and finding.answer != "untested"]
     codes = dict.fromkeys(code for finding in tested for code in finding.other_caveats if code not in _LIMITS)
     carriers = {code: [finding for finding in tested if code in finding.other_caveats] for code in codes}
     by_subject = grouped(carriers, lambda code: _affected(carriers[code], tested))
@@ -128,12 +128,18 @@ def carried_warnings(study: Study) -> list[str]:
 
 def _affected(findings: Sequence[Finding], tested: Sequence[Finding]) -> str:
     """Such as "The results for D and P in a"."""
-    conditions = list(dict.fromkeys(finding.condition for finding in findings))
-    of_these = [finding for finding in tested if finding.condition in conditions]
+    places = list(dict.fromkeys(map(_place, findings)))
+    in_these = [finding for finding in tested if _place(finding) in places]
     parameters = list(dict.fromkeys(finding.parameter for finding in findings))
-    what = f" for {listed(list(map(named, parameters)))}" * (len(findings) < len(of_these))
-    place = f" in {some(conditions)}" * (len(of_these) < len(tested))
+    what = f" for {listed(list(map(named, parameters)))}" * (len(findings) < len(in_these))
+    place = f" in {some(places)}" * (len(in_these) < len(tested))
     return f"The results{what}{place}" if what or place else "All these results"
+
+
+def _place(finding: Finding) -> str:
+    return {"trend": "the dose response", "interaction": "the interaction"}.get(
+        finding.kind, finding.condition
+    )
 
 
 def _name_of(code: str) -> str:

@@ -126,15 +126,15 @@ def quantities(findings: Sequence[Finding], study: Study, joint: str, again: str
     return f", {again} ".join(parts)
 
 
+def is_told(finding: Finding) -> bool:
+    """Whether sentences speak of it. They pass over a lesser question where nothing is claimed."""
+    return QUESTIONS[finding.topic].is_main or finding.answer not in ("open", "untested")
+
+
 def asked(study: Study, kind: str, *topics: str) -> list[Finding]:
-    """The findings of this kind, on these topics or on all. Those of a lesser question count only where they claim something."""
-    return [
-        finding
-        for finding in study.findings
-        if finding.kind == kind
-        and (finding.topic in topics or not topics)
-        and (QUESTIONS[finding.topic].is_main or finding.answer not in ("open", "untested"))
-    ]
+    """The findings of this kind that are told: on these topics, or on all."""
+    told = (finding for finding in study.findings if finding.kind == kind and is_told(finding))
+    return [finding for finding in told if finding.topic in topics or not topics]
 
 
 def having(answer: str, findings: Sequence[Finding]) -> list[Finding]:

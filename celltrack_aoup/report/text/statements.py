@@ -96,7 +96,9 @@ def _only_before_adjustment(findings: Sequence[Finding], study: Study) -> list[s
     if not (close := [finding for finding in findings if "only_before_adjustment" in finding.remarks]):
         return []
     what = quantities(close, study, "and", "and")
-    return [f"Alone, {what} would count, but among several comparisons one may well do so by chance."]
+    return [
+        f"In {what}, p is below 0.05 only before the adjustment for several comparisons, which is not enough."
+    ]
 
 
 def statement(finding: Finding, study: Study) -> str:
@@ -112,7 +114,10 @@ def statement(finding: Finding, study: Study) -> str:
         claim = claim_of_a_combination(finding, study)
         levels = _doses(test, study) if finding.kind == "trend" else ""
     numbers = "; ".join(filter(None, [levels, effect(test, study), _size(finding, study)]))
-    return f"{capitalized(claim)} ({numbers}){but_the_artefact(finding)}."
+    but = f"{but_the_artefact(finding)}, so no difference between the cells is established" * bool(
+        finding.artefact
+    )
+    return f"{capitalized(claim)} ({numbers}){but}."
 
 
 def _size(finding: Finding, study: Study) -> str:
