@@ -23,7 +23,7 @@ import celltrack_aoup as ct
 from celltrack_aoup.core.significance import Mean
 from celltrack_aoup.studies.contrasts.combinations import Combiner
 from celltrack_aoup.studies.contrasts.pairwise import PairTests
-from celltrack_aoup.studies.contrasts.records import Contrast, adjusted
+from celltrack_aoup.studies.contrasts.records import SCREEN_FROM, Contrast, adjusted
 from celltrack_aoup.studies.design.factors import with_factors
 from celltrack_aoup.studies.design.rows import SheetRow
 from celltrack_aoup.studies.replicates.values import Repeat, RepeatValues, Value
@@ -98,14 +98,16 @@ class Dishes:
     noise_spread: float = 0.0
     """The standard deviation of the logarithm of a condition's noise."""
     heavy_tails: bool = False
+    noisy: int | None = None
+    """The place of a condition whose noise is three times that of the others."""
 
     def draw(self, rng):
         """Each dish's log value, by condition and day."""
         days, levels, treatments = {}, {}, {}
         values = {}
-        for (level, treatment), effect in self.effects.items():
+        for place, ((level, treatment), effect) in enumerate(self.effects.items()):
             condition = f"{level}/{treatment}" if level else treatment
-            noise = NOISE * rng.lognormal(0, self.noise_spread)
+            noise = NOISE * rng.lognormal(0, self.noise_spread) * (3 if place == self.noisy else 1)
             for day in range(DAYS):
                 day = str(day) if self.paired else f"{condition}{day}"
                 values[Repeat(condition, "", day)] = (
@@ -158,9 +160,18 @@ def screen_study(design, name, seed):
     effects = np.array(list(design.effects.values())[1:])
     blanks = [Contrast(treatment, "control", "mean_speed") for _, treatment in list(design.effects)[1:]]
     outcomes = {}
-    for label, is_screen in (("", True), (", plain", False)):
-        tests = PairTests(evidence, is_screen=is_screen)
-        contrasts = adjusted([tests.contrast(blank) for blank in blanks], "fdr")
+    together = PairTests(evidence)
+
+    def alone(blank):
+        pair = {
+            key: value
+            for key, value in evidence.replicates.items()
+            if key.condition in (blank.condition, "control")
+        }
+        return PairTests(RepeatValues(pair)).contrast(blank)
+
+    for label, test in (("", together.contrast), (", plain", alone)):
+        contrasts = adjusted(list(map(test, blanks)), "fdr" if len(blanks) >= SCREEN_FROM else "holm")
         claimed = np.array([bool(contrast.sign) for contrast in contrasts])
         outcomes[f"false share{label}"] = np.sum(claimed & (effects == 0)) / max(claimed.sum(), 1)
         outcomes[f"hits found{label}"] = claimed[effects != 0].mean() if effects.any() else np.nan
@@ -204,8 +215,9 @@ def doses(rise, level=""):
     return {(level, f"{dose} V"): rise * dose / 3 for dose in (0, 1, 3)}
 
 
-def screen(hits):
-    return {("", "control"): 0} | {("", f"c{n}"): np.log(1.3) * (n < hits) * (-1) ** n for n in range(40)}
+def screen(hits, treatments=40):
+    effects = {("", f"c{n}"): np.log(1.3) * (n < hits) * (-1) ** n for n in range(treatments)}
+    return {("", "control"): 0} | effects
 
 
 EFFECT = np.log(1.3)
@@ -214,6 +226,8 @@ DEPARTURES = {
     ", no shared days": {"paired": False},
     ", days act on levels and treatments": {"by_level": 0.1, "by_treatment": 0.05},
     ", unequal noise": {"noise_spread": 0.5},
+    ", a noisy reference": {"noisy": 0},
+    ", a noisy treatment": {"noisy": 2},
     ", heavy tails": {"heavy_tails": True},
 }
 OF_DISHES = {
@@ -225,6 +239,10 @@ OF_DISHES = {
         ("trend", factor_study, doses(EFFECT), [True]),
         ("equal trends", factor_study, doses(EFFECT, "WT") | doses(EFFECT, "KO"), [True]),
         ("unequal trends", factor_study, doses(EFFECT, "WT") | doses(0, "KO"), [True]),
+        ("3 conditions, all alike", screen_study, screen(0, 2), []),
+        ("3 conditions, one hit", screen_study, screen(1, 2), []),
+        ("9 conditions, all alike", screen_study, screen(0, 8), []),
+        ("9 conditions, one hit", screen_study, screen(1, 8), []),
         ("screen without hits", screen_study, screen(0), []),
         ("screen with 6 hits", screen_study, screen(6), []),
     )

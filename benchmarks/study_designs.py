@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 import celltrack_aoup as ct
 
@@ -32,22 +33,40 @@ class Dish:
     dish_spread: float = 0.04
     fields: int = 1
     """Each field is a dish of its own, with ``dish_spread``."""
+    times: float = 1.0
+    """On P, on the second motion's time and on the fast diffusion alike."""
+    stopped: float = 0.0
+    """Each cell's chance to stand still."""
+    responding: float = 1.0
+    """Each cell's chance to follow the drift."""
+    wobble: float = 0.0
+    """Of the tracked point, with a memory of one frame."""
 
     def table(self, of_speed, of_P, rng):
         """One movie, on a day that changes the speed and P by these factors."""
         own_speed, own_P = rng.lognormal(0, self.dish_spread, 2)
         speed = SPEED * self.speed * of_speed * own_speed
-        time = P * self.persistence * of_P * own_P
+        time = P * self.persistence * self.times * of_P * own_P
         seeds = rng.integers(2**31, size=2).tolist()
         size = (self.cells, self.frames, self.interval)
         # The faster motions keep their share of the speed when P changes.
-        fast = speed**2 * P * S / (1 - S)
+        fast = speed**2 * P * self.times * S / (1 - S)
         slow = ct.AOUP.from_furth(speed**2 * time, time, fast / (fast + speed**2 * time))
         tracks = ct.simulate(slow, *size, seed=seeds[0], P_spread=0.4)
-        second = ct.simulate(ct.IsotropicOU(0.3 * speed**2 * P, P / 12), *size, seed=seeds[1])
+        second = ct.simulate(
+            ct.IsotropicOU(0.3 * speed**2 * P * self.times, P * self.times / 12), *size, seed=seeds[1]
+        )
         position = tracks.position + second.position
-        position[:, 0] += self.drift * speed * self.interval * tracks.frame
+        responds = (
+            rng.random(self.cells)[tracks.track_of_spot] < self.responding if self.responding < 1 else 1
+        )
+        position[:, 0] += self.drift * responds * speed * self.interval * tracks.frame
         position *= rng.lognormal(0, 0.3, self.cells)[tracks.track_of_spot, None]
+        if self.stopped:
+            position *= (rng.random(self.cells) >= self.stopped)[tracks.track_of_spot, None]
+        if self.wobble:
+            kicks = rng.normal(0, self.wobble * np.sqrt(1 - np.exp(-2)), position.shape)
+            position += lfilter([1], [1, -np.exp(-1)], kicks, axis=0)
         position += rng.normal(0, self.position_error, position.shape)
         return replace(tracks, position=position, polarization=None).to_dataframe()
 
@@ -70,7 +89,7 @@ class Simulated:
 
     @property
     def P_ratio(self):
-        return self.treated.persistence / self.control.persistence
+        return self.treated.persistence * self.treated.times / self.control.persistence
 
     def movies(self, rng, data):
         days = rng.lognormal(0, DAY_SPREAD, (8, 2))

@@ -172,6 +172,29 @@ _MEASURES = {
         why_missing="No cell moves in two successive steps, so there is no turn to measure.",
         can_be_planned=True,
     ),
+    "slope_ratio": Quantity(
+        "slope ratio",
+        _NO_UNIT,
+        "How much faster moving cells spread in the long run than at first; 1 is a random walk, and more is persistent.",
+        title="Persistence, as the slope ratio",
+        why_missing="No cell is seen to move for longer than the span. If the tracks are short, give a shorter --measure-span.",
+        can_be_planned=True,
+    ),
+    "moving_share": Quantity(
+        "share of moving cells",
+        _NO_UNIT,
+        "The share of the cells that leave their place, from 0 to 1.",
+        limits=(0.0, 1.0),
+        why_missing="No track has the 20 steps that it takes to tell whether a cell stands still.",
+    ),
+    "moving_autocorrelation": Quantity(
+        "autocorrelation of the moving cells",
+        _NO_UNIT,
+        "The direction autocorrelation without the cells that stand still.",
+        sheet="Autocorrelation of moving cells",
+        limits=(-1.0, 1.0),
+        why_missing="No cell leaves its place, so there is no turn to measure.",
+    ),
     "forward_migration_index": Quantity(
         "forward migration index",
         _NO_UNIT,
@@ -323,6 +346,9 @@ COMPARED = (*OF_THE_MODEL, *MEASURES)
 OF_THE_NAMED_MOTION = tuple(name for name in OF_THE_MODEL if QUANTITIES[name].needs_P)
 OF_THE_CURVE = (*OF_THE_NAMED_MOTION, "D_slow")
 """What a comparison takes from the modified Fürth curve itself."""
+OF_SUCCESSIVE_STEPS = ("direction_autocorrelation", "moving_autocorrelation")
+OF_PERSISTENCE = ("slope_ratio", *OF_SUCCESSIVE_STEPS)
+"""One of these decides a study's persistence."""
 OF_DIRECTION = tuple(name for name in MEASURES if QUANTITIES[name].direction)
 ALONG_A_DIRECTION = tuple(name for name in MEASURES if QUANTITIES[name].direction == "given")
 RATIOS = tuple(name for name, quantity in QUANTITIES.items() if quantity.is_ratio)

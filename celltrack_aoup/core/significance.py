@@ -92,6 +92,26 @@ class Mean:
         return directions, directions * freedom
 
 
+def weighted_mean(values: np.ndarray, weights: np.ndarray, lineage: np.ndarray) -> Mean | None:
+    """The mean of the known rows, with the covariance of a jackknife over lineages; None without such rows.
+
+    The degrees of freedom follow from Kish's effective number of lineages. With only one, they are 0.
+    """
+    known = np.isfinite(values).all(axis=1) & (weights > 0)
+    if not known.any():
+        return None
+    values = values[known]
+    weights = weights[known] / weights[known].sum()
+    mean = weights @ values
+    cell = np.unique(lineage[known], return_inverse=True)[1]
+    shares = np.bincount(cell, weights)
+    if len(shares) == 1:
+        return Mean(mean, np.zeros((len(mean), len(mean))), 0)
+    pulls = np.column_stack([np.bincount(cell, weights * column) for column in (values - mean).T])
+    shifts = pulls / (1 - shares)[:, None]
+    return Mean(mean, shifts.T @ shifts * (1 - 1 / len(shares)), max(1 / np.sum(shares**2) - 1, 1))
+
+
 def welch_difference(one: Mean, other: Mean) -> Mean:
     """The difference of two independent means, with Welch and Satterthwaite's degrees of freedom."""
     spread = sum(side.variance**2 / min(side.freedom, _KNOWN_VARIANCE) for side in (one, other))

@@ -6,12 +6,12 @@ A new warning needs an entry here, and the check that raises it.
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from .quantities import ANISOTROPY, COMPARED, OF_DIRECTION, OF_THE_CURVE
+from .quantities import ANISOTROPY, COMPARED, OF_DIRECTION, OF_SUCCESSIVE_STEPS, OF_THE_CURVE
 
 _EVERYTHING = COMPARED
 _SPEEDS = ("mean_speed", "speed")
 _SPREADING = ("D", "D_slow", "msd")
-_SINGLE_STEPS = ("mean_speed", "direction_autocorrelation")
+_SINGLE_STEPS = ("mean_speed", *OF_SUCCESSIVE_STEPS)
 _PER_TIME = ("mean_speed", "directed_velocity", "D", "P", "speed", "D_slow")
 _AXIS = (ANISOTROPY,)
 
@@ -100,23 +100,23 @@ WARNINGS = {
     # Common faults of the tracking, the gravest first
     "search_radius": _common(
         "a small search radius",
-        (*_SPEEDS, *_SPREADING, "P", "S"),
+        (*_SPEEDS, *_SPREADING, "P", "S", "slope_ratio"),
         "the tracker lost long steps, which lowers speeds. Use a larger search radius.",
         is_caution=True,
     ),
     "smoothed_tracks": _common(
         "smoothed tracks",
-        (*_SINGLE_STEPS, "S", *_AXIS),
+        (*_SINGLE_STEPS, "slope_ratio", "S", *_AXIS),
         "the tracks seem smoothed, so S is too low. Export the raw positions.",
     ),
     "rotating_field": _common(
         "a turning field",
-        (*_SPREADING, "P"),
+        (*_SPREADING, "P", "slope_ratio"),
         "the whole field turns, which raises D and P. Align the frames, and track again.",
     ),
     "confined": _common(
         "walls",
-        (*_SPREADING, "P"),
+        (*_SPREADING, "P", "slope_ratio"),
         "the cells seem to meet walls, which lowers D and P. Give all conditions the same room.",
         is_caution=True,
     ),
@@ -132,13 +132,13 @@ WARNINGS = {
     ),
     "false_links": _common(
         "false links",
-        (*_SPREADING, "mean_speed", "S"),
+        (*_SPREADING, "mean_speed", "S", "slope_ratio"),
         "some links join different cells, which raises D and S. Track with a smaller search radius.",
     ),
     "linking_jumps": _common(
         "jumps",
-        (*_SPREADING, "S"),
-        "some steps look like false links, which raise S. Try --split-jumps.",
+        (*_SPREADING, "P", "S"),
+        "some steps look like false links, which can move D, P and S. Try --split-jumps.",
     ),
     "immobile_objects": _common(
         "immobile objects",
@@ -172,6 +172,7 @@ WARNINGS = {
         Standing.FOR_THE_RECORD,
         only_with_the_curve_method=True,
     ),
+    "absurd_steps": _SHOWN,
     "cells_differ": _RECORDED,
     "no_fit": _SHOWN,
     # The axis
@@ -233,7 +234,7 @@ WARNINGS = {
     "stray_pixels": _RECORDED,
     "background_label": _RECORDED,
     # What the user asked for
-    "interpolated": WarningKind("interpolated positions", (*_SINGLE_STEPS, "S")),
+    "interpolated": WarningKind("interpolated positions", (*_SINGLE_STEPS, "slope_ratio", "S")),
     "resampled": _RECORDED_AND_A_CAUSE,
     "jumps_split": _RECORDED,
     "drift_subtracted": _RECORDED,

@@ -32,6 +32,11 @@ class CellCurves:
         """The same curves, with the tracks taken to be only this long."""
         return replace(self, spans=spans, counts=np.minimum(self.counts, spans + 1))
 
+    def of_tracks(self, chosen: np.ndarray) -> "CellCurves":
+        """Only these tracks: a mask, or their numbers."""
+        per_track = ("pairs", "sums", "spans", "counts", "lineage")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in per_track})
+
     def at(self, chosen: np.ndarray) -> "CellCurves":
         """Only the lags where ``chosen`` is true."""
         return replace(self, lags=self.lags[chosen], pairs=self.pairs[:, chosen], sums=self.sums[:, chosen])

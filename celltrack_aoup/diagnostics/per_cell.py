@@ -68,13 +68,17 @@ def _fits(tracks: Tracks, fitted: Fitted) -> dict[str, np.ndarray]:
             **values,
             "fit_note": np.full(len(tracks), "one cell's own drift would pass for its P", object),
         }
+    # Each track stands for its first piece, and one that the fit has cut gets no numbers.
+    firsts = np.searchsorted(problem.tracks.offsets, tracks.offsets)
+    is_whole = np.diff(firsts) == 1
     curves = problem.curves
     if fitted.maximum and fitted.maximum.drifting:
         curves = cell_curves(fitted.maximum.about_the_drift(), curves.lags)
-    note = np.full(len(tracks), "track too short", object)
+    curves = curves.of_tracks(firsts[:-1])
+    note = np.where(is_whole, "track too short", "the track has an absurd step").astype(object)
     usable = np.cumprod((curves.pairs > 0) & (3 * curves.lags <= tracks.spans[:, None]), axis=1).sum(axis=1)
     long_enough = tracks.spans * tracks.frame_interval >= _FEWEST_PERSISTENCE_TIMES * fit.curve.P
-    usable *= long_enough & (tracks.counts >= _FEWEST_SPOTS) & (usable >= _FEWEST_LAGS)
+    usable *= is_whole & long_enough & (tracks.counts >= _FEWEST_SPOTS) & (usable >= _FEWEST_LAGS)
     scale = problem.scale
     exposure = problem.weights.exposure
     pooled = problem.weights.scan(curves.msd / scale.squared_length, problem.model)

@@ -11,6 +11,7 @@ from ..core.messages import Notice, explained_by
 from ..core.options import FitOptions
 from ..core.tracks import Tracks, with_long_gaps_shortened
 from ..curves.cell_curves import CellCurves, design_of
+from .absurd_steps import without_absurd_steps
 from .curve.method import fit_the_curve
 from .least_squares.weighted_msd import automatic_max_lag
 from .likelihood.fisher_scoring import Maximum
@@ -89,18 +90,40 @@ def fit_curves(curves: CellCurves, options: FitOptions) -> Fitted:
     return fit_with(design, settings, curves.at(chosen))
 
 
-def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    blank: Fit
+    """What is known before the fit. Without a ``problem``, it says why there is none."""
+    problem: Problem | None = None
+    is_in_pieces: bool = False
+
+
+def prepare(tracks: Tracks, settings: Settings, curves: CellCurves) -> Prepared:
+    """The tracks as the solvers take them: without absurd steps and long gaps, and very long ones in pieces."""
+    tracks, absurd_steps = without_absurd_steps(tracks)
+    if absurd_steps:
+        curves = curves_to_fit(tracks, settings)
     reason = _obstacle(curves)
     blank = replace(no_fit(tracks, settings, reason or ""), lags=tuple(curves.lags.tolist()))
     if reason:
-        return Fitted(blank)
-
+        return Prepared(blank)
     tracks = with_long_gaps_shortened(tracks)
     pieces = in_pieces(tracks, curves, settings) if tracks.position.any() else None
     problem = pieces or Problem.of(tracks, curves, settings)
+    blank = replace(blank, lags=tuple(problem.curves.lags.tolist()), absurd_steps=absurd_steps)
+    return Prepared(blank, problem, pieces is not None)
+
+
+def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
+    prepared = prepare(tracks, settings, curves)
+    blank, problem, pieces = prepared.blank, prepared.problem, prepared.is_in_pieces
+    if problem is None:
+        return Fitted(blank)
     likelihood = LikelihoodFit(problem) if settings.method == "likelihood" else None
     outcome = likelihood.outcome() if likelihood else fit_the_curve(problem)
     estimates: dict[str, Any] = _marked_estimates(outcome, problem, blank.cells)
+    if likelihood and likelihood.choice.chosen.has_P_on_a_bound:
+        estimates = resolvability.with_P_on_a_bound(estimates)
     intervals = (
         "simulation"
         if isinstance(outcome.sources[0], ParametricBootstrap)
@@ -108,7 +131,6 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
         if pieces
         else "cells"
     )
-    blank = replace(blank, lags=tuple(problem.curves.lags.tolist()))
     result = replace(blank, intervals=intervals, curve=outcome.curve, models=outcome.models, **estimates)
     if likelihood:
         result = likelihood.with_terms(result)

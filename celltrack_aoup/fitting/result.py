@@ -40,6 +40,17 @@ class Drift:
 
 
 @dataclass(frozen=True)
+class AbsurdStep:
+    """A step that is far too long for a cell, and that the fit left out."""
+
+    movie: str
+    track: str
+    frame: int
+    """The one in which it ends."""
+    length: float
+
+
+@dataclass(frozen=True)
 class ModelComparison:
     """Diffusion, plain Fürth and modified Fürth, compared by resampling cells.
 
@@ -105,6 +116,8 @@ class Fit(Estimates):
     """The standard deviation between cells of their lasting velocity along the drift, where that term is used."""
     confinement: float | None = None
     """Where the cells clearly turn back, the share of a free cell's MSD that they lack at the last of ``lags``."""
+    absurd_steps: tuple[AbsurdStep, ...] = ()
+    """The longest first."""
 
     def __repr__(self) -> str:
         return f"Fit({', '.join(f'{name}: {self.describe(name)}' for name in 'DPS')})"

@@ -8,6 +8,7 @@ from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks, require_tracks
 from ..core.units import in_units
 from ..curves.lags import whole_frames
+from .model.terms import Shape
 from .thresholds import FEWEST_LAGS
 
 
@@ -22,8 +23,8 @@ class Settings:
     max_lag: int | None
     seed: int
     terms: str
-    longest_transient: float | None = None
-    """Where a study imposes the transient, the longest time that it may have."""
+    shape: Shape | None = None
+    """The transient, where a study imposes its own."""
 
     def slower(self, n: int) -> "Settings":
         """The same settings for frames that are ``n`` times as far apart."""

@@ -22,6 +22,13 @@ FEWEST_CELLS_FOR_DRIFT = 8
 # A smaller loss changes P by less than its interval in all but the largest experiments.
 SMALLEST_LOSS_TO_WALLS = 0.1
 
+# Absurd steps
+
+# One movie in a hundred then loses a step that is real, even if their lengths have an exponential tail.
+ABSURD_BELOW = 0.01
+# More such steps are no accident. They may be how these cells move, so the user decides on them.
+LARGEST_SHARE_OF_ABSURD_STEPS = 0.01
+
 # Intervals
 
 # Fifty resamples then lie beyond each end of a 95% interval.
@@ -86,3 +93,12 @@ FARTHEST_P = 10.0
 ABOVE_THE_TRANSIENT = 2.0
 # Two cells have only three distinct resamples.
 FEWEST_CELLS_OF_A_GROUP = 3
+
+# One shape for a study
+
+# A term that changes the curve or its numbers by a smaller share moves them less than the dishes of one day differ.
+CHANGE_THAT_MATTERS = 0.05
+# A shape may leave this share of the replicates without a usable P, so that one odd dish of a screen has no veto.
+TOLERATED_SHARE_OF_REPLICATES = 0.1
+# Cells differ, so the likelihood claims about twice the information that they hold, even where dishes agree.
+LEAST_DISPERSION = 2.0

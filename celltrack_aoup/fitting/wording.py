@@ -1,7 +1,10 @@
 """What a fit has to tell its reader, in whole sentences."""
 
+from ..core.estimate import number
 from ..core.messages import Notice
+from ..core.prose import MOST_NAMED, counted, listed
 from .result import Drift, Fit
+from .thresholds import LARGE_MISS
 
 _TRANSIENTS = {
     "wobble": "The tracked point wobbles about the cell's path, as it does when a cell changes shape. A wobble lasts "
@@ -21,14 +24,9 @@ _UNDECIDED = {
 
 def warnings_of(fit: Fit) -> tuple[Notice, ...]:
     """The warnings that follow from the fit itself."""
-    notices = []
+    notices = [Notice("absurd_steps", _absurd_steps(fit))] if fit.absurd_steps else []
     if fit.models and not fit.models.adequate:
-        message = (
-            "The model does not describe these tracks: it misses their mean squared displacement by up to "
-            f"{fit.models.largest_deviation['modified_furth']:.0%}. D, P and S may then be off by more than their "
-            "intervals say. Look at the tracks for drift, walls or tracking errors, and prefer the measures that need no model."
-        )
-        notices.append(Notice("poor_fit", message))
+        notices.append(Notice("poor_fit", _poor_fit(fit.models.largest_deviation["modified_furth"])))
     if fit.intervals in ("simulation", "pieces"):
         source = (
             "simulations of the fitted model"
@@ -51,6 +49,35 @@ def warnings_of(fit: Fit) -> tuple[Notice, ...]:
         )
         notices.append(Notice("cells_differ", message))
     return tuple(notices)
+
+
+def _poor_fit(miss: float) -> str:
+    if miss < LARGE_MISS:
+        return (
+            f"The model misses the mean squared displacement of these tracks by up to {miss:.0%}. That is more than "
+            "chance, but small: D, P and S may be quoted as approximate."
+        )
+    return (
+        f"The model does not describe these tracks: it misses their mean squared displacement by up to {miss:.0%}. "
+        "D, P and S may then be off by more than their intervals say. Look at the tracks for drift, walls or tracking "
+        "errors, and prefer the measures that need no model."
+    )
+
+
+def _absurd_steps(fit: Fit) -> str:
+    several_movies = len({step.movie for step in fit.absurd_steps}) > 1
+    places = [
+        f"{number(step.length)} {fit.units.length} in track {step.track}{f' of {step.movie}' * several_movies} "
+        f"at frame {step.frame}"
+        for step in fit.absurd_steps[:MOST_NAMED]
+    ]
+    if more := len(fit.absurd_steps) - len(places):
+        places.append(f"{more:,} more, which results.json lists")
+    return (
+        f"The fit leaves out {counted(len(fit.absurd_steps), 'step')} that no cell could have made: {listed(places)}. Such a step "
+        "is most likely a link between two cells. The measured MSD and the mean speed still include it. To take it out "
+        "of those too, use --split-jumps."
+    )
 
 
 def terms_explained(fit: Fit) -> list[str]:

@@ -6,15 +6,24 @@ import pandas as pd
 from ..core.tracks import Tracks
 from ..curves.sums import ratio
 from .displacements import Displacements
+from .persistence import first_slope, moving_tracks, step_products
 from .scales import Scales
 
 VELOCITY = ("velocity_x", "velocity_y", "velocity_z")
 AT_THE_INTERVAL = (
     *("mean_speed", "steps", "direction_autocorrelation", "turns"),
-    *(*VELOCITY, "step_product", "step_square", "step_pairs"),
+    *(*VELOCITY, "step_product", "step_square", "step_pairs", "moves"),
 )
 """The columns that depend on the interval alone."""
-AT_THE_SPAN = ("msd", "msd_pairs", "window_straightness", "windows")
+AT_THE_SPAN = (
+    "msd",
+    "msd_pairs",
+    "window_straightness",
+    "windows",
+    "first_slope",
+    "last_slope",
+    "slope_pairs",
+)
 WEIGHTS: dict[str, str | None] = {
     "mean_speed": "steps",
     "msd": "msd_pairs",
@@ -28,13 +37,18 @@ WEIGHTS: dict[str, str | None] = {
 """For each measure, the column that says how much a track counts."""
 
 
+def moving_cells(cells: pd.DataFrame) -> pd.DataFrame:
+    """Without the tracks that are shown to stand still."""
+    return cells[cells["moves"] != 0] if "moves" in cells else cells
+
+
 def column_of(measure: str) -> str:
     """Its column in the table of cells, where ``straightness`` is that of the whole track."""
     return "window_straightness" if measure == "straightness" else measure
 
 
-def cell_measures(tracks: Tracks, scales: Scales) -> pd.DataFrame:
-    """A row for each track. A measure is NaN where the track is too short for it."""
+def cell_measures(tracks: Tracks, scales: Scales, direction: float | None = None) -> pd.DataFrame:
+    """A row for each track. A measure is NaN where the track is too short for it. ``direction`` is in degrees."""
     moves = Displacements(tracks)
     steps = moves.at_time(scales.interval, moves.distance_and_step)
     distance = np.maximum(steps.means[:, 0], 0)
@@ -47,6 +61,8 @@ def cell_measures(tracks: Tracks, scales: Scales) -> pd.DataFrame:
         scales.span / scales.steps, lambda lag: moves.straightness(lag, scales.steps), nodes=2
     )
     has_a_bend = scales.steps > 1
+    alike = step_products(moves, scales, direction)
+    slope = first_slope(alike.means)
     return pd.DataFrame(
         {
             "mean_speed": distance / scales.interval,
@@ -61,6 +77,10 @@ def cell_measures(tracks: Tracks, scales: Scales) -> pd.DataFrame:
             "step_product": pairs.means[:, 0],
             "step_square": pairs.means[:, 1],
             "step_pairs": pairs.counts,
+            "moves": moving_tracks(tracks, scales.interval, pairs.means[:, 1]),
+            "first_slope": slope,
+            "last_slope": slope + 2 * alike.means[:, 2:].sum(axis=1) if has_a_bend else np.nan,
+            "slope_pairs": alike.counts * has_a_bend,
         }
     )
 

@@ -1,26 +1,28 @@
-"""What the figures of a comparison need of one movie: two curves, its turning angles, and some of its tracks."""
+"""What the figures of a comparison need of one movie: three curves, its turning angles, and some of its tracks."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from ..core.significance import weighted_mean
 from ..core.tracks import Tracks
 from .displacements import Displacements, TrackMeans
-from .pooled import weighted_mean
+from .persistence import first_slope, over_the_first_slope, step_products
 from .scales import Scales
 
 ANGLE_EDGES = np.linspace(0, 180, 13)
 MOST_DRAWN_TRACKS = 50
 _MOST_DRAWN_SPOTS = 200
 _MOST_LAGS = 20
+_CURVE_COLUMNS = ["curve", "time", "field", "value", "sem", "count"]
 
 
 def measure_curves(tracks: Tracks, scales: Scales) -> pd.DataFrame:
     """Per field, the MSD and the direction autocorrelation up to the span, with standard errors between cells."""
     moves = Displacements(tracks)
     rows = []
-    for steps in np.unique(np.linspace(1, scales.steps, _MOST_LAGS).round().astype(int)).tolist():
+    for steps in _drawn_steps(scales):
         time = steps * scales.interval
         curves = {
             "msd": moves.at_time(time, moves.square),
@@ -31,7 +33,26 @@ def measure_curves(tracks: Tracks, scales: Scales) -> pd.DataFrame:
                 counts = per_track.counts * (tracks.movie == field)
                 if mean := weighted_mean(per_track.means, counts, tracks.lineage):
                     rows.append((curve, time, field, mean.value[0], mean.variance**0.5, counts.sum()))
-    return pd.DataFrame(rows, columns=["curve", "time", "field", "value", "sem", "count"])
+    return pd.DataFrame(rows, columns=_CURVE_COLUMNS)
+
+
+def psi_curve(tracks: Tracks, scales: Scales, direction: float | None, is_moving: np.ndarray) -> pd.DataFrame:
+    """As ``measure_curves``: the terms of the slope ratio, which are ψ over the MSD's first slope, from two steps apart."""
+    alike = step_products(Displacements(tracks), scales, direction)
+    slope = first_slope(alike.means)
+    rows = []
+    for steps in _drawn_steps(scales)[1:]:
+        for field in range(len(tracks.movies)):
+            counts = alike.counts * is_moving * (tracks.movie == field)
+            if mean := over_the_first_slope(alike.means[:, steps], slope, counts, tracks.lineage):
+                rows.append(
+                    ("psi", steps * scales.interval, field, mean.value[0], mean.variance**0.5, counts.sum())
+                )
+    return pd.DataFrame(rows, columns=_CURVE_COLUMNS)
+
+
+def _drawn_steps(scales: Scales) -> list[int]:
+    return list(np.unique(np.linspace(1, scales.steps, _MOST_LAGS).round().astype(int)).tolist())
 
 
 def turning_angles(tracks: Tracks, scales: Scales) -> pd.DataFrame:

@@ -6,6 +6,7 @@ Gorelik and Gautreau (2014), Quantitative and unbiased analysis of directional p
 Protocols 9, 1931-1943.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,14 +14,18 @@ import pandas as pd
 
 from ..core.estimate import Estimate, Estimates
 from ..core.quantities import ALONG_A_DIRECTION, DRIFT, MEASURES, OF_DIRECTION, QUANTITIES
-from ..core.significance import Mean
+from ..core.significance import Z_95, Mean, weighted_mean
 from ..core.tracks import Units
-from .per_cell import VELOCITY, WEIGHTS, column_of
+from .per_cell import VELOCITY, WEIGHTS, column_of, moving_cells
+from .persistence import over_the_first_slope
 from .scales import Scales
 
 DRIFT_SUBTRACTED = (
     "The cells' common motion was taken off by --subtract-drift. Leave that out to measure direction."
 )
+MOST_MOVING = 0.95
+"""With a larger share of moving cells, the others are a little debris or chance, and are not spoken of."""
+_NOT_SAVED = Estimate(reason="These results were saved without it. Analyze the tracks again.")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -35,6 +40,9 @@ class Measures(Estimates):
     msd: Estimate
     straightness: Estimate
     direction_autocorrelation: Estimate
+    slope_ratio: Estimate = _NOT_SAVED
+    moving_share: Estimate = _NOT_SAVED
+    moving_autocorrelation: Estimate = _NOT_SAVED
     forward_migration_index: Estimate | None = None
     directed_velocity: Estimate | None = None
     forward_migration_index_across: Estimate | None = None
@@ -60,6 +68,8 @@ def measures_of(
 
 def pooled_measure(cells: pd.DataFrame, name: str) -> Mean | None:
     """A measure's mean over the cells; None if no cell has it."""
+    if name in _OF_THE_MOVING_CELLS:
+        return _OF_THE_MOVING_CELLS[name](cells) if "moves" in cells else None
     if name == DRIFT:
         columns = [column for column in VELOCITY if column in cells]
         counted_by = WEIGHTS["velocity_x"]
@@ -72,24 +82,38 @@ def pooled_measure(cells: pd.DataFrame, name: str) -> Mean | None:
     return weighted_mean(cells[columns].to_numpy(float), weights, cells["lineage"].to_numpy())
 
 
-def weighted_mean(values: np.ndarray, weights: np.ndarray, lineage: np.ndarray) -> Mean | None:
-    """The mean of the known rows, with the covariance of a jackknife over lineages; None without such rows.
-
-    The degrees of freedom follow from Kish's effective number of lineages. With only one, they are 0.
-    """
-    known = np.isfinite(values).all(axis=1) & (weights > 0)
-    if not known.any():
+def _slope_ratio(cells: pd.DataFrame) -> Mean | None:
+    if "slope_pairs" not in cells:
         return None
-    values = values[known]
-    weights = weights[known] / weights[known].sum()
-    mean = weights @ values
-    cell = np.unique(lineage[known], return_inverse=True)[1]
-    shares = np.bincount(cell, weights)
-    if len(shares) == 1:
-        return Mean(mean, np.zeros((len(mean), len(mean))), 0)
-    pulls = np.column_stack([np.bincount(cell, weights * column) for column in (values - mean).T])
-    shifts = pulls / (1 - shares)[:, None]
-    return Mean(mean, shifts.T @ shifts * (1 - 1 / len(shares)), max(1 / np.sum(shares**2) - 1, 1))
+    columns = moving_cells(cells)[["last_slope", "first_slope", "slope_pairs", "lineage"]]
+    return over_the_first_slope(*columns.to_numpy(float).T)
+
+
+def outlasts_a_step(cells: pd.DataFrame) -> bool:
+    """Whether steps that lie further apart are, in sum, more alike than successive ones: c(2) + ... + c(n) > c(1).
+
+    If not, P is below one and a half steps, and the slope ratio holds hardly any signal. Jitter lowers only c(1).
+    """
+    moving = moving_cells(cells)
+    slopes = moving[["first_slope", "last_slope"]].to_numpy(float)
+    mean = weighted_mean(slopes, moving["slope_pairs"].to_numpy(float), moving["lineage"].to_numpy())
+    # The slopes are in units of c(0).
+    return mean is not None and bool(mean.value[1] - mean.value[0] > mean.value[0] - 1)
+
+
+def _moving_share(cells: pd.DataFrame) -> Mean | None:
+    """Of the cells in an average frame. A track that is too short to tell is mostly that of a fast cell, so it moves."""
+    if cells["moves"].isna().all():
+        return None
+    moves = cells[["moves"]].astype(float).fillna(1).to_numpy()
+    return weighted_mean(moves, cells["steps"].to_numpy(float), cells["lineage"].to_numpy())
+
+
+_OF_THE_MOVING_CELLS: dict[str, Callable[[pd.DataFrame], Mean | None]] = {
+    "slope_ratio": _slope_ratio,
+    "moving_share": _moving_share,
+    "moving_autocorrelation": lambda cells: pooled_measure(moving_cells(cells), "direction_autocorrelation"),
+}
 
 
 def in_logarithms(mean: Mean) -> Mean:
@@ -103,8 +127,21 @@ def as_estimate(name: str, mean: Mean | None) -> Estimate:
         return Estimate(reason=QUANTITIES[name].why_missing)
     if not mean.freedom:
         return Estimate(mean.limits()[0], None, None, True)
+    if name == "moving_share":
+        return _share(mean)
     if QUANTITIES[name].is_ratio and mean.value[0] > 0:
         _, low, high = np.exp(in_logarithms(mean).limits()).tolist()
         return Estimate(float(mean.value[0]), low, high, True)
     value, low, high = np.clip(mean.limits(), *QUANTITIES[name].limits).tolist()
     return Estimate(value, low, high, True)
+
+
+def _share(mean: Mean) -> Estimate:
+    """With Wilson's interval, which still has a width where all cells agree."""
+    share, cells = float(np.clip(mean.value[0], 0, 1)), mean.freedom + 1
+    pull = Z_95**2 / cells
+    centre = (share + pull / 2) / (1 + pull)
+    reach = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return Estimate(
+        share, float(np.clip(centre - reach, 0, share)), float(np.clip(centre + reach, share, 1)), True
+    )

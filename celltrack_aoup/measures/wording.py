@@ -3,20 +3,32 @@
 import math
 
 from ..core.estimate import Estimate, duration, number
-from ..core.quantities import DRIFT, MEASURES, OF_DIRECTION
+from ..core.quantities import DRIFT
 from ..core.units import towards
-from .pooled import Measures
+from .pooled import MOST_MOVING, Measures
 
 
 def shown(measures: Measures) -> list[str]:
     """The names of the measures that stand beside D, P and S."""
     directional = [DRIFT] if measures.direction is None else ["forward_migration_index", "directed_velocity"]
-    return [*(name for name in MEASURES if name not in OF_DIRECTION), *directional]
+    persistence = ["slope_ratio"] * measures.slope_ratio.resolved
+    still = ["moving_share"] * (
+        measures.moving_share.resolved and (measures.moving_share.value or 0) <= MOST_MOVING
+    )
+    return [
+        "mean_speed",
+        "msd",
+        "straightness",
+        "direction_autocorrelation",
+        *persistence,
+        *still,
+        *directional,
+    ]
 
 
 def scales_sentence(interval: float, span: float, unit: str) -> str:
     return (
-        f"Speed and turning are measured over steps of {duration(interval, unit)}, and the MSD and straightness over "
+        f"Speed and turning are measured over steps of {duration(interval, unit)}, and the MSD, straightness and slope ratio over "
         f"{duration(span, unit)}. Another lab's values compare with these only at the same two times."
     )
 
@@ -51,6 +63,16 @@ def direction_sentence(measures: Measures) -> str:
     return (
         f"The cells drift {way}. A moving stage would look the same. If there is a gradient or field, say where it "
         "points with --direction."
+    )
+
+
+def persistence_definitions(span: float, unit: str) -> str:
+    """What a Methods paragraph says of the slope ratio and of the cells that move."""
+    return (
+        f"The slope ratio is the slope of the MSD at {duration(span, unit)} over that between one step and two, which "
+        "position error does not change. It was taken over the cells that move, with each cell scaled by its mean "
+        "squared step, without any common drift, and across the direction of a cue. A cell counted as standing still "
+        "if its positions spread little more than its steps alone would make them."
     )
 
 

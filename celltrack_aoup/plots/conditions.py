@@ -111,8 +111,8 @@ def _add_key(study: Study, ax: Axes) -> None:
 
 
 def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
-    """``msd`` or ``direction_autocorrelation``."""
-    table = study.pictures["mean_curves"]
+    """``msd``, ``direction_autocorrelation`` or ``psi``."""
+    table = study.pictures["mean_psi" if curve == "psi" else "mean_curves"]
     rows = table[table["curve"] == curve]
     _draw_bands(study, rows, "time", ax)
     xlabel = f"Time lag ({study.units.time})"
@@ -121,7 +121,8 @@ def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
         finish(ax, None, xscale=scale, yscale=scale, xlabel=xlabel, ylabel=f"MSD ({study.units.label(2)})")
     else:
         ax.axhline(0, color=GREY, lw=0.6, zorder=0)
-        finish(ax, None, xlim=(0, None), xlabel=xlabel, ylabel="Direction autocorrelation")
+        ylabel = "ψ, over the first slope of the MSD" if curve == "psi" else "Direction autocorrelation"
+        finish(ax, None, xlim=(0, None), xlabel=xlabel, ylabel=ylabel)
 
 
 def draw_turning_angles(study: Study, ax: Axes) -> None:

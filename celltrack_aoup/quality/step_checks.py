@@ -28,7 +28,8 @@ def jumps(steps: Steps) -> str | None:
         return None
     return (
         f"The tracks have {counted(int(is_jump.sum()), 'jump')} of over seven times a usual step. Jumps may be links "
-        f"between different cells. They make up {share:.0%} of the spreading from frame to frame, and raise S and D. "
+        f"between different cells. They make up {share:.0%} of the spreading from frame to frame. That raises the MSD, and "
+        "can move D, P and S either way. "
         "Lower the tracker's linking distance, or cut the tracks there with --split-jumps."
     )
 

@@ -43,24 +43,30 @@ class Steps:
             phase[spots] = (frame - frame.min()) / max(np.ptp(frame), 1)
         return phase
 
-    def jumps(self) -> np.ndarray:
-        """The spots reached at seven times both their own track's mean speed and that of all tracks."""
+    def jumps(self, factor: float = JUMP_FACTOR) -> np.ndarray:
+        """The spots reached at so many times both their own track's mean speed and that of all tracks."""
         speed = self.length / np.maximum(self.gap, 1)
         total = self.per_track(speed)
         moves = self.per_track(speed > 0)
         others = (np.repeat(total, self.tracks.counts) - speed) / np.repeat(
             np.maximum(moves - 1, 1), self.tracks.counts
         )
-        return speed > JUMP_FACTOR * np.maximum(others, total.sum() / max(moves.sum(), 1))
+        return speed > factor * np.maximum(others, total.sum() / max(moves.sum(), 1))
 
-    def immobile(self) -> np.ndarray:
-        """The tracks that stray no farther than position error would, and far less than the others."""
+    @cached_property
+    def extent(self) -> np.ndarray:
+        """The variance of each track's positions, summed over the coordinates."""
         counts = self.tracks.counts
         offset = self.tracks.position - np.repeat(
             self.tracks.position[self.tracks.offsets[:-1]], counts, axis=0
         )
         extent = self.per_track(np.einsum("ij,ij->i", offset, offset)) / counts
-        extent -= ((self.per_track(offset) / counts[:, None]) ** 2).sum(axis=1)
+        return np.asarray(extent - ((self.per_track(offset) / counts[:, None]) ** 2).sum(axis=1))
+
+    def immobile(self) -> np.ndarray:
+        """The tracks that stray no farther than position error would, and far less than the others."""
+        counts = self.tracks.counts
+        extent = self.extent
         is_long = counts >= FEWEST_SPOTS_TO_JUDGE
         if not is_long.any():
             return is_long

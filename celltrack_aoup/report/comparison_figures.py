@@ -129,6 +129,7 @@ def figure_names(study: Study) -> list[str]:
         "rose": directed and 0 < len(petals(study)) <= _MOST_SMALL_PANELS,
         "mean_msd": "msd" in curves,
         "direction_autocorrelation": "direction_autocorrelation" in curves,
+        "mean_psi": "mean_psi" in study.pictures,
         "turning_angles": "turning_angles" in study.pictures,
         "natural_units": any(
             results.fit.P.resolved and results.fit.length_scale.resolved for _, results in study.movies
@@ -286,5 +287,6 @@ _FOR_A_PAPER: dict[str, Callable[[Study], Figure]] = {
     "labs": partial(_forests, by_lab=True),
     "mean_msd": partial(_one_panel, draw_mean_curve, curve="msd"),
     "direction_autocorrelation": partial(_one_panel, draw_mean_curve, curve="direction_autocorrelation"),
+    "mean_psi": partial(_one_panel, draw_mean_curve, curve="psi"),
     "turning_angles": partial(_one_panel, draw_turning_angles),
 }

@@ -21,13 +21,14 @@ from .text.phrases import kind_of_effect, name_of_test
 from .text.statements import results_paragraph, statement
 
 Sheet = list[Sequence[Any]]
-_CURVES = {"msd": "MSD curve", "direction_autocorrelation": "Autocorrelation curve"}
+_CURVES = {"msd": "MSD curve", "direction_autocorrelation": "Autocorrelation curve", "psi": "Psi curve"}
 _LAYOUT = (
     "The sheet Findings says what may be claimed. "
     "Each quantity has a sheet with a column for each condition and a row for each replicate, which pastes into a "
     "Prism Column table. Replicates of one day share a row, for a paired test. An empty entry was not measured. "
     "Where the Tests sheet gives a ratio, test the logarithms to repeat its p: Prism calls that a ratio paired t test. "
-    "For D, P, S and D_slow our p is somewhat larger, since it allows for the position error that the replicates share."
+    "Our p differs from that where three or more conditions share their scatter, and a little for D, P, S and D_slow, "
+    "where it also allows for what the replicates share in their fit."
 )
 
 
@@ -110,13 +111,13 @@ def _day(row: Row) -> str:
 
 def _curve(study: Study, curve: str) -> Sheet:
     """Mean, SEM and N of each condition, as a Prism XY table takes them."""
-    table = study.pictures.get("mean_curves")
+    table = study.pictures.get("mean_psi" if curve == "psi" else "mean_curves")
     if table is None or not (table["curve"] == curve).any():
         return []
     table = table[table["curve"] == curve]
     conditions = list(dict.fromkeys(table["condition"]))
     wide = table.pivot(index="time", columns="condition", values=["value", "sem", "n"]).astype(float)
-    unit = study.unit(curve) or "no unit"
+    unit = study.unit(curve) if curve == "msd" else "no unit"
     parts = {"value": f"mean ({unit})", "sem": "SEM", "n": "N"}
     columns = [(part, condition) for condition in conditions for part in parts]
     headings = [

@@ -15,7 +15,7 @@ from typing import Literal
 
 from ..core.messages import StudyNotice
 from ..core.prose import grouped
-from ..core.quantities import ANISOTROPY, DRIFT, RATIOS
+from ..core.quantities import ANISOTROPY, DRIFT, OF_PERSISTENCE, OF_SUCCESSIVE_STEPS, RATIOS
 from ..core.significance import LEVEL
 from ..core.warning_kinds import kind_of
 from .contrasts.records import Combination, Contrast
@@ -31,7 +31,7 @@ Tests = Mapping[str, Contrast]
 class Question:
     title: str
     decided_by: tuple[str, ...]
-    """The first of these that was tested decides. That choice never looks at the effect."""
+    """The first of these that was tested decides. The study names that of persistence. No choice looks at the effect."""
     second_measures: tuple[str, ...] = ()
     """They can agree or disagree, but never decide."""
     needs_the_model: bool = True
@@ -41,8 +41,9 @@ class Question:
 
 QUESTIONS = {
     "speed": Question("Speed", ("mean_speed",), needs_the_model=False),
+    "moving_share": Question("Moving cells", ("moving_share",), needs_the_model=False),
     "persistence": Question(
-        "Persistence", ("direction_autocorrelation",), ("straightness",), needs_the_model=False
+        "Persistence", OF_PERSISTENCE, ("direction_autocorrelation", "straightness"), needs_the_model=False
     ),
     "direction": Question(
         "Direction", ("forward_migration_index", DRIFT), ("directed_velocity",), needs_the_model=False
@@ -67,13 +68,17 @@ _MARGINS = {
     **dict.fromkeys(("mean_speed", "speed"), _SPEED_MARGIN),
     **dict.fromkeys(("D", "D_slow", "P"), _SPREADING_MARGIN),
     # What P's margin does to the correlation of successive steps, with frames a third of P apart.
-    "direction_autocorrelation": 0.05,
+    **dict.fromkeys(OF_SUCCESSIVE_STEPS, 0.05),
+    # So many cells that stop lower the mean speed by its margin.
+    "moving_share": 1 - 1 / _SPEED_MARGIN,
     "forward_migration_index": _DIRECTION_MARGIN,
     # Less than a twentieth of the spreading then passes from crawling to jiggling, or back.
     "S": 0.05,
 }
-# These have a unit, so their margin is a share of the reference's value of another quantity.
+# These have no natural scale, so their margin is a share of one of the reference's values.
 _RELATIVE_MARGINS = {
+    # What P's margin does to it, with frames a fifth of P apart.
+    "slope_ratio": (0.2, "slope_ratio"),
     DRIFT: (_DIRECTION_MARGIN, "mean_speed"),
     ANISOTROPY: (1 - 1 / _SPREADING_MARGIN, ANISOTROPY),
 }
@@ -144,6 +149,8 @@ class Grounds:
     factors: Factors | None = None
     method: str = "likelihood"
     adjustment: str = "holm"
+    persistence: str = "direction_autocorrelation"
+    """The measure that decides it."""
 
 
 def findings_of(grounds: Grounds) -> tuple[Finding, ...]:
@@ -154,8 +161,8 @@ def findings_of(grounds: Grounds) -> tuple[Finding, ...]:
     for tests in tests_of.values():
         answers = {
             topic: _answered(topic, test, tests, grounds)
-            for topic, question in QUESTIONS.items()
-            if (test := _deciding(question, tests))
+            for topic in QUESTIONS
+            if (test := _deciding(deciders(topic, grounds.persistence), tests))
         }
         for finding in answers.values():
             finding = _unless_P_may_differ(finding, answers)
@@ -178,8 +185,13 @@ def findings_of(grounds: Grounds) -> tuple[Finding, ...]:
 # The answer
 
 
-def _deciding(question: Question, tests: Tests) -> Contrast | None:
-    present = [tests[name] for name in question.decided_by if name in tests]
+def deciders(topic: str, persistence: str) -> tuple[str, ...]:
+    """The quantities that can decide a question, in a study with this measure of persistence."""
+    return (persistence,) if topic == "persistence" else QUESTIONS[topic].decided_by
+
+
+def _deciding(names: Sequence[str], tests: Tests) -> Contrast | None:
+    present = [tests[name] for name in names if name in tests]
     return next((test for test in present if test.is_tested), present[0] if present else None)
 
 
@@ -192,9 +204,12 @@ def _answered(topic: str, test: Contrast, tests: Tests, grounds: Grounds) -> Fin
         for name in QUESTIONS[topic].second_measures
         if name in tests and (way := _way(tests[name])) and way != answer
     }
+    # What explains one measure explains a second one that goes the same way.
+    measures = [test, *(tests[name] for name in hints)]
+    explained = {_way(measure) for measure in measures if measure.explained_by}
+    hints = {name: way for name, way in hints.items() if way not in explained}
     if test.explained_by:
-        # What explains the deciding measure explains a second one that goes the same way.
-        hints = {test.parameter: _way(test)} | {name: way for name, way in hints.items() if way != _way(test)}
+        hints = {test.parameter: _way(test)} | hints
     return Finding(
         question=topic if test.kind == "contrast" else f"{topic}_{test.kind}",
         condition=test.condition,
@@ -245,7 +260,7 @@ def _stays_within(test: Contrast, margin: float | None) -> bool:
 
 
 def _unless_P_may_differ(finding: Finding, answers: Mapping[str, Finding]) -> Finding:
-    """Jiggling can hide even a doubled P from successive steps, so those alone cannot show a similar persistence."""
+    """A measure sees only some times, and can miss even a doubled P. So it cannot show a similar persistence alone."""
     by_P = answers.get("persistence_time")
     if (
         finding.topic == "persistence"
@@ -346,6 +361,9 @@ def _remarks(finding: Finding, answers: Mapping[str, Finding], tests: Tests, gro
     p = tests[finding.parameter].p
     if finding.answer == "open" and not finding.artefact and p is not None and p < LEVEL:
         remarks.append("only_before_adjustment")
+    crawling = answers.get("crawling_speed")
+    if finding.question == "speed" and finding.differs and crawling and crawling.answer == "similar":
+        remarks.append("similar_crawling")
     if finding.question == "spreading" and finding.differs:
         remarks += _causes_of_spreading(finding, answers, tests)
     if finding.question == "direction":

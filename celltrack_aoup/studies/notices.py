@@ -11,6 +11,7 @@ from ..core.options import parse_ids
 from ..core.prose import MOST_NAMED, counted, grouped, listed, some
 from ..core.quantities import label_of
 from ..core.warning_kinds import Standing, kind_of
+from ..fitting.thresholds import LARGE_MISS
 from ..quality.search_radius import percent
 from ..results.analysis import Results
 from .design.movie import ANYWHERE
@@ -114,10 +115,31 @@ def _of_the_replicates(study: Study) -> list[Notice]:
         message = "2D and 3D movies are mixed, and D and speed sum over the dimensions. Set xy to yes for the 3D movies."
         notices.append(Notice("mixed_dimensions", message))
     notices += [*_replicates_left_out(study), *_unknown_tracks(study), *_unequal_losses(study)]
-    if poor := _conditions_with("poor_fit", study):
-        message = f"The model fits {some(poor)} poorly, so its estimates, such as D, may be biased. Mean speed needs no model."
-        notices.append(Notice("poor_fit", message))
-    return notices
+    return [*notices, *_poor_fits(study)]
+
+
+def _poor_fits(study: Study) -> list[Notice]:
+    """How far the model misses, in how many replicates, and what may still be quoted. Only a large miss is a caveat."""
+    poor = [row for row in study.replicates if row["misfit"]]
+    if not poor:
+        return []
+    large = grouped((row for row in poor if row["misfit"] >= LARGE_MISS), lambda row: row["condition"])
+    count = f"{sum(map(len, large.values())) or len(poor)} of {counted(len(study.replicates), 'replicate')}"
+    worst = f"{max(row['misfit'] for row in poor):.0%}"
+    if not large:
+        message = f"In {count}, the model misses the MSD by up to {worst}. That is small, so D, P and S may be quoted."
+        return [StudyNotice("poor_fit", message)]
+    sizes = Counter(row["condition"] for row in study.replicates)
+    widespread = [name for name, rows in large.items() if len(rows) >= _WIDESPREAD * sizes[name]]
+    advice = (
+        f"Quote D, P and S of {some(widespread)} only as rough values. The measures need no model."
+        if widespread
+        else "Most dishes fit, so D, P and S may be quoted; look at the tracks of the others."
+    )
+    message = (
+        f"In {count} (of {some(list(large))}), the model misses the MSD badly, by up to {worst}. {advice}"
+    )
+    return [StudyNotice("poor_fit", message, conditions=tuple(widespread))]
 
 
 def _of_the_movies(study: Study) -> list[Notice]:

@@ -20,9 +20,10 @@ from .contrasts.records import SCREEN_FROM, Combination, Contrast
 from .design.factors import Factors
 from .design.movie import PassedOver, Reduced, folder_name
 from .design.published import Published
-from .findings import QUESTIONS, Finding, Grounds, findings_of
+from .findings import QUESTIONS, Finding, Grounds, deciders, findings_of
 from .replicates.anisotropy import ConditionVerdict
 from .replicates.estimates import Row, shared_notes
+from .replicates.fits import StudyShape
 from .replicates.measures import MeasureSettings
 
 
@@ -74,6 +75,8 @@ class Study:
     natural_units: NaturalUnits | None = None
     """Set where only what has no unit was compared. ``units`` are then those of the reference."""
     published: tuple[Published, ...] = ()
+    shapes: tuple[StudyShape, ...] = field(default=(), kw_only=True)
+    """The transients that replicates share, where the study has that term."""
     pictures: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
     """The tables behind the figures of curves, turning angles and tracks."""
     stored: Stored | None = field(default=None, kw_only=True)
@@ -86,8 +89,21 @@ class Study:
         tests = [*self.contrasts, *self.trends, *self.interactions]
         conditions = {row["condition"]: row for row in self.conditions}
         return findings_of(
-            Grounds(tests, conditions, self.warnings, self.factors, self.method, self.adjustment)
+            Grounds(
+                tests,
+                conditions,
+                self.warnings,
+                self.factors,
+                self.method,
+                self.adjustment,
+                self.persistence_measure,
+            )
         )
+
+    @property
+    def persistence_measure(self) -> str:
+        """The one that decides the persistence."""
+        return self.measures.persistence if self.measures else "direction_autocorrelation"
 
     @cached_property
     def _tests(self) -> dict[tuple[str, str, str], Contrast]:
@@ -269,9 +285,10 @@ def parts_of_study(study: Study) -> dict[str, Any]:
 
 
 def main_measures(study: Study) -> list[str]:
-    """The measures that decide speed, persistence and direction; none in a study that lacks them."""
-    questions = (question for question in QUESTIONS.values() if not question.needs_the_model)
-    return [name for question in questions for name in question.decided_by if name in study.parameters]
+    """The measures that decide speed, movement, persistence and direction; none in a study that lacks them."""
+    topics = (topic for topic, question in QUESTIONS.items() if not question.needs_the_model)
+    names = (name for topic in topics for name in deciders(topic, study.persistence_measure))
+    return [name for name in names if name in study.parameters]
 
 
 def _table_of_tests(tests: Sequence[Contrast], kind: type[Contrast]) -> pd.DataFrame:

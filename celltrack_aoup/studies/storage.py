@@ -23,6 +23,7 @@ from .findings import QUESTIONS, Answer, Finding
 from .notices import placed
 from .replicates.anisotropy import ConditionVerdict
 from .replicates.estimates import Row
+from .replicates.fits import StudyShape
 from .replicates.measures import MeasureSettings
 from .replicates.pictures import PICTURES
 from .result import Stored, Study
@@ -66,6 +67,7 @@ def read_study_results(folder: Path) -> Study:
             interactions=from_plain(tuple[Combination, ...], content.get("interactions", ())),
             natural_units=from_plain(NaturalUnits | None, content.get("natural_units")),
             published=from_plain(tuple[Published, ...], content.get("published", ())),
+            shapes=from_plain(tuple[StudyShape, ...], content.get("shapes", ())),
             pictures={
                 name: read_table(folder / f"{name}.csv")
                 for name in (*PICTURES, NATURAL_CURVES)

@@ -204,7 +204,9 @@ class _Observed:
 
 
 def _without_a_model(tracks: Tracks, options: AnalysisOptions, scales: Scales) -> _Observed:
-    return _Observed(check_quality(tracks), _curve_tables(tracks, options), cell_measures(tracks, scales))
+    return _Observed(
+        check_quality(tracks), _curve_tables(tracks, options), cell_measures(tracks, scales, options.degrees)
+    )
 
 
 def _curve_tables(tracks: Tracks, options: AnalysisOptions) -> dict[str, pd.DataFrame]:

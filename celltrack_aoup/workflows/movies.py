@@ -19,7 +19,7 @@ from ..fitting.fit import fit_curves
 from ..io.atomic_write import write_folder
 from ..io.tracks.pooling import same_interval
 from ..measures.per_cell import AT_THE_INTERVAL, AT_THE_SPAN, along, cell_measures
-from ..measures.pictures import drawn_tracks, measure_curves, turning_angles
+from ..measures.pictures import drawn_tracks, measure_curves, psi_curve, turning_angles
 from ..measures.pooled import measures_of
 from ..measures.scales import Scales
 from ..results.analysis import Results
@@ -29,6 +29,7 @@ from ..studies.design.movie import Movie, Reduced, corrected, folder_name, track
 from ..studies.replicates.measures import (
     MeasureSettings,
     directions_of,
+    settings_of,
     shortest_typical_duration,
     study_scales,
 )
@@ -176,20 +177,21 @@ def measured(
     directions = directions_of(members)
     duration = shortest_typical_duration(members)
     with_tracks = [place for place, (_, results) in enumerate(members) if not results.warns("no_positions")]
-    jobs = [_MeasuresJob((members[place][0],), scales, duration) for place in with_tracks]
+    jobs = [_MeasuresJob((members[place][0],), scales, directions[place], duration) for place in with_tracks]
     tables = dict(zip(with_tracks, run.results(jobs, "Measures"), strict=True))
     at_these_scales = [
         (movie, _with_measures(results, tables.get(place), scales, directions[place]))
         for place, (movie, results) in enumerate(members)
     ]
     distinct = tuple(sorted({direction for direction in directions if direction is not None}))
-    return at_these_scales, MeasureSettings(scales.interval, scales.span, distinct)
+    return at_these_scales, settings_of(at_these_scales, scales, distinct)
 
 
 @dataclass(frozen=True)
 class _MeasuresJob(StudyJob[Tables]):
     movies: tuple[Movie]
     scales: Scales
+    direction: float | None
     drawn_duration: float
 
     @property
@@ -198,12 +200,14 @@ class _MeasuresJob(StudyJob[Tables]):
 
     @property
     def settings(self) -> object:
-        return self.scales, self.drawn_duration
+        return self.scales, self.direction, self.drawn_duration
 
     def run(self, tracks: list[Tracks]) -> Tables:
         (cells,) = tracks
+        table = cell_measures(cells, self.scales, self.direction)
         return {
-            "cells": cell_measures(cells, self.scales),
+            "cells": table,
+            "mean_psi": psi_curve(cells, self.scales, self.direction, table["moves"].to_numpy() != 0),
             "mean_curves": measure_curves(cells, self.scales),
             "turning_angles": turning_angles(cells, self.scales),
             "drawn_tracks": drawn_tracks(cells, self.scales, self.drawn_duration),

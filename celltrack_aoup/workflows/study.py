@@ -17,9 +17,9 @@ from ..studies.contrasts.records import adjusted
 from ..studies.design.listing import Listing
 from ..studies.design.outcomes import Outcomes, sorted_out
 from ..studies.notices import pair_warnings, with_warnings
-from ..studies.replicates.common_design import Sampling, pairs_with
+from ..studies.replicates.common_design import pairs_with
 from ..studies.replicates.estimates import StudyEstimates, condition_labels, replicate_labels
-from ..studies.replicates.fits import Fits, FittedPool
+from ..studies.replicates.fits import Fits, FittedPool, PoolKey
 from ..studies.replicates.grouping import replicates_of
 from ..studies.replicates.model import common_model
 from ..studies.replicates.pictures import picture_tables
@@ -40,7 +40,8 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
     replicates = replicates_of(movies)
     matching = listing.shared.get("match", "auto") == "auto"
     pairs = pairs_with(listing.references, replicates, model, matching)
-    fits = Fits(condition_fits(replicates, pairs, model, run), anisotropy_tests(replicates, model, run))
+    pools = condition_fits(replicates, pairs, model, run)
+    fits = Fits(pools, anisotropy_tests(replicates, pools, model, run))
 
     estimates = StudyEstimates(replicates, fits, model.terms, settings)
     conditions = estimates.condition_rows()
@@ -59,6 +60,7 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
         seed=run.seed,
         method=model.method,
         terms=model.terms,
+        shapes=fits.shapes(),
         matched=estimates.matched_rows(pairs),
         anisotropy=estimates.verdicts(),
         passed_over=outcomes.passed_over,
@@ -83,7 +85,7 @@ def _in_natural_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
     """Each condition gets the terms that its own movies call for, since a simulation has no microscope."""
     replicates = replicates_of(outcomes.analyzed)
     by_condition = grouped(replicates, lambda replicate: replicate.condition)
-    pools: dict[tuple[str, str, Sampling | None], list[FittedPool]] = {}
+    pools: dict[PoolKey, list[FittedPool]] = {}
     methods = set()
     warnings = list(outcomes.warnings)
     for dishes in by_condition.values():

@@ -47,8 +47,15 @@ class CurveFit:
 
     def scan(self, msd: np.ndarray, model: Model) -> Solutions:
         """The best fit to each row of ``msd``, from an even grid over all P."""
-        grid = np.arange(np.log(SHORTEST_P), np.log(longest_P(self.lags[-1])), _SPACING)
-        return self.objective(msd, grid).minimum(model)
+        return self.objective(msd, self._even_grid).minimum(model)
+
+    @property
+    def _even_grid(self) -> np.ndarray:
+        return np.arange(np.log(SHORTEST_P), np.log(longest_P(self.lags[-1])), _SPACING)
+
+    def is_on_a_bound(self, scanned: Solutions) -> bool:
+        """Whether the search for P ended at an edge of that grid."""
+        return bool(np.isclose(np.log(scanned.times["P"][0]), self._even_grid[[0, -1]]).any())
 
     def grid(self, solution: Solutions) -> np.ndarray:
         """Nodes of log P that lie closest around the solution's."""

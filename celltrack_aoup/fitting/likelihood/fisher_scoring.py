@@ -9,8 +9,8 @@ import numpy as np
 from ...core.tracks import Tracks
 from ..least_squares.grid_scan import scan
 from ..model.imitation import with_drift
-from ..model.terms import POSITION_ERROR, Model, Part, Solutions
-from ..thresholds import SEPARATION
+from ..model.terms import PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Part, Solutions
+from ..thresholds import ABOVE_THE_TRANSIENT, SEPARATION
 from .expansion import Expansion
 from .shapes import Shapes
 from .steps import Likelihood
@@ -49,6 +49,14 @@ def times_of(expansion: Expansion) -> dict[str, float]:
     return {part.term.time: part.time for part in expansion.parts if part.term.time}
 
 
+def log_range_of_P(shapes: Shapes, model: Model) -> tuple[float, float]:
+    """The bounds of the search."""
+    low, high = np.clip(np.log(model.P_range), *shapes.log_range) if model.P_range else shapes.log_range
+    if model.shape and "transient" in model.times:
+        low = max(low, np.log(ABOVE_THE_TRANSIENT * model.shape.time))
+    return min(low, high), high
+
+
 def minimize(shapes: Shapes, expansion: Expansion, scores: np.ndarray, model: Model, grid: Grid) -> Solutions:
     """The model's best fit to each experiment whose score is a row of ``scores``.
 
@@ -58,22 +66,26 @@ def minimize(shapes: Shapes, expansion: Expansion, scores: np.ndarray, model: Mo
     weighted_centre = expansion.information @ centre
     constant = centre @ weighted_centre - scores @ centre
     nodes = {name: grid[name] if name in model.times else np.zeros(1) for name in ("P", "transient")}
-    if "transient" in model.times:
-        nodes["transient"] = np.unique(np.minimum(nodes["transient"], np.log(model.longest_transient)))
-    if "transient" in model.times and model.known_transient:
-        nodes["transient"] = np.log([model.known_transient])
-    if "P" in model.times and model.P_range:
-        nodes["P"] = np.unique(np.clip(nodes["P"], *np.log(model.P_range)))
-    columns = [shapes.of_term(term, nodes.get(term.time or "", np.zeros(1))) for term in model.terms]
+    shape = model.shape if "transient" in model.times else None
+    if shape:
+        nodes["transient"] = np.log([shape.time])
+    if "P" in model.times:
+        nodes["P"] = np.unique(np.clip(nodes["P"], *log_range_of_P(shapes, model)))
+    tied = shape if SECOND_MOTION in model.terms else None
+    terms = (model - SECOND_MOTION if tied else model).terms
+    columns = [shapes.of_term(term, nodes.get(term.time or "", np.zeros(1))) for term in terms]
+    if tied:
+        second = shapes.of_term(SECOND_MOTION, nodes["transient"])
+        columns[terms.index(PERSISTENT)] += tied.tied_size(np.exp(nodes["P"]))[:, None] * second
     firsts = np.cumsum([0, *map(len, columns)])[:-1]
     stacked = np.vstack(columns)
     gram = stacked @ expansion.information @ stacked.T
     linear = stacked @ (weighted_centre - scores / 2).T
-    with_P, with_transient = (np.array([term.time == name for term in model.terms]) for name in nodes)
+    with_P, with_transient = (np.array([term.time == name for term in terms]) for name in nodes)
 
-    best = np.full((len(scores), len(model.terms) + 3), np.inf)
+    best = np.full((len(scores), len(terms) + 3), np.inf)
     for place, log_transient in enumerate(nodes["transient"]):
-        both_fitted = len(model.times) == 2 and not model.known_transient
+        both_fitted = len(model.times) == 2 and not shape
         shortest = log_transient + np.log(SEPARATION) - 1e-9 if both_fitted else -np.inf
         allowed = np.flatnonzero(nodes["P"] >= shortest)
         index = firsts + place * with_transient + allowed[:, None] * with_P
@@ -83,7 +95,9 @@ def minimize(shapes: Shapes, expansion: Expansion, scores: np.ndarray, model: Mo
         best[better] = np.insert(best_of_node[better], -1, log_transient, axis=1)
 
     *sizes, log_P, log_transient, objective = best.T
-    by_term = dict(zip(model.terms, sizes, strict=True))
+    by_term = dict(zip(terms, sizes, strict=True))
+    if tied:
+        by_term[SECOND_MOTION] = by_term[PERSISTENT] * tied.tied_size(np.exp(log_P))
     by_term.setdefault(POSITION_ERROR, np.full(len(scores), model.known_error))
     times = {"P": np.exp(log_P), "transient": np.exp(log_transient)}
     return Solutions(by_term, {name: times[name] for name in model.times}, objective)
@@ -120,6 +134,12 @@ class Maximum:
     def solution(self) -> Solutions:
         """The fit to the data."""
         return self.refit(self.expansion.score)
+
+    @property
+    def has_P_on_a_bound(self) -> bool:
+        """Whether the search for P ended at its edge. That value is the search's, and not the cells'."""
+        low, high = log_range_of_P(self.likelihood.shapes, self.model)
+        return "P" in self.model.times and not low + 1e-6 < np.log(self.solution.times["P"][0]) < high - 1e-6
 
     @property
     def is_near(self) -> bool:

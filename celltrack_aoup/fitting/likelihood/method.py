@@ -7,10 +7,18 @@ import numpy as np
 
 from ...core.estimate import Estimate
 from ...curves.cell_curves import cell_curves
-from ..model.terms import FAST_DIFFUSION, PERSISTENT, POSITION_ERROR, SECOND_MOTION, Model, Solutions
+from ..model.terms import (
+    FAST_DIFFUSION,
+    PERSISTENT,
+    POSITION_ERROR,
+    SECOND_MOTION,
+    SHORTEST_P,
+    Model,
+    Solutions,
+)
 from ..problem import Problem
 from ..result import Curve, Fit
-from ..thresholds import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, RULED_OUT, UNDECIDED_BELOW
+from ..thresholds import FAST_DIFFUSION_LEVEL, PERSISTENCE_LEVEL, RULED_OUT, SEPARATION, UNDECIDED_BELOW
 from ..uncertainty.intervals import (
     Estimates,
     Outcome,
@@ -20,7 +28,7 @@ from ..uncertainty.intervals import (
     with_persistent_cells,
     with_union_of_intervals,
 )
-from ..uncertainty.resolvability import preferred_model, resolved_by_width
+from ..uncertainty.resolvability import ON_A_BOUND, preferred_model, resolved_by_width
 from ..uncertainty.sources import CellBootstrap, bootstraps, cell_bootstrap
 from .completion import Completed, completed_curves
 from .drift import drifts
@@ -31,6 +39,9 @@ from .shapes import Shapes
 from .spread_of_p import spread_of_P
 from .steps import Likelihood, trusted_spots
 from .term_selection import choose_terms
+
+# A time within this factor of a bound is on it, but for rounding.
+_INSIDE = 1 + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,20 +60,23 @@ class _Resampled:
     refits: list[Solutions]
 
 
+def likelihood_of(problem: Problem) -> Likelihood:
+    shapes = Shapes(problem.curves.lags[-1], problem.exposure)
+    trusted = trusted_spots(problem.tracks, problem.field)
+    return Likelihood(problem.tracks, problem.scale.squared_length, shapes, trusted)
+
+
 class LikelihoodFit:
     """The chosen model with its rivals. Each model's resamples are fitted once, when they are first needed."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         scale = problem.scale
-        shapes = Shapes(problem.curves.lags[-1], problem.exposure)
-        trusted = trusted_spots(problem.tracks, problem.field)
-        likelihood = Likelihood(problem.tracks, scale.squared_length, shapes, trusted)
         rough = scale.curve(problem.weights.scan(problem.msd, problem.model))
         self.sources = bootstraps(
             problem.tracks, problem.curves, rough, problem.settings.exposure, FIXED_SEED
         )
-        self.choice = choose_terms(problem, likelihood, self.sources[0])
+        self.choice = choose_terms(problem, likelihood_of(problem), self.sources[0])
         self._known: dict[Maximum, _Resampled] = {}
 
     def _resampled(self, maximum: Maximum) -> _Resampled:
@@ -139,6 +153,12 @@ class LikelihoodFit:
         resamples = self._resampled(self.choice.chosen).refits
         times = [resample.times["transient"] * scale.frame_interval for resample in resamples]
         time = resolved_by_width("transient_time", estimate(curve.transient_time, times, self.sources, True))
+        if (
+            not SHORTEST_P * scale.frame_interval * _INSIDE
+            < curve.transient_time
+            < curve.P / SEPARATION / _INSIDE
+        ):
+            time = replace(time, resolved=False, reason=ON_A_BOUND)
         size = estimate(
             curve.transient_size,
             [scale.transient_size(resample) for resample in resamples],

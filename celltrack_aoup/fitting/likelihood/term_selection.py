@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.terms import DRIFT_SPREAD, with_transient
+from ..model.terms import DRIFT_SPREAD, Shape, with_transient
 from ..problem import Problem
 from ..thresholds import UNDECIDED_BELOW, USED_BELOW
 from ..uncertainty.sources import Bootstrap
@@ -38,17 +38,13 @@ def choose_terms(problem: Problem, likelihood: Likelihood, source: Bootstrap) ->
     automatic = wanted == ["auto"]
     levels = (USED_BELOW, UNDECIDED_BELOW)
     p_values = {term: float(term not in wanted) for term in TERMS}
-    rough = problem.weights.scan(problem.msd, problem.model)
-    model = problem.model
-    plain = Maximum(likelihood, model, likelihood.expand(rough.parts(), likelihood.no_drift), False)
-    if not plain.is_near:
-        plain = maximize(likelihood, model, plain.expansion, False)
+    plain = _plain_maximum(problem, likelihood)
 
     p_drift = p_of_no_drift(plain)
     if automatic:
         p_values["drift"] = p_drift
     if p_values["drift"] < USED_BELOW:
-        plain = maximize(likelihood, model, plain.expansion, True)
+        plain = maximize(likelihood, plain.model, plain.expansion, True)
 
     heading = likelihood.no_drift
     if automatic or "drift_spread" in wanted:
@@ -61,16 +57,15 @@ def choose_terms(problem: Problem, likelihood: Likelihood, source: Bootstrap) ->
         p_values["transient"] = p_against(problem, source, plain, with_transient(plain.model), levels)
     chosen = plain
     if p_values["transient"] < USED_BELOW:
-        chosen = _with_transient(
-            plain, (problem.settings.longest_transient or np.inf) / problem.scale.frame_interval
-        )
+        shape = problem.settings.shape
+        chosen = _with_transient(plain, shape and shape.in_frames(problem.scale.frame_interval))
 
     terms = tuple(
         term for term in TERMS if (plain.drifting if term == "drift" else p_values[term] < USED_BELOW)
     )
     fits_with = {
         "drift": lambda: maximize(chosen.likelihood, chosen.model, chosen.expansion, True),
-        "transient": lambda: _with_transient(plain, np.inf),
+        "transient": lambda: _with_transient(plain, None),
         "drift_spread": lambda: _with_drift_spread(chosen, heading),
     }
     if not plain.drifting:  # Without a drift, a spread is too unlikely for weak evidence to count.
@@ -83,8 +78,15 @@ def choose_terms(problem: Problem, likelihood: Likelihood, source: Bootstrap) ->
     return Choice(chosen, terms, rivals, plain, p_values if automatic else {})
 
 
-def _with_transient(plain: Maximum, longest: float) -> Maximum:
-    return maximize(plain.likelihood, with_transient(plain.model, longest), plain.expansion, plain.drifting)
+def _plain_maximum(problem: Problem, likelihood: Likelihood) -> Maximum:
+    rough = problem.weights.scan(problem.msd, problem.model)
+    start = likelihood.expand(rough.parts(), likelihood.no_drift)
+    plain = Maximum(likelihood, problem.model, start, False)
+    return plain if plain.is_near else maximize(likelihood, problem.model, start, False)
+
+
+def _with_transient(plain: Maximum, shape: Shape | None) -> Maximum:
+    return maximize(plain.likelihood, with_transient(plain.model, shape), plain.expansion, plain.drifting)
 
 
 def _with_drift_spread(without: Maximum, heading: np.ndarray) -> Maximum:

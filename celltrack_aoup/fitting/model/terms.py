@@ -48,14 +48,28 @@ DRIFT_SPREAD = Term("drift_spread", quadratic=1)
 
 
 @dataclass(frozen=True)
+class Shape:
+    """A transient that is known, since all replicates of a study share it."""
+
+    time: float
+    second_motion: float | None
+    """Its squared speed over that of the persistent motion. None for wobble, whose size is fitted like position error."""
+
+    def in_frames(self, frame_interval: float) -> "Shape":
+        return replace(self, time=max(self.time / frame_interval, SHORTEST_P))
+
+    def tied_size(self, P: np.ndarray) -> np.ndarray:
+        """The second motion's size, where that of the persistent motion is 1."""
+        return (self.second_motion or 0.0) * self.time / P
+
+
+@dataclass(frozen=True)
 class Model:
     """Terms that add up. ``known_error`` is the size of a position error that is not fitted."""
 
     terms: tuple[Term, ...] = ()
     known_error: float = 0.0
-    longest_transient: float = np.inf
-    known_transient: float | None = None
-    """The transient's time, where that is not fitted."""
+    shape: Shape | None = None
     P_range: tuple[float, float] | None = None
 
     def __add__(self, term: Term) -> "Model":
@@ -80,9 +94,11 @@ def with_known_error(model: Model, size: float) -> Model:
     return replace(model - POSITION_ERROR, known_error=size)
 
 
-def with_transient(model: Model, longest: float = np.inf) -> Model:
+def with_transient(model: Model, shape: Shape | None = None) -> Model:
     """Add c(1 - exp(-t/τ)): wobble where c is positive, and a second persistent motion where it is negative."""
-    return replace(model, longest_transient=max(longest, SHORTEST_P)) + SECOND_MOTION + WOBBLE
+    if shape is None:
+        return model + SECOND_MOTION + WOBBLE
+    return replace(model, shape=shape) + (WOBBLE if shape.second_motion is None else SECOND_MOTION)
 
 
 @dataclass(frozen=True)

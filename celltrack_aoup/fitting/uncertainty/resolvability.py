@@ -49,6 +49,10 @@ _REMAINDER = (
     "The motion that outlasts the tracks is only a slow remainder of what the cells do, so its speed is not theirs. "
     "Quote the mean speed with its interval instead."
 )
+ON_A_BOUND = (
+    "The best fit lies at the edge of the times that can be tried, so the cells do not fix it. They may move in "
+    "another way than the model describes."
+)
 _WIDE = "The tracks leave it uncertain by more than a factor of ten. Track more cells, for longer."
 _AT_ZERO = {
     "drift_spread": "The cells are not shown to drift unequally. More cells could reveal a small one.",
@@ -105,11 +109,22 @@ def mark_resolved(
             unresolve(("speed", "localization_error"), _SLOW, high=None)
     if (P.high or 0) > duration:
         reason = _SHORT if TRACK_IN_PS * (P.low or 0) > duration else _OPEN_ENDED
-        unresolve(("D", "P", "D_slow", "D_conventional", "length_scale"), reason, high=None)
+        unresolve(("D", "P", "length_scale"), reason, high=None)
+        if duration < curve.P:  # Otherwise the tracks show the long run, and its own interval judges it.
+            unresolve(("D_slow", "D_conventional"), reason, high=None)
         unresolve(("S",), reason, low=0.0)
         if _is_a_remainder(curve, frame_interval, duration):
             result["speed"] = Estimate(reason=_REMAINDER)
     return result
+
+
+def with_P_on_a_bound(quantities: dict[str, Estimate]) -> dict[str, Estimate]:
+    """Nothing that needs P is then a measurement."""
+    return quantities | {
+        name: replace(quantities[name], resolved=False, reason=ON_A_BOUND)
+        for name in _NEED_P
+        if quantities[name].resolved
+    }
 
 
 def _is_a_remainder(curve: Curve, frame_interval: float, duration: float) -> bool:

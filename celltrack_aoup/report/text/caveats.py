@@ -8,7 +8,7 @@ from ...core.quantities import OF_THE_MODEL, named
 from ...core.warning_kinds import WARNINGS, Standing, kind_of
 from ...studies.findings import Finding
 from ...studies.result import Study
-from .phrases import comparative, is_told, opening, where
+from .phrases import bound, comparative, is_told, opening, where
 
 # For each artefact: its name, and what would look like the difference. That names the side whose measure is higher or lower.
 _ARTEFACTS = {
@@ -72,6 +72,18 @@ def but_the_artefact(finding: Finding) -> str:
     jittery = higher if finding.parameter == "mean_speed" else lower
     cause = _ARTEFACTS[finding.artefact][1].format(higher=higher, lower=lower, jittery=jittery)
     return f", but {cause} alone would look like this"
+
+
+def but_the_crawling(finding: Finding, study: Study) -> str:
+    """The clause that sets a similar crawling speed against a difference in mean speed; empty without one."""
+    if "similar_crawling" not in finding.remarks:
+        return ""
+    crawling = [
+        other
+        for other in study.findings
+        if (other.topic, other.kind, other.condition) == ("crawling_speed", finding.kind, finding.condition)
+    ]
+    return f", but the crawling speed is the same to within {bound(crawling, study)}"
 
 
 def limits(findings: Sequence[Finding], study: Study) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...core.estimate import number
 from ...core.prose import MOST_NAMED, capitalized, grouped, listed
-from ...core.quantities import RATIOS, named
+from ...core.quantities import OF_SUCCESSIVE_STEPS, RATIOS, named
 from ...core.warning_kinds import Standing
 from ...studies.findings import QUESTIONS, Finding
 from ...studies.result import Study
@@ -19,13 +19,14 @@ from .account import (
     untested_with_reasons,
     without_a_test,
 )
-from .caveats import but_the_artefact, limit_of_a_screen, warnings_at
+from .caveats import but_the_artefact, but_the_crawling, limit_of_a_screen, warnings_at
 from .natural import natural_paragraphs
 from .phrases import adjusted_p, comparative, having, significant, where
 from .statements import claim_of_a_combination
 
 # A smaller share would be printed as 0%.
 _HALF_A_PERCENT = 0.005
+_BY = {"slope_ratio": "the slope ratio", **dict.fromkeys(OF_SUCCESSIVE_STEPS, "successive steps")}
 _SEE_THE_DETAILS = "The details say why."
 
 
@@ -102,7 +103,10 @@ def _differences(findings: Sequence[Finding], study: Study) -> list[str]:
     else:
         alike = grouped(
             (finding for finding in ranked if finding in shown),
-            lambda finding: (_claim(finding, study), but_the_artefact(finding)),
+            lambda finding: (
+                _claim(finding, study),
+                but_the_artefact(finding) + but_the_crawling(finding, study),
+            ),
         )
         sentences = [
             f"In {listed([finding.condition for finding in same])} {claim} "
@@ -118,12 +122,19 @@ def _claim(finding: Finding, study: Study) -> str:
     reference = finding.reference
     if finding.artefact:
         return f"{named(finding.parameter)} is {finding.hints[finding.parameter]} than in {reference}"
+    if "similar_crawling" in finding.remarks:
+        is_a_multiple = (study.test_of(finding).value or 0) >= 2
+        return f"{_change(finding, study)} {'as' if is_a_multiple else 'than'} in {reference}"
+    if finding.topic == "moving_share":
+        test = study.test_of(finding)
+        more = "more" if finding.answer == "higher" else "fewer"
+        return f"{more} cells move than in {reference}: {test.mean or 0:.0%} against {test.mean_reference or 0:.0%}"
     if finding.topic == "speed":
         return f"the cells are {_as_fast(study.test_of(finding).value or 0.0)} in {reference}"
     if finding.topic == "persistence":
-        return (
-            f"the cells are {'more' if finding.answer == 'higher' else 'less'} persistent than in {reference}"
-        )
+        cells = "the moving cells" if "moving_share" in study.parameters else "the cells"
+        way = "more" if finding.answer == "higher" else "less"
+        return f"{cells} are {way} persistent than in {reference}, by {_BY[finding.parameter]}"
     if "reversed" in finding.remarks:
         return f"the cells {'drift' if finding.answer == 'different' else 'move'} the opposite way to those in {reference}"
     if finding.answer == "different":
@@ -149,8 +160,8 @@ def _change(finding: Finding, study: Study) -> str:
     way = comparative(finding.parameter, finding.answer)
     if finding.parameter not in RATIOS or test.from_limits or not test.value:
         return f"{name} is {way}"
-    if finding.answer == "lower" and test.value > 2 * _HALF_A_PERCENT:
-        return f"{name} is {1 - test.value:.0%} {way}"
+    if 2 * _HALF_A_PERCENT < test.value < 2:
+        return f"{name} is {abs(test.value - 1):.0%} {way}"
     return f"{name} is {number(test.value)} times as {comparative(finding.parameter, 'higher').removesuffix('er')}"
 
 

@@ -6,9 +6,10 @@ from ...core.prose import capitalized, grouped, listed
 from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of
 from ...core.units import towards
 from ...fitting.wording import TERM_NAMES
-from ...measures.wording import definitions
+from ...measures.wording import definitions, persistence_definitions
 from ...quality.wording import corrections_in_words, left_out_by_hand
 from ...studies.contrasts.records import Contrast
+from ...studies.replicates.fits import StudyShape
 from ...studies.result import Study, main_measures
 from .phrases import test_and_unit
 
@@ -38,6 +39,8 @@ def methods_paragraph(study: Study) -> str:
         sentences.append(
             definitions(measures.interval, measures.span, study.units.time, bool(measures.directions))
         )
+        if "slope_ratio" in study.parameters:
+            sentences.append(persistence_definitions(measures.span, study.units.time))
         if len(measures.directions) == 1:
             sentences.append(f"The gradient or field pointed {towards(measures.directions[0])}.")
         ratios = [measures.interval / row["frame_interval"] for row in study.movie_rows()]
@@ -46,7 +49,12 @@ def methods_paragraph(study: Study) -> str:
                 "Where that interval was no whole number of frames, each measure was interpolated between the nearest lags."
             )
         main = listed([label_of(name) for name in main_measures(study)])
-        sentences.append(f"The main measures, fixed in advance, were {main}.")
+        sentences.append(f"The main measures were {main}.")
+        if "slope_ratio" in study.parameters:
+            sentences.append(
+                "The measure of persistence was chosen from all conditions together: the slope ratio, unless successive "
+                "steps were more correlated than all later ones in sum."
+            )
     return " ".join([*sentences, *_fit(study), *_statistics(study), *_factors(study)])
 
 
@@ -112,11 +120,8 @@ def _fit(study: Study) -> list[str]:
         for contrast in study.contrasts
         if contrast.parameter in OF_THE_CURVE
     ):
-        shared = "position error and transient time" if "transient" in study.terms else "position error"
-        sentences.append(
-            f"Each replicate or field was then refitted with its condition's {shared} held fixed, and the uncertainty "
-            "from that was added to the variance of the contrasts of D, P and S."
-        )
+        sentences.append("Each replicate or field was then refitted with the same model.")
+    sentences += _shapes(study)
     if study.matched:
         sentences.append(
             "For those contrasts, conditions that were filmed differently were brought to a common design by thinning frames and cutting tracks."
@@ -126,6 +131,38 @@ def _fit(study: Study) -> list[str]:
             "Where only a limit was known, it was counted with the value least favourable to a difference."
         )
     return sentences
+
+
+def _shapes(study: Study) -> list[str]:
+    """Whether the conditions shared their transient, and what it was."""
+    by_lab = grouped((shape for shape in study.shapes if not shape.matched), lambda shape: shape.lab)
+    sentences = []
+    for lab, shapes in by_lab.items():
+        place = f"in {lab}, " * (len(by_lab) > 1)
+        if len(shapes) == 1:
+            sentence = f"{place}all replicates shared one transient: {_shape(shapes[0], study)}."
+            if shapes[0].kind == "none":
+                sentence = (
+                    f"{place}the transient was left out, since it changed little or left no measurable P."
+                )
+        else:
+            own = "; ".join(f"in {listed(shape.conditions)}, {_shape(shape, study)}" for shape in shapes)
+            sentence = f"{place}the replicates showed that the conditions differ in the transient, so each had its own: {own}."
+        sentences.append(capitalized(sentence))
+    if any(shape.kind != "none" for shape in study.shapes):
+        sentences.append(
+            "Its uncertainty was added to that of D, P and S, as far as it does not cancel in a contrast."
+        )
+    return sentences
+
+
+def _shape(shape: StudyShape, study: Study) -> str:
+    if shape.time is None:
+        return "none"
+    time = duration(shape.time, study.units.time)
+    if shape.relative_speed is None:
+        return f"a wobble that lasts {time}"
+    return f"a second motion that lasts {time}, at {shape.relative_speed:.2g} times the speed of the persistent one"
 
 
 def _statistics(study: Study) -> list[str]:
@@ -153,8 +190,11 @@ def _statistics(study: Study) -> list[str]:
         f"{' and others' * (len(own) > _MOST_LISTED)} used {test}."
         for test, own in exceptions.items()
     ]
-    if study.is_screen and any(contrast.test in ("mixed_model", "anova") for contrast in tested):
-        sentences.append("Each condition's variance was moderated by those of the others (Smyth 2004).")
+    is_moderated = study.is_screen or (len(study.conditions) > 2 and "slope_ratio" in study.parameters)
+    if is_moderated and any(contrast.test in ("mixed_model", "anova") for contrast in tested):
+        sentences.append(
+            "The variance of each contrast was moderated by that of all conditions (Smyth 2004)."
+        )
     if study.lab_contrasts:
         sentences.append("Effects were taken within each lab that filmed both conditions.")
     logarithmic = list(

@@ -23,7 +23,7 @@ from .account import (
     untested_with_reasons,
     without_a_test,
 )
-from .caveats import but_the_artefact, carried_warnings, limit_of_a_screen
+from .caveats import but_the_artefact, but_the_crawling, carried_warnings, limit_of_a_screen
 from .natural import natural_paragraphs
 from .phrases import (
     bound,
@@ -47,6 +47,7 @@ def details(study: Study) -> list[Paragraph]:
             title,
             [
                 *(_designs(study) if title == MODEL_TITLE else ()),
+                *(_measure_of_persistence(study) if findings[0].question == "persistence" else ()),
                 *_of_the_tested(findings, study, _summed_up(findings, study)),
                 *untested_with_reasons(findings, study, most=MOST_NAMED, otherwise="The table says why."),
             ],
@@ -117,7 +118,7 @@ def statement(finding: Finding, study: Study) -> str:
     but = f"{but_the_artefact(finding)}, so no difference between the cells is established" * bool(
         finding.artefact
     )
-    return f"{capitalized(claim)} ({numbers}){but}."
+    return f"{capitalized(claim)} ({numbers}){but}{but_the_crawling(finding, study)}."
 
 
 def _size(finding: Finding, study: Study) -> str:
@@ -195,6 +196,17 @@ def _drift_of(row: Row, study: Study) -> str:
     x, y, size = (row[name].value or 0.0 for name in ("velocity_x", "velocity_y", DRIFT))
     way = "mostly along z" if x**2 + y**2 < size**2 / 2 else towards(math.degrees(math.atan2(y, x)))
     return f"{with_unit(size, study.unit(DRIFT))} {way}"
+
+
+def _measure_of_persistence(study: Study) -> list[str]:
+    """Which one decides, and why. Comparisons that were saved without the slope ratio had no choice."""
+    if "slope_ratio" not in study.parameters:
+        return []
+    if study.persistence_measure == "slope_ratio":
+        return ["The slope ratio decides, which tracking jitter cannot change."]
+    return [
+        "Successive steps decide, since these tracks show little of a course that lasts longer than one step."
+    ]
 
 
 def _designs(study: Study) -> list[str]:

@@ -9,20 +9,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ...core.estimate import Estimate
-from ...core.quantities import DRIFT
+from ...core.quantities import DRIFT, OF_SUCCESSIVE_STEPS
 from ...core.significance import Mean
 from ...fitting.result import Fit
 from ...measures.pooled import pooled_measure
-from ..replicates.measures import Measured
 from ..replicates.values import Repeat, RepeatValues, Value
 from .pairwise import PairTests
 from .records import Contrast
 
 # Where an artefact would give this share of an effect, what is left is not what was tested.
 _MOST_OF_IT = 0.5
-CAN_BE_EXPLAINED = ("mean_speed", "direction_autocorrelation")
+CAN_BE_EXPLAINED = ("mean_speed", *OF_SUCCESSIVE_STEPS)
 # Some motion is left in cells that only jitter, so that it has a logarithm.
 _LEAST_MOTION = 1e-3
 
@@ -55,10 +55,10 @@ class StepParts:
     position_error: Estimate
 
     @classmethod
-    def of(cls, replicate: Measured, fit: Fit, interval: float) -> "StepParts | None":
+    def of(cls, cells: pd.DataFrame, fit: Fit, interval: float) -> "StepParts | None":
         """None where no cell moves in two successive steps."""
         square, product, drift = (
-            pooled_measure(replicate.cells, name) for name in ("step_square", "step_product", DRIFT)
+            pooled_measure(cells, name) for name in ("step_square", "step_product", DRIFT)
         )
         if not (square and product and drift and square.length > 0):
             return None

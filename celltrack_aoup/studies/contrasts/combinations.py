@@ -139,10 +139,11 @@ class Combiner:
             return replace(
                 blank, note="It needs more than one replicate of each condition. Repeat the experiment."
             )
-        shared = sum(
-            weight**2
-            * shared_variance([value for repeat, value in values.items() if repeat.condition == condition])
-            for condition, weight in weights.items()
+        shared = shared_variance(
+            *(
+                (weight, [value for repeat, value in values.items() if repeat.condition == condition])
+                for condition, weight in weights.items()
+            )
         )
         mean = difference.mean.widened(shared)
         limits = mean.limits_of_a_logarithm() if logarithmic else np.array(mean.limits())

@@ -1,10 +1,13 @@
 """All the contrasts, trends and interactions of a study: tested, adjusted, and checked for artefacts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ...core.quantities import OF_THE_CURVE, OF_THE_NAMED_MOTION, QUANTITIES
+import pandas as pd
+
+from ...core.quantities import OF_THE_CURVE, QUANTITIES
+from ...measures.per_cell import moving_cells
 from ..design.factors import Factors
 from ..replicates.common_design import Pair, Stratum
 from ..replicates.estimates import StudyEstimates
@@ -25,10 +28,9 @@ class StudyContrasts:
         self._estimates = estimates
         self._pairs = pairs
         self._pairing = pairing
-        is_screen = len(pairs) >= SCREEN_FROM
-        self.adjustment = adjustment or ("fdr" if is_screen else "holm")
+        self.adjustment = adjustment or ("fdr" if len(pairs) >= SCREEN_FROM else "holm")
         self._as_filmed = {
-            name: PairTests(values, pairing, is_screen)
+            name: PairTests(values, pairing)
             for name, values in estimates.values.items()
             if QUANTITIES[name].is_tested
         }
@@ -85,14 +87,10 @@ class StudyContrasts:
         tests = self._tests_of(pair, name)
         if within:
             tests = replace(tests, values=tests.values.of_lab(within.lab))
-            pair = replace(pair, strata=[within])
-        is_matched = pair.is_matched and name in OF_THE_CURVE
+        is_matched = bool(within.design if within else pair.is_matched) and name in OF_THE_CURVE
         blank = Contrast(
             pair.condition, pair.reference, name, matched=is_matched, lab=within.lab if within else ""
         )
-        for stratum in pair.strata if name in OF_THE_NAMED_MOTION else ():
-            if reason := self._estimates.fits.unlike_motions(stratum):
-                return replace(blank, note=reason)
         return tests.contrast(blank)
 
     def _tests_of(self, pair: Pair, name: str) -> PairTests:
@@ -108,16 +106,25 @@ class StudyContrasts:
     def _explained(self, contrast: C) -> C:
         if contrast.parameter not in CAN_BE_EXPLAINED or not contrast.sign:
             return contrast
-        return replace(contrast, explained_by=explanation(contrast, self._step_parts, self._pairing))
+        parts = (
+            self._of_moving_cells if contrast.parameter == "moving_autocorrelation" else self._of_all_cells
+        )
+        return replace(contrast, explained_by=explanation(contrast, parts, self._pairing))
 
     @cached_property
-    def _step_parts(self) -> dict[Repeat, StepParts]:
+    def _of_all_cells(self) -> dict[Repeat, StepParts]:
+        return self._step_parts(lambda cells: cells)
+
+    @cached_property
+    def _of_moving_cells(self) -> dict[Repeat, StepParts]:
+        return self._step_parts(moving_cells)
+
+    def _step_parts(self, chosen: Callable[[pd.DataFrame], pd.DataFrame]) -> dict[Repeat, StepParts]:
         estimates = self._estimates
         by_replicate = {}
         for replicate in estimates.replicates:
             fit = estimates.fits.holding(replicate)[0].result.fit
-            if parts := StepParts.of(
-                estimates.measures.replicates[replicate.key], fit, estimates.settings.interval
-            ):
+            cells = chosen(estimates.measures.replicates[replicate.key].cells)
+            if parts := StepParts.of(cells, fit, estimates.settings.interval):
                 by_replicate[replicate.key] = parts
         return by_replicate

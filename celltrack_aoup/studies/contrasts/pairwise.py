@@ -61,7 +61,6 @@ class PairTests:
 
     values: RepeatValues
     pairing: str = "auto"
-    is_screen: bool = False
     _observations: dict[object, Observations] = field(default_factory=dict, init=False)
 
     def contrast(self, blank: Contrast) -> Contrast:
@@ -116,9 +115,7 @@ class PairTests:
         if identity not in self._observations:
             self._observations[identity] = observations_of(members, logarithmic, by_day, by_lab=bool(labs))
         code = list(dict.fromkeys(key.condition for key in members)).index
-        return self._observations[identity].difference(
-            code(blank.condition), code(blank.reference), self.is_screen
-        )
+        return self._observations[identity].difference(code(blank.condition), code(blank.reference))
 
 
 def _shortage(replicates: Values, condition: str) -> str:
@@ -186,10 +183,9 @@ def _recorded(
     control: Sequence[Value],
     logarithmic: bool,
 ) -> Contrast:
-    mean = difference.mean
+    mean = difference.mean.widened(shared_variance((1, treated), (-1, control)))
     counts = treated[0].cells, control[0].cells
     if blank.unit_of_analysis != "cells":
-        mean = mean.widened(shared_variance(treated) + shared_variance(control))
         counts = len(treated), len(control)
     level = difference.level
     if level is None:

@@ -1,6 +1,11 @@
 """The difference between two conditions, by the one test that the layout of their repeats calls for.
 
 The choice never looks at the values, so it cannot favour a result.
+
+References
+----------
+Smyth (2004), Linear models and empirical Bayes methods for assessing differential expression in microarray
+experiments, Statistical Applications in Genetics and Molecular Biology 3, article 3.
 """
 
 from dataclasses import dataclass
@@ -10,11 +15,12 @@ import numpy as np
 
 from ...core.significance import Mean, welch_difference
 from .linear_models import LinearFit, indicators, least_squares, mixed_model, residual_freedom
-from .multiplicity import moderated
 
 # With one degree of freedom, an effect must be 12.7 standard errors to count; with two, 4.3. So a variance that rests
 # on one is not used where there is a choice: neither that within days, nor that of a condition's two repeats.
 _LEAST_FREEDOM = 2
+# What rounding leaves of none.
+_NO_FREEDOM = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,24 +51,32 @@ class Observations:
         self._fixed = np.hstack([indicators(condition), labs[:, 1:]])
         self._has_one_lab = labs.shape[1] == 1
 
-    def difference(self, treated: int, control: int, is_screen: bool = False) -> Difference | None:
+    def difference(self, treated: int, control: int) -> Difference | None:
         """That of two conditions. None where no repeat is left to show how much the values scatter.
 
-        The few repeats of one condition could not stand out in a screen, so there all conditions help to judge the scatter.
+        Three days leave a pair two degrees of freedom. So any further conditions help to judge the scatter.
         """
         sides = [self._values[self._condition == code] for code in (treated, control)]
         changes = self._changes_within_days(treated, control)
-        if (len(changes) > _LEAST_FREEDOM and not is_screen) or (len(changes) > 1 and self._blocks is None):
+        is_paired = len(changes) == len(sides[0]) == len(sides[1]) > 1
+        is_alone = self._conditions == 2
+        if is_paired and (self._blocks is None or is_alone):
             return Difference(Mean.of(changes), "paired")
-        has_own_scatter = min(map(len, sides)) > _LEAST_FREEDOM and not is_screen
-        if self._blocks is None and self._has_one_lab and has_own_scatter:
+        if is_alone and self._blocks is None and self._has_one_lab and min(map(len, sides)) > _LEAST_FREEDOM:
             return Difference(welch_difference(*map(Mean.of, sides)), "welch")
         weights = np.zeros(self._conditions)
         weights[[treated, control]] = 1, -1
         difference = self.combination(weights)
         if difference is None:
             return None
-        mean = self._moderated(difference.mean, [treated, control]) if is_screen else difference.mean
+        mean = difference.mean
+        if is_paired:  # The days cancel exactly, however little they differ.
+            residuals, freedoms = self._residuals
+            mean = Mean(
+                mean.value, 2 * residuals.T @ residuals / freedoms.sum() / len(changes), freedoms.sum()
+            )
+        if not is_alone:
+            mean = self._moderated(mean, *self._own_scatter(treated, control, changes))
         return Difference(mean, difference.test, self.mean_of(control).value)
 
     def combination(self, weights: np.ndarray) -> Difference | None:
@@ -84,39 +98,56 @@ class Observations:
         return bool(np.linalg.matrix_rank(self._fixed) == self._fixed.shape[1])
 
     def _changes_within_days(self, treated: int, control: int) -> np.ndarray:
-        """A row for each day, if the two conditions have just the same days; otherwise no rows."""
-        own, other = (np.flatnonzero(self._condition == code) for code in (treated, control))
-        if self._day is None or set(self._day[own]) != set(self._day[other]):
+        """A row for each day that has both conditions."""
+        if self._day is None:
             return self._values[:0]
-        partner = dict(zip(self._day[other], other, strict=True))
-        return np.asarray(self._values[own] - self._values[[partner[day] for day in self._day[own]]])
+        own, other = (np.flatnonzero(self._condition == code) for code in (treated, control))
+        _, mine, theirs = np.intersect1d(self._day[own], self._day[other], return_indices=True)
+        return np.asarray(self._values[own[mine]] - self._values[other[theirs]])
 
-    def _moderated(self, difference: Mean, sides: list[int]) -> Mean:
-        """With the two conditions' own variances in place of the pooled one, as far as those seem to differ."""
-        squares, freedoms = self._residuals
-        if not squares.any():
+    def _own_scatter(self, treated: int, control: int, changes: np.ndarray) -> tuple[float, float]:
+        """The variance of one repeat that the two conditions show by themselves, and its degrees of freedom."""
+        if self._blocks is not None:
+            return (
+                (Mean.of(changes).variance * len(changes) / 2, len(changes) - 1)
+                if len(changes) > 1
+                else (0.0, 0)
+            )
+        residuals, freedoms = self._residuals
+        sides = [self._condition == code for code in (treated, control)]
+        own_freedoms = np.array([freedoms[side].sum() for side in sides])
+        shares = np.array([1 / side.sum() for side in sides]) * (own_freedoms > _NO_FREEDOM)
+        parts = (
+            shares * [np.sum(residuals[side] ** 2) for side in sides] / np.maximum(own_freedoms, _NO_FREEDOM)
+        )
+        if not parts.any():
+            return 0.0, 0
+        # As in Welch's test.
+        return parts.sum() / shares.sum(), parts.sum() ** 2 / np.sum(
+            parts**2 / np.maximum(own_freedoms, _NO_FREEDOM)
+        )
+
+    def _moderated(self, difference: Mean, own: float, own_freedom: float) -> Mean:
+        """Smyth's moderated t: the pair's own variance, drawn towards the pooled one, but never below itself.
+
+        The other conditions show how a typical pair scatters, but never that this pair is typical. So they lend only
+        the square root of the pooled degrees of freedom, which keeps the level where one condition is far noisier.
+        """
+        residuals, freedoms = self._residuals
+        pooled = np.sum(residuals**2) / freedoms.sum()
+        if not (pooled and own_freedom):
             return difference
-        variances, own_freedoms = (values[sides] for values in self._variances)
-        # A reference that is noisier than it is taken for would shift all contrasts at once, so it keeps its own.
-        variances[1] = max(variances[1], squares[sides[1]] / max(freedoms[sides[1]], 1))
-        shares = 1 / np.bincount(self._condition)[sides]
-        parts = shares * variances
-        factor = parts.sum() / (shares.sum() * squares.sum() / freedoms.sum())
-        freedom = min(parts.sum() ** 2 / np.sum(parts**2 / own_freedoms), difference.freedom)
-        return Mean(difference.value, factor * difference.covariance, float(freedom))
+        lent = np.clip(freedoms.sum() - own_freedom, 0, np.sqrt(freedoms.sum()))
+        variance = max((lent * pooled + own_freedom * own) / (lent + own_freedom), own)
+        freedom = min(lent + own_freedom, difference.freedom)
+        return Mean(difference.value, variance / pooled * difference.covariance, float(freedom))
 
     @cached_property
     def _residuals(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each condition, the summed squares of what days and labs leave, and their degrees of freedom."""
+        """For each repeat, what conditions, days and labs leave of its value, and its share of their degrees of freedom."""
         design = self._fixed if self._blocks is None else np.hstack([self._fixed, self._blocks])
         leaving = np.eye(len(design)) - design @ np.linalg.pinv(design)
-        residuals = leaving @ self._values
-        members = self._fixed[:, : self._conditions].T
-        return members @ np.sum(residuals**2, axis=1), members @ np.diag(leaving) * residuals.shape[1]
-
-    @cached_property
-    def _variances(self) -> tuple[np.ndarray, np.ndarray]:
-        return moderated(*self._residuals)
+        return leaving @ self._values, np.diag(leaving)
 
     @cached_property
     def _blocks(self) -> np.ndarray | None:

@@ -151,14 +151,15 @@ class StudyEstimates:
 
 def replicate_labels(replicate: Replicate, fits: Fits) -> Row:
     """The start of its row: all but the estimates."""
-    models = [pool.result.fit.models for pool in fits.holding(replicate)]
+    misfit = fits.misfit(replicate)
     row = {
         "condition": replicate.condition,
         "replicate": replicate.label,
         "lab": replicate.lab,
         "movies": len(replicate.members),
         "cells": replicate.cells,
-        "poor_fit": any(own and not own.adequate for own in models),
+        "poor_fit": misfit is not None,
+        "misfit": misfit,
     }
     return row | shared_notes([movie for movie, _ in replicate.members], row)
 

@@ -1,36 +1,67 @@
 """The model's parameters in each replicate and field, from the fits of their conditions."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass, field, replace
 
-from ...core.estimate import Estimate, duration
+from ...core.estimate import Estimate
+from ...core.prose import grouped
 from ...core.quantities import ANISOTROPY, QUANTITIES
+from ...fitting.group_fits import misfit_of
+from ...fitting.model.terms import Shape
 from ...fitting.result import Fit
-from ...fitting.thresholds import SEPARATION
+from ...fitting.shared_shape import Chosen
 from ...polarity.result import Anisotropy
 from ..design.movie import Reduced
 from .anisotropy import PooledTest
-from .common_design import Sampling, Stratum
+from .common_design import Sampling
 from .grouping import PoolResult, Replicate, field_names, replicate_name
-from .values import Repeat, RepeatValues, Value, combined, of_fit
+from .values import Repeat, RepeatValues, Value, combined, of_fit, widened
 
+PoolKey = tuple[str, str, Sampling | None]
+"""The condition, the lab and the common design; None stands for as filmed."""
 _NOT_MEASURED = Estimate(reason="Its movies do not measure it.")
-# The faster motions of one fit can pass for another fit's walk only if they carry this share of its long-time
-# diffusion.
-_SUBSTANTIAL = 0.25
+
+
+@dataclass(frozen=True)
+class StudyShape:
+    """The transient that some conditions of one lab were fitted with: an entry of ``shapes`` in results.json."""
+
+    lab: str
+    conditions: tuple[str, ...]
+    kind: str
+    """``second_time_scale``, ``wobble``, or ``none`` where the plain curve was used after all."""
+    time: float | None
+    relative_speed: float | None
+    """The second motion's speed over that of the persistent motion."""
+    matched: bool
+    """Whether it is that of a common design, and not of the movies as filmed."""
+
+    @classmethod
+    def of(cls, shape: Shape | None, places: Sequence[PoolKey]) -> "StudyShape":
+        _, lab, design = places[0]
+        size = shape and shape.second_motion
+        return cls(
+            lab,
+            conditions=tuple(dict.fromkeys(condition for condition, _, _ in places)),
+            kind="none" if shape is None else "second_time_scale" if size else "wobble",
+            time=shape.time if shape else None,
+            relative_speed=size**0.5 if size else None,
+            matched=design is not None,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class FittedPool:
     members: list[Reduced]
     result: PoolResult
+    shape: Chosen | None = None
+    """The same object for all pools that share it."""
+    shape_errors: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    pools: Mapping[tuple[str, str, Sampling | None], Sequence[FittedPool]]
-    """By condition, lab and common design; None stands for as filmed."""
+    pools: Mapping[PoolKey, Sequence[FittedPool]]
     anisotropy: Mapping[Replicate, Sequence[Anisotropy]]
     """The tests of each replicate that has an axis."""
 
@@ -75,24 +106,31 @@ class Fits:
             value = combined(name, [_value(name, pool, group) for pool in pools])
             by_replicate[replicate.key] = replace(value, cells=replicate.cells)
             by_field |= {
-                Repeat(replicate.condition, replicate.lab, field): _value(name, pool, field)
+                Repeat(replicate.condition, replicate.lab, key): _value(name, pool, key)
                 for pool in (pools if replicate.is_alone else ())
                 for member in pool.members
-                for field in field_names(member).values()
+                for key in field_names(member).values()
             }
         return RepeatValues(by_replicate, by_field)
 
-    def unlike_motions(self, stratum: Stratum) -> str:
-        """Why P names different motions in its two conditions, which rules out a contrast; empty if it names the same."""
-        pools = {
-            side[0].condition: dict.fromkeys(
-                pool for replicate in side for pool in self.holding(replicate, stratum.design)
-            )
-            for side in (stratum.treated, stratum.control)
-        }
-        intervals = [pool.members[0][1].frame_interval for own in pools.values() for pool in own]
-        fits = {condition: [pool.result.fit for pool in own] for condition, own in pools.items()}
-        return _unlike_motions(fits, stratum.design.frame_interval if stratum.design else max(intervals))
+    def misfit(self, replicate: Replicate) -> float | None:
+        """The largest share by which the model misses its MSD; None where no miss is beyond chance."""
+        misses = [
+            pool.result.groups[replicate.name].misfit
+            if pool.result.groups and not replicate.is_alone
+            else misfit_of(pool.result.fit)
+            for pool in self.holding(replicate)
+        ]
+        return max(filter(None, misses), default=None)
+
+    def shapes(self) -> tuple[StudyShape, ...]:
+        """Each shape that replicates share, with the conditions that have it."""
+        places = [(key, pool) for key, pools in self.pools.items() for pool in pools if pool.shape]
+        return tuple(
+            StudyShape.of(chosen.shape, [key for key, _ in sharing])
+            for chosen, sharing in grouped(places, lambda place: place[1].shape).items()
+            if chosen
+        )
 
     def _anisotropy(self, replicate: Replicate) -> Value:
         """Its interval covers every reading of the wobble. More days do not narrow that, so it counts as an own error."""
@@ -108,10 +146,13 @@ def _value(name: str, pool: FittedPool, group: str | None) -> Value:
     """Of one group in the pool; with None, of the whole pool."""
     result = pool.result
     pooled, comparable = _estimate_if_comparable(name, result.fit)
-    if group is None or not result.groups:
-        return of_fit(name, pooled, pooled, comparable)
-    value = of_fit(name, result.groups[group].get(name, _NOT_MEASURED), pooled, comparable)
-    return replace(value, shared_error=result.shared_errors.get(name, 0.0), shared_by=pool)
+    own = result.groups[group].estimates.get(name, _NOT_MEASURED) if group and result.groups else pooled
+    value = of_fit(name, own, pooled, comparable)
+    if not (error := pool.shape_errors.get(name, 0.0)):
+        return value
+    return replace(
+        value, estimate=widened(name, value.estimate, error), shared_error=error, shared_by=pool.shape
+    )
 
 
 def _estimate_if_comparable(name: str, fit: Fit) -> tuple[Estimate, bool]:
@@ -128,27 +169,3 @@ def _estimate_if_comparable(name: str, fit: Fit) -> tuple[Estimate, bool]:
     if QUANTITIES[name].may_vanish:
         return estimate, estimate.value is not None and estimate.high is not None
     return estimate, estimate.resolved
-
-
-def _unlike_motions(fits: dict[str, list[Fit]], frame_interval: float) -> str:
-    for (name, own), (other_name, others) in (fits.items(), reversed(fits.items())):
-        for fit, other in product(own, others):
-            if fit.P.resolved and other.P.resolved and _is_the_faster_motion(other, fit, frame_interval):
-                slow, fast = (duration(side.P.value or 0.0, fit.units.time) for side in (fit, other))
-                return (
-                    f"P describes different kinds of motion in {name} and {other_name}, so there is no comparison. In {name} it is a slow "
-                    f"motion ({slow}) beside a faster one, and in {other_name} it resembles that faster one ({fast}). "
-                    "Compare D_slow and the measures instead."
-                )
-    return ""
-
-
-def _is_the_faster_motion(single: Fit, double: Fit, frame_interval: float) -> bool:
-    """Whether ``single`` has one motion only, which is more like the faster motion of ``double`` than like its slow one."""
-    assert single.curve is not None and double.curve is not None
-    if single.transient_kind == "second_time_scale" or double.curve.D_fast < _SUBSTANTIAL * single.curve.D:
-        return False
-    if double.curve.transient_size < 0:
-        return double.curve.transient_time * double.curve.P > single.curve.P**2
-    # A motion that is forgotten within a frame is fitted as fast diffusion.
-    return single.curve.P < frame_interval < double.curve.P / SEPARATION

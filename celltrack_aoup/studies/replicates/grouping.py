@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ...core.estimate import Estimate
 from ...core.options import FitOptions
 from ...core.prose import grouped
+from ...fitting.group_fits import GroupFit
 from ...fitting.result import Fit
 from ...io.tracks.pooling import same_interval
 from ...polarity.result import Anisotropy
@@ -31,9 +31,8 @@ class PoolResult:
 
     fit: Fit
     anisotropy: Anisotropy | None = None
-    groups: dict[str, dict[str, Estimate]] = field(default_factory=dict)
-    """The estimates of each replicate or field by its name, where the pool holds several."""
-    shared_errors: dict[str, float] = field(default_factory=dict)
+    groups: dict[str, GroupFit] = field(default_factory=dict)
+    """That of each replicate or field by its name, where the pool holds several."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from ...core.messages import InputError
 from ...core.options import MeasureOptions
 from ...core.prose import grouped
 from ...core.quantities import MEASURES, OF_DIRECTION, QUANTITIES
-from ...measures.pooled import DRIFT_SUBTRACTED, pooled_measure
+from ...measures.pooled import DRIFT_SUBTRACTED, MOST_MOVING, outlasts_a_step, pooled_measure
 from ...measures.scales import Scales, scales_for, typical_duration
 from ..design.movie import Reduced
 from .grouping import Replicate, field_names
@@ -31,11 +31,38 @@ class MeasureSettings:
     span: float
     directions: tuple[float, ...] = ()
     """The distinct directions of the movies, in degrees from x towards y; empty where none was given."""
+    persistence: str = "direction_autocorrelation"
+    """The measure that decides the persistence."""
+    some_stand_still: bool = False
+    """Whether the share of moving cells is compared."""
 
     @property
     def names(self) -> list[str]:
         suited = (None, "given" if self.directions else "free")
-        return [name for name in MEASURES if QUANTITIES[name].direction in suited]
+        is_wanted = {
+            "moving_share": self.some_stand_still,
+            "moving_autocorrelation": self.persistence == "moving_autocorrelation",
+        }
+        return [
+            name for name in MEASURES if QUANTITIES[name].direction in suited and is_wanted.get(name, True)
+        ]
+
+
+def settings_of(done: Sequence[Reduced], scales: Scales, directions: tuple[float, ...]) -> MeasureSettings:
+    """The choice of the measure of persistence takes all conditions together, so it cannot favour a result."""
+    shares = [
+        pooled_measure(Measured(members, in_plane=False).cells, "moving_share")
+        for members in grouped(done, lambda member: member[0].condition).values()
+    ]
+    some_stand_still = any(share and share.value[0] <= MOST_MOVING for share in shares)
+    is_stored = all("slope_pairs" in results.tables["cells"] for _, results in done)
+    if is_stored and outlasts_a_step(Measured(done, in_plane=False).cells):
+        persistence = "slope_ratio"
+    else:
+        persistence = (
+            "moving_autocorrelation" if some_stand_still and is_stored else "direction_autocorrelation"
+        )
+    return MeasureSettings(scales.interval, scales.span, directions, persistence, some_stand_still)
 
 
 def shortest_typical_duration(done: Sequence[Reduced]) -> float:

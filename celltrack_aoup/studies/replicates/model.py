@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import theory
 from ...core.messages import Notice
 from ...core.prose import grouped
 from ...core.significance import fisher_combination
 from ...fitting.likelihood.term_selection import TERMS
 from ...fitting.result import Fit
-from ...fitting.thresholds import UNDECIDED_BELOW, USED_BELOW
+from ...fitting.thresholds import CHANGE_THAT_MATTERS, UNDECIDED_BELOW, USED_BELOW
+from ...results.analysis import Results
 from ..design.movie import Reduced
 from .grouping import options_of
 
@@ -22,8 +24,6 @@ _DEPARTURES = {"cells_differ", "poor_fit"}
 class CommonModel:
     method: str
     terms: tuple[str, ...]
-    longest_transient: float | None
-    """So that no replicate that lacks the transient fits some other motion with it."""
     exact: bool
     """Whether nothing speaks against the modified Fürth curve, so that the design does not matter."""
 
@@ -32,11 +32,7 @@ def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
     """The model, from the movies' own fits, and the warnings that come with it."""
     fits = [results.fit for _, results in done]
     method = "likelihood" if all(fit.method == "likelihood" for fit in fits) else "curve"
-    by_condition = [
-        [results.fit for _, results in of_condition]
-        for of_condition in grouped(done, lambda pair: pair[0].condition).values()
-    ]
-    called_for = tuple(term for term in TERMS if _called_for(term, fits, by_condition))
+    called_for = tuple(term for term in TERMS if _called_for(term, done))
     if "drift_spread" in called_for and "drift" not in called_for:
         called_for = ("drift", *called_for)
     terms = called_for if method == "likelihood" else ()
@@ -45,8 +41,7 @@ def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
     departing = np.mean([any(map(results.warns, signs)) for _, results in done])
     doubted = "transient" in called_for or _combined_p("transient", fits) < UNDECIDED_BELOW
     exact = not doubted and bool(departing < _SHARE_THAT_DEPARTS)
-    longest = _longest_transient(fits) if "transient" in terms else None
-    return CommonModel(method, terms, longest, exact), _warnings(done, fits)
+    return CommonModel(method, terms, exact), _warnings(done, fits)
 
 
 def _combined_p(term: str, fits: list[Fit]) -> float:
@@ -54,19 +49,40 @@ def _combined_p(term: str, fits: list[Fit]) -> float:
     return fisher_combination([fit.p_terms[term] for fit in fits if term in fit.p_terms])
 
 
-def _called_for(term: str, fits: list[Fit], by_condition: list[list[Fit]]) -> bool:
-    """By all movies together, or by most movies of any one condition."""
-    by_most = any(2 * sum(term in fit.terms for fit in own_fits) > len(own_fits) for own_fits in by_condition)
-    return by_most or _combined_p(term, fits) < USED_BELOW
+def _called_for(term: str, done: list[Reduced]) -> bool:
+    """Whether the user asks for it, or it is beyond chance and matters.
+
+    All replicates share the transient, which so costs a contrast little. It needs the evidence of all movies together,
+    or of most of one condition's. The drift is each movie's own, so one movie can call for it. Its spread takes from D
+    and P wherever it is fitted, so it must matter in a typical movie of some condition.
+    """
+    if any(term in str(results.provenance.options.get("terms")).split(",") for _, results in done):
+        return True
+    fits = [results.fit for _, results in done]
+    conditions = [
+        [results for _, results in members]
+        for members in grouped(done, lambda member: member[0].condition).values()
+    ]
+    if term == "drift_spread":
+        return any(
+            np.median([_share(term, movie) for movie in own]) >= CHANGE_THAT_MATTERS for own in conditions
+        )
+    by_most = any(2 * sum(term in movie.fit.terms for movie in own) > len(own) for own in conditions)
+    if not (by_most or _combined_p(term, fits) < USED_BELOW):
+        return False
+    return term == "transient" or any(_share(term, movie) >= CHANGE_THAT_MATTERS for _, movie in done)
 
 
-def _longest_transient(fits: list[Fit]) -> float | None:
-    """Twice the longest that a movie resolved. Failing that, half the typical P."""
-    times = [fit.transient_time.value for fit in fits if fit.transient_time and fit.transient_time.resolved]
-    if times:
-        return 2 * max(time or 0 for time in times)
-    persistence = [fit.curve.P for fit in fits if fit.curve]
-    return float(np.median(persistence)) / 2 if persistence else None
+def _share(term: str, movie: Results) -> float:
+    """What the drift or its spread makes up of a movie's fitted MSD, at the longest lag."""
+    fit = movie.fit
+    if fit.curve is None or term not in fit.terms:
+        return 0.0
+    curve = fit.curve
+    time = fit.lags[-1] * movie.frame_interval
+    walk = 2 * (curve.D * float(theory.persistent_term(time, curve.P)) + curve.D_fast * time)
+    parts = {"drift": (curve.drift_speed * time) ** 2, "drift_spread": (curve.drift_spread * time) ** 2}
+    return parts[term] / (walk + sum(parts.values()))
 
 
 def _warnings(done: list[Reduced], fits: list[Fit]) -> list[Notice]:

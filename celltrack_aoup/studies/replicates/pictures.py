@@ -10,8 +10,8 @@ from ...measures.pictures import MOST_DRAWN_TRACKS
 from ..design.movie import Reduced
 from .grouping import replicate_name
 
-PICTURES = ("mean_curves", "turning_angles", "drawn_tracks")
-_PLACES = {"mean_curves": ["curve", "time"], "turning_angles": ["angle"]}
+PICTURES = ("mean_curves", "turning_angles", "drawn_tracks", "mean_psi")
+_PLACES = {"mean_curves": ["curve", "time"], "mean_psi": ["curve", "time"], "turning_angles": ["angle"]}
 
 
 def picture_tables(done: Sequence[Reduced], turned: bool) -> dict[str, pd.DataFrame]:

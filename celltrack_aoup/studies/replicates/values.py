@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.estimate import Estimate
 from ...core.quantities import QUANTITIES, RATIOS
-from ...core.significance import Mean
+from ...core.significance import Z_95, Mean
 from ...fitting.group_fits import standard_error
 from ...measures.pooled import as_estimate, in_logarithms
 from ..inference.differences import Observations
@@ -131,12 +131,32 @@ def is_logarithmic(name: str, values: Sequence[Value]) -> bool:
     return name in RATIOS and all(value.mean.value[0] > 0 for value in values if value.mean)
 
 
-def shared_variance(values: Sequence[Value]) -> float:
-    """What the errors that repeats have in common add to the variance of their mean."""
+def shared_variance(*weighted: tuple[float, Sequence[Value]]) -> float:
+    """What the errors that repeats have in common add to the variance of a weighted sum of their means.
+
+    One that both sides of a contrast share cancels in it.
+    """
     errors: dict[Hashable, float] = defaultdict(float)
-    for value in values:
-        errors[value.shared_by] += value.shared_error / len(values)
+    for weight, values in weighted:
+        for value in values:
+            errors[value.shared_by] += weight * value.shared_error / len(values)
     return sum(error**2 for error in errors.values())
+
+
+def widened(name: str, estimate: Estimate, error: float) -> Estimate:
+    """The estimate with a further standard error, on the scale that is averaged."""
+    if estimate.value is None or estimate.low is None or estimate.high is None:
+        return estimate
+    ends = np.array([estimate.low, estimate.high])
+    if name not in RATIOS:
+        reach = np.hypot(ends - estimate.value, Z_95 * error) * [-1, 1]
+        low, high = np.clip(estimate.value + reach, *QUANTITIES[name].limits).tolist()
+    elif estimate.low > 0 and estimate.value > 0:
+        reach = np.hypot(np.log(ends / estimate.value), Z_95 * error) * [-1, 1]
+        low, high = (estimate.value * np.exp(reach)).tolist()
+    else:
+        return estimate
+    return replace(estimate, low=low, high=high)
 
 
 def mean_of(values: Sequence[Value], logarithmic: bool) -> Mean:
@@ -144,7 +164,7 @@ def mean_of(values: Sequence[Value], logarithmic: bool) -> Mean:
     if len(values) == 1:
         return scaled(values[0], logarithmic)
     rows = np.array([scaled(value, logarithmic).value for value in values])
-    return Mean.of(rows).widened(shared_variance(values))
+    return Mean.of(rows).widened(shared_variance((1, values)))
 
 
 def estimate_from(name: str, mean: Mean, logarithmic: bool) -> Estimate:
