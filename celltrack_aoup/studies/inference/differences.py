@@ -19,6 +19,8 @@ from .linear_models import LinearFit, indicators, least_squares, mixed_model, re
 # With one degree of freedom, an effect must be 12.7 standard errors to count; with two, 4.3. So a variance that rests
 # on one is not used where there is a choice: neither that within days, nor that of a condition's two repeats.
 _LEAST_FREEDOM = 2
+# However many conditions there are, this still allows their standard deviations to differ by a third.
+_MOST_LENT = 6
 # What rounding leaves of none.
 _NO_FREEDOM = 1e-6
 
@@ -76,7 +78,10 @@ class Observations:
                 mean.value, 2 * residuals.T @ residuals / freedoms.sum() / len(changes), freedoms.sum()
             )
         if not is_alone:
-            mean = self._moderated(mean, *self._own_scatter(treated, control, changes))
+            repeats = min(map(len, sides)) if self._blocks is None else len(changes)
+            mean = self._moderated(
+                mean, *self._own_scatter(treated, control, changes), repeats > _LEAST_FREEDOM
+            )
         return Difference(mean, difference.test, self.mean_of(control).value)
 
     def combination(self, weights: np.ndarray) -> Difference | None:
@@ -127,20 +132,22 @@ class Observations:
             parts**2 / np.maximum(own_freedoms, _NO_FREEDOM)
         )
 
-    def _moderated(self, difference: Mean, own: float, own_freedom: float) -> Mean:
-        """Smyth's moderated t: the pair's own variance, drawn towards the pooled one, but never below itself.
+    def _moderated(self, difference: Mean, own: float, own_freedom: float, is_reliable: bool) -> Mean:
+        """Smyth's moderated t: the pair's own variance, drawn towards that of the other repeats.
 
-        The other conditions show how a typical pair scatters, but never that this pair is typical. So they lend only
-        the square root of the pooled degrees of freedom, which keeps the level where one condition is far noisier.
+        Those show how a typical pair scatters, but never that this pair is typical. So they lend only the square root of
+        all degrees of freedom, and never lower a variance that ``is_reliable``. That keeps the level where one
+        condition is far noisier.
         """
         residuals, freedoms = self._residuals
-        pooled = np.sum(residuals**2) / freedoms.sum()
-        if not (pooled and own_freedom):
+        squares, whole = np.sum(residuals**2), freedoms.sum()
+        if not (squares and 0 < own_freedom < whole - _NO_FREEDOM):
             return difference
-        lent = np.clip(freedoms.sum() - own_freedom, 0, np.sqrt(freedoms.sum()))
-        variance = max((lent * pooled + own_freedom * own) / (lent + own_freedom), own)
-        freedom = min(lent + own_freedom, difference.freedom)
-        return Mean(difference.value, variance / pooled * difference.covariance, float(freedom))
+        others = max(squares - own_freedom * own, 0) / (whole - own_freedom)
+        freedom = min(max(own_freedom, _LEAST_FREEDOM) + min(np.sqrt(whole), _MOST_LENT), whole)
+        variance = max(others + (own - others) * own_freedom / freedom, own * is_reliable)
+        covariance = variance * whole / squares * difference.covariance
+        return Mean(difference.value, covariance, float(min(freedom, difference.freedom)))
 
     @cached_property
     def _residuals(self) -> tuple[np.ndarray, np.ndarray]:
