@@ -36,7 +36,7 @@ def share_the_fits_of_studies(patch, folder):
     from celltrack_aoup.fitting.uncertainty import sources
     from celltrack_aoup.workflows import movies, pools
 
-    run_analysis, fit_pool = movies.run_analysis, pools._PoolJob.run
+    run_analysis = movies.run_analysis
 
     def analysis(tracks, options, refitting):
         inputs = _anywhere(tracks), options, refitting, sources.SIMULATIONS
@@ -45,12 +45,13 @@ def share_the_fits_of_studies(patch, folder):
         )
         return replace(results, tracks=tracks)
 
-    def pool(job, tracks):
-        return _remembered(
-            folder,
-            (replace(job, movies=[]), list(map(_anywhere, tracks)), sources.SIMULATIONS),
-            lambda: fit_pool(job, tracks),
-        )
+    def shared(run):
+        def on_a_pool(job, tracks):
+            inputs = replace(job, movies=[]), list(map(_anywhere, tracks)), sources.SIMULATIONS
+            return _remembered(folder, inputs, lambda: run(job, tracks))
+
+        return on_a_pool
 
     patch(movies, "run_analysis", analysis)
-    patch(pools._PoolJob, "run", pool)
+    for kind in (pools._FitJob, pools._ProfileJob):
+        patch(kind, "run", shared(kind.run))

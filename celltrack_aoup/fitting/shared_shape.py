@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, fdtrc
+from scipy.special import chdtrc, chdtri, fdtrc
 
 from ..core.prose import grouped
 from ..core.quantities import RATIOS
@@ -134,13 +134,34 @@ def chosen_shapes(conditions: Sequence[Sequence[Profile]], shapes: Sequence[Shap
     within_freedom = _PARAMETERS * (len(everyone) - len(conditions))
     between_freedom = _PARAMETERS * (len(conditions) - 1)
     dispersion = max((by_condition - by_group) / max(within_freedom, 1), LEAST_DISPERSION)
-    if within_freedom and between_freedom:
-        between = (_deviance(everyone).min() - by_condition) / between_freedom
-        differ = fdtrc(between_freedom, within_freedom, between / dispersion) < USED_BELOW
-        # A condition that had to do without its own best shape would be compared by another model than the others.
-        if differ and all(_usable(groups, shapes)[_deviance(groups).argmin()] for groups in conditions):
-            return [_best(groups, shapes, dispersion) for groups in conditions]
+    between = (_deviance(everyone).min() - by_condition) / dispersion
+    if within_freedom:
+        p = fdtrc(between_freedom, within_freedom, between / max(between_freedom, 1))
+    else:  # With one dish of each condition, its cells stand in.
+        p = chdtrc(between_freedom, between)
+    if between_freedom and p < USED_BELOW and _can_differ(conditions, shapes, dispersion):
+        return [_best(groups, shapes, dispersion) for groups in conditions]
     return [_best(everyone, shapes, dispersion)] * len(conditions)
+
+
+def _can_differ(conditions: Sequence[Sequence[Profile]], shapes: Sequence[Shape], dispersion: float) -> bool:
+    """Whether P would still name the same motion in all conditions, if each took its own best shape.
+
+    Each must be able to use its own, and the transient of one must not last as long as the walk of another.
+    """
+    bests = [int(_criterion(groups, dispersion).argmin()) for groups in conditions]
+    longest = max((shapes[best - 1].time for best in bests if best), default=0.0)
+    return all(
+        _usable(groups, shapes)[best] and _leaves_a_P(groups, best, longest)
+        for groups, best in zip(conditions, bests, strict=True)
+    )
+
+
+def _criterion(groups: Sequence[Profile], dispersion: float) -> np.ndarray:
+    """Akaike's, for a quasi-likelihood. The plain curve is spared the shape's parameters."""
+    criterion = _deviance(groups) / dispersion
+    criterion[0] -= 2 * _PARAMETERS
+    return criterion
 
 
 def _deviance(groups: Sequence[Profile]) -> np.ndarray:
@@ -148,9 +169,9 @@ def _deviance(groups: Sequence[Profile]) -> np.ndarray:
 
 
 def _best(groups: Sequence[Profile], shapes: Sequence[Shape], dispersion: float) -> Chosen:
-    deviance = np.where(_usable(groups, shapes), _deviance(groups), np.inf)
-    weights = np.exp((deviance.min() - deviance) / (2 * dispersion))
-    best = int(deviance.argmin())
+    criterion = np.where(_usable(groups, shapes), _criterion(groups, dispersion), np.inf)
+    weights = np.exp((criterion.min() - criterion) / 2)
+    best = int(criterion.argmin())
     return Chosen([None, *shapes][best] if _matters(groups, best) else None, weights / weights.sum())
 
 
@@ -166,23 +187,26 @@ def _matters(groups: Sequence[Profile], entry: int) -> bool:
 
 
 def _usable(groups: Sequence[Profile], shapes: Sequence[Shape]) -> np.ndarray:
-    """Per entry, whether a transient of its kind and time, at its best size, leaves each group a P that it can show.
-
-    That P is well above the transient's time, and within the tracks. Otherwise the transient has taken the place of
-    the cells' walk, and has left P to some slow remainder of their motion.
-    """
-    judges = [group for group in groups if group.longest_P]
+    """Per entry, whether a transient of its kind and time, at its best size, leaves the groups a P."""
     deviance = _deviance(groups)
     usable = np.ones(len(deviance), bool)
     kinds = grouped(range(1, len(deviance)), lambda entry: _kind(shapes[entry - 1]))
     for (time, _), entries in kinds.items():
-        best = entries[int(deviance[entries].argmin())]
-        failures = sum(
-            not SEPARATION * time <= np.exp(group.values["P"][best]) <= (group.longest_P or 0)
-            for group in judges
-        )
-        usable[entries] = failures <= TOLERATED_SHARE_OF_REPLICATES * len(judges)
+        usable[entries] = _leaves_a_P(groups, entries[int(deviance[entries].argmin())], time)
     return usable
+
+
+def _leaves_a_P(groups: Sequence[Profile], entry: int, transient_time: float) -> bool:
+    """Whether the groups' P is well above the transient's time, and within their tracks.
+
+    Otherwise the transient has taken the place of the cells' walk, and has left P to some slow remainder of their motion.
+    """
+    holds = [
+        SEPARATION * transient_time <= np.exp(group.values["P"][entry]) <= group.longest_P
+        for group in groups
+        if group.longest_P
+    ]
+    return holds.count(False) <= TOLERATED_SHARE_OF_REPLICATES * len(holds)
 
 
 def _kind(shape: Shape) -> tuple[float, bool]:

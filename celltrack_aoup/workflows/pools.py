@@ -222,7 +222,7 @@ def _with_shapes(pools: list[_Pool], model: CommonModel, run: Run) -> list[_Pool
         for pool in circle
     }
     found = dict(zip(jobs, run.results(list(jobs.values()), "Shape"), strict=True))
-    shaped = {}
+    shaped: dict[_Pool, _Pool] = {}
     for circle, shapes in zip(circles, candidates, strict=True):
         conditions = list(grouped(filter(found.get, circle), lambda pool: pool.key[0]).values())
         groups = [[profile for pool in condition for profile in found[pool]] for condition in conditions]

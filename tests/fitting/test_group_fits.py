@@ -18,7 +18,8 @@ TRACK = np.arange(CELLS)
 
 def groups_of(tracks, method, *groups):
     settings = settings_for(tracks, FitOptions(method=method))
-    return fit_groups(fit_with(tracks, settings, curves_to_fit(tracks, settings)), groups).groups
+    fitted = fit_with(tracks, settings, curves_to_fit(tracks, settings))
+    return [group.estimates for group in fit_groups(fitted, groups)]
 
 
 def with_the_second_half_stretched(paths=None):

@@ -7,10 +7,11 @@ from scipy import stats
 
 import celltrack_aoup as ct
 from celltrack_aoup.core.refilming import every_nth_frame
+from celltrack_aoup.core.significance import weighted_mean
 from celltrack_aoup.core.units import parse_direction
 from celltrack_aoup.measures.per_cell import cell_measures
 from celltrack_aoup.measures.pictures import measure_curves, turning_angles
-from celltrack_aoup.measures.pooled import pooled_measure, weighted_mean
+from celltrack_aoup.measures.pooled import pooled_measure
 from celltrack_aoup.measures.scales import Scales
 
 MODEL = ct.AOUP.from_furth(2, 20, 0.1)

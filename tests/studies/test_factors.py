@@ -11,7 +11,6 @@ from celltrack_aoup.studies.contrasts.pairwise import PairTests
 from celltrack_aoup.studies.contrasts.records import Contrast, adjusted
 from celltrack_aoup.studies.design.factors import with_factors
 from celltrack_aoup.studies.design.rows import SheetRow
-from celltrack_aoup.studies.inference.multiplicity import moderated
 from celltrack_aoup.studies.replicates.values import Repeat, RepeatValues, Value
 
 
@@ -170,16 +169,6 @@ def test_the_false_discovery_rate_is_benjamini_and_hochbergs():
     assert p_values == [pytest.approx(0.04 * 4 / 3), None, 0.04, pytest.approx(0.04 * 4 / 3), 0.5]
 
 
-def test_moderation_recovers_the_prior_that_the_variances_were_drawn_from():
-    rng = np.random.default_rng(0)
-    freedoms = np.full(20_000, 2.0)
-    truth = 3.0 * 4 / rng.chisquare(4, len(freedoms))
-    squares = truth * rng.chisquare(freedoms)
-    variances, total = moderated(squares, freedoms)
-    assert total[0] - 2 == pytest.approx(4, rel=0.2)
-    np.testing.assert_allclose(variances, (4 * 3.0 + squares) / 6, rtol=0.2)
-
-
 def test_one_noisy_condition_of_a_screen_is_distrusted_and_hides_no_other():
     rng = np.random.default_rng(0)
     days = rng.normal(0, 1, 3)
@@ -187,8 +176,7 @@ def test_one_noisy_condition_of_a_screen_is_distrusted_and_hides_no_other():
     table |= {"hit": table["c1"] + 0.5, "noisy": days + np.array([2.5, -1.2, 0.8])}
     evidence = evidence_of(table)
     hit, noisy = (
-        PairTests(evidence, is_screen=True).contrast(Contrast(name, "c0", "straightness"))
-        for name in ("hit", "noisy")
+        PairTests(evidence).contrast(Contrast(name, "c0", "straightness")) for name in ("hit", "noisy")
     )
     assert hit.high - hit.value < 0.3  # The pooled variance would give 0.56, and the true one 0.16.
     assert noisy.value > hit.value and noisy.p > 0.05

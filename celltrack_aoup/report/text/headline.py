@@ -122,7 +122,7 @@ def _claim(finding: Finding, study: Study) -> str:
     reference = finding.reference
     if finding.artefact:
         return f"{named(finding.parameter)} is {finding.hints[finding.parameter]} than in {reference}"
-    if "similar_crawling" in finding.remarks:
+    if "similar_crawling" in finding.remarks or "jiggling" in finding.other_caveats:
         is_a_multiple = (study.test_of(finding).value or 0) >= 2
         return f"{_change(finding, study)} {'as' if is_a_multiple else 'than'} in {reference}"
     if finding.topic == "moving_share":
