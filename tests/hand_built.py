@@ -80,7 +80,7 @@ def comparison(*tests, warnings=(), findings=None, estimates=None, direction=Fal
         return {"condition": condition, **labels, **usual, **(estimates or {}).get(condition, {})}
 
     replicates = [
-        row(condition, replicate=day, lab="", movies=1, cells=20, poor_fit=False)
+        row(condition, replicate=day, lab="", movies=1, cells=20, poor_fit=False, misfit=None)
         for condition in references
         for day in DAYS
     ]

@@ -175,7 +175,7 @@ _MEASURES = {
     "slope_ratio": Quantity(
         "slope ratio",
         _NO_UNIT,
-        "How much faster moving cells spread in the long run than at first; 1 is a random walk, and more is persistent.",
+        "How well moving cells keep their course, jitter aside; 1 is a random walk.",
         title="Persistence, as the slope ratio",
         why_missing="No cell is seen to move for longer than the span. If the tracks are short, give a shorter --measure-span.",
         can_be_planned=True,

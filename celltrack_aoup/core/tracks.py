@@ -13,6 +13,9 @@ from .messages import InputError, Notice
 
 _LONGEST_USUAL_GAP = 30
 
+FEWEST_SPOTS_TO_JUDGE = 20
+"""A moving cell can stay in its place for a shorter track by chance."""
+
 
 @dataclass(frozen=True)
 class Units:
@@ -191,6 +194,14 @@ def require_tracks(tracks: object) -> None:
             f"This needs Tracks, not a {type(tracks).__name__}. Pass the file or DataFrame through read_tracks first.",
             code="not_tracks",
         )
+
+
+def variance_of_positions(tracks: Tracks) -> np.ndarray:
+    """For each track, summed over the coordinates."""
+    starts, counts = tracks.offsets[:-1], tracks.counts
+    offset = tracks.position - np.repeat(tracks.position[starts], counts, axis=0)
+    mean_square = np.add.reduceat(np.einsum("ij,ij->i", offset, offset), starts) / counts
+    return np.asarray(mean_square - ((np.add.reduceat(offset, starts) / counts[:, None]) ** 2).sum(axis=1))
 
 
 def gaps(tracks: Tracks) -> np.ndarray:

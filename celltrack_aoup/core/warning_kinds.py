@@ -101,7 +101,7 @@ WARNINGS = {
     "search_radius": _common(
         "a small search radius",
         (*_SPEEDS, *_SPREADING, "P", "S", "slope_ratio"),
-        "the tracker lost long steps, which lowers speeds. Use a larger search radius.",
+        "the tracker lost long steps, which lowers speeds. Raise its search radius.",
         is_caution=True,
     ),
     "smoothed_tracks": _common(
@@ -140,6 +140,11 @@ WARNINGS = {
         (*_SPREADING, "P", "S"),
         "some steps look like false links, which can move D, P and S. Try --split-jumps.",
     ),
+    "absurd_steps": _common(
+        "jumps",
+        ("msd",),
+        "the fit left out steps that no cell could have made. The MSD includes them.",
+    ),
     "immobile_objects": _common(
         "immobile objects",
         (*_SPEEDS, *_SPREADING, "direction_autocorrelation"),
@@ -172,7 +177,6 @@ WARNINGS = {
         Standing.FOR_THE_RECORD,
         only_with_the_curve_method=True,
     ),
-    "absurd_steps": _SHOWN,
     "cells_differ": _RECORDED,
     "no_fit": _SHOWN,
     # The axis

@@ -8,7 +8,7 @@ from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks, require_tracks
 from ..core.units import in_units
 from ..curves.lags import whole_frames
-from .model.terms import Shape
+from .model.terms import TransientShape
 from .thresholds import FEWEST_LAGS
 
 
@@ -23,7 +23,7 @@ class Settings:
     max_lag: int | None
     seed: int
     terms: str
-    shape: Shape | None = None
+    shape: TransientShape | None = None
     """The transient, where a study imposes its own."""
 
     def slower(self, n: int) -> "Settings":

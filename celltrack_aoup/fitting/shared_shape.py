@@ -21,7 +21,7 @@ from ..core.quantities import RATIOS
 from .likelihood.fisher_scoring import Maximum, maximize, minimize
 from .likelihood.method import likelihood_of
 from .likelihood.term_selection import choose_terms
-from .model.terms import PERSISTENT, Model, Shape, with_transient
+from .model.terms import PERSISTENT, Model, TransientShape, with_transient
 from .problem import Problem
 from .thresholds import (
     CHANGE_THAT_MATTERS,
@@ -45,11 +45,11 @@ SHAPED = ("D", "P", "S", "speed", "D_slow", "length_scale")
 """The quantities that change with the shape."""
 
 
-def candidate_shapes(frame_interval: float, longest_time: float) -> list[Shape]:
+def candidate_shapes(frame_interval: float, longest_time: float) -> list[TransientShape]:
     """For each time up to about the longest, wobble and then second motions of every size."""
     count = np.log(longest_time / (_SHORTEST_TIME * frame_interval)) / np.log(_TIME_FACTOR)
     times = _SHORTEST_TIME * frame_interval * _TIME_FACTOR ** np.arange(max(int(count), 0) + 1)
-    return [Shape(time, size) for time in times.tolist() for size in (None, *_SECOND_MOTIONS)]
+    return [TransientShape(time, size) for time in times.tolist() for size in (None, *_SECOND_MOTIONS)]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,9 @@ class Profile:
     """The longest that its tracks can show. None where they show none even without a transient."""
 
 
-def profiles(problem: Problem, groups: Sequence[np.ndarray], shapes: Sequence[Shape]) -> list[Profile]:
+def profiles(
+    problem: Problem, groups: Sequence[np.ndarray], shapes: Sequence[TransientShape]
+) -> list[Profile]:
     """Each group is a mask over the tracks. One without any step has no profile."""
     choice = choose_terms(problem, likelihood_of(problem), cell_bootstrap(problem.curves, 0))
     pooled = choice.chosen
@@ -84,7 +86,7 @@ def of_a_group(pooled: Maximum, chosen: np.ndarray, model: Model) -> Maximum:
     return maximize(likelihood, model, start, pooled.drifting)
 
 
-def _profile(problem: Problem, own: Maximum, plain: Model, shapes: Sequence[Shape]) -> Profile:
+def _profile(problem: Problem, own: Maximum, plain: Model, shapes: Sequence[TransientShape]) -> Profile:
     basis = own.likelihood.shapes
     frame_interval = problem.scale.frame_interval
     grid = {"P": np.arange(*basis.log_range, _LOG_SPACING_OF_P), "transient": np.zeros(1)}
@@ -109,7 +111,7 @@ def _profile(problem: Problem, own: Maximum, plain: Model, shapes: Sequence[Shap
 
 @dataclass(frozen=True, eq=False)
 class Chosen:
-    shape: Shape | None
+    shape: TransientShape | None
     """None where the replicates are described best, or only, without a transient."""
     weights: np.ndarray
     """How much the data support each entry of a profile."""
@@ -123,7 +125,7 @@ class Chosen:
         return errors
 
 
-def chosen_shapes(conditions: Sequence[Sequence[Profile]], shapes: Sequence[Shape]) -> list[Chosen]:
+def chosen_shapes(conditions: Sequence[Sequence[Profile]], shapes: Sequence[TransientShape]) -> list[Chosen]:
     """For each condition: the very same object, unless the replicates show that the conditions differ in their shape.
 
     That is an analysis of deviance, whose yardstick is how much the replicates of one condition differ.
@@ -144,7 +146,9 @@ def chosen_shapes(conditions: Sequence[Sequence[Profile]], shapes: Sequence[Shap
     return [_best(everyone, shapes, dispersion)] * len(conditions)
 
 
-def _can_differ(conditions: Sequence[Sequence[Profile]], shapes: Sequence[Shape], dispersion: float) -> bool:
+def _can_differ(
+    conditions: Sequence[Sequence[Profile]], shapes: Sequence[TransientShape], dispersion: float
+) -> bool:
     """Whether P would still name the same motion in all conditions, if each took its own best shape.
 
     Each must be able to use its own, and the transient of one must not last as long as the walk of another.
@@ -168,7 +172,7 @@ def _deviance(groups: Sequence[Profile]) -> np.ndarray:
     return np.asarray(np.sum([group.deviance for group in groups], axis=0))
 
 
-def _best(groups: Sequence[Profile], shapes: Sequence[Shape], dispersion: float) -> Chosen:
+def _best(groups: Sequence[Profile], shapes: Sequence[TransientShape], dispersion: float) -> Chosen:
     criterion = np.where(_usable(groups, shapes), _criterion(groups, dispersion), np.inf)
     weights = np.exp((criterion.min() - criterion) / 2)
     best = int(criterion.argmin())
@@ -186,7 +190,7 @@ def _matters(groups: Sequence[Profile], entry: int) -> bool:
     )
 
 
-def _usable(groups: Sequence[Profile], shapes: Sequence[Shape]) -> np.ndarray:
+def _usable(groups: Sequence[Profile], shapes: Sequence[TransientShape]) -> np.ndarray:
     """Per entry, whether a transient of its kind and time, at its best size, leaves the groups a P."""
     deviance = _deviance(groups)
     usable = np.ones(len(deviance), bool)
@@ -209,5 +213,5 @@ def _leaves_a_P(groups: Sequence[Profile], entry: int, transient_time: float) ->
     return holds.count(False) <= TOLERATED_SHARE_OF_REPLICATES * len(holds)
 
 
-def _kind(shape: Shape) -> tuple[float, bool]:
+def _kind(shape: TransientShape) -> tuple[float, bool]:
     return shape.time, shape.second_motion is None

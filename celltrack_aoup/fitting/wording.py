@@ -24,7 +24,7 @@ _UNDECIDED = {
 
 def warnings_of(fit: Fit) -> tuple[Notice, ...]:
     """The warnings that follow from the fit itself."""
-    notices = [Notice("absurd_steps", _absurd_steps(fit))] if fit.absurd_steps else []
+    notices = [Notice("absurd_steps", _absurd_steps(fit), "split_jumps")] if fit.absurd_steps else []
     if fit.models and not fit.models.adequate:
         notices.append(Notice("poor_fit", _poor_fit(fit.models.largest_deviation["modified_furth"])))
     if fit.intervals in ("simulation", "pieces"):
@@ -67,7 +67,7 @@ def _poor_fit(miss: float) -> str:
 def _absurd_steps(fit: Fit) -> str:
     several_movies = len({step.movie for step in fit.absurd_steps}) > 1
     places = [
-        f"{number(step.length)} {fit.units.length} in track {step.track}{f' of {step.movie}' * several_movies} "
+        f"{number(step.length)} {fit.units.label(1)} in track {step.track}{f' of {step.movie}' * several_movies} "
         f"at frame {step.frame}"
         for step in fit.absurd_steps[:MOST_NAMED]
     ]

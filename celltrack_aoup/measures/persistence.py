@@ -11,10 +11,8 @@ de Almeida et al., arXiv:2002.00051, on the velocity autocorrelation of steps th
 import numpy as np
 
 from ..core.significance import Z_95, Mean, hotelling_p, weighted_mean
-from ..core.tracks import Tracks
+from ..core.tracks import FEWEST_SPOTS_TO_JUDGE, Tracks, variance_of_positions
 from ..curves.sums import products, ratio
-from ..quality.steps import Steps
-from ..quality.thresholds import FEWEST_SPOTS_TO_JUDGE
 from .displacements import Displacements, TrackMeans
 from .scales import Scales
 
@@ -34,7 +32,7 @@ def moving_tracks(tracks: Tracks, interval: float, step_square: np.ndarray) -> n
     can_tell = (positions >= FEWEST_SPOTS_TO_JUDGE) & np.isfinite(step_square)
     if not can_tell.any():
         return np.full(len(tracks), np.nan)
-    variance = Steps(tracks).extent
+    variance = variance_of_positions(tracks)
     only_jitters = variance <= step_square / 2 * np.cbrt(positions / 3)
     spreading = variance / positions
     hardly_moves = spreading < _LEAST_SPREADING * np.mean(spreading[can_tell])

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..core.tracks import Tracks, gaps
-from .thresholds import FEWEST_SPOTS_TO_JUDGE, JUMP_FACTOR, STILL_EXTENT, STILL_SPREADING
+from ..core.tracks import FEWEST_SPOTS_TO_JUDGE, Tracks, gaps, variance_of_positions
+from .thresholds import JUMP_FACTOR, STILL_EXTENT, STILL_SPREADING
 
 
 class Steps:
@@ -53,20 +53,10 @@ class Steps:
         )
         return speed > factor * np.maximum(others, total.sum() / max(moves.sum(), 1))
 
-    @cached_property
-    def extent(self) -> np.ndarray:
-        """The variance of each track's positions, summed over the coordinates."""
-        counts = self.tracks.counts
-        offset = self.tracks.position - np.repeat(
-            self.tracks.position[self.tracks.offsets[:-1]], counts, axis=0
-        )
-        extent = self.per_track(np.einsum("ij,ij->i", offset, offset)) / counts
-        return np.asarray(extent - ((self.per_track(offset) / counts[:, None]) ** 2).sum(axis=1))
-
     def immobile(self) -> np.ndarray:
         """The tracks that stray no farther than position error would, and far less than the others."""
         counts = self.tracks.counts
-        extent = self.extent
+        extent = variance_of_positions(self.tracks)
         is_long = counts >= FEWEST_SPOTS_TO_JUDGE
         if not is_long.any():
             return is_long

@@ -20,8 +20,6 @@ ERRORS_OF_SHAKING = 20
 
 # Even exponentially distributed steps pass seven times their mean only once in a thousand.
 JUMP_FACTOR = 7.0
-# A moving cell can stay in its place for a shorter track by chance.
-FEWEST_SPOTS_TO_JUDGE = 20
 # Jumps that make up less of the squared steps move D by less than 1%.
 SMALLEST_SHARE_OF_JUMPS = 0.01
 # Objects with fewer of the spots lower D by less than its interval in any usual experiment.

@@ -9,7 +9,7 @@ equivalence of average bioavailability, Journal of Pharmacokinetics and Biopharm
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -41,7 +41,7 @@ class Question:
 
 QUESTIONS = {
     "speed": Question("Speed", ("mean_speed",), needs_the_model=False),
-    "moving_share": Question("Moving cells", ("moving_share",), needs_the_model=False),
+    "moving_share": Question("Movement", ("moving_share",), needs_the_model=False, is_main=False),
     "persistence": Question(
         "Persistence", OF_PERSISTENCE, ("direction_autocorrelation", "straightness"), needs_the_model=False
     ),
@@ -69,8 +69,8 @@ _MARGINS = {
     **dict.fromkeys(("D", "D_slow", "P"), _SPREADING_MARGIN),
     # What P's margin does to the correlation of successive steps, with frames a third of P apart.
     **dict.fromkeys(OF_SUCCESSIVE_STEPS, 0.05),
-    # So many cells that stop lower the mean speed by its margin.
-    "moving_share": 1 - 1 / _SPEED_MARGIN,
+    # Fewer cells that stand still are not spoken of at all.
+    "moving_share": 0.05,
     "forward_migration_index": _DIRECTION_MARGIN,
     # Less than a twentieth of the spreading then passes from crawling to jiggling, or back.
     "S": 0.05,
@@ -151,6 +151,8 @@ class Grounds:
     adjustment: str = "holm"
     persistence: str = "direction_autocorrelation"
     """The measure that decides it."""
+    wobbling: Collection[str] = ()
+    """The conditions whose fit has a wobble of the tracked point."""
 
 
 def findings_of(grounds: Grounds) -> tuple[Finding, ...]:
@@ -203,6 +205,8 @@ def _answered(topic: str, test: Contrast, tests: Tests, grounds: Grounds) -> Fin
         name: way
         for name in QUESTIONS[topic].second_measures
         if name in tests and (way := _way(tests[name])) and way != answer
+        # Beside the moving cells' turns, those of all cells add only that some stand still.
+        if {name, test.parameter} != set(OF_SUCCESSIVE_STEPS)
     }
     # What explains one measure explains a second one that goes the same way.
     measures = [test, *(tests[name] for name in hints)]
@@ -279,11 +283,19 @@ def _own_limits(
 ) -> list[str]:
     holds = {
         "jiggling": finding.topic == "speed" and finding.differs and _overstates_the_crawling(tests),
+        "wobble": _wobble_could_add(finding, answers, grounds),
         "measures_disagree": _is_contradicted(finding, answers),
         "moving_stage": finding.answer == "different",
         "false_discoveries": finding.differs and grounds.adjustment == "fdr",
     }
     return [code for code, applies in holds.items() if applies]
+
+
+def _wobble_could_add(finding: Finding, answers: Mapping[str, Finding], grounds: Grounds) -> bool:
+    """Unlike jitter, a wobble outlasts a frame. It lowers the slope ratio, and most that of the slower cells."""
+    goes_with_the_speed = finding.differs and "speed" in answers and answers["speed"].answer == finding.answer
+    wobbles = finding.condition in grounds.wobbling or finding.reference in grounds.wobbling
+    return finding.parameter == "slope_ratio" and goes_with_the_speed and wobbles
 
 
 def _overstates_the_crawling(tests: Tests) -> bool:

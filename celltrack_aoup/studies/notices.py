@@ -127,18 +127,17 @@ def _poor_fits(study: Study) -> list[Notice]:
     count = f"{sum(map(len, large.values())) or len(poor)} of {counted(len(study.replicates), 'replicate')}"
     worst = f"{max(row['misfit'] for row in poor):.0%}"
     if not large:
-        message = f"In {count}, the model misses the MSD by up to {worst}. That is small, so D, P and S may be quoted."
+        message = f"The model misses {count} by up to {worst}. That is small, so D, P and S may be quoted."
         return [StudyNotice("poor_fit", message)]
     sizes = Counter(row["condition"] for row in study.replicates)
     widespread = [name for name, rows in large.items() if len(rows) >= _WIDESPREAD * sizes[name]]
-    advice = (
-        f"Quote D, P and S of {some(widespread)} only as rough values. The measures need no model."
-        if widespread
-        else "Most dishes fit, so D, P and S may be quoted; look at the tracks of the others."
-    )
-    message = (
-        f"In {count} (of {some(list(large))}), the model misses the MSD badly, by up to {worst}. {advice}"
-    )
+    if widespread:
+        message = f"The model misses {count} by up to {worst}: D, P and S of {some(widespread)} are rough."
+    else:
+        message = (
+            f"The model misses {count} by up to {worst}. Most dishes fit, so D, P and S may be quoted, but look at the "
+            f"tracks of {some(list(large))}."
+        )
     return [StudyNotice("poor_fit", message, conditions=tuple(widespread))]
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -88,17 +88,9 @@ class Study:
             return self.stored.findings
         tests = [*self.contrasts, *self.trends, *self.interactions]
         conditions = {row["condition"]: row for row in self.conditions}
-        return findings_of(
-            Grounds(
-                tests,
-                conditions,
-                self.warnings,
-                self.factors,
-                self.method,
-                self.adjustment,
-                self.persistence_measure,
-            )
-        )
+        wobbling = {name for shape in self.shapes if shape.kind == "wobble" for name in shape.conditions}
+        grounds = Grounds(tests, conditions, self.warnings, self.factors, self.method, self.adjustment)
+        return findings_of(replace(grounds, persistence=self.persistence_measure, wobbling=wobbling))
 
     @property
     def persistence_measure(self) -> str:

@@ -15,7 +15,7 @@ from ..core.tracks import Tracks
 from ..curves.cell_curves import CellCurves, pool_curves
 from ..fitting.fit import Fitted, fit_curves, fit_with, no_fit, prepare
 from ..fitting.group_fits import fit_groups
-from ..fitting.model.terms import Shape
+from ..fitting.model.terms import TransientShape
 from ..fitting.problem import curves_to_fit
 from ..fitting.settings import Settings, settings_for
 from ..fitting.shared_shape import Chosen, Profile, candidate_shapes, chosen_shapes, profiles
@@ -110,7 +110,7 @@ class _OnAPool(StudyJob[R]):
 
 @dataclass(frozen=True, eq=False)
 class _ProfileJob(_OnAPool[tuple[Profile, ...]]):
-    shapes: list[Shape]
+    shapes: list[TransientShape]
 
     @property
     def settings(self) -> object:
@@ -133,7 +133,7 @@ class _ProfileJob(_OnAPool[tuple[Profile, ...]]):
 
 @dataclass(frozen=True, eq=False)
 class _FitJob(_OnAPool[PoolResult]):
-    shape: Shape | None
+    shape: TransientShape | None
     stored: _Curves | None
     axis: AxisOptions | None
     """Those of the anisotropy test, where it is wanted."""
@@ -236,7 +236,7 @@ def _with_shapes(pools: list[_Pool], model: CommonModel, run: Run) -> list[_Pool
     return [shaped.get(pool, pool) for pool in pools]
 
 
-def _candidates(pools: list[_Pool]) -> list[Shape]:
+def _candidates(pools: list[_Pool]) -> list[TransientShape]:
     movies = [results for pool in pools for _, results in pool.members]
     design = pools[0].design
     interval = design.frame_interval if design else min(results.frame_interval for results in movies)

@@ -40,7 +40,12 @@ def test_every_quantity_is_explained_in_one_line():
 
 def test_every_measure_has_its_field_and_its_weight():
     assert set(MEASURES) == {field.name for field in dataclasses.fields(Measures)} & set(QUANTITIES)
-    assert set(MEASURES) - set(WEIGHTS) == {"drift_velocity"}
+    assert set(MEASURES) - set(WEIGHTS) == {
+        "drift_velocity",
+        "slope_ratio",
+        "moving_share",
+        "moving_autocorrelation",
+    }
 
 
 def test_the_table_holds_the_warnings_that_are_raised_and_no_others():

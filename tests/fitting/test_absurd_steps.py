@@ -34,20 +34,27 @@ def test_a_false_link_is_left_out_of_the_fit_and_kept_in_the_measures(method):
 
     cells = spoilt.tables["cells"]
     assert cells["fit_note"][3] == "the track has an absurd step" and np.isnan(cells["P"][3])
-    assert cells["P"][4:].to_numpy() == pytest.approx(clean.tables["cells"]["P"][4:].to_numpy(), rel=0.1, nan_ok=True)
+    assert cells["P"][4:].to_numpy() == pytest.approx(
+        clean.tables["cells"]["P"][4:].to_numpy(), rel=0.1, nan_ok=True
+    )
 
 
 def test_one_misplaced_spot_is_two_absurd_steps():
     position = CELLS.position.copy()
     position[350] += 100
-    assert sorted(step.frame for step in without_absurd_steps(replace(CELLS, position=position))[1]) == [50, 51]
+    assert sorted(step.frame for step in without_absurd_steps(replace(CELLS, position=position))[1]) == [
+        50,
+        51,
+    ]
 
 
 def test_steps_with_an_exponential_tail_are_real():
     rng = np.random.default_rng(0)
     steps = rng.exponential(size=(200, 500)) * np.exp(2j * np.pi * rng.random((200, 500)))
     paths = steps.cumsum(axis=1)
-    assert not without_absurd_steps(from_arrays([np.arange(500)] * 200, np.dstack([paths.real, paths.imag])))[1]
+    assert not without_absurd_steps(from_arrays([np.arange(500)] * 200, np.dstack([paths.real, paths.imag])))[
+        1
+    ]
 
 
 def test_frequent_long_steps_are_left_to_the_user():
@@ -57,9 +64,7 @@ def test_frequent_long_steps_are_left_to_the_user():
 @needs_real_data
 def test_a_real_false_link_changes_the_spreading_by_less_than_a_tenth():
     options = {"pixel_size": "0.32um", "frame_interval": "20min"}
-    whole, cut = (
-        ct.fit(ct.read_tracks(DATA / "studies/rpe1/one_jump.csv.xz", **options, split_jumps=split))
-        for split in (False, True)
-    )
+    tracks = ct.read_tracks(DATA / "studies/rpe1/one_jump.csv.xz", **options)
+    whole, cut = ct.fit(tracks), ct.fit(ct.correct(tracks, split_jumps=True))
     assert whole.D_slow.resolved and whole.D_slow.value == pytest.approx(cut.D_slow.value, rel=0.1)
     assert whole.absurd_steps[0].length == pytest.approx(251, abs=1)

@@ -128,7 +128,7 @@ def test_no_direction_is_taken_from_the_cells_and_none_is_measured_once_drift_is
 def test_the_measures_exist_without_a_fit_and_are_saved(tmp_path):
     analysis = ct.analyze(ct.simulate(MODEL, 30, 4, 2.0), controls=0)
     assert analysis.warns("no_fit") and analysis.measures.span == 4
-    assert analysis.tables["measures"]["resolved"].all()
+    assert analysis.tables["measures"].query("not resolved")["parameter"].tolist() == ["moving_share"]
     analysis.save(tmp_path)
     assert ct.load_results(tmp_path).measures == analysis.measures
     assert "Mean speed" in (tmp_path / "report.html").read_text("utf-8")

@@ -142,7 +142,14 @@ def claims_in(text, study):
             rf"(?i)({quantity})(?:, as a vector,)? (?:was )?({WAY}) (?:in|between) (\S+) ", sentence
         ):
             claims.add(("contrast", match[3], names[match[1].lower()], WAYS[match[2]]))
-        elif match := re.match(rf"In (.*?) the cells .*?({WAY})", sentence):
+        elif match := re.match(r"In (.*?) (more|fewer) cells move", sentence):
+            way = "higher" if match[2] == "more" else "lower"
+            claims |= {("contrast", name, "moving_share", way) for name in conditions if name in match[1]}
+        elif match := re.match(rf"In (.*?) the mean speed is [\d.%]+ (?:times )?({WAY})", sentence):
+            claims |= {
+                ("contrast", name, "mean_speed", WAYS[match[2]]) for name in conditions if name in match[1]
+            }
+        elif match := re.match(rf"In (.*?) the (?:moving )?cells (?!is).*?({WAY})", sentence):
             topic = (
                 "persistence"
                 if "persistent" in sentence

@@ -5,6 +5,8 @@ from hand_built import comparison, factors_of, finding, tested, undecided, warni
 
 import celltrack_aoup as ct
 from celltrack_aoup.studies.contrasts.records import Combination, Contrast
+from celltrack_aoup.studies.replicates.fits import StudyShape
+from celltrack_aoup.studies.replicates.measures import MeasureSettings
 
 ANISOTROPY = "excess_perpendicular_diffusion"
 
@@ -121,7 +123,22 @@ def test_the_crawling_speed_limits_the_mean_speed_only_in_the_same_dishes(crawli
 )
 def test_spreading_is_put_down_to_its_cause(speed, P, words):
     study = comparison(tested("D", 2.5, 3.6, 0.001), tested("speed", *speed), tested("P", *P))
-    assert words in " ".join(study.to_dict()["headline"])
+    assert words in " ".join(study.to_dict()["details"])
+    assert (words in " ".join(study.to_dict()["headline"])) == ("partly" not in words)
+
+
+@pytest.mark.parametrize(
+    ("kind", "speed", "caveats"),
+    [("wobble", (0.4, 0.6), ("wobble",)), ("wobble", (1.4, 1.6), ()), ("second_time_scale", (0.4, 0.6), ())],
+)
+def test_wobble_is_a_caveat_where_the_less_persistent_cells_are_slower(kind, speed, caveats):
+    study = comparison(
+        tested("mean_speed", *speed, 0.001),
+        tested("slope_ratio", -0.5, -0.3, 0.001),
+        measures=MeasureSettings(5.0, 50.0, (), "slope_ratio"),
+        shapes=(StudyShape("", ("control", "drug"), kind, 5.0, None, False),),
+    )
+    assert (finding(study, "persistence").answer, finding(study, "persistence").caveats) == ("lower", caveats)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,14 @@ from celltrack_aoup.core.significance import Mean
 from celltrack_aoup.studies.contrasts.pairwise import PairTests
 from celltrack_aoup.studies.contrasts.records import Contrast, adjusted
 from celltrack_aoup.studies.inference.linear_models import share_between_labs
-from celltrack_aoup.studies.replicates.values import Repeat, RepeatValues, Value, of_fit, over_repeats
+from celltrack_aoup.studies.replicates.values import (
+    Repeat,
+    RepeatValues,
+    Value,
+    observations_of,
+    of_fit,
+    over_repeats,
+)
 
 MISSING = Value(ct.Estimate(reason="Too short."), None)
 
@@ -50,6 +57,19 @@ def test_complete_pairs_and_separate_days_get_scipys_t_tests_on_logarithms():
     assert numbers_of(contrast(repeats("a", "1234", A) | repeats("b", "1234", B), "D", "no")) == welch
 
 
+def test_further_conditions_lend_freedom_but_never_lower_a_pairs_own_variance():
+    rng = np.random.default_rng(0)
+    others = {}
+    for name in "cdefghi":
+        others |= repeats(name, "123", rng.normal(0, 1, 3))
+    control = repeats("a", "123", [0.0, 0.0, 0.0])
+    noisy = contrast(control | repeats("b", "123", [4.0, 10.0, 16.0]) | others)
+    # Nine conditions on three days have 16 degrees of freedom, of which four are lent to the pair's two.
+    assert noisy.high - noisy.value == pytest.approx(stats.t.ppf(0.975, 6) * 6 / np.sqrt(3))
+    lucky = contrast(control | repeats("b", "123", [1.0, 1.001, 1.002]) | others)
+    assert lucky.p > 0.05
+
+
 def test_partly_shared_days_are_blocks_as_in_r():
     """The numbers are those of lme4's lmer with pbkrtest's vcovAdj and KRmodcomp."""
     study = repeats("a", "1234", [1.0, 2.1, 0.4, 3.0]) | repeats("b", "2345", [2.9, 1.0, 3.3, 2.2])
@@ -57,9 +77,11 @@ def test_partly_shared_days_are_blocks_as_in_r():
     result = contrast(study)
     effect, error, freedom, p = 0.603152139, 0.158227137, 4.025406889, 0.018689304
     assert result.method == "blocked"
-    assert [result.value, result.high - result.value, result.p] == pytest.approx(
+    model = observations_of(study, False, by_day=True, by_lab=False).combination(np.array([-1, 1, 0])).mean
+    assert [model.value[0], model.margin, model.p] == pytest.approx(
         [effect, error * stats.t.ppf(0.975, freedom), p], rel=1e-3
     )
+    assert result.value == pytest.approx(effect) and p <= result.p < 1.1 * p
     assert result.mean - result.mean_reference == pytest.approx(result.value)
     assert contrast(study, pairing="no").p > 0.3
 

@@ -85,7 +85,14 @@ def test_stopped_cells_are_slower_and_their_jitter_is_not_called_turning():
     assert treated(study, "mean_speed").sign == treated(study, "D_slow").sign == -1
     assert treated(study, "direction_autocorrelation").explained_by == "jitter"
     text = headline(study)
-    assert "% slower" in text and "same jitter" in text and "less persistent" not in text
+    assert "% slower" in text and "fewer cells move" in text and "less persistent" not in text
+
+
+def test_where_successive_steps_decide_the_jitter_of_slow_cells_is_not_called_turning():
+    brief = {"P": 4.0, "tracks": 100, "localization_error": 0.1}
+    study = ct.compare(days(brief, brief | {"speed": 0.4}, 3))
+    assert study.persistence_measure == "direction_autocorrelation"
+    assert "same jitter" in headline(study) and "less persistent" not in headline(study)
     assert "same jitter" in results_paragraph(study)
 
 
@@ -200,7 +207,9 @@ def test_every_small_dish_gets_its_own_P_from_the_shared_fit(method):
 def test_saved_results_without_positions_keep_their_measures():
     rows = days({}, {"speed": 1.5}, 2)
     raw = ct.compare(rows, method="curve", direction=45)
-    ct.analyze(ct.read_tracks("0.csv"), "curve", controls=0).save("saved", report=False, positions=False)
+    ct.analyze(ct.read_tracks("0.csv"), "curve", controls=0, direction=45).save(
+        "saved", report=False, positions=False
+    )
     Path(rows).write_text(Path(rows).read_text().replace("0.csv", "saved"))
     bare = ct.compare(rows, direction=45)
     assert all(bare.replicates[0][name] == raw.replicates[0][name] for name in raw.measures.names)
@@ -276,8 +285,9 @@ def test_cells_without_an_integrin_are_slower_and_turn_more():
     study = published("knockdown")
     assert study.contrast_of("ITGB2", "mean_speed").value == pytest.approx(0.63, abs=0.05)
     assert re.search(
-        r"In ITGB2 the cells are \d+% slower.*In ITGB2 the cells are less persistent", headline(study)
+        r"In ITGB2 the cells are \d+% slower.*In ITGB2 the moving cells are less persistent", headline(study)
     )
+    assert study.contrast_of("ITGB2", "D").sign == -1
     faster = study.contrast_of("GIT2", "mean_speed")
     assert faster.value == pytest.approx(1.2, abs=0.05) and not faster.sign
     assert_is_brief(study)
@@ -290,16 +300,16 @@ def test_bacteria_that_do_not_swim_are_found():
     assert_is_brief(study)
 
 
-def test_no_claim_rests_on_a_P_that_names_another_motion_in_each_condition():
+def test_the_transient_of_one_condition_is_never_the_walk_of_another():
     def cells(seed, with_slow_motion):
         walk = dish(seed, P=8.0, tracks=60, frames=150)
         slow = ct.simulate(ct.IsotropicOU(1.5, 100), 60, 150, 4.0, seed=100 + seed)
         return replace(walk, position=walk.position + with_slow_motion * slow.position)
 
     study = ct.compare(sheet([(cells(0, False), "control"), (cells(1, True), "treated")], "condition"))
-    assert [row["P"].resolved for row in study.conditions] == [True, True]
-    assert [treated(study, name).is_tested for name in ("D", "P", "S", "speed")] == [False] * 4
-    assert "P describes different kinds of motion" in headline(study) and treated(study, "D_slow").sign == 1
+    assert all((shape.time or 0) < 8 / 3 for shape in study.shapes)
+    assert treated(study, "D_slow").sign == 1 and treated(study, "P").sign != -1
+    assert [notice.conditions for notice in study.warnings if notice.code == "poor_fit"] == [("treated",)]
 
 
 def test_cells_that_follow_a_cue_unequally_keep_their_P_and_speed():

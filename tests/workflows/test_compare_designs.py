@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -53,7 +52,11 @@ def test_each_genotype_has_its_own_reference_and_the_effects_are_compared(two_fa
     page = (folder / "report.html").read_text("utf-8")
     assert "differs between KO and WT" in page and "of the same genotype" in page
     assert f"{speeds[1].value - 1:+.0%} against {speeds[0].value - 1:+.0%}" in page
-    assert re.search(r"on the direction autocorrelation differs[^<]*, but tracking jitter alone", page)
+    interactions = {row.parameter: row for row in study.interactions}
+    assert (
+        interactions["direction_autocorrelation"].explained_by == "jitter"
+        and not interactions["slope_ratio"].sign
+    )
     assert [row["genotype"] for row in study.conditions] == ["WT", "WT", "KO", "KO"]
     assert pd.read_csv(folder / "cells.csv").groupby("genotype").size().tolist() == [72, 72]
     assert (

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 from real_data import DATA, ROOT, needs_real_data
 
@@ -55,7 +54,7 @@ def test_slower_cells_under_the_same_jitter_are_no_less_persistent():
 def test_cells_that_stop_are_counted_and_not_called_less_persistent():
     study = compared({"jitter": 0.3}, {"jitter": 0.3, "still": 18}, method="curve")
     assert answers(study)["moving_share"].answer == "lower"
-    assert "fewer cells move than in control: 70% against 100%" in " ".join(headline(study))
+    assert "fewer cells move: 70% against 100% in control" in " ".join(headline(study))
     assert abs(study.contrast_of("treated", "slope_ratio").value) < 0.3
     assert study.contrast_of("treated", "mean_speed").value < 0.9
 
@@ -101,7 +100,9 @@ def test_the_error_of_a_shared_shape_widens_a_condition_and_cancels_in_the_contr
     margin = 4.303 / np.sqrt(3)
     own, contrast = study.conditions[0]["P"], study.contrast_of("treated", "P")
     assert np.log(own.high / own.value) > 1.1 * margin * logs[0].std(ddof=1)
-    assert np.log(contrast.high / contrast.value) == pytest.approx(margin * np.diff(logs, axis=0).std(ddof=1), rel=0.05)
+    assert np.log(contrast.high / contrast.value) == pytest.approx(
+        margin * np.diff(logs, axis=0).std(ddof=1), rel=0.05
+    )
 
 
 def test_a_poor_fit_is_given_with_its_size_and_share():
@@ -133,7 +134,6 @@ def test_a_knock_down_without_a_cue_lowers_D_and_leaves_P_and_the_drift():
 
 @needs_real_data
 def test_a_threefold_speed_is_established_among_nine_conditions():
-    table = pd.read_csv(DATA / "awkward/nine_conditions.csv.xz")
     study = ct.compare(DATA / "awkward/nine_conditions.csv.xz", method="curve")
     speeds = [row for row in study.contrasts if row.parameter == "mean_speed"]
-    assert table["condition"].nunique() == 9 and max(speeds, key=lambda row: row.value).sign == 1
+    assert len(speeds) == 8 and max(speeds, key=lambda row: row.value).sign == 1

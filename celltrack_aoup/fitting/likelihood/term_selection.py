@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.terms import DRIFT_SPREAD, Shape, with_transient
+from ..model.terms import DRIFT_SPREAD, TransientShape, with_transient
 from ..problem import Problem
 from ..thresholds import UNDECIDED_BELOW, USED_BELOW
 from ..uncertainty.sources import Bootstrap
@@ -85,7 +85,7 @@ def _plain_maximum(problem: Problem, likelihood: Likelihood) -> Maximum:
     return plain if plain.is_near else maximize(likelihood, problem.model, start, False)
 
 
-def _with_transient(plain: Maximum, shape: Shape | None) -> Maximum:
+def _with_transient(plain: Maximum, shape: TransientShape | None) -> Maximum:
     return maximize(plain.likelihood, with_transient(plain.model, shape), plain.expansion, plain.drifting)
 
 

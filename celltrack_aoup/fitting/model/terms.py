@@ -48,14 +48,14 @@ DRIFT_SPREAD = Term("drift_spread", quadratic=1)
 
 
 @dataclass(frozen=True)
-class Shape:
+class TransientShape:
     """A transient that is known, since all replicates of a study share it."""
 
     time: float
     second_motion: float | None
     """Its squared speed over that of the persistent motion. None for wobble, whose size is fitted like position error."""
 
-    def in_frames(self, frame_interval: float) -> "Shape":
+    def in_frames(self, frame_interval: float) -> "TransientShape":
         return replace(self, time=max(self.time / frame_interval, SHORTEST_P))
 
     def tied_size(self, P: np.ndarray) -> np.ndarray:
@@ -69,7 +69,7 @@ class Model:
 
     terms: tuple[Term, ...] = ()
     known_error: float = 0.0
-    shape: Shape | None = None
+    shape: TransientShape | None = None
     P_range: tuple[float, float] | None = None
 
     def __add__(self, term: Term) -> "Model":
@@ -94,7 +94,7 @@ def with_known_error(model: Model, size: float) -> Model:
     return replace(model - POSITION_ERROR, known_error=size)
 
 
-def with_transient(model: Model, shape: Shape | None = None) -> Model:
+def with_transient(model: Model, shape: TransientShape | None = None) -> Model:
     """Add c(1 - exp(-t/τ)): wobble where c is positive, and a second persistent motion where it is negative."""
     if shape is None:
         return model + SECOND_MOTION + WOBBLE

@@ -11,6 +11,7 @@ from .caveats import hints, limits
 from .phrases import asked, bound, having, opening, quantities
 
 MODEL_TITLE = "D, P and S."
+_UNDIRECTED = "No condition is shown to be directed."
 _OWN_DIRECTIONS = {
     "drifts": "have a drift",
     "along": "move along the given direction",
@@ -113,17 +114,22 @@ def untested_with_reasons(findings: Sequence[Finding], study: Study, most: int, 
     return [*sentences, *untested(rest, study), otherwise] if rest else sentences
 
 
-def after_the_claims(findings: Sequence[Finding], study: Study) -> list[str]:
-    """What the differences in spreading come from, and the limits of all claims."""
+def after_the_claims(findings: Sequence[Finding], study: Study, in_short: bool = False) -> list[str]:
+    """What the differences in spreading come from, and the limits of all claims. In short, only a cause that is no guess."""
     causes = [
-        _spreading(finding) for finding in findings if finding.question == "spreading" and finding.differs
+        _spreading(finding)
+        for finding in findings
+        if finding.question == "spreading"
+        and finding.differs
+        and ("beyond_speed" in finding.remarks or not in_short)
     ]
     return [*causes[:MOST_NAMED], *limits(findings, study)]
 
 
-def asides(findings: Sequence[Finding], study: Study) -> list[str]:
+def asides(findings: Sequence[Finding], study: Study, in_short: bool = False) -> list[str]:
     """What answers none of the questions, but is worth knowing."""
-    return [*hints(findings, study), *_directed(findings, study)]
+    directed = _directed(findings, study)
+    return [*hints(findings, study), *(() if in_short and directed == [_UNDIRECTED] else directed)]
 
 
 def _spreading(finding: Finding) -> str:
@@ -159,6 +165,4 @@ def _directed(findings: Sequence[Finding], study: Study) -> list[str]:
         f"the cells of {listed(names)} {words}" for words, names in grouped(ways, ways.__getitem__).items()
     ]:
         return [f"Taken on their own, {listed(clauses)}."]
-    return ["No condition is shown to be directed."] * all(
-        finding.answer in ("open", "similar") for finding in findings
-    )
+    return [_UNDIRECTED] * all(finding.answer in ("open", "similar") for finding in findings)

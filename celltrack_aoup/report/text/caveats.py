@@ -22,6 +22,10 @@ _LIMITS = {
         "jiggling, which the mean speed counts too",
         "The mean speed also counts jiggling: without it, no difference in speed is established{where}.",
     ),
+    "wobble": (
+        "a wobble of the tracked point, which makes slower cells look less persistent",
+        "Wobble makes slower cells look less persistent.",
+    ),
     "measures_disagree": (
         "another measure that disagrees",
         "Another measure disagrees with {what}{where}, so quote neither without the other.",
@@ -133,7 +137,7 @@ def carried_warnings(study: Study) -> list[str]:
     carriers = {code: [finding for finding in tested if code in finding.other_caveats] for code in codes}
     by_subject = grouped(carriers, lambda code: _affected(carriers[code], tested))
     return [
-        f"{subject} may be affected by {listed(list(map(_name_of, codes)))}."
+        f"{subject} may be affected by {listed(list(dict.fromkeys(map(_name_of, codes))))}."
         for subject, codes in by_subject.items()
     ]
 
@@ -184,8 +188,8 @@ def main_warnings(study: Study) -> list[Notice]:
     room = max(MOST_SHOWN - len(shown), 1)
     if len(faults) <= room:
         return shown + faults
-    names = listed([_name_of(notice.code) for notice in faults[room - 1 :]])
-    rest = Notice("tracking_faults", f"The numbers may also suffer from {names}. See “All warnings”.")
+    names = listed(list(dict.fromkeys(_name_of(notice.code) for notice in faults[room - 1 :])))
+    rest = Notice("tracking_faults", f"Also beware of {names}. See “All warnings”.")
     return [*shown, *faults[: room - 1], rest]
 
 

@@ -16,6 +16,7 @@ from .account import (
     sections,
     similar,
     still_open,
+    untested,
     untested_with_reasons,
     without_a_test,
 )
@@ -26,7 +27,6 @@ from .statements import claim_of_a_combination
 
 # A smaller share would be printed as 0%.
 _HALF_A_PERCENT = 0.005
-_BY = {"slope_ratio": "the slope ratio", **dict.fromkeys(OF_SUCCESSIVE_STEPS, "successive steps")}
 _SEE_THE_DETAILS = "The details say why."
 
 
@@ -55,11 +55,11 @@ def _answers(findings: Sequence[Finding], study: Study) -> list[str]:
     """What differs, what is the same, what is open, and what could not be tested."""
     return [
         *_differences(significant(findings), study),
-        *after_the_claims(findings, study),
+        *after_the_claims(findings, study, in_short=True),
         *similar(findings, study),
         *_open(findings, study),
         *_untested(findings, study),
-        *asides(findings, study),
+        *asides(findings, study, in_short=True),
     ]
 
 
@@ -83,7 +83,7 @@ def _untested(findings: Sequence[Finding], study: Study) -> list[str]:
         return untested_with_reasons(findings, study, most=1, otherwise=_SEE_THE_DETAILS)
     if all(finding.answer == "untested" for finding in findings):
         return ["They could not be compared.", _SEE_THE_DETAILS]
-    return untested_with_reasons(findings, study, most=0, otherwise=_SEE_THE_DETAILS)
+    return untested(without_a_test(findings, study), study)
 
 
 def _differences(findings: Sequence[Finding], study: Study) -> list[str]:
@@ -122,23 +122,29 @@ def _claim(finding: Finding, study: Study) -> str:
     reference = finding.reference
     if finding.artefact:
         return f"{named(finding.parameter)} is {finding.hints[finding.parameter]} than in {reference}"
-    if "similar_crawling" in finding.remarks or "jiggling" in finding.other_caveats:
+    if finding.topic == "speed" and {"similar_crawling", "jiggling"} & {
+        *finding.remarks,
+        *finding.other_caveats,
+    }:
         is_a_multiple = (study.test_of(finding).value or 0) >= 2
         return f"{_change(finding, study)} {'as' if is_a_multiple else 'than'} in {reference}"
     if finding.topic == "moving_share":
         test = study.test_of(finding)
         more = "more" if finding.answer == "higher" else "fewer"
-        return f"{more} cells move than in {reference}: {test.mean or 0:.0%} against {test.mean_reference or 0:.0%}"
+        return (
+            f"{more} cells move: {test.mean or 0:.0%} against {test.mean_reference or 0:.0%} in {reference}"
+        )
     if finding.topic == "speed":
         return f"the cells are {_as_fast(study.test_of(finding).value or 0.0)} in {reference}"
     if finding.topic == "persistence":
         cells = "the moving cells" if "moving_share" in study.parameters else "the cells"
         way = "more" if finding.answer == "higher" else "less"
-        return f"{cells} are {way} persistent than in {reference}, by {_BY[finding.parameter]}"
+        exception = ", by successive steps" * (finding.parameter in OF_SUCCESSIVE_STEPS)
+        return f"{cells} are {way} persistent than in {reference}{exception}"
     if "reversed" in finding.remarks:
         return f"the cells {'drift' if finding.answer == 'different' else 'move'} the opposite way to those in {reference}"
     if finding.answer == "different":
-        return f"the cells drift differently from those in {reference}"
+        return f"the cells drift differently than in {reference}"
     is_along = (study.test_of(finding).mean or 0) > 0
     more = "more" if (finding.answer == "higher") == is_along else "less"
     return (
@@ -162,6 +168,8 @@ def _change(finding: Finding, study: Study) -> str:
         return f"{name} is {way}"
     if 2 * _HALF_A_PERCENT < test.value < 2:
         return f"{name} is {abs(test.value - 1):.0%} {way}"
+    if test.value < 1:
+        return f"{name} is over 99% {way}"
     return f"{name} is {number(test.value)} times as {comparative(finding.parameter, 'higher').removesuffix('er')}"
 
 
@@ -209,8 +217,7 @@ def _next_steps(study: Study) -> list[str]:
     if single := [finding for finding in study.findings if "one_replicate" in finding.other_caveats]:
         contrasts = [finding for finding in single if finding.kind == "contrast"]
         place = where(contrasts or single, study)
-        what = f"the answer{place}" if place else "this"
-        steps.append(f"With one replicate, {what} holds for these dishes only. Repeat it on other days.")
+        steps.append(f"One replicate{place} speaks for these dishes only; repeat it.")
     elif any(QUESTIONS[finding.topic].is_main for finding in having("open", study.findings)):
-        steps.append("Real differences may have been missed; more replicates would show them.")
+        steps.append("More replicates could show missed differences.")
     return [*steps, *limit_of_a_screen(study)]

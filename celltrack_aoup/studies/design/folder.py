@@ -38,6 +38,7 @@ _OF_A_COMPARISON = (
     "natural_curves",
     "published",
     "mean_curves",
+    "mean_psi",
     "turning_angles",
     "drawn_tracks",
     "findings",

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import chdtri
 
 from ...core.significance import Mean, welch_difference
 from .linear_models import LinearFit, indicators, least_squares, mixed_model, residual_freedom
@@ -21,6 +22,8 @@ from .linear_models import LinearFit, indicators, least_squares, mixed_model, re
 _LEAST_FREEDOM = 2
 # However many conditions there are, this still allows their standard deviations to differ by a third.
 _MOST_LENT = 6
+# Chance makes so large a variance in one condition of a thousand, so capping it there hardly lowers the sum.
+_WILD_BELOW = 0.001
 # What rounding leaves of none.
 _NO_FREEDOM = 1e-6
 
@@ -143,11 +146,23 @@ class Observations:
         squares, whole = np.sum(residuals**2), freedoms.sum()
         if not (squares and 0 < own_freedom < whole - _NO_FREEDOM):
             return difference
-        others = max(squares - own_freedom * own, 0) / (whole - own_freedom)
         freedom = min(max(own_freedom, _LEAST_FREEDOM) + min(np.sqrt(whole), _MOST_LENT), whole)
+        if freedom == whole and not is_reliable:  # All is lent, so this is the plain block model.
+            return difference
+        others = max(self._tamed_squares - own_freedom * own, 0) / (whole - own_freedom)
         variance = max(others + (own - others) * own_freedom / freedom, own * is_reliable)
         covariance = variance * whole / squares * difference.covariance
         return Mean(difference.value, covariance, float(min(freedom, difference.freedom)))
+
+    @cached_property
+    def _tamed_squares(self) -> float:
+        """The summed squared residuals, in which one wild condition counts only as far as chance could have made it."""
+        residuals, freedoms = self._residuals
+        freedom = np.bincount(self._condition, freedoms)
+        squares = np.bincount(self._condition, np.sum(residuals**2, axis=1))[freedom > _NO_FREEDOM]
+        freedom = freedom[freedom > _NO_FREEDOM]
+        typical = np.median(squares / chdtri(freedom, 0.5))
+        return float(np.minimum(squares, (typical or np.inf) * chdtri(freedom, _WILD_BELOW)).sum())
 
     @cached_property
     def _residuals(self) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from ...core.estimate import Estimate
 from ...core.prose import grouped
 from ...core.quantities import ANISOTROPY, QUANTITIES
 from ...fitting.group_fits import misfit_of
-from ...fitting.model.terms import Shape
+from ...fitting.model.terms import TransientShape
 from ...fitting.result import Fit
 from ...fitting.shared_shape import Chosen
 from ...polarity.result import Anisotropy
@@ -37,7 +37,7 @@ class StudyShape:
     """Whether it is that of a common design, and not of the movies as filmed."""
 
     @classmethod
-    def of(cls, shape: Shape | None, places: Sequence[PoolKey]) -> "StudyShape":
+    def of(cls, shape: TransientShape | None, places: Sequence[PoolKey]) -> "StudyShape":
         _, lab, design = places[0]
         size = shape and shape.second_motion
         return cls(
