@@ -53,8 +53,8 @@ class RealControls:
     speed: float = 1.0
     every: int = 1
     """The treated keep only every so many frames, under the same interval, which shortens all their times."""
+    method: str = "likelihood"
     direction = None
-    method = "likelihood"
 
     @property
     def P_ratio(self):
@@ -101,10 +101,12 @@ ROWS = {
     "Half the speed, the same wobble": under({"wobble": JITTER}, speed=0.5),
     "Half of the cells follow a cue, direction given": measures_only(changed(0, drift=0.7, responding=0.5)),
     "Half of the cells follow a cue, no direction": measures_only(changed(drift=0.7, responding=0.5)),
-    "Real cells, nothing differs": RealControls(),
+    "Real cells, nothing differs": measures_only(RealControls()),
     "Real cells, jitter added": RealControls(jitter=(0, 0.35)),
-    "Real cells, half the speed and the same jitter": RealControls(jitter=(0.35, 0.35), speed=0.5),
-    "Real cells, every second frame": RealControls(every=2),
+    "Real cells, half the speed and the same jitter": measures_only(
+        RealControls(jitter=(0.35, 0.35), speed=0.5)
+    ),
+    "Real cells, every second frame": measures_only(RealControls(every=2)),
 }
 
 

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -25,16 +26,26 @@ def compared(rows, scratch, **options):
     return ct.compare(scratch / "sheet.csv", **options)
 
 
-def studies(data, scratch):
-    sheets = {
-        name: data / "studies" / name / "sheet.csv" for name in ("galvanotaxis", "knockdown", "listeria")
-    }
-    yield "Electric field", ct.compare(sheets["galvanotaxis"], direction="right")
-    yield "Electric field, no direction given", ct.compare(sheets["galvanotaxis"])
-    yield "Knock-downs", ct.compare(sheets["knockdown"])
-    yield "Listeria", ct.compare(sheets["listeria"], "RT")
+def studies(data, scratch, **options):
+    def of_sheet(name, *reference, **more):
+        return ct.compare(data / "studies" / name / "sheet.csv", *reference, **options, **more)
+
+    yield "Electric field", of_sheet("galvanotaxis", direction="right")
+    yield "Knock-downs", of_sheet("knockdown")
+    yield "Listeria", of_sheet("listeria", "RT")
+    yield "Two labs", of_sheet("two_labs")
+    yield "RPE1", of_sheet("rpe1")
     stem_cells = [(path, path.stem[-1], path.stem[:-2]) for path in sorted((data / "msc").glob("*.csv"))]
-    yield "Stem cells", compared(stem_cells, scratch, **STEM_CELL_OPTIONS)
+    yield "Stem cells", compared(stem_cells, scratch, **STEM_CELL_OPTIONS, **options)
+
+
+def what_the_model_adds(compared_studies):
+    """For D, P and S: how many contrasts are tested and established, and the median width of their intervals."""
+    for name in "DPS":
+        rows = [row for study in compared_studies for row in study.contrasts if row.parameter == name]
+        tested = [row for row in rows if row.is_tested]
+        width = np.median([row.high - row.low if name == "S" else row.high / row.low for row in tested])
+        yield f"{name}: {len(tested)} of {len(rows)} compared, {sum(bool(row.sign) for row in tested)} established, width {width:.2g}"
 
 
 def welch(study, contrast):
@@ -48,7 +59,7 @@ def welch(study, contrast):
 
 
 def split_fields(data, scratch):
-    """For every way to divide the first four fields of one dish in two pairs: which of its three questions get a claim."""
+    """For every way to divide the first four fields of one dish in two pairs: which questions get a claim."""
     for path in sorted((data / "studies/knockdown").glob("*.xz")):
         table = pd.read_csv(path)
         first, *others = sorted(table["position"].unique())[:4]
@@ -57,15 +68,19 @@ def split_fields(data, scratch):
             for name, fields in halves.items():
                 table[table["position"].isin(fields)].to_csv(scratch / f"{name}.csv", index=False)
             study = compared([(f"{name}.csv", name, 1) for name in halves], scratch, frame_interval="30s")
-            claims = {name: bool(study.contrast_of("b", name).sign) for name in main_measures(study)}
-            claims["D, P or S"] = any(study.contrast_of("b", name).sign for name in OF_THE_CURVE)
+            claims = {finding.question: finding.differs for finding in study.findings}
             yield claims | {"any": any(claims.values())}
 
 
 def main(data):
     data = Path(data).resolve()
     with tempfile.TemporaryDirectory() as scratch:
-        for title, study in studies(data, Path(scratch)):
+        results = dict(studies(data, Path(scratch)))
+        plain = dict(studies(data, Path(scratch), terms="none"))
+        for label, own in (("By default", results), ("With --terms none", plain)):
+            print(label, *what_the_model_adds(list(own.values())), sep="\n  ", flush=True)
+        results["No direction given"] = ct.compare(data / "studies/galvanotaxis/sheet.csv")
+        for title, study in results.items():
             print(title)
             names = [*main_measures(study), *OF_THE_CURVE]
             for contrast in study.contrasts:

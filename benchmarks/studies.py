@@ -16,8 +16,7 @@ from scipy import stats
 from study_designs import DESIGNS, Dealt
 
 import celltrack_aoup as ct
-from celltrack_aoup.core.quantities import MEASURES, OF_THE_CURVE
-from celltrack_aoup.studies.result import main_measures
+from celltrack_aoup.core.quantities import MEASURES
 
 
 def plain_measures(movie):
@@ -63,24 +62,11 @@ def one_study(row, data, seed):
     design = DESIGNS[row]
     movies = design.movies(np.random.default_rng(seed), data)
     study = compared(movies, design)
-    contrasts = {contrast.parameter: contrast for contrast in study.contrasts}
-    questions = [contrasts[name] for name in main_measures(study)]
-    answered = any(contrast.sign and not contrast.explained_by for contrast in questions)
-    measured = {name: bool(contrast.sign) for name, contrast in contrasts.items() if name in MEASURES}
+    claims = {finding.question: finding.differs for finding in study.findings}
+    measured = {row.parameter: bool(row.sign) for row in study.contrasts if row.parameter in MEASURES}
     if design.method == "curve":
         return measured | plain_tests(movies)
-    P = contrasts["P"]
-    return {
-        **measured,
-        **plain_tests(movies),
-        **{name: bool(contrasts[name].sign) for name in OF_THE_CURVE},
-        "speed explained": bool(contrasts["mean_speed"].explained_by),
-        "autocorrelation explained": bool(contrasts["direction_autocorrelation"].explained_by),
-        "P has a ratio": P.is_tested,
-        "its interval holds": float(P.low <= design.P_ratio <= P.high) if P.is_tested else np.nan,
-        "a question claims": answered,
-        "any claim": answered or any(contrasts[name].sign for name in OF_THE_CURVE),
-    }
+    return measured | plain_tests(movies) | claims | {"any claim": any(claims.values())}
 
 
 def main(count=200, data=None, *wanted):

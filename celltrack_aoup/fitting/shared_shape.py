@@ -125,10 +125,13 @@ class Chosen:
         return errors
 
 
-def chosen_shapes(conditions: Sequence[Sequence[Profile]], shapes: Sequence[TransientShape]) -> list[Chosen]:
+def chosen_shapes(
+    conditions: Sequence[Sequence[Profile]], shapes: Sequence[TransientShape], is_required: bool = False
+) -> list[Chosen]:
     """For each condition: the very same object, unless the replicates show that the conditions differ in their shape.
 
-    That is an analysis of deviance, whose yardstick is how much the replicates of one condition differ.
+    That is an analysis of deviance, whose yardstick is how much the replicates of one condition differ. A transient that
+    ``is_required`` is used even where it does not matter.
     """
     everyone = [group for groups in conditions for group in groups]
     by_group = sum(min(group.deviance) for group in everyone)
@@ -142,8 +145,8 @@ def chosen_shapes(conditions: Sequence[Sequence[Profile]], shapes: Sequence[Tran
     else:  # With one dish of each condition, its cells stand in.
         p = chdtrc(between_freedom, between)
     if between_freedom and p < USED_BELOW and _can_differ(conditions, shapes, dispersion):
-        return [_best(groups, shapes, dispersion) for groups in conditions]
-    return [_best(everyone, shapes, dispersion)] * len(conditions)
+        return [_best(groups, shapes, dispersion, is_required) for groups in conditions]
+    return [_best(everyone, shapes, dispersion, is_required)] * len(conditions)
 
 
 def _can_differ(
@@ -172,11 +175,16 @@ def _deviance(groups: Sequence[Profile]) -> np.ndarray:
     return np.asarray(np.sum([group.deviance for group in groups], axis=0))
 
 
-def _best(groups: Sequence[Profile], shapes: Sequence[TransientShape], dispersion: float) -> Chosen:
+def _best(
+    groups: Sequence[Profile], shapes: Sequence[TransientShape], dispersion: float, is_required: bool
+) -> Chosen:
     criterion = np.where(_usable(groups, shapes), _criterion(groups, dispersion), np.inf)
+    if is_required and np.isfinite(criterion[1:]).any():
+        criterion[0] = np.inf
     weights = np.exp((criterion.min() - criterion) / 2)
     best = int(criterion.argmin())
-    return Chosen([None, *shapes][best] if _matters(groups, best) else None, weights / weights.sum())
+    is_used = best and (is_required or _matters(groups, best))
+    return Chosen(shapes[best - 1] if is_used else None, weights / weights.sum())
 
 
 def _matters(groups: Sequence[Profile], entry: int) -> bool:

@@ -93,6 +93,11 @@ class Study:
         return findings_of(replace(grounds, persistence=self.persistence_measure, wobbling=wobbling))
 
     @property
+    def is_from_before_0_4(self) -> bool:
+        """Such a comparison had no slope ratio, and other fits and tests."""
+        return "slope_ratio" not in self.parameters and self.natural_units is None
+
+    @property
     def persistence_measure(self) -> str:
         """The one that decides the persistence."""
         return self.measures.persistence if self.measures else "direction_autocorrelation"

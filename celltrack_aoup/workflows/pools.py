@@ -226,9 +226,8 @@ def _with_shapes(pools: list[_Pool], model: CommonModel, run: Run) -> list[_Pool
     for circle, shapes in zip(circles, candidates, strict=True):
         conditions = list(grouped(filter(found.get, circle), lambda pool: pool.key[0]).values())
         groups = [[profile for pool in condition for profile in found[pool]] for condition in conditions]
-        for condition, chosen in zip(
-            conditions, chosen_shapes(groups, shapes) if groups else (), strict=True
-        ):
+        choices = chosen_shapes(groups, shapes, model.requires_the_transient) if groups else []
+        for condition, chosen in zip(conditions, choices, strict=True):
             shaped |= {
                 pool: replace(pool, shape=chosen, shape_errors=chosen.errors(found[pool]))
                 for pool in condition

@@ -59,7 +59,7 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
         movies=movies,
         seed=run.seed,
         method=model.method,
-        terms=model.terms,
+        terms=tuple(term for term in model.terms if term != "transient" or fits.has_a_transient),
         shapes=fits.shapes(),
         matched=estimates.matched_rows(pairs),
         anisotropy=estimates.verdicts(),

@@ -63,7 +63,7 @@ def test_frequent_long_steps_are_left_to_the_user():
 
 @needs_real_data
 def test_a_real_false_link_changes_the_spreading_by_less_than_a_tenth():
-    options = {"pixel_size": "0.32um", "frame_interval": "20min"}
+    options = {"pixel_size": "0.227um", "frame_interval": "20min"}
     tracks = ct.read_tracks(DATA / "studies/rpe1/one_jump.csv.xz", **options)
     whole, cut = ct.fit(tracks), ct.fit(ct.correct(tracks, split_jumps=True))
     assert whole.D_slow.resolved and whole.D_slow.value == pytest.approx(cut.D_slow.value, rel=0.1)

@@ -105,6 +105,12 @@ def test_the_error_of_a_shared_shape_widens_a_condition_and_cancels_in_the_contr
     )
 
 
+@pytest.mark.parametrize(("terms", "used"), [("auto", ()), ("transient", ("transient",))])
+def test_a_transient_that_changes_nothing_is_used_only_if_it_is_asked_for(terms, used, monkeypatch):
+    monkeypatch.setattr("celltrack_aoup.studies.replicates.model._combined_p", lambda term, fits: 0.0)
+    assert compared({}, {}, days=2, terms=terms).terms == used
+
+
 def test_a_poor_fit_is_given_with_its_size_and_share():
     for day in range(3):
         tracks = dish(day, cells=100)

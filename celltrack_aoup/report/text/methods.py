@@ -39,7 +39,7 @@ def methods_paragraph(study: Study) -> str:
         sentences.append(
             definitions(measures.interval, measures.span, study.units.time, bool(measures.directions))
         )
-        if "slope_ratio" in study.parameters:
+        if not study.is_from_before_0_4:
             sentences.append(persistence_definitions(measures.span, study.units.time))
         if len(measures.directions) == 1:
             sentences.append(f"The gradient or field pointed {towards(measures.directions[0])}.")
@@ -50,7 +50,7 @@ def methods_paragraph(study: Study) -> str:
             )
         main = listed([label_of(name) for name in main_measures(study)])
         sentences.append(f"The main measures were {main}.")
-        if "slope_ratio" in study.parameters:
+        if not study.is_from_before_0_4:
             sentences.append(
                 "The measure of persistence was chosen from all conditions together: the slope ratio, unless successive "
                 "steps were more correlated than all later ones in sum."
@@ -106,9 +106,7 @@ def _fit(study: Study) -> list[str]:
         else "by weighted least squares on the MSD"
     )
     terms = (
-        f", with a term for the {listed([TERM_NAMES[term] for term in study.terms])} in all conditions"
-        if study.terms
-        else ""
+        f", with a term for the {listed([TERM_NAMES[term] for term in study.terms])}" if study.terms else ""
     )
     pool = "condition" if study.measures else "replicate"
     sentences = [
@@ -120,7 +118,9 @@ def _fit(study: Study) -> list[str]:
         for contrast in study.contrasts
         if contrast.parameter in OF_THE_CURVE
     ):
-        sentences.append("Each replicate or field was then refitted with the same model.")
+        shared = "position error and transient time" if "transient" in study.terms else "position error"
+        held = f"its condition's {shared} held fixed" if study.is_from_before_0_4 else "the same model"
+        sentences.append(f"Each replicate or field was then refitted with {held}.")
     sentences += _shapes(study)
     if study.matched:
         sentences.append(
@@ -190,7 +190,7 @@ def _statistics(study: Study) -> list[str]:
         f"{' and others' * (len(own) > _MOST_LISTED)} used {test}."
         for test, own in exceptions.items()
     ]
-    is_moderated = study.is_screen or (len(study.conditions) > 2 and "slope_ratio" in study.parameters)
+    is_moderated = study.is_screen or (len(study.conditions) > 2 and not study.is_from_before_0_4)
     if is_moderated and any(contrast.test in ("mixed_model", "anova") for contrast in tested):
         sentences.append(
             "The variance of each contrast was moderated by that of all conditions (Smyth 2004)."

@@ -199,8 +199,8 @@ def _drift_of(row: Row, study: Study) -> str:
 
 
 def _measure_of_persistence(study: Study) -> list[str]:
-    """Which one decides, and why. Comparisons that were saved without the slope ratio had no choice."""
-    if "slope_ratio" not in study.parameters:
+    """Which one decides, and why."""
+    if study.is_from_before_0_4:
         return []
     if study.persistence_measure == "slope_ratio":
         return ["The slope ratio decides, which tracking jitter cannot change."]

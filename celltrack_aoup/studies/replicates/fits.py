@@ -123,6 +123,11 @@ class Fits:
         ]
         return max(filter(None, misses), default=None)
 
+    @property
+    def has_a_transient(self) -> bool:
+        """False where the movies called for one, but no shape of it was worth using."""
+        return any(pool.shape is None or pool.shape.shape for pools in self.pools.values() for pool in pools)
+
     def shapes(self) -> tuple[StudyShape, ...]:
         """Each shape that replicates share, with the conditions that have it."""
         places = [(key, pool) for key, pools in self.pools.items() for pool in pools if pool.shape]

@@ -26,6 +26,8 @@ class CommonModel:
     terms: tuple[str, ...]
     exact: bool
     """Whether nothing speaks against the modified Fürth curve, so that the design does not matter."""
+    requires_the_transient: bool = False
+    """Whether the user has asked for it."""
 
 
 def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
@@ -41,12 +43,16 @@ def common_model(done: list[Reduced]) -> tuple[CommonModel, list[Notice]]:
     departing = np.mean([any(map(results.warns, signs)) for _, results in done])
     doubted = "transient" in called_for or _combined_p("transient", fits) < UNDECIDED_BELOW
     exact = not doubted and bool(departing < _SHARE_THAT_DEPARTS)
-    return CommonModel(method, terms, exact), _warnings(done, fits)
+    return CommonModel(method, terms, exact, _is_asked_for("transient", done)), _warnings(done, fits)
 
 
 def _combined_p(term: str, fits: list[Fit]) -> float:
     """Fisher's combination of the movies that tested the term."""
     return fisher_combination([fit.p_terms[term] for fit in fits if term in fit.p_terms])
+
+
+def _is_asked_for(term: str, done: list[Reduced]) -> bool:
+    return any(term in str(results.provenance.options.get("terms")).split(",") for _, results in done)
 
 
 def _called_for(term: str, done: list[Reduced]) -> bool:
@@ -56,7 +62,7 @@ def _called_for(term: str, done: list[Reduced]) -> bool:
     or of most of one condition's. The drift is each movie's own, so one movie can call for it. Its spread takes from D
     and P wherever it is fitted, so it must matter in a typical movie of some condition.
     """
-    if any(term in str(results.provenance.options.get("terms")).split(",") for _, results in done):
+    if _is_asked_for(term, done):
         return True
     fits = [results.fit for _, results in done]
     conditions = [
