@@ -24,7 +24,7 @@ _LIMITS = {
     ),
     "wobble": (
         "a wobble of the tracked point, which makes slower cells look less persistent",
-        "Wobble makes slower cells look less persistent.",
+        "Wobbling positions could explain some of this{where}.",
     ),
     "measures_disagree": (
         "another measure that disagrees",

@@ -124,7 +124,7 @@ def _fit(study: Study) -> list[str]:
     sentences += _shapes(study)
     if study.matched:
         sentences.append(
-            "For those contrasts, conditions that were filmed differently were brought to a common design by thinning frames and cutting tracks."
+            "For the contrasts of D, P and S, conditions that were filmed differently were brought to a common design by thinning frames and cutting tracks."
         )
     if any(contrast.from_limits for contrast in study.contrasts):
         sentences.append(
@@ -151,7 +151,7 @@ def _shapes(study: Study) -> list[str]:
         sentences.append(capitalized(sentence))
     if any(shape.kind != "none" for shape in study.shapes):
         sentences.append(
-            "Its uncertainty was added to that of D, P and S, as far as it does not cancel in a contrast."
+            "The transient's uncertainty was added to that of D, P and S, as far as it does not cancel in a contrast."
         )
     return sentences
 
@@ -186,14 +186,15 @@ def _statistics(study: Study) -> list[str]:
         (contrast for contrast in tested if _test(contrast) != usual[contrast.condition]), _test
     )
     sentences += [
-        f"For lack of values, {listed([f'{label_of(contrast.parameter)} in {contrast.condition}' for contrast in own[:_MOST_LISTED]])}"
+        f"{'On the common design' if all(contrast.matched for contrast in own) else 'For lack of values'}, "
+        f"{listed([f'{label_of(contrast.parameter)} in {contrast.condition}' for contrast in own[:_MOST_LISTED]])}"
         f"{' and others' * (len(own) > _MOST_LISTED)} used {test}."
         for test, own in exceptions.items()
     ]
     is_moderated = study.is_screen or (len(study.conditions) > 2 and not study.is_from_before_0_4)
     if is_moderated and any(contrast.test in ("mixed_model", "anova") for contrast in tested):
         sentences.append(
-            "The variance of each contrast was moderated by that of all conditions (Smyth 2004)."
+            "Where the repeats allowed it, a contrast's variance was moderated by that of all conditions (Smyth 2004)."
         )
     if study.lab_contrasts:
         sentences.append("Effects were taken within each lab that filmed both conditions.")
