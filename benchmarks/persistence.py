@@ -16,6 +16,10 @@ from studies import compared, plain_tests
 from study_designs import JITTER, Dish, Movie, Simulated, alike, changed
 
 import celltrack_aoup as ct
+from celltrack_aoup.fitting.uncertainty import bootstrap
+
+# Resamples take half of the time. In a study they only judge whether a value is resolved, and enter no test.
+bootstrap.RESAMPLES = 300
 
 CONTROLS = {
     "studies/rpe1/*GL2*": {},
@@ -97,16 +101,18 @@ ROWS = {
     "P doubled, with jitter": under(JITTERING, persistence=2),
     "P halved, with jitter": under(JITTERING, persistence=0.5),
     "All times doubled": changed(times=2),
-    "30% of the cells stop": under({"position_error": 0.3}, stopped=0.3),
+    "30% of the cells stop": measures_only(under({"position_error": 0.3}, stopped=0.3)),
     "Half the speed, the same wobble": under({"wobble": JITTER}, speed=0.5),
     "Half of the cells follow a cue, direction given": measures_only(changed(0, drift=0.7, responding=0.5)),
     "Half of the cells follow a cue, no direction": measures_only(changed(drift=0.7, responding=0.5)),
     "Real cells, nothing differs": measures_only(RealControls()),
-    "Real cells, jitter added": RealControls(jitter=(0, 0.35)),
+    "Real cells, jitter added": measures_only(RealControls(jitter=(0, 0.35))),
     "Real cells, half the speed and the same jitter": measures_only(
         RealControls(jitter=(0.35, 0.35), speed=0.5)
     ),
     "Real cells, every second frame": measures_only(RealControls(every=2)),
+    "With the fit: real cells, jitter added": RealControls(jitter=(0, 0.35)),
+    "With the fit: real cells, every second frame": RealControls(every=2),
 }
 
 

@@ -71,8 +71,8 @@ def persistence_definitions(span: float, unit: str) -> str:
     return (
         f"The slope ratio is the slope of the MSD at {duration(span, unit)} over that between one step and two, which "
         "position error does not change. It was taken over the cells that move, with each cell scaled by its mean "
-        "squared step, without any common drift, and across the direction of a cue. A cell counted as standing still "
-        "if its positions spread little more than its steps alone would make them."
+        "squared step, without any common drift, and at right angles to any cue. A cell counted as standing still "
+        "if its whole track spanned little more than a single step."
     )
 
 

@@ -127,15 +127,15 @@ def _poor_fits(study: Study) -> list[Notice]:
     count = f"{sum(map(len, large.values())) or len(poor)} of {counted(len(study.replicates), 'replicate')}"
     worst = f"{max(row['misfit'] for row in poor):.0%}"
     if not large:
-        message = f"The model misses {count} by up to {worst}. That is small, so D, P and S may be quoted."
+        message = f"The fit is up to {worst} off in {count}. That is small, so D, P and S may be quoted."
         return [StudyNotice("poor_fit", message)]
     sizes = Counter(row["condition"] for row in study.replicates)
     widespread = [name for name, rows in large.items() if len(rows) >= _WIDESPREAD * sizes[name]]
     if widespread:
-        message = f"The model misses {count} by up to {worst}: D, P and S of {some(widespread)} are rough."
+        message = f"The fit is up to {worst} off in {count}: D, P and S of {some(widespread)} are rough."
     else:
         message = (
-            f"The model misses {count} by up to {worst}. Most dishes fit, so D, P and S may be quoted, but look at the "
+            f"The fit is up to {worst} off in {count}. Most dishes fit, so D, P and S may be quoted, but look at the "
             f"tracks of {some(list(large))}."
         )
     return [StudyNotice("poor_fit", message, conditions=tuple(widespread))]

@@ -3,7 +3,7 @@
 from ..._version import __version__
 from ...core.estimate import duration
 from ...core.prose import capitalized, grouped, listed
-from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of
+from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of, named
 from ...core.units import towards
 from ...fitting.wording import TERM_NAMES
 from ...measures.wording import definitions, persistence_definitions
@@ -51,9 +51,10 @@ def methods_paragraph(study: Study) -> str:
         main = listed([label_of(name) for name in main_measures(study)])
         sentences.append(f"The main measures were {main}.")
         if not study.is_from_before_0_4:
+            way = "less" if study.persistence_measure == "slope_ratio" else "more"
             sentences.append(
-                "The measure of persistence was chosen from all conditions together: the slope ratio, unless successive "
-                "steps were more correlated than all later ones in sum."
+                f"Persistence was judged by {named(study.persistence_measure)} because, over all conditions together, "
+                f"successive steps were {way} correlated than all later ones in sum."
             )
     return " ".join([*sentences, *_fit(study), *_statistics(study), *_factors(study)])
 
