@@ -34,7 +34,7 @@ def _anywhere(tracks):
 def share_the_fits_of_studies(patch, folder):
     """Many studies hold the same movies, whose fits are most of their time. Each is still read and measured."""
     from celltrack_aoup.fitting.uncertainty import sources
-    from celltrack_aoup.workflows import movies, pools
+    from celltrack_aoup.workflows import movies, pool_jobs
 
     run_analysis = movies.run_analysis
 
@@ -53,5 +53,5 @@ def share_the_fits_of_studies(patch, folder):
         return on_a_pool
 
     patch(movies, "run_analysis", analysis)
-    for kind in (pools._FitJob, pools._ProfileJob):
+    for kind in (pool_jobs.FitJob, pool_jobs.ProfileJob):
         patch(kind, "run", shared(kind.run))

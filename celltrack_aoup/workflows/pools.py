@@ -1,30 +1,15 @@
-"""The jobs that fit pools of movies with a study's common model."""
+"""Which movies of a study are fitted together, and with which shape of the transient."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-
-import numpy as np
-import pandas as pd
 
 from ..core.options import AxisOptions, FitOptions
-from ..core.plain import from_plain, to_plain
 from ..core.prose import grouped
-from ..core.tracks import Tracks
-from ..curves.cell_curves import CellCurves, pool_curves
-from ..fitting.fit import Fitted, fit_curves, fit_with, no_fit, prepare
-from ..fitting.group_fits import fit_groups
 from ..fitting.model.terms import TransientShape
-from ..fitting.problem import curves_to_fit
-from ..fitting.settings import Settings, settings_for
-from ..fitting.shared_shape import Chosen, Profile, candidate_shapes, chosen_shapes, profiles
+from ..fitting.shared_shape import Chosen, candidate_shapes, chosen_shapes
 from ..fitting.thresholds import SEPARATION
-from ..io.tracks.pooling import pooled
-from ..polarity.anisotropy import anisotropy_with
 from ..polarity.result import Anisotropy
-from ..studies.design.folder import FINISHED_JOBS
-from ..studies.design.movie import Movie, Reduced, folder_name
+from ..studies.design.movie import Movie, Reduced
 from ..studies.replicates.common_design import Pair, Sampling
 from ..studies.replicates.fits import FittedPool, PoolKey
 from ..studies.replicates.grouping import (
@@ -36,7 +21,8 @@ from ..studies.replicates.grouping import (
     replicate_name,
 )
 from ..studies.replicates.model import CommonModel
-from .jobs import R, Run, StudyJob, digest
+from .jobs import Run
+from .pool_jobs import FitJob, ProfileJob, StoredCurves
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,117 +46,6 @@ class _Pool:
         terms = [term for term in model.terms if not (is_plain and term == "transient")]
         own = options_of(self.members[0][1])
         return replace(own, method=model.method, terms=",".join(terms) or "none", seed=seed)
-
-
-@dataclass(frozen=True, eq=False)
-class _Curves:
-    """The pooled curves, which stand in for the tracks where some movie has none."""
-
-    curves: CellCurves
-    field_of_track: np.ndarray
-
-    @classmethod
-    def of(cls, members: list[Reduced]) -> "_Curves":
-        fields = []
-        first = 0
-        for _, results in members:
-            fields.append(first + pd.Index(results.data.movies).get_indexer(results.tables["cells"]["movie"]))
-            first += len(results.data.movies)
-        return cls(pool_curves([results.curves for _, results in members]), np.concatenate(fields))
-
-
-@dataclass(frozen=True, eq=False)
-class _OnAPool(StudyJob[R]):
-    movies: list[Movie]
-    options: FitOptions
-    design: Sampling | None
-    groups: list[str]
-
-    @property
-    def folder(self) -> str:
-        name = digest(type(self).__name__, list(map(folder_name, self.movies)), self.design, self.groups)
-        return f"{FINISHED_JOBS}/{name[:32]}"
-
-    def files(self, result: R) -> dict[str, bytes]:
-        return {"fit.json": json.dumps(to_plain(result)).encode()}
-
-    def _sampled(self, tracks: list[Tracks]) -> tuple[Tracks, Settings]:
-        filmed = pooled(tracks)
-        sampled = self.design.applied(filmed) if self.design else filmed
-        settings = settings_for(filmed, self.options)
-        return sampled, settings.slower(round(sampled.frame_interval / filmed.frame_interval))
-
-    def _masks(self, field_of_track: np.ndarray) -> dict[str, np.ndarray]:
-        """The tracks of each group, by its name."""
-        if not self.groups:
-            return {"": np.ones(len(field_of_track), bool)}
-        group_of_field, names = pd.factorize(np.array(self.groups, object))
-        return {name: group_of_field[field_of_track] == group for group, name in enumerate(names)}
-
-
-@dataclass(frozen=True, eq=False)
-class _ProfileJob(_OnAPool[tuple[Profile, ...]]):
-    shapes: list[TransientShape]
-
-    @property
-    def settings(self) -> object:
-        return self.options, self.shapes
-
-    def read(self, folder: Path) -> tuple[Profile, ...]:
-        return tuple(from_plain(tuple[Profile, ...], json.loads((folder / "fit.json").read_bytes())))
-
-    def run(self, tracks: list[Tracks]) -> tuple[Profile, ...]:
-        sampled, settings = self._sampled(tracks)
-        problem = (
-            prepare(sampled, settings, curves_to_fit(sampled, settings)).problem
-            if sampled.spans.any()
-            else None
-        )
-        if problem is None:
-            return ()
-        return tuple(profiles(problem, list(self._masks(problem.tracks.movie).values()), self.shapes))
-
-
-@dataclass(frozen=True, eq=False)
-class _FitJob(_OnAPool[PoolResult]):
-    shape: TransientShape | None
-    stored: _Curves | None
-    axis: AxisOptions | None
-    """Those of the anisotropy test, where it is wanted."""
-
-    @property
-    def needs_tracks(self) -> bool:  # type: ignore[override]
-        return self.stored is None
-
-    @property
-    def settings(self) -> object:
-        return self.options, self.shape, self.axis
-
-    def read(self, folder: Path) -> PoolResult:
-        result: PoolResult = from_plain(PoolResult, json.loads((folder / "fit.json").read_bytes()))
-        return result
-
-    def run(self, tracks: list[Tracks]) -> PoolResult:
-        if self.stored:
-            return self._with_groups(fit_curves(self.stored.curves, self.options))
-        sampled, settings = self._sampled(tracks)
-        if not sampled.spans.any():
-            return PoolResult(no_fit(sampled, settings, "The tracks are too short for the common design."))
-        settings = replace(settings, shape=self.shape)
-        fitted = fit_with(sampled, settings, curves_to_fit(sampled, settings))
-        test = (
-            anisotropy_with(sampled, settings, self.axis, fitted)
-            if self.axis and sampled.polarization
-            else None
-        )
-        return replace(self._with_groups(fitted), anisotropy=test)
-
-    def _with_groups(self, fitted: Fitted) -> PoolResult:
-        if not self.groups or fitted.problem is None:
-            return PoolResult(fitted.fit)
-        masks = self._masks(self.stored.field_of_track if self.stored else fitted.problem.tracks.movie)
-        fits = fit_groups(fitted, list(masks.values()))
-        return PoolResult(fitted.fit, None, dict(zip(masks, fits, strict=True)))
 
 
 def condition_fits(
@@ -217,7 +92,7 @@ def _with_shapes(pools: list[_Pool], model: CommonModel, run: Run) -> list[_Pool
     ]
     candidates = [_candidates(circle) for circle in circles]
     jobs = {
-        pool: _ProfileJob(_movies(pool), pool.options(model, run.seed), pool.design, pool.groups, shapes)
+        pool: ProfileJob(_movies(pool), pool.options(model, run.seed), pool.design, pool.groups, shapes)
         for circle, shapes in zip(circles, candidates, strict=True)
         for pool in circle
     }
@@ -278,17 +153,19 @@ def _known_result(pool: _Pool, model: CommonModel) -> PoolResult | None:
     return PoolResult(fit, test) if is_alone and is_same and is_whole else None
 
 
-def _job(pool: _Pool, model: CommonModel, seed: int) -> _FitJob:
+def _job(pool: _Pool, model: CommonModel, seed: int) -> FitJob:
     """As filmed, it also gives the anisotropy test."""
     movies = [results for _, results in pool.members]
     wobbles = [results.anisotropy.wobble for results in movies if results.anisotropy]
-    return _FitJob(
+    return FitJob(
         movies=_movies(pool),
         options=pool.options(model, seed),
         design=pool.design,
         groups=pool.groups,
         shape=pool.shape.shape if pool.shape else None,
-        stored=_Curves.of(pool.members) if any(results.warns("no_positions") for results in movies) else None,
+        stored=StoredCurves.of(pool.members)
+        if any(results.warns("no_positions") for results in movies)
+        else None,
         axis=AxisOptions(max(wobbles)) if wobbles and pool.design is None else None,
     )
 

@@ -68,6 +68,17 @@ def test_where_P_is_one_frame_the_successive_steps_of_the_moving_cells_decide():
     assert "Successive steps decide" in " ".join(study.to_dict()["details"])
 
 
+def test_added_jitter_is_no_turning_even_where_the_fit_cannot_measure_it():
+    study = compared({"P": 0.5}, {"P": 0.5, "jitter": 0.2})
+    assert study.persistence_measure == "direction_autocorrelation"
+    assert answers(study)["persistence"].artefact == "unequal_jitter"
+
+
+def test_jitter_that_hides_slow_cells_does_not_stop_them():
+    study = compared({"P": 1.0}, {"P": 1.0, "jitter": 2.5}, method="curve")
+    assert answers(study)["moving_share"].artefact == "unequal_jitter"
+
+
 def test_the_first_sentence_tells_jiggling_from_crawling():
     study = compared({"jiggling": 0.3}, {"jiggling": 0.8}, days=5)
     assert answers(study)["crawling_speed"].answer == "similar"

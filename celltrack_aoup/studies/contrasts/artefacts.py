@@ -1,4 +1,4 @@
-"""Whether jitter or drift alone would explain a difference in mean speed or in direction autocorrelation.
+"""Whether jitter or drift alone would explain a difference in mean speed, in the moving cells or in their turns.
 
 Both add known amounts to the mean square of a step and to the mean product of two successive steps. The ratio of
 those two is the steps' correlation, which rises and falls with the direction autocorrelation. Each cause's part is
@@ -22,7 +22,9 @@ from .records import Contrast
 
 # Where an artefact would give this share of an effect, what is left is not what was tested.
 _MOST_OF_IT = 0.5
-CAN_BE_EXPLAINED = ("mean_speed", *OF_SUCCESSIVE_STEPS)
+CAN_BE_EXPLAINED = ("mean_speed", "moving_share", *OF_SUCCESSIVE_STEPS)
+# Two successive steps share one position, whose error enters them with opposite signs.
+_CORRELATION_OF_JITTER = -0.5
 # Some motion is left in cells that only jitter, so that it has a logarithm.
 _LEAST_MOTION = 1e-3
 
@@ -53,14 +55,15 @@ class StepParts:
     jitter: StepMoments
     """Position error and centroid wobble, as the fit of its condition has them."""
     position_error: Estimate
+    mean_speed: float
 
     @classmethod
     def of(cls, cells: pd.DataFrame, fit: Fit, interval: float) -> "StepParts | None":
         """None where no cell moves in two successive steps."""
-        square, product, drift = (
-            pooled_measure(cells, name) for name in ("step_square", "step_product", DRIFT)
+        square, product, drift, speed = (
+            pooled_measure(cells, name) for name in ("step_square", "step_product", DRIFT, "mean_speed")
         )
-        if not (square and product and drift and square.length > 0):
+        if not (square and product and drift and speed and square.length > 0):
             return None
         steps = StepMoments(square.length, float(product.value[0]))
         drift_square = (drift.length * interval) ** 2
@@ -69,6 +72,7 @@ class StepParts:
             StepMoments(drift_square, drift_square),
             _jitter(fit, interval, steps),
             fit.localization_error,
+            speed.length,
         )
 
     def correlation_of(self, walk: float, jitter: StepMoments) -> float:
@@ -127,9 +131,14 @@ def explanation(contrast: Contrast, motions: Mapping[Repeat, StepParts], pairing
 
         return effect(correlation)
 
+    if contrast.parameter == "moving_share":
+        # Cells that stop shorten the mean step. Jitter hides slow cells too, but lengthens it.
+        return "unequal_jitter" if effect(lambda _, motion: np.log(motion.mean_speed)) < 0 else ""
+
     parts = {}
+    log_squares = effect(lambda _, motion: np.log(motion.steps.square))
     if contrast.parameter == "mean_speed":
-        whole = effect(lambda _, motion: np.log(motion.steps.square))
+        whole = log_squares
         if has_more_error(higher, lower):
             parts["unequal_jitter"] = whole - effect(
                 lambda _, motion: np.log(motion.steps.without(motion.jitter).square)
@@ -140,7 +149,12 @@ def explanation(contrast: Contrast, motions: Mapping[Repeat, StepParts], pairing
             lambda _, motion: motion.steps.correlation - motion.steps.without(motion.drift).correlation
         )
         parts["jitter"] = max(same_walk(higher), same_walk(lower))
-        if has_more_error(lower, higher):
-            parts["unequal_jitter"] = same_walk(None)
+        # A fit cannot measure the jitter where P is about one frame. So all that makes the steps longer may be jitter.
+        added = max(1 - np.exp(log_squares), 0)
+        walk = np.mean(
+            [motion.steps.correlation for key, motion in motions.items() if key.condition == higher]
+        )
+        fitted = same_walk(None) if has_more_error(lower, higher) else 0.0
+        parts["unequal_jitter"] = max(added * (walk - _CORRELATION_OF_JITTER), fitted)
     cause = max(parts, key=parts.__getitem__, default="")
     return cause if whole > 0 and parts.get(cause, 0) >= _MOST_OF_IT * whole else ""
