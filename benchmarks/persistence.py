@@ -129,6 +129,7 @@ def one_study(row, data, seed):
     outcome |= {
         "plain": plain_tests(movies)["direction_autocorrelation, plain"],
         "by the slope ratio": study.measures.persistence == "slope_ratio",
+        "with the caveat of wobble": any("wobble" in finding.other_caveats for finding in study.findings),
         "persistence similar": answers["persistence"] == "similar",
     }
     if design.method == "curve":

@@ -292,10 +292,15 @@ def _own_limits(
 
 
 def _wobble_could_add(finding: Finding, answers: Mapping[str, Finding], grounds: Grounds) -> bool:
-    """Unlike jitter, a wobble outlasts a frame. It lowers the slope ratio, and most that of the slower cells."""
-    goes_with_the_speed = finding.differs and "speed" in answers and answers["speed"].answer == finding.answer
-    wobbles = finding.condition in grounds.wobbling or finding.reference in grounds.wobbling
-    return finding.parameter == "slope_ratio" and goes_with_the_speed and wobbles
+    """Unlike jitter, a wobble outlasts a frame. It lowers the slope ratio, and most that of the slower cells.
+
+    Beside a second motion the fit takes it for jitter. So it is also suspected where successive steps point apart.
+    """
+    if finding.parameter != "slope_ratio" or not finding.differs or answers["speed"].answer != finding.answer:
+        return False
+    slower = finding.condition if finding.answer == "lower" else finding.reference
+    turns = grounds.conditions[slower]["direction_autocorrelation"].value or 0.0
+    return slower in grounds.wobbling or turns < 0
 
 
 def _overstates_the_crawling(tests: Tests) -> bool:

@@ -128,13 +128,19 @@ def test_spreading_is_put_down_to_its_cause(speed, P, words):
 
 
 @pytest.mark.parametrize(
-    ("kind", "speed", "caveats"),
-    [("wobble", (0.4, 0.6), ("wobble",)), ("wobble", (1.4, 1.6), ()), ("second_time_scale", (0.4, 0.6), ())],
+    ("kind", "speed", "turns", "caveats"),
+    [
+        ("wobble", (0.4, 0.6), 0.2, ("wobble",)),
+        ("wobble", (1.4, 1.6), 0.2, ()),
+        ("second_time_scale", (0.4, 0.6), 0.2, ()),
+        ("second_time_scale", (0.4, 0.6), -0.2, ("wobble",)),
+    ],
 )
-def test_wobble_is_a_caveat_where_the_less_persistent_cells_are_slower(kind, speed, caveats):
+def test_wobble_is_a_caveat_where_the_less_persistent_cells_are_slower(kind, speed, turns, caveats):
     study = comparison(
         tested("mean_speed", *speed, 0.001),
         tested("slope_ratio", -0.5, -0.3, 0.001),
+        estimates={"drug": {"direction_autocorrelation": ct.Estimate(turns, resolved=True)}},
         measures=MeasureSettings(5.0, 50.0, (), "slope_ratio"),
         shapes=(StudyShape("", ("control", "drug"), kind, 5.0, None, False),),
     )

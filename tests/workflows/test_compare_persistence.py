@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from real_data import DATA, ROOT, needs_real_data
+from scipy.signal import lfilter
 
 import celltrack_aoup as ct
 from celltrack_aoup.report.text.methods import methods_paragraph
@@ -15,7 +16,18 @@ def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def dish(seed, speed=1.0, P=10.0, second=0.0, second_time=1.0, jitter=0.0, still=0, jiggling=0.0, cells=60):
+def dish(
+    seed,
+    speed=1.0,
+    P=10.0,
+    second=0.0,
+    second_time=1.0,
+    jitter=0.0,
+    still=0,
+    jiggling=0.0,
+    wobble=0.0,
+    cells=60,
+):
     """Frames are a minute apart. ``second`` is the second motion's speed over that of the first."""
     tracks = ct.simulate(ct.IsotropicOU(speed**2 * P, P), cells, 120, 1.0, seed=seed)
     position = tracks.position
@@ -25,6 +37,7 @@ def dish(seed, speed=1.0, P=10.0, second=0.0, second_time=1.0, jitter=0.0, still
     rng = np.random.default_rng(seed)
     position = position + rng.normal(0, jiggling, (cells, 120, 2)).cumsum(axis=1).reshape(-1, 2)
     position = position * (tracks.track_of_spot >= still)[:, None] + rng.normal(0, jitter, position.shape)
+    position = position + lfilter([1], [1, -0.5], rng.normal(0, wobble, position.shape), axis=0)
     return replace(tracks, position=position, polarization=None)
 
 
@@ -72,6 +85,15 @@ def test_added_jitter_is_no_turning_even_where_the_fit_cannot_measure_it():
     study = compared({"P": 0.5}, {"P": 0.5, "jitter": 0.2})
     assert study.persistence_measure == "direction_autocorrelation"
     assert answers(study)["persistence"].artefact == "unequal_jitter"
+
+
+def test_slower_cells_under_the_same_wobble_are_no_less_persistent():
+    study = compared({"wobble": 0.5}, {"wobble": 0.5, "speed": 0.5}, days=3)
+    assert [shape.kind for shape in study.shapes] == ["wobble"]
+    assert (answers(study)["persistence"].answer, answers(study)["persistence"].artefact) == (
+        "open",
+        "wobble",
+    )
 
 
 def test_jitter_that_hides_slow_cells_does_not_stop_them():

@@ -14,6 +14,7 @@ from .phrases import bound, comparative, is_told, opening, where
 _ARTEFACTS = {
     "jitter": ("tracking jitter", "{lower} is slower, and the same jitter"),
     "unequal_jitter": ("unequal tracking jitter", "the stronger tracking jitter of {jittery}"),
+    "wobble": ("a wobble of the tracked point", "the wobble of the tracked points in {lower}"),
     "drift": ("a drift", "the stronger drift of {higher}"),
 }
 # For each limit of a finding's own: its name, and its sentence.

@@ -1,4 +1,4 @@
-"""Whether jitter or drift alone would explain a difference in mean speed, in the moving cells or in their turns.
+"""Whether jitter, wobble or drift alone would explain a difference in mean speed, in the moving cells or in their turns.
 
 Both add known amounts to the mean square of a step and to the mean product of two successive steps. The ratio of
 those two is the steps' correlation, which rises and falls with the direction autocorrelation. Each cause's part is
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ... import theory
 from ...core.estimate import Estimate
 from ...core.quantities import DRIFT, OF_SUCCESSIVE_STEPS
 from ...core.significance import Mean
@@ -22,7 +23,7 @@ from .records import Contrast
 
 # Where an artefact would give this share of an effect, what is left is not what was tested.
 _MOST_OF_IT = 0.5
-CAN_BE_EXPLAINED = ("mean_speed", "moving_share", *OF_SUCCESSIVE_STEPS)
+CAN_BE_EXPLAINED = ("mean_speed", "moving_share", "slope_ratio", *OF_SUCCESSIVE_STEPS)
 # Two successive steps share one position, whose error enters them with opposite signs.
 _CORRELATION_OF_JITTER = -0.5
 # Some motion is left in cells that only jitter, so that it has a logarithm.
@@ -56,9 +57,11 @@ class StepParts:
     """Position error and centroid wobble, as the fit of its condition has them."""
     position_error: Estimate
     mean_speed: float
+    wobble_in_the_slope_ratio: float
+    """What the wobble of its condition's fit adds to that ratio: nothing, or less."""
 
     @classmethod
-    def of(cls, cells: pd.DataFrame, fit: Fit, interval: float) -> "StepParts | None":
+    def of(cls, cells: pd.DataFrame, fit: Fit, interval: float, span: float) -> "StepParts | None":
         """None where no cell moves in two successive steps."""
         square, product, drift, speed = (
             pooled_measure(cells, name) for name in ("step_square", "step_product", DRIFT, "mean_speed")
@@ -73,6 +76,7 @@ class StepParts:
             _jitter(fit, interval, steps),
             fit.localization_error,
             speed.length,
+            _wobble_in_the_slope_ratio(fit, interval, span),
         )
 
     def correlation_of(self, walk: float, jitter: StepMoments) -> float:
@@ -90,6 +94,19 @@ def _jitter(fit: Fit, interval: float, steps: StepMoments) -> StepMoments:
     wobble = -max(curve.transient_size, 0) * np.expm1(-interval * np.array([1, 2]) / curve.transient_time)
     one_step, two_steps = 2 * fit.dimensions * curve.localization_error**2 + wobble
     return StepMoments(one_step, two_steps / 2 - one_step)
+
+
+def _wobble_in_the_slope_ratio(fit: Fit, interval: float, span: float) -> float:
+    curve = fit.curve
+    if curve is None or curve.transient_size <= 0:
+        return 0.0
+    times = np.array([interval, 2 * interval, span, span + interval])
+    walk = 2 * (curve.D * theory.persistent_term(times, curve.P) + curve.D_fast * times)
+    wobble = -curve.transient_size * np.expm1(-times / curve.transient_time)
+    with_it, without = (
+        (msd[3] - msd[2]) / (msd[1] - msd[0]) if msd.any() else 1.0 for msd in (walk + wobble, walk)
+    )
+    return float(with_it - without)
 
 
 def explanation(contrast: Contrast, motions: Mapping[Repeat, StepParts], pairing: str) -> str:
@@ -131,6 +148,9 @@ def explanation(contrast: Contrast, motions: Mapping[Repeat, StepParts], pairing
 
         return effect(correlation)
 
+    if contrast.parameter == "slope_ratio":
+        part = effect(lambda _, motion: motion.wobble_in_the_slope_ratio)
+        return "wobble" if part >= _MOST_OF_IT * abs(contrast.value or 0.0) else ""
     if contrast.parameter == "moving_share":
         # Cells that stop shorten the mean step. Jitter hides slow cells too, but lengthens it.
         return "unequal_jitter" if effect(lambda _, motion: np.log(motion.mean_speed)) < 0 else ""

@@ -125,6 +125,6 @@ class StudyContrasts:
         for replicate in estimates.replicates:
             fit = estimates.fits.holding(replicate)[0].result.fit
             cells = chosen(estimates.measures.replicates[replicate.key].cells)
-            if parts := StepParts.of(cells, fit, estimates.settings.interval):
+            if parts := StepParts.of(cells, fit, estimates.settings.interval, estimates.settings.span):
                 by_replicate[replicate.key] = parts
         return by_replicate

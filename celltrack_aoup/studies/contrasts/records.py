@@ -47,7 +47,7 @@ class Contrast:
     """Over the repeats that were tested, and adjusted for days or labs where the test allows for them."""
     mean_reference: float | None = None
     explained_by: str = ""
-    """``jitter``, ``unequal_jitter`` or ``drift``, where that alone would give half of the effect or more."""
+    """``jitter``, ``unequal_jitter``, ``wobble`` or ``drift``, where that alone would give half of the effect or more."""
     lab: str = ""
     """Set for the effect within one lab."""
     left_out: int = 0

@@ -20,8 +20,8 @@ from .linear_models import LinearFit, indicators, least_squares, mixed_model, re
 # With one degree of freedom, an effect must be 12.7 standard errors to count; with two, 4.3. So a variance that rests
 # on one is not used where there is a choice: neither that within days, nor that of a condition's two repeats.
 _LEAST_FREEDOM = 2
-# However many conditions there are, this still allows their standard deviations to differ by a third.
-_MOST_LENT = 6
+# However many conditions there are, this still allows their standard deviations to differ by a quarter.
+_MOST_LENT = 8
 # Chance makes so large a variance in one condition of a thousand, so capping it there hardly lowers the sum.
 _WILD_BELOW = 0.001
 # What rounding leaves of none.
