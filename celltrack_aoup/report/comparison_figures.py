@@ -52,7 +52,7 @@ def _deciding(findings: Iterable[Finding]) -> list[str]:
 
 
 def summary_panels(study: Study) -> list[str]:
-    """The measures of the three questions, and whatever else differs. D, P and S fill in without the measures."""
+    """The measures of speed, persistence and direction, and whatever else differs. D, P and S fill in without the measures."""
     differing = _deciding(finding for finding in asked(study, "contrast") if finding.differs)
     names = dict.fromkeys([*(main_measures(study) or ["D", "P", "S"]), *differing])
     return [name for name in names if _has_value(study, name)]
