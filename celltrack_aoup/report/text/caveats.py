@@ -25,7 +25,7 @@ _LIMITS = {
     ),
     "wobble": (
         "a wobble of the tracked point, which makes slower cells look less persistent",
-        "Wobbling positions could explain some of this{where}.",
+        "Wobbling positions may partly explain this{where}.",
     ),
     "measures_disagree": (
         "another measure that disagrees",
