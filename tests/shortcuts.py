@@ -33,6 +33,8 @@ def _anywhere(tracks):
 
 def share_the_fits_of_studies(patch, folder):
     """Many studies hold the same movies, whose fits are most of their time. Each is still read and measured."""
+    from celltrack_aoup.assays.geometry import with_cues
+    from celltrack_aoup.assays.neighbours import in_patches
     from celltrack_aoup.fitting.uncertainty import sources
     from celltrack_aoup.workflows import movies, pool_jobs
 
@@ -43,7 +45,7 @@ def share_the_fits_of_studies(patch, folder):
         results = _remembered(
             folder, inputs, lambda: replace(run_analysis(tracks, options, refitting), tracks=None)
         )
-        return replace(results, tracks=tracks)
+        return replace(results, tracks=in_patches(with_cues(tracks, options)))
 
     def shared(run):
         def on_a_pool(job, tracks):

@@ -14,6 +14,7 @@ ORDER = [
     "io",
     "curves",
     "measures",
+    "assays",
     "simulation",
     "quality",
     "fitting",

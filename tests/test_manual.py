@@ -58,6 +58,7 @@ def test_the_sample_files_are_what_their_commands_make(tmp_path, monkeypatch):
     run_page(ROOT / "sample_data/README.md", tmp_path, monkeypatch)
     for name, skipped in (
         ("trackmate_spots.csv", [1, 2, 3]),
+        ("scratch.csv", [1, 2, 3]),
         ("trackpy_linked.csv", []),
         ("two_factors.csv", []),
     ):

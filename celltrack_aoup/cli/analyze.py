@@ -88,6 +88,7 @@ def _read_while_loading(files: tuple[str, ...], out: str, options: dict[str, Any
 
 
 def summary(results: Results) -> list[str]:
+    from ..assays.wording import geometry_sentences
     from ..core.quantities import QUANTITIES
     from ..fitting.result import MODEL_NAMES
     from ..fitting.wording import plain_furth_equation, terms_explained
@@ -125,9 +126,10 @@ def summary(results: Results) -> list[str]:
             *dict.fromkeys(getattr(measures, name).reason for name in labels),
             scales_sentence(measures.interval, measures.span, results.units.time),
             direction_sentence(measures),
+            " ".join(geometry_sentences(results.geometry, results.units)),
         )
         lines += [line for text in sentences if text for line in ("", paragraph(text))]
-    lines += [line for text in terms_explained(fit) for line in ("", paragraph(text))]
+    lines += [line for text in terms_explained(fit, bool(results.geometry)) for line in ("", paragraph(text))]
     if fit.models and fit.models.adequate:
         lines += [
             "",

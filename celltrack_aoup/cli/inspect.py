@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..core.options import Corrections, ReadOptions
+from ..core.options import Corrections, CueOptions, ReadOptions
 from .flags import as_json, flags
 from .terminal import dropped_lines, paragraph, warning_lines
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @click.command(short_help="Show what is recognized in a file; no fit.")
 @click.argument("files", nargs=-1, required=True)
-@flags(ReadOptions, Corrections)
+@flags(ReadOptions, Corrections, CueOptions)
 @as_json
 def inspect(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Show the format, columns, units, counts and warnings of FILES, and account for every row."""
@@ -28,6 +28,8 @@ def inspect(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
 
 
 def _summary(inspection: Inspection) -> list[str]:
+    from ..assays.wording import geometry_sentences
+
     data = inspection.data
     axis = inspection.polarization
     lines = []
@@ -46,4 +48,5 @@ def _summary(inspection: Inspection) -> list[str]:
         if axis
         else "  no polarization",
     ]
+    lines += map(paragraph, geometry_sentences(inspection.geometry, inspection.units))
     return lines + warning_lines(inspection.warnings)

@@ -8,7 +8,7 @@ import click
 
 from ..core.messages import InputError
 from ..core.options import SimulationOptions
-from ..core.units import micrometres
+from ..core.units import GEOMETRIES, micrometres
 from .flags import flags, number_or_text
 
 if TYPE_CHECKING:
@@ -80,6 +80,10 @@ def simulate(out: str, format: str, pixel_size: float | str, overwrite: bool, **
     click.echo(
         f"Wrote {len(tracks):,} simulated tracks to {out}: D = {D:.5g} µm²/min, P = {P:.5g} min, S = {S:.5g}."
     )
+    if (assay := options["assay"]) in GEOMETRIES:
+        name = GEOMETRIES[assay].option
+        place = ",".join(f"{value:.10g}" for value in tracks.source.options["simulation"][name])
+        click.echo(f"Analyze it with --direction {assay}. Its true --{name.replace('_', '-')} is {place}.")
     if format == "trackpy":
         click.echo(
             f"Read it with --pixel-size {size:.10g}um --frame-interval {tracks.frame_interval:.10g}min --polarization theta"

@@ -5,6 +5,7 @@ It imports nothing heavy, so that ``--help`` answers at once.
 
 import csv
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,7 +16,17 @@ from typing import Any
 from .declaring import Options, flag, option
 from .messages import InputError, bad_value
 from .quantities import MEASURES, OF_THE_MODEL, QUANTITIES
-from .units import in_units, parse_direction, parse_duration, parse_length, time_factor
+from .units import (
+    GEOMETRIES,
+    PLACES,
+    coordinate,
+    directions_with,
+    in_units,
+    parse_direction,
+    parse_duration,
+    parse_length,
+    time_factor,
+)
 
 ROLES = ("track", "frame", "time", "x", "y", "z")
 STUDY_ROLES = ("condition", "replicate", "lab", "well")
@@ -73,6 +84,42 @@ def parse_region(region: str) -> list[list[str]]:
             f"it cannot use '{region}'. Write the range of x and that of y, such as 0:500,100:400.", "region"
         )
     return ranges
+
+
+def parse_places(places: str | Sequence[float] | None) -> list[list[str]]:
+    """``1,2;3,4``, or a sequence of numbers, as the coordinates of each movie. A movie may have none."""
+    if isinstance(places, Iterable) and not isinstance(places, str):
+        return [[str(value) for value in places]]
+    entries = ("" if places is None else str(places)).split(";")
+    return [[text.strip() for text in entry.split(",")] if entry.strip() else [] for entry in entries]
+
+
+def _places_of(*counts: int, example: str) -> Callable[[str | Sequence[float]], None]:
+    def check(places: str | Sequence[float]) -> None:
+        for place in filter(None, parse_places(places)):
+            if len(place) not in counts or not all(map(_is_a_coordinate, place)):
+                numbers = " or ".join(map(str, counts))
+                raise ValueError(
+                    f"it cannot use '{','.join(place)}'. Write {numbers} numbers, such as {example}."
+                )
+
+    return check
+
+
+def _is_a_coordinate(text: str) -> bool:
+    for unit in ("um", "pixel"):
+        with suppress(InputError):
+            coordinate(text, unit, "")
+            return True
+    return False
+
+
+def parse_frames(frames: str | int | Iterable[int] | None) -> list[int]:
+    """``2,40`` or a sequence as the distinct numbers, in rising order."""
+    texts = parse_ids(frames)
+    if not all(re.fullmatch(r"-?\d{1,15}", text) for text in texts):
+        raise ValueError(f"it cannot use '{','.join(texts)}'. Write the numbers of frames, such as 2,40.")
+    return sorted(set(map(int, texts)))
 
 
 def _above_zero(parse: Callable[[str], float]) -> Callable[[str], None]:
@@ -241,6 +288,11 @@ class Corrections(Options):
         "Keep only this part of the movie, counted from frame 0, such as 1h:5h. Either end may be left out.",
         metavar="FROM:TO",
     )
+    skip_frames: str | int | Sequence[int] | None = option(
+        "Leave out these frames, such as 2,40, and cut the tracks there.",
+        metavar="FRAME,FRAME",
+        check=parse_frames,
+    )
     split_jumps: bool = flag("Cut tracks at steps over seven times the usual length.")
     subtract_drift: bool = flag("Subtract each movie's mean motion, frame by frame.")
     remove_immobile: bool = flag("Leave out the objects that never leave their place.")
@@ -323,7 +375,53 @@ class AxisOptions(Options):
 
 
 @dataclass(frozen=True)
-class MeasureOptions(Options):
+class CueOptions(Options):
+    """Where the cells are drawn to."""
+
+    direction: float | str | None = option(
+        "Where the gradient or field points: left, right, up or down as in the image, or degrees from x towards y. "
+        "Write wound for two sheets that close a gap, and outward or inward for cells that leave or seek a centre. "
+        "Take it from the set-up, and never from the cells.",
+        metavar="DIRECTION",
+        check=parse_direction,
+    )
+    wound_line: str | Sequence[float] | None = option(
+        "Two points on the middle of the wound, in the unit of --region. By default the line is found from where the "
+        "cells start. For several movies, put a semicolon between their lines.",
+        metavar="X1,Y1,X2,Y2",
+        check=_places_of(4, example="0,400,900,420"),
+    )
+    centre: str | Sequence[float] | None = option(
+        "The centre that the cells leave or seek, in the unit of --region. By default it is found from where the cells "
+        "start. For several movies, put a semicolon between their centres.",
+        metavar="X,Y[,Z]",
+        check=_places_of(2, 3, example="450,400"),
+    )
+
+    @property
+    def heading(self) -> float | str | None:
+        """The direction as an angle in degrees, or as ``wound``, ``outward`` or ``inward``."""
+        return None if self.direction is None else parse_direction(self.direction)
+
+    def require_the_direction(self) -> None:
+        """Refuse a line or centre that the direction would leave unused."""
+        for name in PLACES:
+            if getattr(self, name) is not None and not takes_geometry(self.direction, name):
+                raise InputError(
+                    f"--{name.replace('_', '-')} needs --direction {directions_with(name)}. Add that, or leave it out.",
+                    code="missing_option",
+                    option="direction",
+                )
+
+
+def takes_geometry(direction: float | str | None, option: str) -> bool:
+    """Whether this direction is one that ``wound_line``, or ``centre``, says the place of."""
+    geometry = GEOMETRIES.get(str(direction).strip().lower())
+    return geometry is not None and geometry.option == option
+
+
+@dataclass(frozen=True)
+class MeasureOptions(CueOptions):
     """The options of the measures that need no model."""
 
     measure_interval: float | str | None = option(
@@ -338,17 +436,6 @@ class MeasureOptions(Options):
         metavar="TIME",
         check=_a_time,
     )
-    direction: float | str | None = option(
-        "Where the gradient or field points: left, right, up or down as in the image, or degrees from x towards y. "
-        "Take it from the set-up, and never from the cells.",
-        metavar="DEGREES",
-        check=parse_direction,
-    )
-
-    @property
-    def degrees(self) -> float | None:
-        """The direction as an angle."""
-        return None if self.direction is None else parse_direction(self.direction)
 
 
 @dataclass(frozen=True)
@@ -495,6 +582,23 @@ class SimulationOptions(Experiment):
         "Each cell's displacements are scaled by a log-normal factor with this standard deviation of the "
         "logarithm. The population keeps the model's D, P and S.",
         0.0,
+        kind="number",
+    )
+    assay: str | None = option(
+        "Two sheets that close a wound, cells that leave or seek a centre, or a monolayer. The drift then follows "
+        "that cue, and its direction tilts the wound.",
+        choices=(*GEOMETRIES, "monolayer"),
+    )
+    assay_size: float | str = option(
+        "The cells start between this distance from the wound or centre and twice that. In a monolayer, they move "
+        "together over this distance, and start a fifth of it apart.",
+        250.0,
+        kind="quantity",
+        metavar="LENGTH",
+    )
+    shared_motion: float = option(
+        "In a monolayer, the share of the squared displacement that neighbours have in common.",
+        0.8,
         kind="number",
     )
 

@@ -28,7 +28,8 @@ def from_plain(kind: Any, value: Any) -> Any:
     origin = get_origin(kind)
     arguments = get_args(kind)
     if origin in (Union, UnionType):
-        return None if value is None else from_plain(arguments[0], value)
+        is_text = str in arguments and isinstance(value, str)
+        return value if value is None or is_text else from_plain(arguments[0], value)
     if isinstance(kind, type) and is_dataclass(kind):
         hints = get_type_hints(kind)
         return kind(**{key: from_plain(hints[key], entry) for key, entry in value.items() if key in hints})

@@ -88,4 +88,5 @@ def through_fields(tracks: Tracks, size: np.ndarray | float) -> Tracks:
     cut = cut_before(
         replace(tracks, position=position), np.abs(np.diff(tile, axis=0, prepend=0)).sum(axis=1) > 0
     )
-    return replace(cut, lineage=np.arange(len(cut)), names=np.arange(len(cut)).astype(str).astype(object))
+    numbers = np.arange(len(cut))
+    return replace(cut, lineage=numbers, names=numbers.astype(str).astype(object), patches=None)

@@ -17,6 +17,8 @@ from scipy.special import chdtrc, fdtrc, fdtri, ndtri
 LEVEL = 0.05
 Z_95 = float(ndtri(1 - LEVEL / 2))
 """The half-width of a 95% interval, in standard errors that are known."""
+ALARM_LEVEL = 0.002
+"""The p-value below which any check on the tracks warns."""
 POWER = 0.8
 """The share of experiments in which a plan is to find a true effect: the usual aim of a power analysis."""
 # The F distribution needs finite degrees of freedom. So many are as good as a known variance.

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from .cue import Cue
 from .messages import InputError, Notice
 
 _LONGEST_USUAL_GAP = 30
@@ -99,6 +101,29 @@ class Polarization:
         )
 
 
+@dataclass(frozen=True)
+class Collective:
+    """A movie in which neighbours move together: an entry of ``collective_motion`` in results.json."""
+
+    movie: str
+    cosine: float
+    """The mean cosine of the angle between the steps of nearest neighbours."""
+    distance: float
+    """Where that has fallen to 1/e, in the tracks' unit of length."""
+    patches: int
+    design_effect: float
+    """How many times more the mean velocity varies than the patches suggest, since those that touch move alike too."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """Parts of the field that are about as independent as cells are elsewhere."""
+
+    of_lineage: np.ndarray
+    """For each lineage's number, that of its patch. In other movies, each lineage is a patch of its own."""
+    movies: tuple[Collective, ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Tracks:
     """Cell tracks on a uniform frame grid, as ``read_tracks`` and ``simulate`` return them.
@@ -126,6 +151,10 @@ class Tracks:
     source: Source = field(default_factory=Source)
     starts: tuple[float, ...] = ()
     """Per movie, the time of frame 0 where resampling has numbered the frames anew; empty otherwise."""
+    cues: tuple[Cue | None, ...] = ()
+    """Per movie, its wound or centre, once an analysis has been told of one. A fit then takes each step in its frame."""
+    patches: Patches | None = None
+    """Set by an analysis where neighbours move together."""
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -141,6 +170,11 @@ class Tracks:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         return self.source.notices
+
+    @property
+    def independent(self) -> np.ndarray:
+        """Per track, the number of what intervals take as one independent unit: its lineage, or else its patch."""
+        return self.patches.of_lineage[self.lineage] if self.patches else self.lineage
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -194,6 +228,21 @@ def require_tracks(tracks: object) -> None:
             f"This needs Tracks, not a {type(tracks).__name__}. Pass the file or DataFrame through read_tracks first.",
             code="not_tracks",
         )
+
+
+def movie_rows(tracks: Tracks) -> list[tuple[slice, slice]]:
+    """For each movie, its tracks and its spots."""
+    edges = np.searchsorted(tracks.movie, np.arange(len(tracks.movies) + 1))
+    return [
+        (slice(first, last), slice(tracks.offsets[first], tracks.offsets[last]))
+        for first, last in pairwise(edges)
+    ]
+
+
+def times_in_the_movie(tracks: Tracks) -> np.ndarray:
+    """Per spot, counted from frame 0 of its file."""
+    first = np.array(tracks.starts)[tracks.movie[tracks.track_of_spot]] if tracks.starts else 0.0
+    return np.asarray(tracks.frame * tracks.frame_interval + first)
 
 
 def variance_of_positions(tracks: Tracks) -> np.ndarray:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from dataclasses import dataclass
 
 from .messages import InputError, bad_value, blaming
 
@@ -33,6 +34,26 @@ _QUANTITY = re.compile(r"\s*([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.
 # Angles run from x towards y, and the y of an image points down.
 _SIDES = {"right": 0.0, "down": 90.0, "left": 180.0, "up": 270.0}
 _TOWARDS = ("right", "lower right", "bottom", "lower left", "left", "upper left", "top", "upper right")
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A direction that depends on the place."""
+
+    option: str
+    """The one that says where it lies."""
+    landmark: str
+    forwards: str
+    backwards: str
+
+
+GEOMETRIES = {
+    "wound": Geometry("wound_line", "wound", "towards the wound", "away from the wound"),
+    "outward": Geometry("centre", "centre", "away from the centre", "towards the centre"),
+    "inward": Geometry("centre", "centre", "towards the centre", "away from the centre"),
+}
+PLACES = ("wound_line", "centre")
+"""Their options."""
 
 
 def _fold(text: str) -> str:
@@ -117,9 +138,17 @@ def micrometres(value: float | str) -> float:
     return parse_length(value) if isinstance(value, str) else float(value)
 
 
-def parse_direction(direction: float | str) -> float:
-    """The angle in degrees, from 0 to below 360."""
+def coordinate(text: str, unit: str, option: str) -> float:
+    """A place along x, y or z in ``unit``. Unlike a length, it may be negative."""
+    sign = -1 if text.startswith("-") else 1
+    return sign * in_units(text.removeprefix("-"), unit, "coordinate", option)
+
+
+def parse_direction(direction: float | str) -> float | str:
+    """The angle in degrees, from 0 to below 360, or the name of one of the ``GEOMETRIES``."""
     text = str(direction).strip().lower()
+    if text in GEOMETRIES:
+        return text
     if text in _SIDES:
         return _SIDES[text]
     try:
@@ -129,7 +158,7 @@ def parse_direction(direction: float | str) -> float:
     if not abs(angle) <= 360:
         raise bad_value(
             f"'{direction}' is not a direction. Write left, right, up or down, as in the image, or an angle of at "
-            "most 360 degrees from x towards y.",
+            "most 360 degrees from x towards y. For a scratch or a centre, write wound, outward or inward.",
             "direction",
         )
     return angle % 360
@@ -138,3 +167,15 @@ def parse_direction(direction: float | str) -> float:
 def towards(angle: float) -> str:
     """The direction in words, such as "towards the right of the image (0°)"."""
     return f"towards the {_TOWARDS[round(angle / 45) % 8]} of the image ({round(angle) % 360}°)"
+
+
+def directions_with(option: str) -> str:
+    """Those that one of the ``PLACES`` belongs to, such as "outward or inward"."""
+    return " or ".join(name for name, geometry in GEOMETRIES.items() if geometry.option == option)
+
+
+def way_of(direction: float | str, forwards: bool = True) -> str:
+    """Such as "towards the wound", or "against the given direction"."""
+    if isinstance(direction, str):
+        return GEOMETRIES[direction].forwards if forwards else GEOMETRIES[direction].backwards
+    return f"{'along' if forwards else 'against'} the given direction"

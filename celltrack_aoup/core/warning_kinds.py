@@ -6,7 +6,7 @@ A new warning needs an entry here, and the check that raises it.
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from .quantities import ANISOTROPY, COMPARED, OF_DIRECTION, OF_SUCCESSIVE_STEPS, OF_THE_CURVE
+from .quantities import ANISOTROPY, COMPARED, OF_DIRECTION, OF_PERSISTENCE, OF_SUCCESSIVE_STEPS, OF_THE_CURVE
 
 _EVERYTHING = COMPARED
 _SPEEDS = ("mean_speed", "speed")
@@ -38,7 +38,7 @@ class WarningKind:
     """A finding that one of these quantities decides carries the warning as a caveat."""
     standing: Standing = Standing.BESIDE_THE_ANSWER
     in_short: str = ""
-    """For a common fault: what completes "In 3 of 8 movies,"."""
+    """For a common fault: what completes "In 3 of 8 movies,". It bears on a condition only if it is widespread there."""
     is_caution: bool = False
     """Whether it stands above the numbers of one movie."""
     may_cause_a_refusal: bool = False
@@ -97,7 +97,28 @@ WARNINGS = {
     "repeated_column": _SHOWN,
     # It names the common faults for which there is no room.
     "tracking_faults": _SHOWN,
+    # The assay
+    "assay_direction": WarningKind(
+        "cells that converge or move apart",
+        (*OF_PERSISTENCE, *_SPREADING, "P", *OF_DIRECTION),
+        Standing.BEFORE_THE_ANSWER,
+        "the cells converge or move apart, which passes for persistence and raises D and P. Name the assay with "
+        "--direction wound, outward or inward.",
+        is_caution=True,
+    ),
+    "sheets_met": WarningKind("sheets that have met", (*OF_PERSISTENCE, *_SPREADING, "P", *OF_DIRECTION)),
+    # The intervals allow for it.
+    "collective_motion": _common(
+        "neighbours that move together",
+        (),
+        "neighbours move together, as in a monolayer. Each movie's intervals allow for that.",
+    ),
     # Common faults of the tracking, the gravest first
+    "bad_frame": _common(
+        "a bad frame",
+        (*_SINGLE_STEPS, "msd", "slope_ratio"),
+        "most cells jump in some frame, which raises the mean speed. Leave it out with --skip-frames.",
+    ),
     "search_radius": _common(
         "a small search radius",
         (*_SPEEDS, *_SPREADING, "P", "S", "slope_ratio"),

@@ -53,7 +53,7 @@ def cell_curves(tracks: Tracks, lags: np.ndarray | None = None) -> CellCurves:
         pair_sums.dense(pair_sums.sums[0]),
         tracks.spans,
         tracks.counts,
-        tracks.lineage,
+        tracks.independent,
         tracks.frame_interval,
         tracks.dimensions,
         tracks.units,

@@ -300,7 +300,9 @@ def _pooled(tracks: Tracks, pair_sums: PairSums, names: dict[str, str]) -> pd.Da
     pairs = pair_sums.total(pair_sums.pairs).astype(np.int64)
     columns: dict[str, Any] = {"lag": pair_sums.lags, "time": pair_sums.lags * float(tracks.frame_interval)}
     columns.update({name: pair_sums.mean(index) for index, name in enumerate(names)})
-    columns.update({name: pair_sums.sem(tracks.lineage, index) for index, name in enumerate(names.values())})
+    columns.update(
+        {name: pair_sums.sem(tracks.independent, index) for index, name in enumerate(names.values())}
+    )
     return pd.DataFrame({name: values[pairs > 0] for name, values in {**columns, "pairs": pairs}.items()})
 
 

@@ -11,6 +11,7 @@ from ..core.messages import require
 from ..core.refilming import taken
 from ..core.seeds import seed_sequence
 from ..core.tracks import Tracks, followed_spans
+from ..core.turning import turned
 from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.sums import PairSums, ratio, squared_displacements
 from ..curves.tables import velocity_products
@@ -23,8 +24,9 @@ from ..fitting.model.terms import FAST_DIFFUSION, POSITION_ERROR, SECOND_MOTION
 from ..fitting.problem import Problem
 from ..fitting.result import Controls, Curve
 from ..fitting.uncertainty.bootstrap import canonical_order
-from ..quality.field import field_that_loses_cells
+from ..quality.field import Field, field_that_loses_cells
 from ..quality.steps import Steps
+from ..simulation.assays import following
 
 _DEFAULT_RUNS = 100
 # Fewer runs have no 95% range.
@@ -53,10 +55,12 @@ def run_controls(
     problem = fitted.problem
     if runs == 0 or problem is None or fit.curve is None or fit.models is None:
         return None, {}
-    tracks = problem.tracks
-    template = without_border(tracks, problem.field) if problem.field else tracks
+    tracks = problem.filmed
+    # Cells that follow a cue start where the real ones did, and are lost when those were.
+    field = None if tracks.cues else problem.field
+    template = without_border(tracks, field) if field else tracks
     sample = _sample(template, cell_curves(template, problem.curves.lags), problem.settings.seed)
-    lab = _Lab(fitted, problem, sample)
+    lab = _Lab(fitted, problem, sample, field)
     if runs is None:
         runs = int(np.clip(_DEFAULT_RUNS * 3 * _MOST_FRAMES / sample.spans.sum(), FEWEST_RUNS, _DEFAULT_RUNS))
     longest = max(3 * automatic_max_lag(followed_spans(tracks), tracks.counts), problem.curves.lags[-1])
@@ -83,14 +87,16 @@ def run_controls(
     seeds = seed_sequence(problem.settings.seed, 2).spawn(runs)
     done = list(progress.steps(on_threads(run, seeds), "Synthetic controls", runs))
 
-    by_curve = zip(measure(tracks), zip(*(finished.curves for finished in done), strict=True), strict=True)
+    by_curve = zip(
+        measure(problem.tracks), zip(*(finished.curves for finished in done), strict=True), strict=True
+    )
     envelopes = [_envelope(whole, controls, tracks.frame_interval) for whole, controls in by_curve]
     tables = {"controls_msd": envelopes[0]}
     if psi_lags:
         by_delta = pd.concat(envelopes[1:], keys=list(psi_lags), names=["delta"])
         tables["controls_psi"] = by_delta.reset_index(level="delta").reset_index(drop=True)
     model = type(model_of(curve, tracks.dimensions, tracks.frame_interval)).__name__
-    summary = Controls(runs, model, len(sample), {}, null.localization_error, None, problem.field is not None)
+    summary = Controls(runs, model, len(sample), {}, null.localization_error, None, field is not None)
     if persistent:
         shrink = np.sqrt((sample.counts - 1).sum() / (template.counts - 1).sum())
         truth = {"D": curve.D, "P": curve.P, "S": curve.D_fast / (curve.D + curve.D_fast)}
@@ -123,21 +129,34 @@ class _Lab:
     fitted: Fitted
     problem: Problem
     template: Tracks
+    field: Field | None
 
     def film(self, curve: Curve, seed: np.random.SeedSequence) -> Tracks:
+        """One control, as its fit takes it."""
+        if self.template.cues:
+            return turned(self._following_the_cue(curve, seed))
         maximum = self.fitted.maximum
         heading = maximum.likelihood.axes[:, 0] if maximum else None
         cells = imitate(self.template, curve, self.problem.settings.exposure, seed, heading)
         if maximum and maximum.drifting:
             cells = with_drift(cells, maximum.velocity)
-        field = self.problem.field
-        return within(field, cells, np.random.default_rng(seed.spawn(1)[0])) if field else cells
+        return within(self.field, cells, np.random.default_rng(seed.spawn(1)[0])) if self.field else cells
+
+    def _following_the_cue(self, curve: Curve, seed: np.random.SeedSequence) -> Tracks:
+        template = self.template
+        free = imitate(template, replace(curve, drift_spread=0.0), self.problem.settings.exposure, seed)
+        velocity = np.zeros((len(template), template.dimensions))
+        if maximum := self.fitted.maximum:
+            own = np.random.default_rng(seed.spawn(1)[0]).normal(size=(len(template), 1))
+            spread = curve.drift_spread * template.frame_interval * maximum.likelihood.axes[template.movie, 0]
+            velocity = maximum.velocity[template.movie] + own * spread
+        return following(free, template.position[template.offsets[:-1]], velocity)
 
     def fit(self, control: Tracks) -> dict[str, float]:
         """D, P and S, without the intervals."""
         if maximum := self.fitted.maximum:
             own = maximum.likelihood
-            field = field_that_loses_cells(Steps(control)) if self.problem.field else None
+            field = field_that_loses_cells(Steps(control)) if self.field else None
             trusted = trusted_spots(control, field)
             likelihood = Likelihood(control, own.squared_length, own.shapes, trusted, own.heading)
             start = likelihood.expand(maximum.expansion.parts, maximum.expansion.velocity)

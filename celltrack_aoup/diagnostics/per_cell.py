@@ -11,6 +11,7 @@ from ..fitting.least_squares.msd_covariance import msd_covariance
 from ..fitting.least_squares.weighted_msd import CurveFit, loosened
 from ..fitting.model.terms import modified_furth
 from ..fitting.result import Fit
+from ..measures.per_cell import patch_columns
 
 # A track of ten persistence times gives P to about a factor of two. Its fit needs more lags than parameters.
 _FEWEST_SPOTS = 30
@@ -28,6 +29,7 @@ def cell_table(tracks: Tracks, fitted: Fitted) -> pd.DataFrame:
     one = distances(tracks, np.array([1]))
     return tracks.labels().assign(
         lineage=tracks.lineage,
+        **patch_columns(tracks),
         spots=tracks.counts,
         missing_frames=tracks.spans + 1 - tracks.counts,
         duration=tracks.spans * tracks.frame_interval,

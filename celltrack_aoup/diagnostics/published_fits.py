@@ -44,6 +44,8 @@ def _plain_furth(problem: Problem, papers: Fit) -> PlainFurth:
     )
     if papers.models and papers.models.preferred == "diffusion":
         marked |= dict.fromkeys(("P", "speed"), Estimate(reason=papers.P.reason))
+    if papers.intervals == "none":
+        marked = {name: Estimate(marked[name].value, reason=papers.P.reason) for name in _NAMES}
     moving = problem.msd > 0
     miss = float(np.abs(weights.curve(best)[moving] / problem.msd[moving] - 1).max())
     D, P, speed = (marked[name] for name in _NAMES)

@@ -33,7 +33,7 @@ def refits(fitted: Fitted, quality: Sequence[Notice]) -> tuple[Refit, ...]:
     """A refit for each other design, and for the remedy of each warning in ``quality`` that has one."""
     if fitted.problem is None:
         return ()
-    tracks = fitted.problem.tracks
+    tracks = fitted.problem.filmed
     stride = max(1, min(tracks.spots // _MOST_SPOTS, len(tracks) // _FEWEST_TRACKS))
     sample = only_tracks(tracks, np.arange(0, len(tracks), stride)) if stride > 1 else tracks
     changes = {REMEDIES[notice.code]: notice.code for notice in quality if notice.code in REMEDIES}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..assays.neighbours import TOO_FEW_PATCHES, has_too_few_patches, in_patches
 from ..core.declaring import explains
 from ..core.estimate import Estimate
 from ..core.messages import Notice, explained_by
@@ -63,6 +64,7 @@ def fit(
     True
     """
     settings = settings_for(tracks, FitOptions.pick(locals()))
+    tracks = in_patches(tracks)
     with explained_by(tracks.warnings):
         return fit_with(tracks, settings, curves_to_fit(tracks, settings)).fit
 
@@ -99,9 +101,12 @@ class Prepared:
 
 
 def prepare(tracks: Tracks, settings: Settings, curves: CellCurves) -> Prepared:
-    """The tracks as the solvers take them: without absurd steps and long gaps, and very long ones in pieces."""
+    """The tracks as the solvers take them: without bad frames, absurd steps and long gaps, and very long ones in pieces."""
+    whole = len(tracks)
+    if too_few_patches := has_too_few_patches(tracks):
+        tracks = replace(tracks, patches=None)
     tracks, absurd_steps = without_absurd_steps(tracks)
-    if absurd_steps:
+    if too_few_patches or len(tracks) > whole:
         curves = curves_to_fit(tracks, settings)
     reason = _obstacle(curves)
     blank = replace(no_fit(tracks, settings, reason or ""), lags=tuple(curves.lags.tolist()))
@@ -129,6 +134,8 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
         if isinstance(outcome.sources[0], ParametricBootstrap)
         else "pieces"
         if pieces
+        else "patches"
+        if tracks.patches
         else "cells"
     )
     result = replace(blank, intervals=intervals, curve=outcome.curve, models=outcome.models, **estimates)
@@ -136,8 +143,22 @@ def fit_with(tracks: Tracks, settings: Settings, curves: CellCurves) -> Fitted:
         result = likelihood.with_terms(result)
     if pieces:  # Pieces that differ show a change in time, not a spread between cells.
         result = replace(result, P_spread=None)
+    if has_too_few_patches(tracks):
+        result = _without_intervals(result)
     result = replace(result, warnings=warnings_of(result))
     return Fitted(result, problem, likelihood.choice.chosen if likelihood else None)
+
+
+def _without_intervals(fit: Fit) -> Fit:
+    """Those from single cells would be far too narrow."""
+    bare: dict[str, Any] = {
+        name: Estimate(estimate.value, reason=TOO_FEW_PATCHES)
+        for name, estimate in vars(fit).items()
+        if isinstance(estimate, Estimate)
+        and not (name == "localization_error" and fit.localization_error_fixed)
+    }
+    bare |= {"confinement": None, "P_spread": None}
+    return replace(fit, intervals="none", drifts=(), **bare)
 
 
 def no_fit(tracks: Tracks, settings: Settings, reason: str) -> Fit:

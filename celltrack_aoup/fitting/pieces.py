@@ -60,4 +60,4 @@ def _has_enough_cells(tracks: Tracks) -> bool:
 
 def _cut(tracks: Tracks, spots: int) -> Tracks:
     pieces = cut_into(tracks, np.maximum(tracks.counts // spots, 1))
-    return replace(pieces, lineage=np.arange(len(pieces)))
+    return replace(pieces, lineage=np.arange(len(pieces)), patches=None)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.messages import InputError
 from ..core.tracks import Tracks, followed_spans
+from ..core.turning import turned
 from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.lags import ladder
 from ..quality.field import Field, field_that_loses_cells
@@ -23,6 +24,9 @@ class Problem:
     """One experiment's MSD in the solver's units, with its weights."""
 
     tracks: Tracks
+    """With each step in the frame of its cue, where there is one."""
+    filmed: Tracks
+    """The same at their real positions."""
     curves: CellCurves
     settings: Settings
     scale: Scale
@@ -36,7 +40,7 @@ class Problem:
         model = modified_furth(scale.offset(settings.localization_error))
         msd = curves.msd / scale.squared_length
         weights = weighted_fit(curves, msd, settings.exposure / tracks.frame_interval, model)
-        return cls(tracks, curves, settings, scale, model, msd, weights)
+        return cls(turned(tracks), tracks, curves, settings, scale, model, msd, weights)
 
     @property
     def exposure(self) -> float:
@@ -56,11 +60,11 @@ class Problem:
     @cached_property
     def field(self) -> Field | None:
         """The field of view, if cells are lost at its border."""
-        return field_that_loses_cells(Steps(self.tracks))
+        return field_that_loses_cells(Steps(self.filmed))
 
 
 def curves_to_fit(tracks: Tracks, settings: Settings) -> CellCurves:
-    """Each cell's MSD at the lags of the fit."""
+    """Each cell's MSD at the lags of the fit, from the steps in the frame of their cue."""
     spans = followed_spans(tracks)
     span = int(spans.max(initial=0))
     if not tracks.spans.any():
@@ -74,5 +78,5 @@ def curves_to_fit(tracks: Tracks, settings: Settings) -> CellCurves:
     lags = np.union1d(ladder(last), [settings.min_lag, *([last] if settings.max_lag else [])])
     if np.count_nonzero(lags >= settings.min_lag) < 6 and (settings.max_lag or settings.min_lag > 1):
         lags = np.unique(np.linspace(settings.min_lag, last, 8).round().astype(np.int64))
-    curves = cell_curves(tracks, lags).spanning(spans)
+    curves = cell_curves(turned(tracks), lags).spanning(spans)
     return curves.at((lags >= settings.min_lag) & (lags <= last) & (curves.pairs.sum(axis=0) > 0))

@@ -94,7 +94,7 @@ class Fit(Estimates):
     cells: int
     """Independent cells: the tracks of one lineage count as one."""
     intervals: str
-    """``cells`` (resampling), ``simulation`` (too few cells), ``pieces`` (of a few very long tracks), or ``none``."""
+    """``cells`` or ``patches`` (resampling), ``simulation`` (too few cells), ``pieces`` (of a few very long tracks), or ``none``."""
     curve: Curve | None
     """None where the tracks are too short to fit."""
     models: ModelComparison | None

@@ -80,11 +80,11 @@ def _absurd_steps(fit: Fit) -> str:
     )
 
 
-def terms_explained(fit: Fit) -> list[str]:
-    """A paragraph for each extra term that was used or could not be decided on."""
+def terms_explained(fit: Fit, is_turned: bool = False) -> list[str]:
+    """A paragraph for each extra term that was used or could not be decided on. ``is_turned`` says that there is a cue."""
     paragraphs = []
-    if fit.drift_speed:
-        paragraphs.append(_drift(fit))
+    if fit.drifts:
+        paragraphs.append(_drift(fit, is_turned))
     if fit.drift_spread and fit.drift_spread.low:
         paragraphs.append(
             "The cells drift unequally: some keep running ahead, and others lag or go the other way. Their drifts differ by {fit.describe('drift_spread')}. The fit allows for this, so it does not count "
@@ -106,21 +106,24 @@ def terms_explained(fit: Fit) -> list[str]:
     return paragraphs
 
 
-def _drift(fit: Fit) -> str:
+def _drift(fit: Fit, is_turned: bool) -> str:
     text = f"The drift of the cells is {fit.describe('drift_speed')}"
     if len(fit.drifts) == 1:
-        text += f", {heading(fit.drifts[0])}."
+        text += f", {heading(fit.drifts[0], is_turned)}."
     else:
         text += f", as a mean over {len(fit.drifts)} movies that each have their own."
     return f"{text} D, P and S describe the motion about this drift."
 
 
-def heading(drift: Drift) -> str:
+def heading(drift: Drift, is_turned: bool = False) -> str:
     """The direction of a drift, as it may be quoted."""
     angle = drift.direction
     if angle.value is None or angle.low is None or angle.high is None:
         return "in a direction that is not clear"
-    return f"at {round(angle.value)}° from x towards y (95% interval {round(angle.low)}° to {round(angle.high)}°)"
+    origin = "the cue" if is_turned else "x towards y"
+    return (
+        f"at {round(angle.value)}° from {origin} (95% interval {round(angle.low)}° to {round(angle.high)}°)"
+    )
 
 
 def plain_furth_equation(dimensions: int) -> str:

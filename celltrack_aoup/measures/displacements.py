@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.tracks import Tracks
+from ..core.turning import in_the_cues_frame
 from ..curves.sums import ahead, ratio
 from ..io.tracks.pooling import same_interval
 
@@ -41,6 +42,10 @@ class Displacements:
             step = self.over(lag)
             self._steps[lag] = step, np.sqrt(dot(step, step))
         return self._steps[lag]
+
+    def turned(self, lag: int) -> np.ndarray:
+        """As ``over``, with each step in the frame of the cue where it starts."""
+        return in_the_cues_frame(self.tracks, self.steps(lag)[0])
 
     def per_track(self, *per_spot: np.ndarray) -> TrackMeans:
         """The means over the spots at which the first quantity is a number."""

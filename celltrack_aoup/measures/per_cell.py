@@ -4,12 +4,17 @@ import numpy as np
 import pandas as pd
 
 from ..core.tracks import Tracks
+from ..core.turning import headings, in_the_cues_frame
 from ..curves.sums import ratio
-from .displacements import Displacements
+from .displacements import Displacements, TrackMeans, dot
 from .persistence import first_slope, moving_tracks, step_products
 from .scales import Scales
 
 VELOCITY = ("velocity_x", "velocity_y", "velocity_z")
+DIRECTED = ("directed_velocity", "directed_velocity_across")
+FREE_SPREADING = "free_spreading"
+# Cells that have circled the centre keep less of their first direction than this cosine. Dividing by it would add noise.
+_LEAST_AGREEMENT = 0.5
 AT_THE_INTERVAL = (
     *("mean_speed", "steps", "direction_autocorrelation", "turns"),
     *(*VELOCITY, "step_product", "step_square", "step_pairs", "moves"),
@@ -29,7 +34,7 @@ WEIGHTS: dict[str, str | None] = {
     "msd": "msd_pairs",
     "straightness": "windows",
     "direction_autocorrelation": "turns",
-    **dict.fromkeys((*VELOCITY, "directed_velocity", "directed_velocity_across"), "steps"),
+    **dict.fromkeys((*VELOCITY, *DIRECTED), "steps"),
     **dict.fromkeys(("step_product", "step_square"), "step_pairs"),
     # By the field's definition, this is a plain mean over cells.
     **dict.fromkeys(("forward_migration_index", "forward_migration_index_across"), None),
@@ -42,13 +47,27 @@ def moving_cells(cells: pd.DataFrame) -> pd.DataFrame:
     return cells[cells["moves"] != 0] if "moves" in cells else cells
 
 
+def patch_columns(tracks: Tracks) -> dict[str, np.ndarray]:
+    """Where neighbours move together, each track's ``patch`` and its movie's ``design_effect``."""
+    if tracks.patches is None:
+        return {}
+    effects = {movie.movie: movie.design_effect for movie in tracks.patches.movies}
+    per_movie = np.array([effects.get(name, 1.0) for name in tracks.movies])
+    return {"patch": tracks.independent, "design_effect": per_movie[tracks.movie]}
+
+
+def independent_of(cells: pd.DataFrame) -> np.ndarray:
+    """As ``Tracks.independent``."""
+    return np.asarray(cells["patch" if "patch" in cells else "lineage"], np.int64)
+
+
 def column_of(measure: str) -> str:
     """Its column in the table of cells, where ``straightness`` is that of the whole track."""
     return "window_straightness" if measure == "straightness" else measure
 
 
-def cell_measures(tracks: Tracks, scales: Scales, direction: float | None = None) -> pd.DataFrame:
-    """A row for each track. A measure is NaN where the track is too short for it. ``direction`` is in degrees."""
+def cell_measures(tracks: Tracks, scales: Scales, direction: float | str | None = None) -> pd.DataFrame:
+    """A row for each track. A measure is NaN where the track is too short for it."""
     moves = Displacements(tracks)
     steps = moves.at_time(scales.interval, moves.distance_and_step)
     distance = np.maximum(steps.means[:, 0], 0)
@@ -81,17 +100,39 @@ def cell_measures(tracks: Tracks, scales: Scales, direction: float | None = None
             "first_slope": slope,
             "last_slope": slope + 2 * alike.means[:, 2:].sum(axis=1) if has_a_bend else np.nan,
             "slope_pairs": alike.counts * has_a_bend,
+            **(_along_the_cue(moves, scales.interval) if tracks.cues else {}),
         }
     )
 
 
-def along(cells: pd.DataFrame, direction: float | None) -> pd.DataFrame:
-    """The table with the measures along a direction in degrees, and across it: a quarter turn on, from x towards y."""
-    if direction is None:
+def _along_the_cue(moves: Displacements, interval: float) -> dict[str, np.ndarray]:
+    """The ``DIRECTED`` columns, and ``free_spreading``: what a walk without any cue adds to the first.
+
+    A cell that keeps its course gets ever farther from any centre. Along the cue as it pointed where the track began,
+    it has no such gain, so that direction serves as an instrumental variable.
+    """
+    tracks = moves.tracks
+    first = in_the_cues_frame(tracks, np.repeat(headings(tracks)[tracks.offsets[:-1]], tracks.counts, axis=0))
+
+    def at_lag(lag: int) -> TrackMeans:
+        step = moves.turned(lag)
+        return moves.per_track(step[:, 0], step[:, 1], -dot(step[:, 1:], first[:, 1:]))
+
+    along, across, spreading = moves.at_time(interval, at_lag).means.T / interval
+    agreement = max(float(first[:, 0].mean()), _LEAST_AGREEMENT)
+    return {DIRECTED[0]: along, DIRECTED[1]: across, FREE_SPREADING: spreading / agreement}
+
+
+def along(cells: pd.DataFrame, direction: float | str | None) -> pd.DataFrame:
+    """The table with the measures along a direction, and across it: a quarter turn on, from x towards y."""
+    if direction is None or (DIRECTED if isinstance(direction, str) else VELOCITY)[0] not in cells:
         return cells
-    cosine, sine = np.cos(np.radians(direction)), np.sin(np.radians(direction))
-    forward = (cosine * cells["velocity_x"] + sine * cells["velocity_y"]).to_numpy()
-    sideways = (cosine * cells["velocity_y"] - sine * cells["velocity_x"]).to_numpy()
+    if isinstance(direction, str):
+        forward, sideways = cells[list(DIRECTED)].to_numpy(float).T
+    else:
+        cosine, sine = np.cos(np.radians(direction)), np.sin(np.radians(direction))
+        forward = (cosine * cells["velocity_x"] + sine * cells["velocity_y"]).to_numpy()
+        sideways = (cosine * cells["velocity_y"] - sine * cells["velocity_x"]).to_numpy()
     speed = cells["mean_speed"].to_numpy()
     return cells.assign(
         forward_migration_index=ratio(forward, speed),

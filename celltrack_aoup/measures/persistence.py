@@ -39,7 +39,7 @@ def moving_tracks(tracks: Tracks, interval: float, step_square: np.ndarray) -> n
     return np.where(can_tell, ~(only_jitters | hardly_moves), np.nan)
 
 
-def step_products(moves: Displacements, scales: Scales, direction: float | None) -> TrackMeans:
+def step_products(moves: Displacements, scales: Scales, direction: float | str | None) -> TrackMeans:
     """Each track's c(0) to c(n), over its mean squared step so that a few fast cells do not decide.
 
     A cue makes a cell's steps alike for good, which would pass for persistence. So only the motion across it counts.
@@ -48,7 +48,7 @@ def step_products(moves: Displacements, scales: Scales, direction: float | None)
     cue = _cue(moves, direction)
 
     def at_lag(lag: int) -> TrackMeans:
-        step = moves.steps(lag)[0]
+        step = moves.turned(lag)
         if cue is not None:
             step = step - np.outer(step @ cue, cue)
         sums = products(tracks, step, lag * np.arange(scales.steps + 1))
@@ -61,14 +61,14 @@ def step_products(moves: Displacements, scales: Scales, direction: float | None)
     return TrackMeans(ratio(found.means[:, 1:], found.means[:, :1]), found.counts)
 
 
-def _cue(moves: Displacements, direction: float | None) -> np.ndarray | None:
-    """The unit vector of the given direction in degrees, or else of a clear drift. None without either."""
+def _cue(moves: Displacements, direction: float | str | None) -> np.ndarray | None:
+    """Among the turned steps, the unit vector of the given direction, or else of a clear drift. None without either."""
     tracks = moves.tracks
     if direction is not None:
-        angle = np.radians(direction)
+        angle = 0.0 if isinstance(direction, str) else np.radians(direction)
         return np.array([np.cos(angle), np.sin(angle), 0.0])[: tracks.dimensions]
     steps = moves.per_track(*moves.steps(1)[0].T)
-    drift = weighted_mean(steps.means, steps.counts, tracks.lineage)
+    drift = weighted_mean(steps.means, steps.counts, tracks.independent)
     if drift is None or drift.freedom <= tracks.dimensions or not hotelling_p(drift) < _CUE_BELOW:
         return None
     return drift.value / drift.length

@@ -16,7 +16,7 @@ from ..core.estimate import Estimate, Estimates
 from ..core.quantities import ALONG_A_DIRECTION, DRIFT, MEASURES, OF_DIRECTION, QUANTITIES
 from ..core.significance import Z_95, Mean, weighted_mean
 from ..core.tracks import Units
-from .per_cell import VELOCITY, WEIGHTS, column_of, moving_cells
+from .per_cell import FREE_SPREADING, VELOCITY, WEIGHTS, along, column_of, independent_of, moving_cells
 from .persistence import over_the_first_slope
 from .scales import Scales
 
@@ -34,8 +34,8 @@ class Measures(Estimates):
 
     interval: float
     span: float
-    direction: float | None
-    """Where the gradient or field points, in degrees from x towards y. The measures along it need one."""
+    direction: float | str | None
+    """Degrees from x towards y, or ``wound``, ``outward`` or ``inward``. The measures along it need one."""
     mean_speed: Estimate
     msd: Estimate
     straightness: Estimate
@@ -56,14 +56,31 @@ class Measures(Estimates):
 
 
 def measures_of(
-    cells: pd.DataFrame, scales: Scales, direction: float | None, units: Units, drift_subtracted: bool
+    cells: pd.DataFrame, scales: Scales, direction: float | str | None, units: Units, drift_subtracted: bool
 ) -> Measures:
     """``cells`` has the tracks' measures and their ``lineage``."""
     names = [name for name in MEASURES if direction is not None or name not in ALONG_A_DIRECTION]
-    estimates = {name: as_estimate(name, pooled_measure(cells, name)) for name in names}
+    estimates = {name: estimate_of(cells, name) for name in names}
     if drift_subtracted:
         estimates |= {name: Estimate(reason=DRIFT_SUBTRACTED) for name in names if name in OF_DIRECTION}
     return Measures(units=units, interval=scales.interval, span=scales.span, direction=direction, **estimates)  # type: ignore[arg-type]
+
+
+def estimate_of(cells: pd.DataFrame, name: str) -> Estimate:
+    """A measure with its interval. Around a centre, that also covers the value without the cells' free spreading."""
+    estimate = as_estimate(name, pooled_measure(cells, name))
+    other = as_estimate(name, without_free_spreading(cells, name))
+    if estimate.low is None or estimate.high is None or other.low is None or other.high is None:
+        return estimate
+    return replace(estimate, low=min(estimate.low, other.low), high=max(estimate.high, other.high))
+
+
+def without_free_spreading(cells: pd.DataFrame, name: str) -> Mean | None:
+    """What a measure along a cue would be without it; None for any other."""
+    if FREE_SPREADING not in cells or name not in ("directed_velocity", "forward_migration_index"):
+        return None
+    lessened = cells.assign(directed_velocity=cells["directed_velocity"] - cells[FREE_SPREADING].fillna(0))
+    return pooled_measure(along(lessened, "outward"), name)
 
 
 def pooled_measure(cells: pd.DataFrame, name: str) -> Mean | None:
@@ -79,14 +96,18 @@ def pooled_measure(cells: pd.DataFrame, name: str) -> Mean | None:
     if not columns:
         return None
     weights = cells[counted_by].to_numpy(float) if counted_by else np.ones(len(cells))
-    return weighted_mean(cells[columns].to_numpy(float), weights, cells["lineage"].to_numpy())
+    mean = weighted_mean(cells[columns].to_numpy(float), weights, independent_of(cells))
+    if mean and name in OF_DIRECTION and "design_effect" in cells:
+        return replace(mean, covariance=mean.covariance * cells["design_effect"].fillna(1).mean())
+    return mean
 
 
 def _slope_ratio(cells: pd.DataFrame) -> Mean | None:
     if "slope_pairs" not in cells:
         return None
-    columns = moving_cells(cells)[["last_slope", "first_slope", "slope_pairs", "lineage"]]
-    return over_the_first_slope(*columns.to_numpy(float).T)
+    moving = moving_cells(cells)
+    last, first, pairs = moving[["last_slope", "first_slope", "slope_pairs"]].to_numpy(float).T
+    return over_the_first_slope(last, first, pairs, independent_of(moving))
 
 
 def outlasts_a_step(cells: pd.DataFrame) -> bool:
@@ -96,7 +117,7 @@ def outlasts_a_step(cells: pd.DataFrame) -> bool:
     """
     moving = moving_cells(cells)
     slopes = moving[["first_slope", "last_slope"]].to_numpy(float)
-    mean = weighted_mean(slopes, moving["slope_pairs"].to_numpy(float), moving["lineage"].to_numpy())
+    mean = weighted_mean(slopes, moving["slope_pairs"].to_numpy(float), independent_of(moving))
     # The slopes are in units of c(0).
     return mean is not None and bool(mean.value[1] - mean.value[0] > mean.value[0] - 1)
 
@@ -106,7 +127,7 @@ def _moving_share(cells: pd.DataFrame) -> Mean | None:
     if cells["moves"].isna().all():
         return None
     moves = cells[["moves"]].astype(float).fillna(1).to_numpy()
-    return weighted_mean(moves, cells["steps"].to_numpy(float), cells["lineage"].to_numpy())
+    return weighted_mean(moves, cells["steps"].to_numpy(float), independent_of(cells))
 
 
 _OF_THE_MOVING_CELLS: dict[str, Callable[[pd.DataFrame], Mean | None]] = {

@@ -1,10 +1,11 @@
 """What the measures of one analysis tell their reader, in whole sentences."""
 
 import math
+from collections.abc import Sequence
 
 from ..core.estimate import Estimate, duration, number
 from ..core.quantities import DRIFT
-from ..core.units import towards
+from ..core.units import towards, way_of
 from .pooled import MOST_MOVING, Measures
 
 
@@ -50,10 +51,14 @@ def direction_sentence(measures: Measures) -> str:
     index = measures.forward_migration_index
     if index and index.low is not None and index.high is not None and measures.direction is not None:
         if index.low > 0 or index.high < 0:
-            way = "along" if index.low > 0 else "against"
-            return f"The cells are directed: they move {way} the given direction, which points {towards(measures.direction)}."
+            way = way_of(measures.direction, forwards=index.low > 0)
+            if not isinstance(measures.direction, str):
+                way += f", which points {towards(measures.direction)}"
+            return f"The cells are directed: they move {way}."
+        if isinstance(measures.direction, str):
+            return f"The cells are not shown to be drawn {way_of(measures.direction)}, or {way_of(measures.direction, False)}."
         return "No motion along or against the given direction is established."
-    if measures.drift_velocity.low is None:
+    if measures.drift_velocity.low is None or measures.direction is not None:
         return ""
     if not measures.drift_velocity.low:
         return "No common direction of the cells is established."
@@ -76,12 +81,20 @@ def persistence_definitions(span: float, unit: str) -> str:
     )
 
 
+def gradient_sentence(directions: Sequence[float | str | None]) -> str:
+    """Where a gradient pointed; empty unless all movies have the same one."""
+    direction, *others = directions or (None,)
+    if others or direction is None or isinstance(direction, str):
+        return ""
+    return f"The gradient or field pointed {towards(direction)}."
+
+
 def definitions(interval: float, span: float, unit: str, has_direction: bool) -> str:
     """The measures' part of a Methods paragraph."""
     step = duration(interval, unit)
     window = duration(span, unit)
     directional = (
-        "The forward migration index is each track's displacement along the gradient or field over its path length, "
+        "The forward migration index is each track's displacement along the cue over its path length, "
         "averaged over tracks."
         if has_direction
         else "The drift is the mean velocity over all steps, as a vector."

@@ -1,6 +1,7 @@
 """Figures of the results of ``analyze`` and ``compare``. Each function takes ``ax`` and returns it."""
 
 from .anisotropy import plot_anisotropy
+from .assays import plot_speed_over_time
 from .conditions import plot_overlay
 from .curves import (
     plot_msd,
@@ -26,6 +27,7 @@ __all__ = [
     "plot_residuals",
     "plot_sensitivity",
     "plot_speed",
+    "plot_speed_over_time",
     "plot_superplot",
     "plot_tracks",
 ]

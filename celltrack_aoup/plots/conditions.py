@@ -38,8 +38,9 @@ def _places(study: Study) -> dict[str, int]:
 
 def _arrow_angle(study: Study) -> float | None:
     """Where the direction points in the figures. Movies with different ones are turned to point right."""
-    directions = study.measures.directions if study.measures else ()
-    return None if not directions else np.radians(directions[0]) if len(directions) == 1 else 0.0
+    if not (study.measures and study.measures.directions):
+        return None
+    return 0.0 if study.measures.are_turned else float(np.radians(float(study.measures.directions[0])))
 
 
 def draw_tracks(study: Study, condition: str, ax: Axes) -> None:
@@ -66,17 +67,18 @@ def draw_tracks(study: Study, condition: str, ax: Axes) -> None:
     count = sum(row["tracks"] for row in study.movie_rows() if row["condition"] == condition)
     unit = study.units.label(1)
     ax.set_title(f"{wrapped(condition, _KEY_WIDTH)}\n{len(paths)} of {count:,} tracks", size="medium")
+    x, y = ("Along the cue", "Across the cue") if study.geometry else ("x", "y")
     finish(
         ax,
         aspect="equal",
         xlim=(-reach, reach),
         ylim=(reach, -reach),
-        xlabel=f"x ({unit})",
-        ylabel=f"y ({unit})",
+        xlabel=f"{x} ({unit})",
+        ylabel=f"{y} ({unit})",
     )
 
 
-def _draw_bands(study: Study, table: pd.DataFrame, along: str, ax: Axes, factor: float = 1.0) -> None:
+def draw_bands(study: Study, table: pd.DataFrame, along: str, ax: Axes, factor: float = 1.0) -> None:
     """Each condition's mean, in a band of one standard error. The key says what that error lies between."""
     places = _places(study)
     for condition, rows in table.groupby("condition", sort=False):
@@ -114,7 +116,7 @@ def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
     """``msd``, ``direction_autocorrelation`` or ``psi``."""
     table = study.pictures["mean_psi" if curve == "psi" else "mean_curves"]
     rows = table[table["curve"] == curve]
-    _draw_bands(study, rows, "time", ax)
+    draw_bands(study, rows, "time", ax)
     xlabel = f"Time lag ({study.units.time})"
     if curve == "msd":
         scale = "log" if (rows["value"] > 0).all() else "linear"
@@ -126,7 +128,7 @@ def draw_mean_curve(study: Study, curve: str, ax: Axes) -> None:
 
 
 def draw_turning_angles(study: Study, ax: Axes) -> None:
-    _draw_bands(study, study.pictures["turning_angles"], "angle", ax, factor=100)
+    draw_bands(study, study.pictures["turning_angles"], "angle", ax, factor=100)
     if "velocity_z" not in study.cell_table():  # In space, random turns are not spread evenly.
         ax.axhline(100 / (len(ANGLE_EDGES) - 1), color=GREY, lw=0.6, ls=":", zorder=0)
     ylabel = f"Turns in each {ANGLE_EDGES[1]:g}° (%)"
@@ -144,7 +146,7 @@ def draw_turning_angles(study: Study, ax: Axes) -> None:
 def petals(study: Study) -> dict[str, np.ndarray]:
     """For each condition, the number of tracks whose mean velocity points into each sector. The first is centred on x."""
     cells = study.cell_table()
-    turned = study.measures is not None and len(study.measures.directions) > 1
+    turned = study.measures is not None and study.measures.are_turned
     columns = ["directed_velocity", "directed_velocity_across"] if turned else ["velocity_x", "velocity_y"]
     if not set(columns) <= set(cells):
         return {}
@@ -258,12 +260,12 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
     for n, (condition, movies) in enumerate(grouped(study.movies, lambda pair: pair[0].condition).items()):
         style: dict[str, Any] = {"color": COLOURS[n % len(COLOURS)], "lw": 0.9, "alpha": 0.8}
         for _, results in movies:
-            msd = results.tables["msd"]
+            msd = results.as_fitted("msd")
             if curve == "psi":
                 rows = shown(results, results.tables["psi"].query("delta == 1 and lag > 1"), 1)
                 ax.plot(rows["time"], rows["psi"], **style)
             elif curve == "msd":
-                ax.plot(*shown(results, msd, 1)[["time", "msd"]].to_numpy().T, **style)
+                ax.plot(*shown(results, results.tables["msd"], 1)[["time", "msd"]].to_numpy().T, **style)
             elif (natural := fit_tables(msd, results.fit, results.fit).get("natural_units")) is not None:
                 ax.plot(
                     *shown(results, natural.assign(lag=msd["lag"]), 1)[["tau", "msd"]].to_numpy().T, **style

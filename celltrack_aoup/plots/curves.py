@@ -46,6 +46,11 @@ def time_label(results: Results, name: str = "Time lag") -> str:
     return f"{name} ({results.units.time})"
 
 
+def fitted_label(results: Results, curve: str, unit: str) -> str:
+    """That of a curve which stands beside the fit."""
+    return f"{curve}{' of the turned steps' * bool(results.geometry)} ({unit})"
+
+
 def plot_tracks(results: Results, ax: Axes | None = None) -> Axes:
     """Up to 150 tracks, evenly picked, moved to a common origin. Gaps are left open.
 
@@ -106,7 +111,7 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
     'Time lag (min)'
     """
     ax = axes(ax)
-    rows = shown(results, results.tables["msd"])
+    rows = shown(results, results.as_fitted("msd"))
     if "controls_msd" in results.tables:
         band = results.tables["controls_msd"]
         band = band[band["lag"] <= rows["lag"].max()]
@@ -153,7 +158,7 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
         xscale="log",
         yscale=scale,
         xlabel=time_label(results),
-        ylabel=f"MSD ({results.units.label(2)})",
+        ylabel=fitted_label(results, "MSD", results.units.label(2)),
     )
 
 
@@ -212,7 +217,7 @@ def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
     'Time lag / P'
     """
     ax = axes(ax)
-    rows = shown(results, table(results, "natural_units").assign(lag=results.tables["msd"]["lag"]))
+    rows = shown(results, table(results, "natural_units").assign(lag=results.as_fitted("msd")["lag"]))
     tau = np.geomspace(min(0.01, rows["tau"].min()), max(10, rows["tau"].max()), 100)
     for S in (0.0, 0.03, 0.1, 0.3):
         ax.plot(tau, theory.natural_msd(tau, S), color=GREY, lw=0.6)
@@ -267,7 +272,7 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     curve = results.fit.curve
     ax.axhline(0, color="black", lw=0.5)
-    for n, (delta, rows) in enumerate(shown(results, results.tables["psi"], 1).groupby("delta")):
+    for n, (delta, rows) in enumerate(shown(results, results.as_fitted("psi"), 1).groupby("delta")):
         colour = COLOURS[n % len(COLOURS)]
         apart = rows[rows["lag"] > delta]
         if "controls_psi" in results.tables:
@@ -283,7 +288,12 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
                 color=colour,
                 lw=1,
             )
-    return finish(ax, "upper right", xlabel=time_label(results), ylabel=f"ψ ({results.units.label(2, -2)})")
+    return finish(
+        ax,
+        "upper right",
+        xlabel=time_label(results),
+        ylabel=fitted_label(results, "ψ", results.units.label(2, -2)),
+    )
 
 
 def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
@@ -348,7 +358,13 @@ def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
     fit = results.fit
     points(ax, rows, "parallel", "parallel_sem", BLUE, "along the axis")
     points(ax, rows, "perpendicular", "perpendicular_sem", ORANGE, "across the axis")
-    if results.anisotropy and (axis := results.anisotropy.curve) and fit.curve and fit.dimensions == 2:
+    if (
+        results.anisotropy
+        and (axis := results.anisotropy.curve)
+        and fit.curve
+        and fit.dimensions == 2
+        and not results.geometry
+    ):
         time = np.geomspace(rows["time"].min(), rows["time"].max(), 100)
         persistent, fast, jitter = theory.anisotropy_terms(time, axis.P, axis.k)
         total = fitted_msd(time, fit.curve, fit)

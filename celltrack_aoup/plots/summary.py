@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ..diagnostics.fitted_curves import fitted_msd
 from ..results.analysis import Results
-from .curves import plot_psi, plot_speed, plot_tracks, points, shown, time_label
+from .curves import fitted_label, plot_psi, plot_speed, plot_tracks, points, shown, time_label
 from .style import BLUE, GREEN, PAGE_WIDTH, PRINT_STYLE, axes, finish, letter, new_figure
 
 
@@ -20,7 +20,7 @@ def analysis_summary(results: Results) -> Figure:
         first, second, third = _lettered(figure)
         (plot_speed if results.tracks is None else plot_tracks)(results, first)
         _msd_with_its_fit(results, second)
-        psi = results.tables["psi"]
+        psi = results.as_fitted("psi")
         plot_psi(replace(results, tables={"psi": psi[psi["delta"] == psi["delta"].min()]}), third)
         _shrink_markers(figure)
     return figure
@@ -42,7 +42,7 @@ def _shrink_markers(figure: Figure) -> None:
 
 def _msd_with_its_fit(results: Results, ax: Axes) -> None:
     fit = results.fit
-    rows = shown(results, results.tables["msd"], 1)
+    rows = shown(results, results.as_fitted("msd"), 1)
     points(axes(ax), rows, "msd", "sem", BLUE, "measured")
     if "msd_with_lost_cells" in results.tables.get("fitted_msd", ()):
         whole = shown(results, results.tables["fitted_msd"], 1)
@@ -57,5 +57,5 @@ def _msd_with_its_fit(results: Results, ax: Axes) -> None:
         xscale="log",
         yscale=scale,
         xlabel=time_label(results),
-        ylabel=f"MSD ({results.units.label(2)})",
+        ylabel=fitted_label(results, "MSD", results.units.label(2)),
     )

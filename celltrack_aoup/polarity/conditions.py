@@ -25,7 +25,7 @@ def _measured_apart_from_the_motion(evidence: Evidence) -> bool:
 
 
 def _enough_cells(evidence: Evidence) -> bool:
-    return evidence.fitted.fit.intervals == "cells" and evidence.cells_with_axis >= FEWEST_CELLS
+    return evidence.fitted.fit.intervals in ("cells", "patches") and evidence.cells_with_axis >= FEWEST_CELLS
 
 
 def _axis_is_remembered(evidence: Evidence) -> bool:

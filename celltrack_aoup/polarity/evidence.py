@@ -58,7 +58,7 @@ class Evidence:
 
     def _cells_with(self, spots: np.ndarray) -> int:
         counts = np.add.reduceat(1.0 * spots, self.tracks.offsets[:-1])
-        return len(np.unique(self.tracks.lineage[counts > 1]))
+        return len(np.unique(self.tracks.independent[counts > 1]))
 
     @cached_property
     def _to_second_point(self) -> np.ndarray:

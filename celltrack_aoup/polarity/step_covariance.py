@@ -4,13 +4,14 @@ Each step is projected on the axis at its own two ends. A cell's turning then ha
 stays near the cell's path adds nothing to the sum over all lags, however its errors go with those of the axis.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.compiled import kernel
 from ..core.tracks import Tracks
+from ..core.turning import headings
 from ..curves.kernels import later_spot
 from ..curves.sums import ahead
 from ..fitting.uncertainty.bootstrap import Resampling
@@ -84,7 +85,10 @@ def of_changes(tracks: Tracks, change: np.ndarray, longest: int, resampling: Res
 
 
 def about_the_drift(tracks: Tracks, step: np.ndarray) -> np.ndarray:
-    """The steps, less the mean step of their movie."""
+    """The steps, less the mean step of their movie. Near a wound or centre, that is taken in the cue's frame."""
+    if tracks.cues:
+        heading = headings(tracks) @ [1, 1j]
+        return np.asarray(about_the_drift(replace(tracks, cues=()), step / heading) * heading)
     seen = np.isfinite(step)
     movie = tracks.movie[tracks.track_of_spot]
     counts = np.maximum(np.bincount(movie[seen], minlength=len(tracks.movies)), 1)

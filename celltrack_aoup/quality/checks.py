@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..assays import warnings as assays
 from ..core.messages import Notice
 from ..core.refilming import cut_before, every_nth_frame, only_tracks
 from ..core.tracks import Tracks, keep_spots
 from . import movie_checks, step_checks
+from .bad_frames import bad_frames, bad_frames_in_words
 from .corrections import correct
 from .movie_checks import doubles
 from .search_radius import floor_start, link_notices
@@ -65,6 +67,11 @@ def _corrected(words: str, **options: Any) -> Change:
 
 
 _CHECKS = {
+    "assay_direction": _Check(lambda steps: assays.converging(steps.tracks), "direction"),
+    "sheets_met": _Check(
+        lambda steps: assays.sheets_met(steps.tracks.cues, steps.tracks.units), "time_window"
+    ),
+    "collective_motion": _Check(lambda steps: assays.collective_motion(steps.tracks)),
     "drift": _Check(
         movie_checks.drift, "subtract_drift", _corrected("subtracting the mean motion", subtract_drift=True)
     ),
@@ -102,9 +109,13 @@ def check_quality(tracks: Tracks) -> tuple[Notice, ...]:
     steps = Steps(tracks)
     if not steps.single.any():
         return ()
+    bad = bad_frames(steps)
+    first = [Notice("bad_frame", bad_frames_in_words(bad), "skip_frames")] if bad.frames else []
+    if first:  # Its jumps would pass for several other faults.
+        steps = Steps(cut_before(tracks, bad.jumps))
     faults = (
         Notice(code, message, check.option)
         for code, check in _CHECKS.items()
         if (message := check.message(steps))
     )
-    return (*link_notices(steps), *faults)
+    return (*first, *link_notices(steps), *faults)

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.declaring import explains
-from ..core.messages import InputError, Notice
-from ..core.options import Corrections, parse_ids
+from ..core.messages import InputError, Notice, bad_value
+from ..core.options import Corrections, parse_frames, parse_ids
 from ..core.prose import counted
 from ..core.refilming import cut_before
-from ..core.tracks import Tracks, keep_spots, recorded, require_tracks
+from ..core.tracks import Tracks, gaps, keep_spots, recorded, require_tracks, times_in_the_movie
 from ..core.units import in_units
 from ..curves.lags import whole_frames
 from .curation import named_tracks, spots_in_region
@@ -28,8 +28,9 @@ def correct(
     subtract_drift: bool = False,
     remove_immobile: bool = False,
     min_track_length: int | None = None,
+    skip_frames: str | int | Sequence[int] | None = None,
 ) -> Tracks:
-    """Apply the chosen corrections, in the order of these parameters.
+    """Apply the chosen corrections, in the order of these parameters. Frames are skipped before jumps are cut.
 
     Parameters
     ----------
@@ -56,6 +57,8 @@ def correct(
         tracks = _keep(tracks, spots_in_region(tracks, region), "outside_region", region=region)
     if time_window is not None:
         tracks = _keep(tracks, _within(tracks, time_window), "outside_time_window", time_window=time_window)
+    if frames := parse_frames(skip_frames):
+        tracks = _without_frames(tracks, frames)
     if split_jumps:
         tracks = _split(tracks)
     if subtract_drift:
@@ -98,20 +101,37 @@ def _within(tracks: Tracks, window: str) -> np.ndarray:
         else default
         for text, default in zip(ends, (-np.inf, np.inf), strict=True)
     )
-    first = np.array(tracks.starts)[tracks.movie[tracks.track_of_spot]] if tracks.starts else 0.0
-    frame = tracks.frame + first / tracks.frame_interval
+    frame = times_in_the_movie(tracks) / tracks.frame_interval
     return (frame >= start - 1e-6) & (frame <= end + 1e-6)
+
+
+def _without_frames(tracks: Tracks, frames: list[int]) -> Tracks:
+    """The tracks are cut there too, since a stage that was knocked may stay where it went."""
+    if absent := np.setdiff1d(frames, tracks.frame).tolist():
+        raise bad_value(
+            f"{', '.join(tracks.movies)}: there is no frame {absent[0]} to leave out. The frames run from "
+            f"{tracks.frame.min()} to {tracks.frame.max()}. Correct --skip-frames.",
+            "skip_frames",
+        )
+    kept = _keep(
+        tracks, ~np.isin(tracks.frame, frames), "skipped_frame", skip_frames=",".join(map(str, frames))
+    )
+    crosses = np.diff(np.searchsorted(frames, kept.frame), prepend=0) > 0
+    return _cut(kept, crosses & (gaps(kept) > 0))
 
 
 def _split(tracks: Tracks) -> Tracks:
     jumps = Steps(tracks).jumps()
-    cuts = np.flatnonzero(jumps)
-    split = cut_before(tracks, jumps)
-    for piece in np.searchsorted(split.offsets, cuts):
-        split.names[piece] += f"@{tracks.frame[split.offsets[piece]]}"
-    return recorded(
-        split, Notice("jumps_split", f"Tracks were cut at {counted(len(cuts), 'jump')}."), split_jumps=True
-    )
+    notice = Notice("jumps_split", f"Tracks were cut at {counted(int(jumps.sum()), 'jump')}.")
+    return recorded(_cut(tracks, jumps), notice, split_jumps=True)
+
+
+def _cut(tracks: Tracks, spots: np.ndarray) -> Tracks:
+    """Before these spots. Each later piece has @ and its first frame in its name."""
+    pieces = cut_before(tracks, spots)
+    for piece in np.searchsorted(pieces.offsets, np.flatnonzero(spots)):
+        pieces.names[piece] = f"{pieces.names[piece]}@{tracks.frame[pieces.offsets[piece]]}"
+    return pieces
 
 
 def _without_drift(tracks: Tracks) -> Tracks:

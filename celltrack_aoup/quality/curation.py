@@ -9,7 +9,7 @@ import numpy as np
 from ..core.messages import InputError, bad_value
 from ..core.options import parse_region
 from ..core.tracks import Tracks
-from ..core.units import in_units
+from ..core.units import coordinate
 
 _MOST_LISTED = 6
 
@@ -69,16 +69,11 @@ def spots_in_region(tracks: Tracks, region: str) -> np.ndarray:
     """For each spot, whether it lies in the rectangle or on its edge."""
     inside = np.ones(tracks.spots, bool)
     for values, (start, end) in zip(tracks.position.T, parse_region(region), strict=False):
-        low = _coordinate(start, tracks) if start else -np.inf
-        high = _coordinate(end, tracks) if end else np.inf
+        low = coordinate(start, tracks.units.length, "region") if start else -np.inf
+        high = coordinate(end, tracks.units.length, "region") if end else np.inf
         if low > high:
             raise bad_value(
                 f"--region runs backwards, from {start} to {end}. Give the lower end first.", "region"
             )
         inside &= (values >= low) & (values <= high)
     return inside
-
-
-def _coordinate(text: str, tracks: Tracks) -> float:
-    sign = -1 if text.startswith("-") else 1
-    return sign * in_units(text.removeprefix("-"), tracks.units.length, "edge of the region", "region")

@@ -1,18 +1,18 @@
 """Checks that compare the cells of a movie. Each returns its finding, or None."""
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 from scipy.special import stdtrit
 
 from ..core.estimate import duration
-from ..core.significance import Mean, hotelling_p
+from ..core.significance import ALARM_LEVEL, Mean, hotelling_p
 from ..core.tracks import Tracks, keep_spots
 from ..curves.sums import distances
 from .curation import shortest_ids
 from .field import field_that_loses_cells
 from .steps import Steps
 from .thresholds import (
-    ALARM_LEVEL,
     ERRORS_OF_SHAKING,
     FEWEST_SHARED_FRAMES,
     FEWEST_TRACKS,
@@ -33,11 +33,25 @@ def drift(steps: Steps) -> str | None:
     drifting = []
     net = steps.per_track(steps.step)
     for movie, cells, spots in steps.movies():
-        if _steady(net[cells], tracks.spans[cells], len(tracks.movies)) or _shaking(steps, spots):
+        # Sheets of unequal size have a mean motion of their own, so only a shaking stage shows beside a cue.
+        own_net, frames = _per_unit(tracks, cells, net[cells], tracks.spans[cells])
+        is_steady = not tracks.cues and _steady(own_net, frames, len(tracks.movies))
+        if is_steady or _shaking(steps, spots):
             drifting.append(tracks.movies[movie])
     if not drifting:
         return None
     return f"{', '.join(drifting)}: the cells move together, from stage drift or directed migration. The fit allows for a steady drift. If the stage shakes, S comes out too high: align the frames in Fiji, or add --subtract-drift."
+
+
+def _per_unit(tracks: Tracks, cells: slice, *per_track: np.ndarray) -> list[np.ndarray]:
+    """Where neighbours move together, the sums over each patch."""
+    if tracks.patches is None:
+        return list(per_track)
+    patches = pd.Series(tracks.independent[cells])
+    return [
+        pd.DataFrame(values).groupby(patches).sum().to_numpy().reshape(-1, *values.shape[1:])
+        for values in per_track
+    ]
 
 
 def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
@@ -115,7 +129,7 @@ def speed_changes(steps: Steps) -> str | None:
     """
     tracks = steps.tracks
     phase = steps.phase()
-    cells = tracks.lineage.max() + 1
+    cells = tracks.independent.max() + 1
     change = np.zeros(len(_STRIDES))
     influence = np.zeros((cells, len(_STRIDES)))
     fewest = np.full(len(_STRIDES), cells)
@@ -125,8 +139,8 @@ def speed_changes(steps: Steps) -> str | None:
             return None
         covered = distances(third, _STRIDES)
         total, count = np.zeros((2, cells, len(_STRIDES)))
-        np.add.at(total, third.lineage, covered.dense(covered.sums[0]))
-        np.add.at(count, third.lineage, covered.dense(covered.pairs))
+        np.add.at(total, third.independent, covered.dense(covered.sums[0]))
+        np.add.at(count, third.independent, covered.dense(covered.pairs))
         fewest = np.minimum(fewest, np.count_nonzero(total, axis=0))
         mean = np.maximum(total.sum(axis=0), 1e-300) / np.maximum(count.sum(axis=0), 1)
         change += sign * np.log(mean)
@@ -176,7 +190,7 @@ def _turning(steps: Steps, cells: slice, spots: slice) -> bool:
     tracks = steps.tracks
     gap = steps.gap[spots]
     starts = tracks.offsets[cells] - spots.start
-    count = np.count_nonzero(tracks.spans[cells])
+    count = np.count_nonzero(_per_unit(tracks, cells, tracks.spans[cells])[0])
     if count < FEWEST_TURNING:
         return False
     x, y = (tracks.position[spots, axis] - steps.step[spots, axis] / 2 for axis in (0, 1))
@@ -185,10 +199,11 @@ def _turning(steps: Steps, cells: slice, spots: slice) -> bool:
     step_x, step_y = (step - gap * (step.sum() / gap.sum()) for step in steps.step[spots].T[:2])
     swept = np.add.reduceat(x * step_y - y * step_x, starts)
     leverage = np.add.reduceat(gap * (x * x + y * y), starts)
-    if leverage.max() >= leverage.sum():
+    unit_swept, unit_leverage = _per_unit(tracks, cells, swept, leverage)
+    if unit_leverage.max() >= leverage.sum():
         return False
     rate = swept.sum() / leverage.sum()
-    error = np.linalg.norm((swept - rate * leverage) / (leverage.sum() - leverage))
+    error = np.linalg.norm((unit_swept - rate * unit_leverage) / (leverage.sum() - unit_leverage))
     clear = abs(rate) > error * stdtrit(count - 2, 1 - ALARM_LEVEL / 2 / len(tracks.movies))
     explained = rate**2 * np.sum(leverage * tracks.spans[cells])
     net_squared = sum(np.sum(np.add.reduceat(step, starts) ** 2) for step in (step_x, step_y))

@@ -14,9 +14,9 @@ from scipy.special import exprel
 
 from ..core.estimate import number
 from ..core.messages import Notice
+from ..core.significance import ALARM_LEVEL
 from .field import field_that_loses_cells
 from .steps import Steps
-from .thresholds import ALARM_LEVEL
 
 # The tail is continued from the steps above this share of the radius: near enough to have its slope, yet many.
 _TAIL_FROM = 0.6

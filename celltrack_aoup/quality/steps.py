@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from ..core.tracks import FEWEST_SPOTS_TO_JUDGE, Tracks, gaps, variance_of_positions
+from ..core.tracks import FEWEST_SPOTS_TO_JUDGE, Tracks, gaps, movie_rows, variance_of_positions
 from .thresholds import JUMP_FACTOR, STILL_EXTENT, STILL_SPREADING
 
 
@@ -30,10 +29,9 @@ class Steps:
 
     def movies(self) -> Iterator[tuple[int, slice, slice]]:
         """The number, the tracks and the spots of each movie that has any."""
-        edges = np.searchsorted(self.tracks.movie, np.arange(len(self.tracks.movies) + 1))
-        for movie, (first, last) in enumerate(pairwise(edges)):
-            if last > first:
-                yield movie, slice(first, last), slice(self.tracks.offsets[first], self.tracks.offsets[last])
+        for movie, (rows, spots) in enumerate(movie_rows(self.tracks)):
+            if rows.stop > rows.start:
+                yield movie, rows, spots
 
     def phase(self) -> np.ndarray:
         """How far each spot is through its movie, from 0 to 1."""

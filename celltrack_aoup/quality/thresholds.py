@@ -2,8 +2,6 @@
 
 # All checks
 
-# The p-value below which any check on the tracks warns.
-ALARM_LEVEL = 0.002
 # The scatter between fewer tracks is no guide to chance.
 FEWEST_TRACKS = 8
 # A smaller change during a movie is about that between days.
@@ -28,6 +26,15 @@ SMALLEST_IMMOBILE_SHARE = 0.015
 STILL_EXTENT = 0.75
 # An object is immobile only if it also spreads twenty times more slowly than the average track.
 STILL_SPREADING = 0.05
+
+# Frames in which most cells jump
+
+# A step is set against the median of the same cell's steps, so many frames before it and after it.
+FRAMES_AROUND = 5
+# One Gaussian step in 500 is so many times that median,
+JUMP_IN_A_BAD_FRAME = 3.0
+# and up to this share of the steps of real cells that stop and go.
+SHARE_THAT_JUMPS_ANYWAY = 0.1
 
 # One cell that is tracked twice
 

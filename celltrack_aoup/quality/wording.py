@@ -9,6 +9,7 @@ from ..core.prose import capitalized, counted, listed
 _CORRECTIONS = {
     "region": "only spots in the rectangle x, y = {} were kept",
     "time_window": "only the time window {} was kept",
+    "skip_frames": "the tracks were cut at frame {}, which was left out",
     "split_jumps": "tracks were cut at implausibly long steps",
     "subtract_drift": "each frame's mean motion was subtracted",
     "remove_immobile": "objects that never left their place were left out",
@@ -25,6 +26,7 @@ _REASONS = {
     "excluded_track": "their tracks were excluded by hand",
     "outside_region": "they lie outside the region",
     "outside_time_window": "they lie outside the time window",
+    "skipped_frame": "they lie in a frame that was skipped",
     "immobile": "their objects never move",
     "short_track": "their tracks are too short",
 }

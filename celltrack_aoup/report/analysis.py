@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ..assays import wording as assay_wording
 from ..core.messages import triage
 from ..diagnostics.refits import designs_agree
 from ..fitting.result import MODEL_NAMES
@@ -35,8 +36,9 @@ def with_page(results: Results, figures: Mapping[str, bytes]) -> dict[str, bytes
         by_hand=left_out_by_hand([(options, results.data.dropped)]),
         corrections=corrections_in_words([options]),
         models=MODEL_NAMES,
-        terms=terms_explained(results.fit),
+        terms=terms_explained(results.fit, bool(results.geometry)),
         heading=heading,
+        assay_wording=assay_wording,
         measure_wording=measure_wording,
         term_names=TERM_NAMES,
         plain_furth_equation=plain_furth_equation(results.data.dimensions),

@@ -13,6 +13,7 @@ from matplotlib.projections.polar import PolarAxes
 
 from ..core.prose import listed
 from ..core.quantities import DRIFT, OF_THE_CURVE, OF_THE_NAMED_MOTION
+from ..plots.assays import draw_velocity_by_distance, geometry_figure, plot_speed_over_time
 from ..plots.conditions import (
     SHAPES,
     draw_drifts,
@@ -131,6 +132,10 @@ def figure_names(study: Study) -> list[str]:
         "direction_autocorrelation": "direction_autocorrelation" in curves,
         "mean_psi": "mean_psi" in study.pictures,
         "turning_angles": "turning_angles" in study.pictures,
+        "geometry": study.geometry and "tracks_in_the_field" in study.pictures,
+        "velocity_by_distance": "velocity_by_distance" in study.pictures,
+        "speed_over_time": "speed_over_time" in study.pictures
+        and (study.geometry or any(notice.code == "speed_changes" for notice in study.warnings)),
         "natural_units": any(
             results.fit.P.resolved and results.fit.length_scale.resolved for _, results in study.movies
         ),
@@ -268,7 +273,7 @@ def _published(study: Study) -> Figure:
     )
 
 
-def _one_panel(draw: Callable[..., None], study: Study, **options: str) -> Figure:
+def _one_panel(draw: Callable[..., object], study: Study, **options: str) -> Figure:
     figure, (ax,) = _grid(1, 1, *((PAGE_WIDTH, 3.4) if has_key_beside(study) else (_COLUMN_WIDTH, 2.6)))
     draw(study, ax=ax, **options)
     return figure
@@ -289,4 +294,7 @@ _FOR_A_PAPER: dict[str, Callable[[Study], Figure]] = {
     "direction_autocorrelation": partial(_one_panel, draw_mean_curve, curve="direction_autocorrelation"),
     "mean_psi": partial(_one_panel, draw_mean_curve, curve="psi"),
     "turning_angles": partial(_one_panel, draw_turning_angles),
+    "geometry": geometry_figure,
+    "velocity_by_distance": partial(_one_panel, draw_velocity_by_distance),
+    "speed_over_time": partial(_one_panel, plot_speed_over_time),
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -9,7 +10,8 @@ from .. import plots
 from ..core import progress
 from ..diagnostics.refits import NAMES
 from ..plots.anisotropy import rows_to_draw
-from ..plots.style import figure_files, new_figure
+from ..plots.assays import draw_velocity_by_distance, geometry_figure
+from ..plots.style import PRINT_STYLE, figure_files, new_figure
 from ..plots.summary import analysis_summary
 from ..results.analysis import Results
 
@@ -21,8 +23,10 @@ _PLOTS: dict[str, Callable[[Results, Axes], Axes]] = {
     "anisotropy": plots.plot_anisotropy,
     "msd": plots.plot_msd,
     "psi": plots.plot_psi,
+    "speed_over_time": plots.plot_speed_over_time,
+    "velocity_by_distance": draw_velocity_by_distance,
 }
-NEED_THE_TRACKS = ("summary", "tracks")
+NEED_THE_TRACKS = ("summary", "tracks", "geometry")
 
 
 def figure_names(results: Results) -> list[str]:
@@ -38,6 +42,10 @@ def figure_names(results: Results) -> list[str]:
         "sensitivity": results.sensitivity,
         "msd": True,
         "psi": not results.tables["psi"].empty,
+        "geometry": results.geometry and results.tracks is not None,
+        "velocity_by_distance": len(results.tables.get("velocity_by_distance", ())),
+        "speed_over_time": len(results.tables.get("speed_over_time", ()))
+        and (results.geometry or results.warns("speed_changes") or results.warns("bad_frame")),
     }
     return [name for name, can in possible.items() if can]
 
@@ -53,6 +61,9 @@ def drawn(results: Results, names: Sequence[str]) -> dict[str, bytes]:
 def _figure(results: Results, name: str) -> Figure:
     if name == "summary":
         return analysis_summary(results)
+    if name == "geometry":
+        with matplotlib.rc_context(PRINT_STYLE):
+            return geometry_figure(results)
     if name == "sensitivity":
         figure = new_figure(8.0, 0.9 + 0.27 * (len(results.sensitivity) + 1))
         for parameter, ax in zip(NAMES, figure.subplots(1, len(NAMES), sharey=True), strict=True):

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
+import pandas as pd
 import xlsxwriter
 
 from ..core.estimate import duration
 from ..core.prose import capitalized
 from ..core.quantities import DRIFT, MEASURES, QUANTITIES, RATIOS, label_of
+from ..measures.profiles import PROFILES
 from ..studies.contrasts.records import Contrast
 from ..studies.findings import QUESTIONS
 from ..studies.replicates.estimates import Row
@@ -44,6 +46,7 @@ def workbook(study: Study) -> bytes:
         if (rows := _by_replicate(study, name))
     }
     sheets |= {title: rows for curve, title in _CURVES.items() if (rows := _curve(study, curve))}
+    sheets |= _profiles(study)
     sheets |= {
         "Conditions": _conditions(study),
         "Tests": _tests(study, [*study.contrasts, *study.lab_contrasts]),
@@ -110,20 +113,35 @@ def _day(row: Row) -> str:
 
 
 def _curve(study: Study, curve: str) -> Sheet:
-    """Mean, SEM and N of each condition, as a Prism XY table takes them."""
     table = study.pictures.get("mean_psi" if curve == "psi" else "mean_curves")
     if table is None or not (table["curve"] == curve).any():
         return []
-    table = table[table["curve"] == curve]
-    conditions = list(dict.fromkeys(table["condition"]))
-    wide = table.pivot(index="time", columns="condition", values=["value", "sem", "n"]).astype(float)
     unit = study.unit(curve) if curve == "msd" else "no unit"
+    return _xy_table(table[table["curve"] == curve], "time", f"Time lag ({study.units.time})", unit)
+
+
+def _profiles(study: Study) -> dict[str, Sheet]:
+    """Those of a study with a wound or centre."""
+    places = {
+        "time": f"Time in the movie ({study.units.time})",
+        "distance": f"Distance ({study.units.label(1)})",
+    }
+    return {
+        capitalized(name.replace("_", " ")): _xy_table(
+            study.pictures[name], place, places[place], study.units.label(1, -1)
+        )
+        for name, place in PROFILES.items()
+        if study.geometry and name in study.pictures
+    }
+
+
+def _xy_table(table: pd.DataFrame, along: str, heading: str, unit: str) -> Sheet:
+    """Mean, SEM and N of each condition, as a Prism XY table takes them."""
+    conditions = list(dict.fromkeys(table["condition"]))
+    wide = table.pivot(index=along, columns="condition", values=["value", "sem", "n"]).astype(float)
     parts = {"value": f"mean ({unit})", "sem": "SEM", "n": "N"}
     columns = [(part, condition) for condition in conditions for part in parts]
-    headings = [
-        f"Time lag ({study.units.time})",
-        *(f"{condition} {parts[part]}" for part, condition in columns),
-    ]
+    headings = [heading, *(f"{condition} {parts[part]}" for part, condition in columns)]
     return [headings, *wide[columns].reset_index().to_numpy().tolist()]
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.cue import Cue
 from ..core.messages import Notice
 from ..core.plain import to_plain
-from ..core.tracks import InputFile, Tracks, Units
+from ..core.tracks import Collective, InputFile, Tracks, Units
 from ..curves.cell_curves import CellCurves
 from ..fitting.result import Controls, Fit, PlainFurth, Refit
 from ..measures.pooled import Measures
@@ -65,6 +66,10 @@ class Results:
     """None where results were loaded from a folder that was saved without them."""
     plain_furth_fit: PlainFurth | None = None
     """None where nothing can be fitted, and in a folder that was saved without it."""
+    geometry: tuple[Cue | None, ...] = ()
+    """Each movie's wound or centre, where the direction has one."""
+    collective_motion: tuple[Collective, ...] = ()
+    """The movies in which neighbours move together."""
     tracks: Tracks | None = None
     """None where results were loaded from a folder without positions."""
     format_version: int = FORMAT_VERSION
@@ -73,6 +78,10 @@ class Results:
     def warns(self, code: str) -> bool:
         """Whether one of the warnings has this code."""
         return any(notice.code == code for notice in self.warnings)
+
+    def as_fitted(self, curve: str) -> pd.DataFrame:
+        """The table of ``msd`` or ``psi`` that the fit is compared with: that of the turned steps, where there is a cue."""
+        return self.tables.get(f"turned_{curve}", self.tables[curve])
 
     def to_dict(self) -> dict[str, Any]:
         """All of results.json."""
@@ -104,4 +113,6 @@ JSON_KEYS = (
     "warnings",
     "provenance",
     "sensitivity",
+    "geometry",
+    "collective_motion",
 )

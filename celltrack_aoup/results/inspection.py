@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..core.cue import Cue
 from ..core.messages import Notice
 from ..core.plain import to_plain
 from ..core.tracks import InputFile, Tracks, Units
@@ -49,6 +50,8 @@ class Inspection:
         Its ``origin``, ``kind`` and counts; None without one.
     warnings : tuple
         Those of the reader and of the quality checks.
+    geometry : tuple
+        Each movie's wound line or centre, where the ``direction`` has one.
     tracks : Tracks
         What was read, ready for ``analyze``.
     """
@@ -59,6 +62,7 @@ class Inspection:
     data: Counts
     polarization: AxisCounts | None
     warnings: tuple[Notice, ...]
+    geometry: tuple[Cue | None, ...] = field(default=(), kw_only=True)
     tracks: Tracks = field(kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:

@@ -91,13 +91,14 @@ def read_positions(folder: Path, results: Results) -> Tracks | None:
         position=np.array(spots[list("xyz"[: results.data.dimensions])], float, order="C"),
         names=np.array(cells["track"], object),
         movie=pd.Index(results.data.movies).get_indexer(cells["movie"]).astype(np.int64),
-        lineage=results.curves.lineage,
+        lineage=np.array(cells["lineage"], np.int64) if "patch" in cells else results.curves.lineage,
         movies=results.data.movies,
         frame_interval=results.frame_interval,
         units=results.units,
         polarization=polarization,
         source=Source(results.provenance.inputs, (), record.options, results.data.dropped, record.warnings),
         starts=record.starts,
+        cues=results.geometry,
     )
     whole = np.array_equal(spots["particle"], tracks.track_of_spot) and len(cells) == len(tracks)
     rising = whole and (np.diff(tracks.frame)[np.diff(tracks.track_of_spot) == 0] > 0).all()

@@ -30,6 +30,10 @@ _TABLES = (
         "controls_msd",
         "controls_psi",
         "sensitivity",
+        "turned_msd",
+        "turned_psi",
+        "speed_over_time",
+        "velocity_by_distance",
     ),
 )
 

@@ -14,7 +14,8 @@ from ..core.options import SimulationOptions
 from ..core.refilming import through_fields
 from ..core.seeds import seed_sequence
 from ..core.tracks import Polarization, Source, Tracks, Units
-from ..core.units import LARGEST, micrometres, minutes
+from ..core.units import GEOMETRIES, LARGEST, micrometres, minutes
+from .assays import cue_of, following, monolayer_starts, shared_paths, starts_around
 from .models import CellModel
 from .motion import Schedule, true_paths, unlike_paths, wobble
 
@@ -48,6 +49,9 @@ def simulate(
     wobble_perpendicular: float | str = 0.0,
     drift_spread: float = 0.0,
     second_point_distance: float | str | None = None,
+    assay: str | None = None,
+    assay_size: float | str = SimulationOptions.assay_size,
+    shared_motion: float = SimulationOptions.shared_motion,
 ) -> Tracks:
     """Simulate cells that start in their stationary state.
 
@@ -67,7 +71,8 @@ def simulate(
     Returns
     -------
     Tracks
-        In µm and minutes, with the true polarization plus its error.
+        In µm and minutes, with the true polarization plus its error. A monolayer has none. The true ``wound_line`` or
+        ``centre`` is in ``source.options["simulation"]``.
 
     Examples
     --------
@@ -107,6 +112,11 @@ def simulate(
     require(0 < memory < math.inf, "wobble_time", wobble_time, "above 0")
     field = None if field_of_view is None else micrometres(field_of_view)
     require(field is None or 0 < field < math.inf, "field_of_view", field_of_view, "above 0")
+    size = micrometres(assay_size)
+    SimulationOptions(assay=assay)
+    require(0 < size <= LARGEST, "assay_size", assay_size, "above 0")
+    require(0 <= shared_motion <= 1, "shared_motion", shared_motion, "a share from 0 to 1")
+    require(assay is None or field is None, "field_of_view", field_of_view, "left out in an assay")
     lengths = _lengths(tracks, frames)
     motion_seed, design_seed, error_seed = seed_sequence(seed).spawn(3)
 
@@ -120,8 +130,27 @@ def simulate(
     counts = np.diff(schedule.offsets)
     if speed_spread:
         position *= np.repeat(design.lognormal(-(speed_spread**2), speed_spread, tracks), counts)[:, None]
-    position += np.repeat(_starts(position, tracks, field, design), counts, axis=0)
-    if drift_speed or drift_spread:
+    dimensions = position.shape[1]
+    cue = cue_of(assay, size, drift_direction, dimensions) if assay in GEOMETRIES else None
+    if cue:
+        starts = starts_around(cue, size, tracks, dimensions, design)
+    elif assay:
+        starts = monolayer_starts(size, tracks, dimensions, design)
+        shared = shared_paths(
+            schedule, starts, size, lambda grid: true_paths(model, grid, motion_seed, substeps).position
+        )
+        position = math.sqrt(1 - shared_motion) * position + math.sqrt(shared_motion) * shared
+        paths = replace(paths, angle=None)
+    else:
+        starts = _starts(position, tracks, field, design)
+    position += np.repeat(starts, counts, axis=0)
+    cells = _as_tracks(schedule, position)
+    if cue:
+        velocity = np.outer(
+            design.normal(drift_speed, drift_spread, tracks) * interval, np.eye(dimensions)[0]
+        )
+        position = following(replace(cells, cues=(cue,)), starts, velocity).position
+    elif drift_speed or drift_spread:
         heading = np.array([math.cos(math.radians(drift_direction)), math.sin(math.radians(drift_direction))])
         own_drift = np.repeat(design.normal(drift_speed, drift_spread, tracks), counts)
         position[:, :2] += np.outer(schedule.frame * interval * own_drift, heading)
@@ -142,20 +171,29 @@ def simulate(
     options = {"model": type(model).__name__, **asdict(model), **sizes, "seed": int(seed)}
     options.update(missing=missing, exposure=exposure, substeps=substeps)
     options.update(field_of_view=field, drift_direction=drift_direction, wobble_time=memory)
-    cells = Tracks(
+    if assay:
+        options.update(assay=assay, assay_size=size)
+        options.update(
+            {"wound_line": cue.wound_line, "centre": cue.centre} if cue else {"shared_motion": shared_motion}
+        )
+    source = Source(options={"simulation": options})
+    cells = replace(cells, position=position, polarization=polarization, source=source)
+    return cells if field is None else through_fields(cells, field)
+
+
+def _as_tracks(schedule: Schedule, position: np.ndarray) -> Tracks:
+    numbers = np.arange(len(schedule.offsets) - 1, dtype=np.int64)
+    return Tracks(
         offsets=schedule.offsets,
         frame=schedule.frame,
         position=position,
-        names=np.arange(tracks).astype(str).astype(object),
-        movie=np.zeros(tracks, np.int64),
-        lineage=np.arange(tracks, dtype=np.int64),
+        names=numbers.astype(str).astype(object),
+        movie=np.zeros_like(numbers),
+        lineage=numbers,
         movies=("simulated",),
-        frame_interval=interval,
+        frame_interval=schedule.frame_interval,
         units=Units(),
-        polarization=polarization,
-        source=Source(options={"simulation": options}),
     )
-    return cells if field is None else through_fields(cells, field)
 
 
 def _add_jitter(

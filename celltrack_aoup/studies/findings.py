@@ -207,6 +207,8 @@ def _answered(topic: str, test: Contrast, tests: Tests, grounds: Grounds) -> Fin
         if name in tests and (way := _way(tests[name])) and way != answer
         # Beside the moving cells' turns, those of all cells add only that some stand still.
         if {name, test.parameter} != set(OF_SUCCESSIVE_STEPS)
+        # Unlike D, the MSD holds the directed motion.
+        if not (name == "msd" and _directed_speed_changes(tests) == way)
     }
     # What explains one measure explains a second one that goes the same way.
     measures = [test, *(tests[name] for name in hints)]
@@ -228,6 +230,14 @@ def _answered(topic: str, test: Contrast, tests: Tests, grounds: Grounds) -> Fin
         margin=margin,
         hints=hints,
     )
+
+
+def _directed_speed_changes(tests: Tests) -> str:
+    """``higher`` or ``lower`` where the cells follow their cue faster or more slowly; otherwise empty."""
+    test = tests.get("directed_velocity") or tests.get(DRIFT)
+    if not (test and test.sign):
+        return ""
+    return "higher" if abs(test.mean or 0) > abs(test.mean_reference or 0) else "lower"
 
 
 def _answer(test: Contrast, margin: float | None) -> Answer:
@@ -281,8 +291,11 @@ def _unless_P_may_differ(finding: Finding, answers: Mapping[str, Finding]) -> Fi
 def _own_limits(
     finding: Finding, answers: Mapping[str, Finding], tests: Tests, grounds: Grounds
 ) -> list[str]:
+    overstates = finding.topic == "speed" and finding.differs and _overstates_the_crawling(tests)
+    by_the_cue = _directed_speed_changes(tests) == finding.answer
     holds = {
-        "jiggling": finding.topic == "speed" and finding.differs and _overstates_the_crawling(tests),
+        "jiggling": overstates and not by_the_cue,
+        "directed_motion": overstates and by_the_cue,
         "wobble": _wobble_could_add(finding, answers, grounds),
         "measures_disagree": _is_contradicted(finding, answers),
         "moving_stage": finding.answer == "different",

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..assays.warnings import sheets_met
 from ..core.messages import Notice, StudyNotice
 from ..core.options import parse_ids
 from ..core.prose import MOST_NAMED, counted, grouped, listed, some
 from ..core.quantities import label_of
-from ..core.warning_kinds import Standing, kind_of
+from ..core.warning_kinds import kind_of
 from ..fitting.thresholds import LARGE_MISS
 from ..quality.search_radius import percent
 from ..results.analysis import Results
@@ -23,7 +24,7 @@ _UNEQUAL_LOSS = 0.05
 # A fault in less than this share of a condition's movies is outweighed by the others, and shows as their scatter.
 _WIDESPREAD = 0.5
 # The study has warnings of its own about these.
-_NOT_FROM_THE_MOVIES = ("poor_fit", "no_positions")
+_NOT_FROM_THE_MOVIES = ("poor_fit", "no_positions", "sheets_met")
 
 
 def with_warnings(study: Study, earlier: Sequence[Notice]) -> Study:
@@ -47,7 +48,7 @@ def _conditions_with(code: str, study: Study) -> list[str]:
     movies = study.movie_rows()
     sizes = Counter(movie["condition"] for movie in movies)
     flagged = Counter(movie["condition"] for movie in movies if code in movie["warnings"].split())
-    least = _WIDESPREAD if kind_of(code).standing is Standing.IF_WIDESPREAD else 0
+    least = _WIDESPREAD if kind_of(code).in_short else 0
     return (
         [name for name, count in flagged.items() if count >= least * sizes[name]] if flagged else list(sizes)
     )
@@ -115,6 +116,8 @@ def _of_the_replicates(study: Study) -> list[Notice]:
         message = "2D and 3D movies are mixed, and D and speed sum over the dimensions. Set xy to yes for the 3D movies."
         notices.append(Notice("mixed_dimensions", message))
     notices += [*_replicates_left_out(study), *_unknown_tracks(study), *_unequal_losses(study)]
+    if closed := sheets_met(study.geometry, study.units):
+        notices.append(Notice("sheets_met", closed, "time_window"))
     return [*notices, *_poor_fits(study)]
 
 

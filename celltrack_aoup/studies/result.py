@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .._version import __version__
+from ..core.cue import Cue
 from ..core.estimate import Estimate
 from ..core.messages import StudyNotice
 from ..core.plain import to_plain
@@ -25,6 +26,14 @@ from .replicates.anisotropy import ConditionVerdict
 from .replicates.estimates import Row, shared_notes
 from .replicates.fits import StudyShape
 from .replicates.measures import MeasureSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class MovieCue(Cue):
+    """A field's cue, with the row of the sheet that it belongs to."""
+
+    file: str
+    condition: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +86,8 @@ class Study:
     published: tuple[Published, ...] = ()
     shapes: tuple[StudyShape, ...] = field(default=(), kw_only=True)
     """The transients that replicates share, where the study has that term."""
+    geometry: tuple[MovieCue, ...] = field(default=(), kw_only=True)
+    """The wound or centre of each field that has one."""
     pictures: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
     """The tables behind the figures of curves, turning angles and tracks."""
     stored: Stored | None = field(default=None, kw_only=True)

@@ -26,7 +26,7 @@ from .replicates.estimates import Row
 from .replicates.fits import StudyShape
 from .replicates.measures import MeasureSettings
 from .replicates.pictures import PICTURES
-from .result import Stored, Study
+from .result import MovieCue, Stored, Study
 
 _LEFT_OUT = r"Left out, for lack of a value: (.*?)\.(?: |$)"
 
@@ -68,6 +68,7 @@ def read_study_results(folder: Path) -> Study:
             natural_units=from_plain(NaturalUnits | None, content.get("natural_units")),
             published=from_plain(tuple[Published, ...], content.get("published", ())),
             shapes=from_plain(tuple[StudyShape, ...], content.get("shapes", ())),
+            geometry=from_plain(tuple[MovieCue, ...], content.get("geometry", ())),
             pictures={
                 name: read_table(folder / f"{name}.csv")
                 for name in (*PICTURES, NATURAL_CURVES)

@@ -11,6 +11,7 @@ from ..core.options import (
     AnalysisOptions,
     AxisOptions,
     Corrections,
+    CueOptions,
     Fitting,
     PlanOptions,
     ReadOptions,
@@ -31,6 +32,11 @@ GROUPS: dict[str, Sequence[type[Options]]] = {
 }
 # The page neither reaches another computer nor chooses how many processes run.
 _NOT_OFFERED = ("scheduler", "jobs")
+_SEEN_IN_THE_PREVIEW: dict[type[Options], str] = {
+    ReadOptions: "Reading",
+    Corrections: "Corrections",
+    CueOptions: "Cue",
+}
 _FILES = (*PATH_OPTIONS, "plate_map")
 _LABELS = {
     "xy": "Project onto x and y",
@@ -53,8 +59,9 @@ _LABELS = {
     "wobble": "Longest wobble",
     "exclude_tracks": "Tracks to leave out",
     "region": "Region to keep",
+    "skip_frames": "Frames to leave out",
     "within": "Second factor",
-    "direction": "Direction of the gradient",
+    "direction": "Direction of the gradient or cue",
     "cell_spread": "Spread between cells",
     "dish_spread": "Spread between dishes",
     "day_spread": "Spread between days",
@@ -83,7 +90,8 @@ def declared_fields() -> dict[str, list[dict[str, Any]]]:
 
 
 def _field(option: Option, task: str) -> dict[str, Any]:
-    group = next(group for group in GROUPS[task] if option.name in group.declared())
+    shown_at_once = (name for group, name in _SEEN_IN_THE_PREVIEW.items() if option.name in group.declared())
+    group = next(shown_at_once, "Analysis") if ReadOptions in GROUPS[task] else "Analysis"
     default = ", ".join(map(str, option.default)) if option.kind == "integers" else option.default
     return {
         "name": option.name,
@@ -93,7 +101,7 @@ def _field(option: Option, task: str) -> dict[str, Any]:
         "choices": option.choices,
         "flags": option.flags,
         "default": default or "",
-        "group": {ReadOptions: "Reading", Corrections: "Corrections"}.get(group, "Analysis"),
+        "group": group,
     }
 
 

@@ -7,6 +7,8 @@ import pandas as pd
 
 from .. import curves
 from .._version import __version__
+from ..assays.geometry import with_cues
+from ..assays.neighbours import in_patches
 from ..core import progress
 from ..core.compiled import second_thread, side_by_side
 from ..core.declaring import explains
@@ -14,6 +16,7 @@ from ..core.messages import Notice, explained_by
 from ..core.options import AnalysisOptions, FitOptions, MeasureOptions
 from ..core.plain import to_plain
 from ..core.tracks import Tracks
+from ..core.turning import turned
 from ..curves.cell_curves import CellCurves, cell_curves
 from ..curves.tables import saved_msd
 from ..diagnostics.controls import check_runs, run_controls
@@ -27,6 +30,7 @@ from ..fitting.settings import Settings, settings_for
 from ..io.atomic_write import Place, write_folder
 from ..measures.per_cell import along, cell_measures
 from ..measures.pooled import measures_of
+from ..measures.profiles import profiles
 from ..measures.scales import Scales, scales_for, typical_duration
 from ..polarity.anisotropy import anisotropy_with
 from ..polarity.result import Anisotropy
@@ -104,6 +108,8 @@ def analyze(
     measure_interval: float | str | None = None,
     measure_span: float | str | None = None,
     direction: float | str | None = None,
+    wound_line: str | Sequence[float] | None = None,
+    centre: str | Sequence[float] | None = None,
 ) -> Analysis:
     """Measure the curves, fit them, and run the checks and controls.
 
@@ -131,6 +137,7 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     """The whole analysis. Without ``refitting``, it tries no other design and no remedy."""
     settings = settings_for(tracks, options)
     check_runs(options.controls)
+    tracks = in_patches(with_cues(tracks, options))
     with explained_by(tracks.warnings):
         to_fit = curves_to_fit(tracks, settings)
     duration = typical_duration(tracks.counts - 1) * tracks.frame_interval
@@ -145,16 +152,17 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
     fitted, anisotropy = modelled
     papers, plain_furth = as_published
     sensitivity = refits(fitted, observed.faults) if refitting else ()
-    cells = along(cell_table(tracks, fitted).join(observed.cells), options.degrees)
+    cells = along(cell_table(tracks, fitted).join(observed.cells), options.heading)
     drift_subtracted = bool(tracks.source.options.get("subtract_drift"))
-    measures = measures_of(cells, scales, options.degrees, tracks.units, drift_subtracted)
+    measures = measures_of(cells, scales, options.heading, tracks.units, drift_subtracted)
 
     tables = dict(observed.curves)
     if sensitivity:
         tables["sensitivity"] = refit_table(sensitivity, tracks.units)
     if anisotropy:
         tables["anisotropy"] = anisotropy.to_dataframe()
-    tables |= fit_tables(tables["msd"], fitted.fit, papers, with_lost_cells(tables["msd"], fitted))
+    msd, psi = (tables.get(f"turned_{name}", tables[name]) for name in ("msd", "psi"))
+    tables |= fit_tables(msd, fitted.fit, papers, with_lost_cells(msd, fitted))
     tables |= {"cells": cells, "measures": measures.to_dataframe()}
 
     results = Results(
@@ -176,13 +184,15 @@ def run_analysis(tracks: Tracks, options: AnalysisOptions, refitting: bool = Tru
         ),
         provenance=_provenance(tracks, settings, options),
         tables=tables,
-        curves=cell_curves(tracks),
+        curves=cell_curves(turned(tracks)),
         sensitivity=sensitivity,
         measures=measures,
+        geometry=tracks.cues,
+        collective_motion=tracks.patches.movies if tracks.patches else (),
         tracks=tracks,
     )
     progress.found(results)
-    controls, envelopes = run_controls(fitted, options.controls, tables["psi"])
+    controls, envelopes = run_controls(fitted, options.controls, psi)
     return replace(results, controls=controls, tables=tables | envelopes)
 
 
@@ -205,7 +215,9 @@ class _Observed:
 
 def _without_a_model(tracks: Tracks, options: AnalysisOptions, scales: Scales) -> _Observed:
     return _Observed(
-        check_quality(tracks), _curve_tables(tracks, options), cell_measures(tracks, scales, options.degrees)
+        check_quality(tracks),
+        _curve_tables(tracks, options) | profiles(tracks, scales),
+        cell_measures(tracks, scales, options.heading),
     )
 
 
@@ -216,6 +228,12 @@ def _curve_tables(tracks: Tracks, options: AnalysisOptions) -> dict[str, pd.Data
         "psi": curves.velocity_autocorrelation(tracks, options.deltas, overlap=options.overlap),
         "speed": curves.mean_speed(tracks),
     }
+    if tracks.cues:
+        along_the_cue = turned(tracks)
+        tables["turned_msd"] = saved_msd(along_the_cue)
+        tables["turned_psi"] = curves.velocity_autocorrelation(
+            along_the_cue, options.deltas, overlap=options.overlap
+        )
     if polarized:
         tables["polarized_msd"] = curves.polarized_msd(tracks)
     if options.per_track:

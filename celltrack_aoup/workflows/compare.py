@@ -1,5 +1,6 @@
 """``compare``: sheet -> each movie's analysis -> the study -> its folder."""
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
@@ -81,6 +82,8 @@ def compare(
     measure_interval: float | str | None = None,
     measure_span: float | str | None = None,
     direction: float | str | None = None,
+    wound_line: str | Sequence[float] | None = None,
+    centre: str | Sequence[float] | None = None,
     within: str | None = None,
     dose: str | None = None,
     plate_map: Place | None = None,

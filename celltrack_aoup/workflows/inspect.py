@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..assays.geometry import with_cues
+from ..assays.neighbours import in_patches
 from ..core.declaring import explains
-from ..core.options import Corrections, ReadOptions
+from ..core.options import Corrections, CueOptions, ReadOptions
 from ..core.tracks import Polarization, Tracks
 from ..io.read import Input, as_tracks
 from ..quality.checks import check_quality
@@ -15,7 +17,7 @@ from ..quality.corrections import correct
 from ..results.inspection import AxisCounts, Counts, Inspection
 
 
-@explains(ReadOptions, Corrections)
+@explains(ReadOptions, Corrections, CueOptions)
 def inspect(
     source: Tracks | Input | Iterable[Input],
     *,
@@ -47,6 +49,10 @@ def inspect(
     min_track_length: int | None = None,
     exclude_tracks: str | int | Sequence[str | int] | None = None,
     region: str | None = None,
+    skip_frames: str | int | Sequence[int] | None = None,
+    direction: float | str | None = None,
+    wound_line: str | Sequence[float] | None = None,
+    centre: str | Sequence[float] | None = None,
 ) -> Inspection:
     """Say what is recognized in a table, account for every row, and check the tracking. Nothing is fitted.
 
@@ -67,7 +73,9 @@ def inspect(
     >>> found.inputs[0].format, found.data.tracks
     ('TrackMate spots', 100)
     """
-    tracks = read_and_correct(source, locals())
+    options = locals()
+    tracks = read_and_correct(source, options)
+    analyzed = in_patches(with_cues(tracks, CueOptions.pick(options)))
     return Inspection(
         inputs=tracks.source.inputs,
         units=tracks.units,
@@ -83,7 +91,8 @@ def inspect(
             missing_frames=int((tracks.spans + 1 - tracks.counts).sum()),
         ),
         polarization=_axis_counts(tracks.polarization),
-        warnings=tracks.warnings + check_quality(tracks),
+        warnings=tracks.warnings + check_quality(analyzed),
+        geometry=analyzed.cues,
         tracks=tracks,
     )
 

@@ -11,24 +11,35 @@ import pandas as pd
 
 from ..core import progress
 from ..core.messages import InputError, Notice
-from ..core.options import AnalysisOptions, AxisOptions, Corrections, FitOptions, Fitting, MeasureOptions
+from ..core.options import (
+    AnalysisOptions,
+    AxisOptions,
+    Corrections,
+    CueOptions,
+    FitOptions,
+    Fitting,
+    MeasureOptions,
+)
 from ..core.quantities import ALONG_A_DIRECTION
 from ..core.tracks import Tracks
+from ..core.units import GEOMETRIES, PLACES
 from ..diagnostics.fitted_curves import fit_tables
 from ..fitting.fit import fit_curves
 from ..io.atomic_write import write_folder
 from ..io.tracks.pooling import same_interval
-from ..measures.per_cell import AT_THE_INTERVAL, AT_THE_SPAN, along, cell_measures
-from ..measures.pictures import drawn_tracks, measure_curves, psi_curve, turning_angles
+from ..measures.per_cell import AT_THE_INTERVAL, AT_THE_SPAN, DIRECTED, FREE_SPREADING, along, cell_measures
+from ..measures.pictures import drawn_tracks, measure_curves, psi_curve, tracks_in_the_field, turning_angles
 from ..measures.pooled import measures_of
+from ..measures.profiles import PROFILES, profiles
 from ..measures.scales import Scales
 from ..results.analysis import Results
 from ..results.storage import FILE_NAMES, read_results, result_files
 from ..studies.design.folder import FINISHED_JOBS, STAMP
-from ..studies.design.movie import Movie, Reduced, corrected, folder_name, tracks_of
+from ..studies.design.movie import Movie, Reduced, corrected, corrected_tracks, folder_name, tracks_of
 from ..studies.replicates.measures import (
     MeasureSettings,
     directions_of,
+    profile_widths,
     settings_of,
     shortest_typical_duration,
     study_scales,
@@ -38,6 +49,7 @@ from .jobs import MOST_KEPT_SPOTS, Run, StudyJob, Task
 
 Tables = dict[str, pd.DataFrame]
 _KEPT_TABLES = ("msd", "psi", "speed", "cells")
+_KEPT_IF_PRESENT = ("turned_msd", "turned_psi", *PROFILES)
 _NO_POSITIONS = Notice(
     "no_positions",
     "These results were saved without their positions, so only the curve method can fit them again.",
@@ -78,7 +90,7 @@ class _AnalysisJob(StudyJob[Any]):
         (movie,) = self.movies
         fitting = Fitting.among(movie.options)
         axis = AxisOptions.among(movie.options)
-        direction = movie.options.get("direction")
+        cue = CueOptions.among(movie.options)
         if movie.saved_results:
             saved = _whole(read_results(movie.saved_results), movie.saved_results)
             fitting = _known_of_the_microscope(saved) | fitting
@@ -86,10 +98,10 @@ class _AnalysisJob(StudyJob[Any]):
                 return _from_curves(saved, movie, FitOptions(seed=self.seed, **fitting))
             own_tracks = corrected(saved.tracks, movie)
             axis = AxisOptions.among(saved.provenance.options) | axis
-            direction = movie.options.get("direction", saved.measures and saved.measures.direction)
+            cue = {"direction": saved.measures and saved.measures.direction} | cue
         else:
-            own_tracks = tracks_of(movie)
-        options = AnalysisOptions(controls=0, seed=self.seed, direction=direction, **fitting, **axis)
+            own_tracks = corrected_tracks(movie)
+        options = AnalysisOptions(controls=0, seed=self.seed, **cue, **fitting, **axis)
         return run_analysis(own_tracks, options, refitting=False)
 
     def files(self, result: Results) -> dict[str, bytes]:
@@ -112,9 +124,12 @@ def _finish_or_refuse(task: Task[Any]) -> Results | InputError:
 
 def _reduced(results: Results) -> Results:
     """With the tables that the study needs, and with the tracks if it could keep them."""
+    kept = {
+        name: table for name, table in results.tables.items() if name in (*_KEPT_TABLES, *_KEPT_IF_PRESENT)
+    }
     tracks = results.tracks
     tracks = replace(tracks) if tracks is not None and tracks.spots <= MOST_KEPT_SPOTS else None
-    return replace(results, tracks=tracks, tables={name: results.tables[name] for name in _KEPT_TABLES})
+    return replace(results, tracks=tracks, tables=kept)
 
 
 def _known_of_the_microscope(saved: Results) -> dict[str, Any]:
@@ -139,7 +154,12 @@ def _from_curves(saved: Results, movie: Movie, options: FitOptions) -> Results:
         "cells_differ"
     }
     warnings = [notice for notice in saved.warnings if notice.code not in stale]
-    if corrections := [name for name, value in Corrections.among(movie.options).items() if value]:
+    corrections = [name for name, value in Corrections.among(movie.options).items() if value]
+    wanted = CueOptions.pick(movie.options).heading
+    had = saved.measures and saved.measures.direction
+    if wanted is not None and wanted != had and {wanted, had} & set(GEOMETRIES):
+        corrections.append("direction")
+    if corrections := [*corrections, *(name for name in PLACES if name in movie.options)]:
         message = (
             f"{movie.file}: it holds no positions, so {', '.join(corrections)} could not be applied to it."
         )
@@ -151,7 +171,7 @@ def _from_curves(saved: Results, movie: Movie, options: FitOptions) -> Results:
         saved,
         fit=fit,
         sensitivity=(),
-        tables=tables | fit_tables(tables["msd"], fit, saved.three_parameter_fit),
+        tables=tables | fit_tables(saved.as_fitted("msd"), fit, saved.three_parameter_fit),
         warnings=(*warnings, *fit.warnings, _NO_POSITIONS),
         provenance=replace(saved.provenance, options=saved.provenance.options | recorded),
     )
@@ -177,13 +197,18 @@ def measured(
     directions = directions_of(members)
     duration = shortest_typical_duration(members)
     with_tracks = [place for place, (_, results) in enumerate(members) if not results.warns("no_positions")]
-    jobs = [_MeasuresJob((members[place][0],), scales, directions[place], duration) for place in with_tracks]
+    widths = profile_widths(members, scales)
+    jobs = [
+        _MeasuresJob((members[place][0],), scales, directions[place], duration, widths)
+        for place in with_tracks
+    ]
     tables = dict(zip(with_tracks, run.results(jobs, "Measures"), strict=True))
     at_these_scales = [
         (movie, _with_measures(results, tables.get(place), scales, directions[place]))
         for place, (movie, results) in enumerate(members)
     ]
-    distinct = tuple(sorted({direction for direction in directions if direction is not None}))
+    given = {direction for direction in directions if direction is not None}
+    distinct = tuple(sorted(given, key=lambda direction: (isinstance(direction, str), direction)))
     return at_these_scales, settings_of(at_these_scales, scales, distinct)
 
 
@@ -191,8 +216,9 @@ def measured(
 class _MeasuresJob(StudyJob[Tables]):
     movies: tuple[Movie]
     scales: Scales
-    direction: float | None
+    direction: float | str | None
     drawn_duration: float
+    bin_widths: dict[str, float]
 
     @property
     def folder(self) -> str:
@@ -200,7 +226,7 @@ class _MeasuresJob(StudyJob[Tables]):
 
     @property
     def settings(self) -> object:
-        return self.scales, self.direction, self.drawn_duration
+        return self.scales, self.direction, self.drawn_duration, self.bin_widths
 
     def run(self, tracks: list[Tracks]) -> Tables:
         (cells,) = tracks
@@ -211,6 +237,8 @@ class _MeasuresJob(StudyJob[Tables]):
             "mean_curves": measure_curves(cells, self.scales),
             "turning_angles": turning_angles(cells, self.scales),
             "drawn_tracks": drawn_tracks(cells, self.scales, self.drawn_duration),
+            **profiles(cells, self.scales, self.bin_widths, by_field=True),
+            **({"tracks_in_the_field": tracks_in_the_field(cells)} if cells.cues else {}),
         }
 
     def files(self, result: Tables) -> dict[str, bytes]:
@@ -226,24 +254,32 @@ class _MeasuresJob(StudyJob[Tables]):
 
 
 def _with_measures(
-    results: Results, tables: Tables | None, scales: Scales, direction: float | None
+    results: Results, tables: Tables | None, scales: Scales, direction: float | str | None
 ) -> Results:
     """The results with the study's measures in place of their own. Without ``tables``, those of their own that fit."""
-    tables = tables or {"cells": _stored(results, scales)}
-    replaced = [*AT_THE_INTERVAL, *AT_THE_SPAN, *(() if direction is None else ALONG_A_DIRECTION)]
+    tables = tables or {"cells": _stored(results, scales, direction)}
+    replaced = [
+        *AT_THE_INTERVAL,
+        FREE_SPREADING,
+        *AT_THE_SPAN,
+        *(() if direction is None else ALONG_A_DIRECTION),
+    ]
     cells = results.tables["cells"].drop(columns=replaced, errors="ignore").join(tables["cells"])
-    cells = along(cells, direction if "velocity_x" in cells else None)
+    cells = along(cells, direction)
     drift_subtracted = bool(results.provenance.options.get("subtract_drift"))
     measures = measures_of(cells, scales, direction, results.units, drift_subtracted)
     return replace(results, measures=measures, tables=results.tables | tables | {"cells": cells})
 
 
-def _stored(results: Results, scales: Scales) -> pd.DataFrame:
+def _stored(results: Results, scales: Scales, direction: float | str | None) -> pd.DataFrame:
     """Of a folder without positions. Every format holds each track's speed at the frame interval."""
     cells = results.tables["cells"]
     own = results.measures
     if own and same_interval(own.interval, scales.interval):
         names = [*AT_THE_INTERVAL, *(AT_THE_SPAN if same_interval(own.span, scales.span) else ())]
+        names += (
+            (*DIRECTED, FREE_SPREADING) if isinstance(direction, str) and direction == own.direction else ()
+        )
         return cells[[name for name in names if name in cells]]
     if same_interval(results.frame_interval, scales.interval):
         return pd.DataFrame({"mean_speed": cells["speed"], "steps": results.curves.pairs[:, 0].astype(int)})

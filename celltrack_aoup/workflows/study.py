@@ -23,7 +23,7 @@ from ..studies.replicates.fits import Fits, FittedPool, PoolKey
 from ..studies.replicates.grouping import replicates_of
 from ..studies.replicates.model import common_model
 from ..studies.replicates.pictures import picture_tables
-from ..studies.result import Study
+from ..studies.result import MovieCue, Study
 from .jobs import Run
 from .movies import analyzed, measured
 from .pools import anisotropy_tests, condition_fits
@@ -74,7 +74,12 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
         published=beside(
             listing.published, grouped(replicates, lambda replicate: replicate.condition), conditions
         ),
-        pictures=picture_tables(movies, turned=len(settings.directions) > 1),
+        geometry=tuple(
+            MovieCue(**vars(cue), file=movie.file, condition=movie.condition)
+            for movie, results in movies
+            for cue in filter(None, results.geometry)
+        ),
+        pictures=picture_tables(movies, turned=settings.are_turned),
     )
     return with_warnings(
         study, [*pair_warnings(pairs, matching), *model_warnings, *outcomes.warnings, *listing.warnings]

@@ -43,7 +43,8 @@ def test_a_real_disagreement_stands_beside_the_numbers(tmp_path):
 def test_warnings_say_how_much_they_matter_and_are_ranked_by_it():
     clean = reference(localization_error=0.01, drift_speed=0.5)
     paths = clean.position.reshape(50, 200, 2).copy()
-    paths[:18, 90:] += 0.5
+    for cell in range(18):
+        paths[cell, 10 * cell + 10 :] += 0.5
     tracks = replace(clean, position=paths.reshape(-1, 2))
     analysis = ct.analyze(tracks, controls=0)
     quality = [notice for notice in analysis.warnings if notice.code in ("drift", "linking_jumps")]

@@ -109,6 +109,6 @@ def test_a_plate_map_may_hold_such_notes_too(sheet, tmp_path):
 
 
 def test_no_movie_is_opened_without_leave(sheet, monkeypatch):
-    monkeypatch.setattr("celltrack_aoup.studies.design.notes.tracks_of", pytest.fail)
+    monkeypatch.setattr("celltrack_aoup.studies.design.notes.corrected_tracks", pytest.fail)
     cells, _ = sheet_cells(sheet({"exclude_tracks": ["1", ""]}), may_open=lambda movie: False)
     assert cells[0]["exclude_tracks"] == "1"

@@ -68,7 +68,7 @@ def completed_curves(maximum: Maximum, lags: np.ndarray) -> Completed:
         sums=np.add.reduceat(curves.sums, firsts),
         spans=tracks.spans,
         counts=tracks.counts,
-        lineage=tracks.lineage,
+        lineage=tracks.independent,
     )
     return Completed(per_track, 1 - measured_pairs / np.maximum(curves.pairs.sum(axis=0), 1))
 

@@ -30,7 +30,7 @@ class _Remainder:
 def _remainders(maximum: Maximum) -> Iterator[_Remainder]:
     likelihood = maximum.likelihood
     tracks = likelihood.tracks
-    keys = tracks.movie * (tracks.lineage.max() + 1) + tracks.lineage
+    keys = tracks.movie * (tracks.independent.max() + 1) + tracks.independent
     _, first, cell = np.unique(keys, return_index=True, return_inverse=True)
     weights, scores = (
         np.column_stack([np.bincount(cell, column) for column in per_track.T])

@@ -8,12 +8,12 @@ Journal of the Royal Statistical Society B 82, 841-864.
 
 import numpy as np
 
+from ...core.cue import axes_along
 from ...core.tracks import Tracks
 from ...curves.cell_curves import cell_curves
 from ..uncertainty.bootstrap import canonical_order, numbered_in_order
 from .fisher_scoring import Maximum
 from .score_tests import p_by_signs
-from .steps import axes_along
 
 # Products within a block are left out, so that a walk that is merely wider along the drift, as in a channel, does
 # not count. With four blocks to a track, three quarters of the products remain.
@@ -65,7 +65,7 @@ def _sign_groups(tracks: Tracks) -> np.ndarray:
     """Per track, the number of the random sign that its cell takes. Names and the order of rows do not change it."""
     order = canonical_order(cell_curves(tracks, np.array([1, 2])))
     group = np.empty(len(tracks), np.int64)
-    group[order] = numbered_in_order(tracks.lineage[order]) % _MOST_SIGNS
+    group[order] = numbered_in_order(tracks.independent[order]) % _MOST_SIGNS
     return group
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...quality.thresholds import ALARM_LEVEL
+from ...core.significance import ALARM_LEVEL
 from ..model.terms import PERSISTENT, Part, Solutions
 from ..thresholds import LARGE_MISS, SMALLEST_LOSS_TO_WALLS, TOLERATED_MISS, TOLERATED_OF_FILLED_IN
 from .completion import Completed
@@ -79,7 +79,7 @@ def confinement(maximum: Maximum) -> float | None:
     direction = _beyond(shapes.of_curve([trap]), np.vstack([*sizes, *times]), expansion.information)
 
     information = float(direction @ expansion.information @ direction)
-    scores = np.bincount(maximum.likelihood.tracks.lineage, -expansion.scores @ direction / 2)
+    scores = np.bincount(maximum.likelihood.tracks.independent, -expansion.scores @ direction / 2)
     # Cells that stay near home by chance also scatter little, so the model's own variance is the floor.
     variance = max(information, float(np.sum((scores - scores.mean()) ** 2)))
     if information <= 0 or scores.sum() < -ndtri(ALARM_LEVEL) * np.sqrt(variance):

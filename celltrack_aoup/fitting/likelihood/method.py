@@ -29,7 +29,7 @@ from ..uncertainty.intervals import (
     with_union_of_intervals,
 )
 from ..uncertainty.resolvability import ON_A_BOUND, preferred_model, resolved_by_width
-from ..uncertainty.sources import CellBootstrap, bootstraps, cell_bootstrap
+from ..uncertainty.sources import Bootstrap, CellBootstrap, bootstraps, cell_bootstrap
 from .completion import Completed, completed_curves
 from .drift import drifts
 from .fisher_scoring import Maximum, maximize
@@ -183,7 +183,15 @@ class LikelihoodFit:
             if max(p, self._goodness(rough).p) < RULED_OUT:
                 return _Simpler(rough, p)
         maximum = maximize(chosen.likelihood, model, start, chosen.drifting, ceiling=start.value)
-        return _Simpler(maximum, p_against(self.problem, self.sources[0], maximum, chosen.model, levels))
+        return _Simpler(maximum, p_against(self.problem, self._over_cells, maximum, chosen.model, levels))
+
+    @cached_property
+    def _over_cells(self) -> Bootstrap:
+        """The signs of a few patches could never show that the cells are persistent, however clearly they are."""
+        tracks = self.problem.tracks
+        if tracks.patches is None:
+            return self.sources[0]
+        return cell_bootstrap(replace(self.problem.curves, lineage=tracks.lineage), FIXED_SEED)
 
     @cached_property
     def _sample_source(self) -> CellBootstrap:

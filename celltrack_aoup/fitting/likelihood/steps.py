@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.compiled import over_tracks
+from ...core.cue import axes_along
 from ...core.refilming import spots_of, taken
 from ...core.tracks import Tracks, after_long_gap, gaps
 from ...quality.field import Field
@@ -36,18 +37,6 @@ class Coordinates:
 
     columns: slice
     share_of_drift_spread: float
-
-
-def axes_along(heading: np.ndarray) -> np.ndarray:
-    """Per movie, unit vectors as rows: along the heading, across it in the plane of x and y, and in 3D a third."""
-    azimuth = np.arctan2(heading[:, 1], heading[:, 0])
-    length = np.linalg.norm(heading, axis=1, keepdims=True)
-    along = np.where(length > 0, heading / np.maximum(length, 1e-300), np.eye(heading.shape[1])[0])
-    across = np.zeros_like(heading)
-    across[:, 0] = -np.sin(azimuth) * (length[:, 0] > 0)
-    across[:, 1] = np.where(length[:, 0] > 0, np.cos(azimuth), 1)
-    third = [np.cross(along, across)] if heading.shape[1] == 3 else []
-    return np.stack([along, across, *third], axis=1)
 
 
 def trusted_spots(tracks: Tracks, field: Field | None) -> np.ndarray:

@@ -100,6 +100,7 @@ def without_border(tracks: Tracks, field: Field) -> Tracks:
         names=np.full(len(starts), "", object),
         movie=movie[starts],
         lineage=np.arange(len(starts)),
+        patches=None,
         polarization=None,
     )
 

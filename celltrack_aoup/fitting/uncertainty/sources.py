@@ -3,15 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ...core import progress
 from ...core.seeds import seed_sequence
+from ...core.significance import LEVEL
 from ...core.tracks import Tracks
 from ...curves.cell_curves import CellCurves, cell_curves
 from ..model.imitation import imitate
 from ..result import Curve
 from ..thresholds import SIMULATED_TAIL, SIMULATIONS, SKEWNESS_PER_SPREAD
 from .bootstrap import Resampling, resample
+
+# A wider interval than this says nothing either, and stays a number.
+_LARGEST_EXPONENT = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,22 @@ class CellBootstrap:
         )
         squared_error = np.sum((sums / max(sums.sum(), 1e-300) - pairs / pairs.sum()) ** 2)
         return float(np.exp(SKEWNESS_PER_SPREAD * (2 * 1.96**2 + 1) / 6 * squared_error))
+
+
+class PatchBootstrap(CellBootstrap):
+    """The bootstrap that resamples patches of the field."""
+
+    def limits(self, value: float, draws: np.ndarray, positive: bool) -> tuple[float, float]:
+        """No draw lies beyond the most extreme patch. With few patches, Student's t interval does."""
+        patches = self.resampling.cells
+        low, high = super().limits(value, draws, positive)
+        factor = stdtrit(patches - 1, 1 - LEVEL / 2) * np.sqrt(patches / (patches - 1))
+        if positive and value > 0 and draws.min() > 0:
+            ratio = np.exp(min(factor * np.log(draws).std(), _LARGEST_EXPONENT))
+            return min(low, value / ratio), max(high, value * ratio)
+        # What may be zero also has an upper end, as S has. The widest draw stands for it.
+        reach = factor * draws.std()
+        return min(low, max(value - reach, min(draws.min(), 0))), max(high, min(value + reach, draws.max()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +97,12 @@ def bootstraps(
 ) -> list[Bootstrap]:
     """The sources of resamples, the leading one first. An interval must cover those of all of them.
 
-    Simulation cannot know how cells differ, so from three cells on their own spread is still consulted.
+    Simulation cannot know how cells differ, so from three cells on their own spread is still consulted. Nor
+    can it know how neighbours move together, so patches stand alone.
     """
     resampled = cell_bootstrap(curves, seed)
+    if tracks.patches:
+        return [PatchBootstrap(curves, resampled.resampling)]
     if resampled.resampling.has_enough_cells:
         return [resampled]
     simulated = ParametricBootstrap(tracks, curves.lags, curve, exposure, seed)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.messages import InputError, Notice
-from ...core.tracks import Source, Tracks
+from ...core.tracks import Patches, Source, Tracks
 
 
 def same_interval(one: float, other: float) -> bool:
@@ -75,6 +75,9 @@ def pooled(movies: list[Tracks]) -> Tracks:
         movies=tuple(name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)),
         polarization=polarization,
         starts=tuple(start for movie in movies for start in movie.starts or (0.0,) * len(movie.movies)),
+        cues=tuple(cue for movie in movies for cue in movie.cues or (None,) * len(movie.movies))
+        * any(movie.cues for movie in movies),
+        patches=_joined_patches(movies),
         source=Source(
             inputs=inputs,
             paths=tuple(path for movie in movies for path in movie.source.paths),
@@ -95,3 +98,16 @@ def _joined(movies: list[Tracks], name: str) -> np.ndarray | None:
             for movie, columns in zip(movies, own, strict=True)
         ]
     )
+
+
+def _joined_patches(movies: list[Tracks]) -> Patches | None:
+    """For the lineages as ``pooled`` numbers them. None if no movie has any."""
+    collective = tuple(entry for movie in movies if movie.patches for entry in movie.patches.movies)
+    if not collective:
+        return None
+    parts: list[np.ndarray] = []
+    for movie in movies:
+        lineages = np.arange(movie.lineage.max() + 1)
+        first = parts[-1].max() + 1 if parts else 0
+        parts.append(first + (movie.patches.of_lineage[lineages] if movie.patches else lineages))
+    return Patches(np.concatenate(parts), collective)

@@ -8,15 +8,10 @@ from ...core.quantities import named
 from ...studies.findings import QUESTIONS, Finding
 from ...studies.result import Study
 from .caveats import hints, limits
-from .phrases import asked, bound, having, opening, quantities
+from .phrases import asked, bound, having, opening, quantities, way_in
 
 MODEL_TITLE = "D, P and S."
 _UNDIRECTED = "No condition is shown to be directed."
-_OWN_DIRECTIONS = {
-    "drifts": "have a drift",
-    "along": "move along the given direction",
-    "against": "move against the given direction",
-}
 
 
 @dataclass(frozen=True)
@@ -154,11 +149,16 @@ def _directed(findings: Sequence[Finding], study: Study) -> list[str]:
     findings = [finding for finding in findings if finding.question == "direction"]
     if not findings or len(study.conditions) > MOST_NAMED or any(finding.differs for finding in findings):
         return []
+    own_directions = {
+        "drifts": "have a drift",
+        "along": f"move {way_in(study, forwards=True)}",
+        "against": f"move {way_in(study, forwards=False)}",
+    }
     ways = {
         condition: words
         for finding in findings
         for side, condition in (("reference", finding.reference), ("condition", finding.condition))
-        for way, words in _OWN_DIRECTIONS.items()
+        for way, words in own_directions.items()
         if f"{side}_{way}" in finding.remarks
     }
     if clauses := [

@@ -23,6 +23,10 @@ _LIMITS = {
         "jiggling, which the mean speed counts too",
         "The mean speed also counts jiggling: without it, no difference in speed is established{where}.",
     ),
+    "directed_motion": (
+        "the directed motion, which the mean speed counts too",
+        "The mean speed also counts the directed motion: without it, no difference in speed is established{where}.",
+    ),
     "wobble": (
         "a wobble of the tracked point, which makes slower cells look less persistent",
         "Wobbling positions may partly explain this{where}.",
@@ -165,12 +169,18 @@ def _name_of(code: str) -> str:
 
 def warnings_at(standing: Standing, study: Study) -> list[str]:
     """The messages of the warnings that have this place."""
-    return [notice.message for notice in study.warnings if kind_of(notice.code).standing is standing]
+    return [
+        in_short(notice, study).message
+        for notice in study.warnings
+        if kind_of(notice.code).standing is standing
+        and (notice.conditions or not kind_of(notice.code).in_short)
+    ]
 
 
 def other_warnings(study: Study) -> list[Notice]:
-    """All that the headline does not quote."""
-    return [notice for notice in study.warnings if kind_of(notice.code).standing not in _IN_THE_HEADLINE]
+    """All that the headline does not quote in full."""
+    kinds = ((notice, kind_of(notice.code)) for notice in study.warnings)
+    return [notice for notice, kind in kinds if kind.standing not in _IN_THE_HEADLINE or kind.in_short]
 
 
 def main_warnings(study: Study) -> list[Notice]:

@@ -22,7 +22,7 @@ from .account import (
 )
 from .caveats import but_the_artefact, but_the_crawling, limit_of_a_screen, warnings_at
 from .natural import natural_paragraphs
-from .phrases import adjusted_p, comparative, having, significant, where
+from .phrases import adjusted_p, comparative, having, significant, way_in, where
 from .statements import claim_of_a_combination
 
 # A smaller share would be printed as 0%.
@@ -122,7 +122,7 @@ def _claim(finding: Finding, study: Study) -> str:
     reference = finding.reference
     if finding.artefact:
         return f"{named(finding.parameter)} is {finding.hints[finding.parameter]} than in {reference}"
-    if finding.topic == "speed" and {"similar_crawling", "jiggling"} & {
+    if finding.topic == "speed" and {"similar_crawling", "jiggling", "directed_motion"} & {
         *finding.remarks,
         *finding.other_caveats,
     }:
@@ -147,9 +147,7 @@ def _claim(finding: Finding, study: Study) -> str:
         return f"the cells drift differently than in {reference}"
     is_along = (study.test_of(finding).mean or 0) > 0
     more = "more" if (finding.answer == "higher") == is_along else "less"
-    return (
-        f"the cells move {more} {'along' if is_along else 'against'} the given direction than in {reference}"
-    )
+    return f"the cells move {more} {way_in(study, forwards=is_along)} than in {reference}"
 
 
 def _as_fast(ratio: float) -> str:

@@ -1,12 +1,12 @@
 """A Methods paragraph, to paste into a paper."""
 
 from ..._version import __version__
+from ...assays.wording import geometry_methods, patches_methods
 from ...core.estimate import duration
 from ...core.prose import capitalized, grouped, listed
 from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of, named
-from ...core.units import towards
 from ...fitting.wording import TERM_NAMES
-from ...measures.wording import definitions, persistence_definitions
+from ...measures.wording import definitions, gradient_sentence, persistence_definitions
 from ...quality.wording import corrections_in_words, left_out_by_hand
 from ...studies.contrasts.records import Contrast
 from ...studies.replicates.fits import StudyShape
@@ -41,8 +41,13 @@ def methods_paragraph(study: Study) -> str:
         )
         if not study.is_from_before_0_4:
             sentences.append(persistence_definitions(measures.span, study.units.time))
-        if len(measures.directions) == 1:
-            sentences.append(f"The gradient or field pointed {towards(measures.directions[0])}.")
+        together = [movie for _, results in study.movies for movie in results.collective_motion]
+        of_the_assay = (
+            gradient_sentence(measures.directions),
+            geometry_methods(study.geometry),
+            patches_methods(together, study.units),
+        )
+        sentences += filter(None, of_the_assay)
         ratios = [measures.interval / row["frame_interval"] for row in study.movie_rows()]
         if any(abs(ratio / max(round(ratio), 1) - 1) > 0.002 for ratio in ratios):
             sentences.append(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ...core.estimate import number
 from ...core.prose import grouped, listed, p_text, p_value, some
 from ...core.quantities import QUANTITIES, RATIOS, named
+from ...core.units import way_of
 from ...studies.contrasts.records import Combination, Contrast
 from ...studies.design.factors import series_name
 from ...studies.findings import QUESTIONS, Finding
@@ -147,3 +148,9 @@ def significant(findings: Sequence[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.differs] + [
         finding for finding in findings if finding.artefact
     ]
+
+
+def way_in(study: Study, forwards: bool) -> str:
+    """Such as "towards the wound"; "along the given direction" for a gradient, or where the movies differ."""
+    directions = study.measures.directions if study.measures else ()
+    return way_of(directions[0] if len(directions) == 1 else 0.0, forwards)

@@ -69,7 +69,9 @@ class StepParts:
         if not (square and product and drift and speed and square.length > 0):
             return None
         steps = StepMoments(square.length, float(product.value[0]))
-        drift_square = (drift.length * interval) ** 2
+        # Towards a wound or centre, the mean velocity in the cue's frame is the larger one.
+        directed = pooled_measure(cells, "directed_velocity") or drift
+        drift_square = (max(drift.length, directed.length) * interval) ** 2
         return cls(
             steps,
             StepMoments(drift_square, drift_square),

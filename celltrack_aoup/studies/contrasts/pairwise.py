@@ -87,7 +87,10 @@ class PairTests:
         else:
             difference = self._difference(values, blank, chosen, by_day, logarithmic)
         if difference is None:
-            return replace(blank, note="A single cell cannot show how much cells differ. Track more of them.")
+            return replace(
+                blank,
+                note="A single cell, or cells that move as one, cannot show how much cells differ. Track more of them, in more fields.",
+            )
         if by_day and len(chosen.shared_days) > 1 and METHODS[difference.test] == "unpaired":
             notes.append("The conditions share too few days to allow for differences between days.")
         blank = replace(blank, unit_of_analysis=chosen.unit, note=" ".join(notes), left_out=chosen.left_out)

@@ -27,7 +27,14 @@ from .movie import Movie, PassedOver
 from .notes import Trial, with_notes_apart
 from .plate_map import with_plate_map
 from .published import Published, is_published, published_in
-from .row_options import FOR_ALL_ROWS, fill_in, movies_of, taken_for_all_rows, with_heading_unit
+from .row_options import (
+    FOR_ALL_ROWS,
+    fill_in,
+    fill_in_places,
+    movies_of,
+    taken_for_all_rows,
+    with_heading_unit,
+)
 from .rows import LABELS, NOTES_MARK, OPTIONS, Rows, SheetRow, picked, sheet_rows, without_wildcards
 from .spots_table import are_of_spots, holds_spots, table_rows
 
@@ -110,6 +117,7 @@ def read_study(
     )
     _refuse_if_unusable(source, movies, rows.passed_over, problems)
     fill_in(movies, defaults | shared)
+    fill_in_places(movies, defaults)
     return Listing(
         movies=movies,
         shared=shared,

@@ -9,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from ...assays.geometry import with_cues
+from ...assays.neighbours import in_patches
 from ...core.messages import InputError
-from ...core.options import PATH_OPTIONS, Corrections, ReadOptions, parse_ids
+from ...core.options import PATH_OPTIONS, Corrections, CueOptions, ReadOptions, parse_ids
 from ...core.tracks import Tracks
 from ...io.formats.registry import holds_tracks
 from ...io.read import as_tracks
@@ -91,7 +93,19 @@ def folder_name(movie: Movie) -> str:
 
 
 def tracks_of(movie: Movie) -> Tracks:
-    """Its corrected tracks: from a raw file, from memory, or from a results folder that holds its positions."""
+    """Its tracks as its analysis takes them: corrected, and with their cues and patches."""
+    tracks = corrected_tracks(movie)
+    return in_patches(with_cues(tracks, cue_options(movie, tracks)))
+
+
+def cue_options(movie: Movie, tracks: Tracks) -> CueOptions:
+    """Saved tracks keep their wound or centre, unless the movie has another direction."""
+    saved = next((cue.direction for cue in tracks.cues if cue), None)
+    return CueOptions(**{"direction": saved, **CueOptions.among(movie.options)})
+
+
+def corrected_tracks(movie: Movie) -> Tracks:
+    """From a raw file, from memory, or from a results folder that holds its positions."""
     source: Tracks | pd.DataFrame | Path | None = movie.path or movie.in_memory
     if movie.saved_results:
         source = read_results(movie.saved_results).tracks

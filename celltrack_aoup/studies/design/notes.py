@@ -11,9 +11,10 @@ from typing import Any
 
 from ...core import progress
 from ...core.messages import InputError, Notice
-from ...core.options import Corrections, ReadOptions
+from ...core.options import Corrections, ReadOptions, takes_geometry
+from ...core.units import PLACES, directions_with
 from ...io.file_names import composed
-from .movie import Movie, tracks_of
+from .movie import Movie, corrected_tracks
 from .row_options import FOR_ALL_ROWS, fill_in, movie_of, with_heading_unit
 from .rows import NOTES_MARK, OPTIONS, Rows, SheetRow
 
@@ -58,6 +59,8 @@ def with_notes_apart(rows: Rows, sheet: str, trial: Trial) -> Rows:
         elif name in FOR_ALL_ROWS and name not in _WITH_WORDS_OF_OURS and not objection:
             differ = len({with_heading_unit(row, name, rows) for row in filled}) > 1
             objection = f"{name} holds for the whole study, but its entries differ." * differ
+        elif name in PLACES and not objection:
+            objection = _objection_of_the_directions(filled, name, trial)
         if objection:
             rows = _as_notes(
                 rows, name, _warning(sheet, name, rows.headings[name], objection, bool(plausible))
@@ -72,6 +75,14 @@ def _refusal_of_the_entry(row: SheetRow, name: str, rows: Rows) -> str:
     except InputError as error:
         return f"Row {row.number}: {error}"
     return ""
+
+
+def _objection_of_the_directions(filled: Sequence[SheetRow], name: str, trial: Trial) -> str:
+    """Empty as soon as one row has the direction that its line or centre belongs to."""
+    directions = [row.cells.get("direction") or trial.defaults.get("direction") for row in filled]
+    if not filled or any(takes_geometry(direction, name) for direction in directions):
+        return ""
+    return f"It needs the direction {directions_with(name)}, in a column of that name or with --direction."
 
 
 def _objection_of_the_movies(
@@ -102,7 +113,7 @@ def _movie_without(options: Sequence[str], row: SheetRow, rows: Rows, trial: Tri
 def _refusal_of_the_movie(movie: Movie) -> InputError | None:
     try:
         with progress.listening():
-            tracks_of(movie)
+            corrected_tracks(movie)
     except InputError as error:
         return error
     except (OSError, MemoryError) as error:

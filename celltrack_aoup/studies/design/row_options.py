@@ -8,9 +8,12 @@ from typing import Any
 from ...core.messages import InputError, bad_value
 from ...core.options import (
     PATH_OPTIONS,
+    CueOptions,
     ReadOptions,
     parse_where,
+    takes_geometry,
 )
+from ...core.units import PLACES
 from ...io.file_names import composed
 from .movie import ANYWHERE, Movie
 from .rows import LABELS, OPTIONS, ROW_OPTIONS, Rows, SheetRow, file_named
@@ -133,3 +136,13 @@ def fill_in(movies: Sequence[Movie], defaults: dict[str, Any]) -> None:
                 movie.is_stored and name in ReadOptions.declared()
             ):
                 movie.options.setdefault(ANYWHERE if name == "exclude_tracks" else name, value)
+
+
+def fill_in_places(movies: Sequence[Movie], defaults: dict[str, Any]) -> None:
+    """A line or centre for the whole study goes to the movies that have its direction. One that suits none is refused."""
+    for name in (name for name in PLACES if name in defaults):
+        suited = [movie for movie in movies if takes_geometry(movie.options.get("direction"), name)]
+        if not suited:
+            CueOptions(**{name: defaults[name]}).require_the_direction()
+        for movie in suited:
+            movie.options.setdefault(name, defaults[name])

@@ -1,7 +1,7 @@
 """The measures in each replicate and field of a study, at one interval and span."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,17 @@ from ...core.messages import InputError
 from ...core.options import MeasureOptions
 from ...core.prose import grouped
 from ...core.quantities import MEASURES, OF_DIRECTION, QUANTITIES
-from ...measures.pooled import DRIFT_SUBTRACTED, MOST_MOVING, outlasts_a_step, pooled_measure
+from ...core.significance import Z_95
+from ...measures.per_cell import FREE_SPREADING, independent_of
+from ...measures.pooled import (
+    DRIFT_SUBTRACTED,
+    MOST_MOVING,
+    estimate_of,
+    outlasts_a_step,
+    pooled_measure,
+    without_free_spreading,
+)
+from ...measures.profiles import PROFILES, bin_widths
 from ...measures.scales import Scales, scales_for, typical_duration
 from ..design.movie import Reduced
 from .grouping import Replicate, field_names
@@ -29,12 +39,17 @@ class MeasureSettings:
 
     interval: float
     span: float
-    directions: tuple[float, ...] = ()
-    """The distinct directions of the movies, in degrees from x towards y; empty where none was given."""
+    directions: tuple[float | str, ...] = ()
+    """The distinct directions of the movies, as in their ``measures``; empty where none was given."""
     persistence: str = "direction_autocorrelation"
     """The measure that decides the persistence."""
     some_stand_still: bool = False
     """Whether the share of moving cells is compared."""
+
+    @property
+    def are_turned(self) -> bool:
+        """Whether the figures turn the tracks so that every direction points right."""
+        return len(self.directions) > 1 or any(isinstance(direction, str) for direction in self.directions)
 
     @property
     def names(self) -> list[str]:
@@ -48,7 +63,9 @@ class MeasureSettings:
         ]
 
 
-def settings_of(done: Sequence[Reduced], scales: Scales, directions: tuple[float, ...]) -> MeasureSettings:
+def settings_of(
+    done: Sequence[Reduced], scales: Scales, directions: tuple[float | str, ...]
+) -> MeasureSettings:
     """The choice of the measure of persistence takes all conditions together, so it cannot favour a result."""
     shares = [
         pooled_measure(Measured(members, in_plane=False).cells, "moving_share")
@@ -80,15 +97,32 @@ def study_scales(done: Sequence[Reduced], options: MeasureOptions) -> Scales:
     return scales_for(options, intervals, shortest_typical_duration(done), done[0][1].units.time)
 
 
-def directions_of(done: Sequence[Reduced]) -> list[float | None]:
+def profile_widths(done: Sequence[Reduced], scales: Scales) -> dict[str, float]:
+    """Bins that all movies share, and that reach as far as their own profiles do."""
+
+    def reach(name: str) -> float:
+        places = (results.tables[name][PROFILES[name]] for _, results in done if name in results.tables)
+        return max((float(place.max()) for place in places if len(place)), default=0.0)
+
+    return bin_widths(reach("speed_over_time"), reach("velocity_by_distance"), scales.interval)
+
+
+def directions_of(done: Sequence[Reduced]) -> list[float | str | None]:
     """Each movie's direction. A control without a gradient is measured along that of the others, if they agree."""
     directions = [
         MeasureOptions(
             direction=movie.options.get("direction", results.measures and results.measures.direction)
-        ).degrees
+        ).heading
         for movie, results in done
     ]
     given = set(directions) - {None}
+    if None in directions and (geometry := next((way for way in given if isinstance(way, str)), None)):
+        raise InputError(
+            f"{done[directions.index(None)][0].file} has no direction, while other movies have {geometry}. Fill in the "
+            "column direction for every movie. For a control, also give the line or centre that it would have.",
+            code="missing_option",
+            option="direction",
+        )
     if None in directions and len(given) > 1:
         raise InputError(
             f"{done[directions.index(None)][0].file} has no direction, and those of the other movies differ. Fill in "
@@ -105,10 +139,12 @@ class Measured:
     def __init__(self, members: Sequence[Reduced], in_plane: bool, field: str | None = None) -> None:
         """With ``field``, only the cells of the field that has this name in its file. ``in_plane`` drops any drift in z."""
         tables = [results.tables["cells"] for _, results in members]
-        firsts = np.cumsum([0, *(table["lineage"].max() + 1 for table in tables)])
+        firsts = np.cumsum(
+            [0, *(max(table["lineage"].max(), independent_of(table).max()) + 1 for table in tables)]
+        )
         cells = pd.concat(
             [
-                table.assign(lineage=table["lineage"] + first)
+                table.assign(lineage=table["lineage"] + first, patch=independent_of(table) + first)
                 for table, first in zip(tables, firsts, strict=False)
             ]
         )
@@ -125,7 +161,14 @@ class Measured:
         mean = pooled_measure(self.cells, name)
         if mean is None and self._is_bare:
             return Value(Estimate(reason=_NOT_STORED), None)
-        return of_measure(name, mean, self.cells.loc[self.cells["spots"] > 1, "lineage"].nunique())
+        value = of_measure(name, mean, self.cells.loc[self.cells["spots"] > 1, "lineage"].nunique())
+        if mean is None or (lessened := without_free_spreading(self.cells, name)) is None:
+            return value
+        # More days do not narrow it, but it cancels between conditions that spread alike.
+        doubt = float(mean.value[0] - lessened.value[0]) / Z_95
+        return replace(
+            value, estimate=estimate_of(self.cells, name), shared_error=doubt, shared_by=FREE_SPREADING
+        )
 
 
 class StudyMeasures:

@@ -79,7 +79,7 @@ function preview() {
     showFiles(shown.nuclei);
     form.redraw("edges", "nuclei");
     setup.show(shown, sources.map(({ name }) => name).join());
-    byId("one-hint").textContent = shown.error ? "The file cannot be read yet. The reason stands above."
+    byId("one-hint").textContent = shown.error ? `The file cannot be ${shown.found ? "analyzed" : "read"} yet. The reason stands above.`
       : setup.isUncalibrated ? "Without the calibration, results are in pixels and frames, which other labs cannot compare." : "";
   });
 }

@@ -2,7 +2,7 @@
 
 import { byId, el, fill, save } from "./dom.js";
 import { acceptFiles } from "./drop.js";
-import { Form, menu, suggesting } from "./form.js";
+import { Form, menu, suggesting, unusedPlaces } from "./form.js";
 import { MovieTable, nameOf, withListed } from "./movies.js";
 import { lacksANumber, newPublishedRow, showPublished } from "./published.js";
 import { resultCard } from "./results.js";
@@ -14,7 +14,7 @@ import { showLabelMenus, usualLabels } from "./study.js";
 import { mayLoseWork } from "./work.js";
 
 // These belong to one movie, even where all rows of a sheet agree in them.
-const OF_ONE_MOVIE = ["exclude_tracks", "region", "where", "edges", "nuclei"];
+const OF_ONE_MOVIE = ["exclude_tracks", "region", "wound_line", "centre", "skip_frames", "where", "edges", "nuclei"];
 const FACTORS = ["within", "dose"];
 const NOT_USED = {
   links: "holds links, and goes with the spots of the same name",
@@ -33,6 +33,7 @@ let chosen = null;
 let checking = Promise.resolve();
 
 const form = new Form("compare", part.options, (name) => {
+  if (name === "direction") forgetUnusedPlaces();
   runs.outdate();
   setup.picture.refresh();
   if (FACTORS.includes(name)) guarded(divideTables);
@@ -63,6 +64,12 @@ fill(byId("many-design"),
   form.field("natural_units", undefined, "To set a simulation beside an experiment."));
 const plateMap = form.field("plate_map", (value, set) => menu([["", "none"], ...uploads.map((name) => [name, name])], value, set));
 byId("many-more").append(...form.remaining("edges", "nuclei", "exclude_tracks"), el("fieldset", {}, el("legend", {}, "Files"), el("div", { className: "fields" }, plateMap)));
+
+/** A line or centre that was drawn for a movie goes with the direction that it was drawn for. */
+function forgetUnusedPlaces() {
+  for (const { cells } of part.rows) unusedPlaces(cells.direction || form.values.direction).forEach((name) => delete cells[name]);
+  table.show(part.rows);
+}
 
 /** A row's own entries, over those for all movies. */
 function optionsOf(row) {
@@ -129,6 +136,7 @@ function look() {
   });
 }
 
+const lacksItsGeometry = (row) => checks.get(keyOf(row)).error.code === "no_geometry";
 const refusedMovies = () => movies().filter((row) => checks.get(keyOf(row))?.error);
 
 async function preview() {
@@ -176,7 +184,7 @@ function showReadiness() {
   const isUncalibrated = !form.values.natural_units && movies().map((row) => checks.get(keyOf(row))?.units).some((units) => units && (units.length !== "um" || units.time !== "min"));
   const isUnfinished = part.rows.some(lacksANumber);
   run.disabled = refused + missing > 0 || isUnfinished;
-  byId("many-hint").textContent = refused ? `${refused} of ${movies().length} movies cannot be read. Mend them below, or remove them.`
+  byId("many-hint").textContent = refused ? `${refused} of ${movies().length} movies cannot be ${refusedMovies().every(lacksItsGeometry) ? "analyzed yet" : "read"}. Mend them below, or remove them.`
     : missing ? "Drop the files that are missing, or remove their rows."
       : isUnfinished ? "Fill in the published number, or remove its row."
       : isUnlabelled ? `Give each movie its condition${movies().length === 1 ? ", or choose the column of conditions below" : ""}.`

@@ -2,20 +2,27 @@
 
 import { CellTable } from "./cells.js";
 import { asOneStop, button, count, el, fill, hint, small } from "./dom.js";
-import { menu } from "./form.js";
+import { menu, placeOption } from "./form.js";
 import { MARKS, View } from "./view.js";
 
 const DIRECTIONS = { right: 0, down: 90, left: 180, up: 270 };
+const DRAWING = {
+  region: { button: "Keep a region", how: "Drag a rectangle around the part that you want to keep." },
+  wound_line: { button: "Draw the wound", how: "Drag a line along the middle of the wound." },
+  centre: { button: "Set the centre", how: "Click the centre." },
+};
 const MICROMETRES = { nm: 1e-3, mm: 1e3 };
 
 /** The IDs in the text of "Tracks to leave out". One that holds a comma stands in quotation marks. */
 const parseIds = (text = "") => [...text.matchAll(/"((?:[^"]|"")*)"|[^,\s][^,]*/g)].map(([plain, quoted]) => quoted?.replaceAll('""', '"') ?? plain.trim());
 const writtenIds = (ids) => ids.map((id) => (/[,"]/.test(id) ? `"${id.replaceAll('"', '""')}"` : id)).join(",");
 
+const coordinate = (text) => parseFloat(text) * (MICROMETRES[text.trim().slice(-2)] ?? 1);
+
 function parseRegion(text = "") {
   const ranges = text.split(",").map((range) => range.split(":"));
   if (ranges.length !== 2 || ranges.some((ends) => ends.length !== 2)) return null;
-  const number = (end, open) => (end.trim() ? parseFloat(end) * (MICROMETRES[end.trim().slice(-2)] ?? 1) : open);
+  const number = (end, open) => (end.trim() ? coordinate(end) : open);
   return [-Infinity, Infinity].map((open, n) => ({ x: number(ranges[0][n], open), y: number(ranges[1][n], open) }));
 }
 
@@ -25,12 +32,12 @@ function parseDirection(text = "") {
 }
 
 export class Field {
-  /** `options` gives those of the movie on show, and `curate` changes its `exclude_tracks` or its `region`. */
+  /** `options` gives those of the movie on show, and `curate` changes its `exclude_tracks`, `region`, `wound_line` or `centre`. */
   constructor(place, { options, curate }) {
     Object.assign(this, { place, options, curate, history: [] });
     this.canvas = el("canvas", { tabIndex: 0, role: "img" });
     this.tip = el("div", { className: "tip", hidden: true, role: "status" });
-    this.view = new View(this.canvas, this.tip, { onPick: (track) => this.table.reveal(track), onRegion: (corners) => this.keepRegion(corners) });
+    this.view = new View(this.canvas, this.tip, { onPick: (track) => this.table.reveal(track), onDrawn: (option, points) => this.takeDrawn(option, points) });
     this.table = new CellTable({
       onPoint: (track) => this.view.choose(track, 0),
       onChoose: (track) => this.goTo(track, track.frame[0]),
@@ -86,11 +93,28 @@ export class Field {
     this.tracks = drawing.tracks.filter(({ movie }) => movie === this.movie);
     const ownMarks = marks.filter(({ track }) => drawing.tracks[track].movie === this.movie);
     const direction = parseDirection(options.direction);
-    this.view.show({ tracks: this.tracks, marks: ownMarks, unit: drawing.units.length, axis: drawing.axis, region: parseRegion(options.region), direction }, keepsPlace);
-    this.canvas.ariaLabel = `The tracks${direction === null ? "" : `, with an arrow for the gradient (${options.direction})`}. Zoom with plus and minus, and move with the arrow keys.`;
+    const cue = this.cue();
+    this.view.show({ cue, tracks: this.tracks, marks: ownMarks, unit: drawing.units.length, axis: drawing.axis, region: parseRegion(options.region), direction }, keepsPlace);
+    this.canvas.ariaLabel = `The tracks${direction === null ? "" : `, with an arrow for the gradient (${options.direction})`}${cue ? `, with the ${cue.label}` : ""}. Zoom with plus and minus, and move with the arrow keys.`;
     this.table.show(this.tracks, drawing.units);
     this.showMarks(ownMarks);
     this.showCuration(ids.size, options.region);
+  }
+
+  /** For each movie, the text of the line or centre that the user gave. One entry holds for all. */
+  givenPlaces(option) {
+    const entries = (this.options()[option] ?? "").split(";").map((entry) => entry.trim());
+    return this.drawing.movies.map((_, movie) => entries[entries.length > 1 ? movie : 0] ?? "");
+  }
+
+  /** The `points` and the `label` of the line or centre of the movie on show; null without one. */
+  cue() {
+    const option = placeOption(this.options().direction);
+    const given = option && this.givenPlaces(option)[this.movie];
+    const known = this.drawing.geometry[this.movie];
+    const [x, y, x2, y2] = (given ? given.split(",").map(coordinate) : known?.found && known[option]) || [];
+    const points = option === "centre" ? [{ x, y }] : [{ x, y }, { x: x2, y: y2 }];
+    return points.flatMap(Object.values).every(Number.isFinite) ? { points, label: `${option.replace("_", " ")} (${given ? "given" : "found"})` } : null;
   }
 
   showMarks(marks) {
@@ -106,17 +130,19 @@ export class Field {
   showCuration(excluded, region) {
     const { drawing, view } = this;
     const picked = drawing.tracks.length < drawing.total ? `${count(drawing.tracks.length)} of the ${count(drawing.total)} tracks are shown; all are analyzed. ` : "";
-    this.help.textContent = view.isDrawingRegion ? "Drag a rectangle around the part that you want to keep."
-      : `${picked}Scroll to zoom, drag to move, and click a track for its row.${drawing.axis ? " Orange dashes are the cells' axes: check that they point as in your images." : ""}`;
-    const toggle = () => {
-      view.askForRegion(!view.isDrawingRegion);
+    this.help.textContent = DRAWING[view.asked]?.how
+      ?? `${picked}Scroll to zoom, drag to move, and click a track for its row.${drawing.axis ? " Orange dashes are the cells' axes: check that they point as in your images." : ""}`;
+    const draw = (option) => Object.assign(button(DRAWING[option].button, () => {
+      view.askFor(view.asked === option ? null : option);
       this.showCuration(excluded, region);
       this.canvas.scrollIntoView({ block: "nearest" });
-    };
+    }, "small"), { ariaPressed: view.asked === option });
+    const place = placeOption(this.options().direction);
     fill(this.curation,
       el("span", { className: "hint" }, excluded ? `${count(excluded)} left out by hand` : "Untick a track to leave it out."),
       this.doubles().length > 0 && button("Leave out the doubles", () => this.use(this.doubles(), false), "small"),
-      Object.assign(button("Keep a region", toggle, "small"), { ariaPressed: Boolean(view.isDrawingRegion) }),
+      place && draw(place),
+      draw("region"),
       region && button("Whole field", () => this.change("region", ""), "small"),
       Object.assign(button("Undo", () => this.undo(), "small"), { disabled: !this.history.length }));
   }
@@ -134,12 +160,19 @@ export class Field {
     this.change("exclude_tracks", writtenIds(isUsed ? others : [...others, ...tracks.map(({ id }) => id)]));
   }
 
-  keepRegion(corners) {
+  takeDrawn(option, points) {
     // A pixel of the screen sets how many digits mean something.
     const digits = Math.min(Math.max(Math.ceil(Math.log10(this.view.scale)), 0), 12);
-    const range = (axis) => corners.map((corner) => corner[axis]).sort((one, other) => one - other).map((end) => end.toFixed(digits)).join(":");
-    this.view.askForRegion(false);
-    this.change("region", `${range("x")},${range("y")}`);
+    this.view.askFor(null);
+    if (option === "region") {
+      const range = (axis) => points.map((corner) => corner[axis]).sort((one, other) => one - other).map((end) => end.toFixed(digits)).join(":");
+      return this.change(option, `${range("x")},${range("y")}`);
+    }
+    // A click has no z, so a centre keeps the one that it had.
+    const z = this.drawing.geometry[this.movie]?.centre?.slice(2) ?? [];
+    const places = this.givenPlaces(option);
+    places[this.movie] = [...points.flatMap(({ x, y }) => [x.toFixed(digits), y.toFixed(digits)]), ...(option === "centre" ? z : [])].join();
+    this.change(option, places.join(";"));
   }
 
   change(name, value) {

@@ -7,7 +7,12 @@ export const LENGTHS = { um: "µm", nm: "nm", mm: "mm" };
 export const ROLES = { track: "Track", frame: "Frame", time: "Time", x: "x", y: "y", z: "z", movie: "Movie" };
 export const TIMES = { min: "min", s: "s", h: "h", ms: "ms" };
 const MOST_SUGGESTIONS = 2;
-const SIDES = ["right", "left", "up", "down"];
+const NAMED = { right: "right", left: "left", up: "up", down: "down", wound: "towards a wound", outward: "away from a centre", inward: "towards a centre" };
+/** For each direction that has a place, the option that gives it. */
+const PLACES = { wound: "wound_line", outward: "centre", inward: "centre" };
+export const placeOption = (direction = "") => PLACES[direction.trim().toLowerCase()];
+/** Those that would be refused beside this direction. */
+export const unusedPlaces = (direction) => ["wound_line", "centre"].filter((name) => name !== placeOption(direction));
 
 let fieldsMade = 0;
 
@@ -36,14 +41,14 @@ export function suggesting(entries, value, onchange) {
   return el("span", { className: "suggesting" }, input, list);
 }
 
-/** One of the image's four sides, or an angle. */
+/** One of the image's four sides, a wound, a centre, or an angle. */
 export function directionMenu(value, onchange) {
-  const isAngle = Boolean(value) && !SIDES.includes(value);
+  const isAngle = Boolean(value) && !(value in NAMED);
   const degrees = el("input", {
     value: isAngle ? value : "", hidden: !isAngle, inputMode: "decimal", placeholder: "degrees",
     "aria-label": "Degrees from x towards y", onchange: () => onchange(degrees.value.trim()),
   });
-  const sides = menu([["", "none"], ...SIDES.map((side) => [side, side]), ["angle", "at an angle"]], isAngle ? "angle" : value, (side) => {
+  const sides = menu([["", "none"], ...Object.entries(NAMED), ["angle", "at an angle"]], isAngle ? "angle" : value, (side) => {
     degrees.hidden = side !== "angle";
     onchange(degrees.hidden ? side : degrees.value.trim());
   });

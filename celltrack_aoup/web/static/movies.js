@@ -80,6 +80,7 @@ export class MovieTable {
 /** The words and the look of a row's check. */
 function described(check) {
   if (!check) return ["Checking…", ""];
+  if (check.error?.code === "no_geometry") return [`✕ Needs its ${check.error.option.replace("_", " ")}`, "refused"];
   if (check.error) return ["✕ Cannot be read", "refused"];
   const tracks = `${count(check.tracks)} tracks`;
   if (check.units.length !== "um" || check.units.time !== "min") return [`${tracks}, no calibration`, "doubtful"];

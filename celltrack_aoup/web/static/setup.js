@@ -3,11 +3,11 @@
 import { columnMenus, parseRoles } from "./columns.js";
 import { button, count, el, fill, rounded } from "./dom.js";
 import { Field } from "./field.js";
-import { LENGTHS, TIMES, directionMenu, menu, quantity } from "./form.js";
+import { LENGTHS, TIMES, directionMenu, menu, quantity, unusedPlaces } from "./form.js";
 import { remedyButton } from "./results.js";
 
 // These warnings are questions, which the open fields ask.
-const QUESTIONS = { uncalibrated_length: "calibration", uncalibrated_time: "calibration", columns_guessed: "columns", doubtful_frame_interval: "calibration" };
+const QUESTIONS = { uncalibrated_length: "calibration", uncalibrated_time: "calibration", columns_guessed: "columns", doubtful_frame_interval: "calibration", assay_direction: "direction" };
 const MOST_NOTES = 3;
 
 const section = (title, ...content) => el("details", { className: "asked" }, el("summary", {}, title), content);
@@ -40,7 +40,13 @@ export class Setup {
         form.field("frame_interval", (value, set) => quantity(TIMES, "Frame interval", value, set), "The time between frames."),
         form.field("time_unit", (value, set) => menu([["", "as in the file"], ...Object.entries(TIMES)], value, set), "For a time column that names none."),
         form.field("override_units", undefined, "Only if the file's own units are wrong."))),
-      direction: section("Gradient or field", fields(form.field("direction", directionMenu, "Where it points in the image. Take it from the set-up, and never from the cells."))),
+      direction: section("Gradient, wound or centre", fields(
+        form.field("direction", (value, set) => directionMenu(value, (direction) => {
+          unusedPlaces(direction).forEach((name) => form.put(name, ""));
+          set(direction);
+        }), "Where it points in the image. Take it from the set-up, and never from the cells."),
+        form.field("wound_line", undefined, "X1,Y1,X2,Y2. Leave it empty to use the line that is found, or draw it over the tracks."),
+        form.field("centre", undefined, "X,Y or X,Y,Z. Leave it empty to use the centre that is found, or click it among the tracks."))),
       axis: section("The cells' axis", fields(
         form.field("polarization", (value, set) => menu(
           [["", "automatic"], ["none", "none"], ...columns().map((column) => [column.value, column.title])], value, set), "A column of angles."),
@@ -116,6 +122,9 @@ export class Setup {
     const needed = new Set(warnings.map(({ code }) => QUESTIONS[code]));
     sections.sheet.hidden = this.sheets().length < 2 && !this.form.values.sheet;
     sections.columns.hidden = !this.shown.columns && !this.form.values.columns;
+    for (const name of ["wound_line", "centre"]) {
+      this.form.places.get(name).hidden = unusedPlaces(this.picture.options().direction).includes(name) && !this.form.values[name];
+    }
     for (const [name, details] of Object.entries(sections)) {
       details.classList.toggle("needed", needed.has(name));
       details.open ||= needed.has(name);

@@ -1,4 +1,4 @@
-// The canvas with the tracks: zooming, moving, pointing at a track, and drawing a region.
+// The canvas with the tracks: zooming, moving, pointing at a track, and drawing a region, a wound or a centre.
 
 import { rounded } from "./dom.js";
 
@@ -14,11 +14,13 @@ const ARROW = "#7b2d8e";
 const AXIS_LENGTH = 8;
 const AXES_APART = 28;
 const CLICK = 4;
+const CROSS = 12;
+const FAR = 1e5;
 
 export class View {
-  /** `onPick` gets a track that was clicked, and `onRegion` the two corners of a rectangle that was drawn. */
-  constructor(canvas, tip, { onPick, onRegion }) {
-    Object.assign(this, { canvas, tip, onPick, onRegion, axes: true, chosen: null, tracks: [], marks: [] });
+  /** `onPick` gets a track that was clicked, and `onDrawn` the option that was asked for and the points that were drawn. */
+  constructor(canvas, tip, { onPick, onDrawn }) {
+    Object.assign(this, { canvas, tip, onPick, onDrawn, axes: true, chosen: null, tracks: [], marks: [] });
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
       this.zoom(event.deltaY < 0 ? 1.25 : 0.8, event.offsetX, event.offsetY);
@@ -40,7 +42,7 @@ export class View {
   get width() { return this.canvas.clientWidth; }
   get height() { return this.canvas.clientHeight; }
 
-  /** `scene` holds the `tracks`, their `marks`, the `unit`, the kind of `axis`, the `region` and the `direction`. */
+  /** `scene` holds the `tracks`, their `marks`, the `unit`, the kind of `axis`, the `region`, the `direction` and the `cue`. */
   show(scene, keepsPlace) {
     Object.assign(this, scene);
     this.chosen = this.tracks.find(({ id }) => id === this.chosen?.id) ?? null;
@@ -48,10 +50,10 @@ export class View {
     else this.fit();
   }
 
-  /** The next drag draws a rectangle, in place of moving the picture. */
-  askForRegion(isAsked) {
-    this.isDrawingRegion = isAsked;
-    this.canvas.style.cursor = isAsked ? "crosshair" : "";
+  /** The next drag or click draws this option's value, in place of moving the picture. */
+  askFor(option) {
+    this.asked = option;
+    this.canvas.style.cursor = option ? "crosshair" : "";
   }
 
   press(event) {
@@ -60,7 +62,7 @@ export class View {
   }
 
   drag(event) {
-    if (!this.isDrawingRegion) return this.move(event.movementX, event.movementY);
+    if (!this.asked) return this.move(event.movementX, event.movementY);
     this.corners = [this.placeAt(this.pressed.x, this.pressed.y), this.placeAt(event.offsetX, event.offsetY)];
     this.redraw();
   }
@@ -69,11 +71,13 @@ export class View {
     const { pressed, corners } = this;
     this.pressed = this.corners = null;
     if (!pressed) return;
-    if (Math.hypot(event.offsetX - pressed.x, event.offsetY - pressed.y) < CLICK) {
+    if (this.asked === "centre") {
+      this.onDrawn(this.asked, [this.placeAt(event.offsetX, event.offsetY)]);
+    } else if (Math.hypot(event.offsetX - pressed.x, event.offsetY - pressed.y) < CLICK) {
       this.point(event.offsetX, event.offsetY);
       if (this.chosen) this.onPick(this.chosen);
     } else if (corners) {
-      this.onRegion(corners);
+      this.onDrawn(this.asked, corners);
     }
   }
 
@@ -166,6 +170,8 @@ export class View {
     this.tracks.forEach((track, n) => drawPath(pen, place, track, track.isUsed ? COLOURS[n % COLOURS.length] : UNUSED, 1.2));
     if (this.chosen) drawPath(pen, place, this.chosen, "#1c2430", 2.2);
     this.drawRegion(pen, place, width, height);
+    const cue = this.asked === "wound_line" && this.corners ? { points: this.corners, label: "" } : this.cue;
+    if (cue) drawCue(pen, cue.points.map(({ x, y }) => ({ x: place.x(x), y: place.y(y) })), cue.label, width);
     for (const mark of this.marks) {
       Object.assign(pen, { fillStyle: MARKS[mark.kind].colour, font: "bold 20px sans-serif", textAlign: "center", textBaseline: "middle" });
       pen.fillText(MARKS[mark.kind].sign, place.x(mark.x), place.y(mark.y));
@@ -179,7 +185,7 @@ export class View {
 
   /** What lies outside it is veiled. */
   drawRegion(pen, place, width, height) {
-    const corners = this.corners ?? this.region;
+    const corners = (this.asked === "region" && this.corners) || this.region;
     if (!corners) return;
     const [left, right] = corners.map(({ x }) => Math.min(Math.max(place.x(x), -2), width + 2));
     const [top, bottom] = corners.map(({ y }) => Math.min(Math.max(place.y(y), -2), height + 2));
@@ -219,6 +225,20 @@ function drawPath(pen, place, track, strokeStyle, lineWidth) {
   track.x.forEach((x, n) => pen.lineTo(place.x(x), place.y(track.y[n])));
   if (track.x.length === 1) pen.arc(place.x(track.x[0]), place.y(track.y[0]), 1, 0, 7);
   pen.stroke();
+}
+
+/** A line through two points on the screen, or a cross at one. */
+function drawCue(pen, [one, other], label, width) {
+  Object.assign(pen, { strokeStyle: ARROW, fillStyle: ARROW, lineWidth: 2.5, font: "12px sans-serif", textAlign: "right", textBaseline: "top" });
+  const length = other && Math.hypot(other.x - one.x, other.y - one.y);
+  const strokes = other ? [[((other.x - one.x) / length) * FAR, ((other.y - one.y) / length) * FAR]] : [[CROSS, 0], [0, CROSS]];
+  pen.beginPath();
+  for (const [x, y] of strokes) {
+    pen.moveTo(one.x - x, one.y - y);
+    pen.lineTo(one.x + x, one.y + y);
+  }
+  pen.stroke();
+  pen.fillText(label, width - 8, 8);
 }
 
 /** `angle` is in radians from x towards y, and y points down as in the image. */

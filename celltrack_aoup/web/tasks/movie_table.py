@@ -3,9 +3,10 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from ...assays.geometry import with_cues
 from ...core import progress
 from ...core.messages import InputError
-from ...core.options import Corrections, ReadOptions
+from ...core.options import Corrections, CueOptions, ReadOptions
 from ...io.columns.where import forget_tables
 from ...quality.corrections import correct
 from ...results.storage import read_results
@@ -121,6 +122,7 @@ def _check(tray: Path, movie: Form) -> Form:
         with progress.listening():
             tracks = saved.tracks if saved and saved.tracks is not None else tracks_in([path], options)
             tracks = correct(tracks, **Corrections.among(options))
+            with_cues(tracks, CueOptions.pick(options))
     except InputError as error:
         return {"error": refusal(error)}
     return {"tracks": len(tracks), "units": asdict(tracks.units), "frame_interval": tracks.frame_interval}

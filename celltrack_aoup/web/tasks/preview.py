@@ -1,12 +1,12 @@
 """What is recognized in the dropped movies, with their first rows and their tracks."""
 
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from ...core.messages import InputError
-from ...core.options import Corrections, ReadOptions, parse_columns
+from ...core.options import Corrections, CueOptions, ReadOptions, parse_columns
 from ...core.tracks import Tracks
 from ...io.columns.roles import typable
 from ...io.containers.open import open_tables, unless_damaged
@@ -15,6 +15,7 @@ from ...io.containers.workbooks import sheet_names
 from ...io.images.open import image_movies
 from ...io.read import read_tracks
 from ...io.table.headings import header_test
+from ...quality.corrections import correct
 from ...results.inspection import Inspection
 from ...results.storage import read_results
 from ...workflows.inspect import inspect
@@ -53,20 +54,31 @@ def preview(tray: Path, out: Path, form: Form) -> Form:
     sources = [] if "movie" in form else sources_in(tray)
     shown: Form = {"sources": [asdict(source) for source in sources]}
     entries = form.get("options", {})
-    tracks = inspection = None
+    tracks = corrected = None
     try:
         movies, entries = ([form["movie"]], entries) if "movie" in form else pooled_movies(sources, entries)
         paths = [inside(tray, name) for name in movies]
         shown |= {"nuclei": entries.get("nuclei"), **_first_rows(paths[0], entries)}
         options = parsed(tray.name, entries, tray)
         tracks = tracks_in(paths, options)
-        inspection = inspect(tracks, **Corrections.among(options))
-        shown["found"] = described(inspection)
+        corrected = correct(tracks, **Corrections.among(options))
+        shown |= _inspected(corrected, CueOptions.among(options))
     except InputError as error:
         shown["error"] = refusal(error)
     if tracks is not None:
-        shown["drawing"] = drawing(tracks, inspection.tracks if inspection else None, options)
+        shown["drawing"] = drawing(tracks, corrected, options)
+        shown["drawing"]["geometry"] = shown.get("found", {}).get("geometry", [])
     return shown
+
+
+def _inspected(tracks: Tracks, cue: Form) -> Form:
+    """What was ``found``. Where the geometry is refused, the rest stays on show, so that the user can draw it."""
+    try:
+        return {"found": described(inspect(tracks, **cue))}
+    except InputError as error:
+        inspection = inspect(tracks)
+        others = tuple(notice for notice in inspection.warnings if notice.option != "direction")
+        return {"found": described(replace(inspection, warnings=others)), "error": refusal(error)}
 
 
 def tracks_in(paths: list[Path], options: dict[str, Any]) -> Tracks:
