@@ -14,6 +14,8 @@ from .finding import centre_among, wound_between
 
 # Trackers take some frames to pick up all cells. Tracks that begin later show where the cells have gone.
 _FIRST_PART = 0.1
+# In widths of the tracked area. A pipette may lie outside the field, but beyond this the unit is more likely wrong.
+_FARTHEST = 2
 # The cells have arrived once the innermost third of the gap is half as crowded as the sheets were at the start.
 _INNER_GAP = 1 / 3
 _CROWDED = 0.5
@@ -93,7 +95,7 @@ def _found(movie: str, direction: str, starts: np.ndarray, tracks: Tracks) -> Cu
 
 
 def _checked(cue: Cue, tracks: Tracks, spots: slice) -> Cue:
-    """A pipette may lie just outside the field. Beyond the field's own width, the unit is more likely wrong."""
+    """The cue as it is, unless the user cannot have meant it."""
     option = GEOMETRIES[cue.direction].option
     flag = f"--{option.replace('_', '-')}"
     position = tracks.position[spots]
@@ -103,7 +105,7 @@ def _checked(cue: Cue, tracks: Tracks, spots: slice) -> Cue:
         raise bad_value(
             f"{cue.movie}: the two points of {flag} are the same. Give both ends of the wound.", option
         )
-    if cue.distance(position).min() > np.ptp(position, axis=0).max():
+    if cue.distance(position).min() > _FARTHEST * np.ptp(position, axis=0).max():
         ranges = ", ".join(
             f"{axis} from {values.min():.4g} to {values.max():.4g}"
             for axis, values in zip("xyz", position.T, strict=False)

@@ -13,6 +13,7 @@ from .curation import shortest_ids
 from .field import field_that_loses_cells
 from .steps import Steps
 from .thresholds import (
+    DOUBLES_IN_A_MONOLAYER,
     ERRORS_OF_SHAKING,
     FEWEST_SHARED_FRAMES,
     FEWEST_TRACKS,
@@ -36,7 +37,7 @@ def drift(steps: Steps) -> str | None:
         # Sheets of unequal size have a mean motion of their own, so only a shaking stage shows beside a cue.
         own_net, frames = _per_unit(tracks, cells, net[cells], tracks.spans[cells])
         is_steady = not tracks.cues and _steady(own_net, frames, len(tracks.movies))
-        if is_steady or _shaking(steps, spots):
+        if is_steady or _shaking(steps, spots, _common_by_chance(tracks, movie)):
             drifting.append(tracks.movies[movie])
     if not drifting:
         return None
@@ -66,7 +67,13 @@ def _steady(net: np.ndarray, spans: np.ndarray, tests: int) -> bool:
     return bool(p < ALARM_LEVEL / tests and np.sum(expected**2) > SMALLEST_COMMON_SHARE * np.sum(net**2))
 
 
-def _shaking(steps: Steps, spots: slice) -> bool:
+def _common_by_chance(tracks: Tracks, movie: int) -> float:
+    """The mean cosine between two cells' steps, if those of one patch moved exactly alike; 0 without patches."""
+    collective = tracks.patches.movies if tracks.patches else ()
+    return next((1 / own.patches for own in collective if own.movie == tracks.movies[movie]), 0.0)
+
+
+def _shaking(steps: Steps, spots: slice, by_chance: float) -> bool:
     """Whether different cells' directions agree within frames."""
     used = steps.single[spots] & (steps.length[spots] > 0)
     frame = steps.tracks.frame[spots][used]
@@ -80,7 +87,8 @@ def _shaking(steps: Steps, spots: slice) -> bool:
     ) - len(frame)
     pairs = np.sum(counts * (counts - 1))
     return bool(
-        pairs > 0 and agreement / pairs > max(SMALLEST_COMMON_SHARE, ERRORS_OF_SHAKING / np.sqrt(pairs))
+        pairs > 0
+        and agreement / pairs > max(SMALLEST_COMMON_SHARE, by_chance, ERRORS_OF_SHAKING / np.sqrt(pairs))
     )
 
 
@@ -99,7 +107,8 @@ def doubles(steps: Steps) -> list[tuple[int, int]]:
 
 
 def tracked_twice(steps: Steps) -> str | None:
-    if not (doubled := doubles(steps)):
+    doubled = doubles(steps)
+    if len(doubled) <= DOUBLES_IN_A_MONOLAYER * len(steps.tracks) * bool(steps.tracks.patches):
         return None
     ids = shortest_ids(steps.tracks)
     pairs = [f"{ids[one]} with {ids[other]}" for one, other in doubled[:_MOST_NAMED]]

@@ -42,6 +42,8 @@ SHARE_THAT_JUMPS_ANYWAY = 0.1
 FEWEST_SHARED_FRAMES = 15
 # The offset of independent cells varies twice as much as either path. That of a double varies forty times less.
 STEADIEST_OFFSET = 0.05
+# Where neighbours move together, up to this many pairs per track pass for doubles by chance.
+DOUBLES_IN_A_MONOLAYER = 0.02
 
 # Positions that were rounded, filled in or smoothed
 

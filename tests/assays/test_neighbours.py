@@ -56,7 +56,12 @@ def test_a_monolayer_takes_its_intervals_from_patches():
     cells = results.tables["cells"]
     assert 90 < movie.distance < 190 and movie.patches == cells["patch"].nunique() < 30
     assert (results.fit.intervals, results.fit.cells, cells["lineage"].nunique()) == ("patches", 900, 900)
-    assert "collective_motion" in codes(results) and "few_cells" not in codes(results)
+    assert "collective_motion" in codes(results) and not {
+        "few_cells",
+        "drift",
+        "confined",
+        "tracked_twice",
+    } & set(codes(results))
 
     scatter = np.std(
         [ct.mean_speed(monolayer(900, 40, seed=seed))["speed"][0] for seed in range(1, 13)], ddof=1
