@@ -55,6 +55,8 @@ def intervals(assay, seed, given=False, uses_the_cue=True):
     if fit.intervals == "none":
         return {"answered": False}
     outcome["width of P"] = fit.P.high / fit.P.low if fit.P.resolved else np.nan
+    if assay.fading:  # Such a cue has no single velocity.
+        return outcome
     cells = cell_measures(tracks, Scales(INTERVAL, 10 * INTERVAL), options.heading)
     cells = along(cells, options.heading).assign(lineage=tracks.lineage, **patch_columns(tracks))
     name = "directed_velocity" if options.heading else "mean_speed"
@@ -146,6 +148,7 @@ ROWS = {
     "Intervals: scratch of unlike cells": partial(
         intervals, replace(SCRATCH, velocity=0.15, velocity_spread=0.1, speed_spread=0.3)
     ),
+    "Intervals: scratch whose cue fades": partial(intervals, replace(SCRATCH, velocity=0.2, fading=300)),
     "Intervals: outgrowth, not told": partial(intervals, OUTGROWTH, uses_the_cue=False),
     "Intervals: monolayer": partial(intervals, MONOLAYER),
     "Intervals: monolayer of 100 cells": partial(intervals, replace(MONOLAYER, cells=100, width=300)),
