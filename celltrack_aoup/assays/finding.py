@@ -5,6 +5,9 @@ References
 Kulldorff (1997), A spatial scan statistic, Communications in Statistics - Theory and Methods 26, 1481-1496.
 """
 
+import math
+from itertools import product
+
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 from scipy.spatial.distance import cdist
@@ -65,7 +68,7 @@ def centre_among(starts: np.ndarray) -> tuple[float, ...] | None:
     centre = starts.mean(axis=0)
     if (hole := _hole(cells, area)) is not None:
         centre[:2] = hole
-    elif not _is_round(cells):
+    elif not (_is_round(starts) or _is_round(starts[:, :2])):
         return None
     return tuple(centre.tolist())
 
@@ -136,14 +139,19 @@ def _hole(cells: np.ndarray, area: np.ndarray) -> np.ndarray | None:
 
 
 def _is_round(cells: np.ndarray) -> bool:
-    """Whether the four corners and the middle are emptier than those of a field that is full of cells.
+    """Whether the corners and the middle are emptier than those of a rectangle, or a box, that is full of cells.
 
-    There, the number of cells that these five empty places would hold on average follows a gamma distribution.
+    There, the number of cells that these empty places would hold on average follows a gamma distribution.
     """
     size = np.ptp(cells, axis=0)
+    if not 0 < size.max() <= _MOST_ELONGATED * size.min():
+        return False
     scaled = (cells - cells.min(axis=0)) / size
-    x, y = scaled.T
-    corners = [np.min(one + other) ** 2 / 2 for one in (x, 1 - x) for other in (y, 1 - y)]
-    empty = [*corners, np.pi * np.sum((scaled - 0.5) ** 2, axis=1).min()]
+    dimensions = len(size)
+    corners = [np.abs(scaled - corner).sum(axis=1).min() for corner in product((0, 1), repeat=dimensions)]
+    empty = [edge**dimensions / math.factorial(dimensions) for edge in corners]
+    empty.append(
+        {2: np.pi, 3: 4 / 3 * np.pi}[dimensions] * np.linalg.norm(scaled - 0.5, axis=1).min() ** dimensions
+    )
     missing = -len(cells) * np.log1p(-min(sum(empty), 0.99))
-    return bool(size.max() <= _MOST_ELONGATED * size.min() and gammaincc(len(empty), missing) < _ROUND_BELOW)
+    return bool(gammaincc(len(empty), missing) < _ROUND_BELOW)

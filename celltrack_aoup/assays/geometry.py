@@ -1,5 +1,6 @@
 """Each movie's wound line or centre: as the user gave it, or found from where the cells start."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,8 @@ from .finding import centre_among, wound_between
 _FIRST_PART = 0.1
 # In widths of the tracked area. A pipette may lie outside the field, but beyond this the unit is more likely wrong.
 _FARTHEST = 2
+# Two cues with a lower mean cosine between them give velocities that differ by more than a usual interval.
+_LEAST_AGREEMENT = 0.85
 # The cells have arrived once the innermost third of the gap is half as crowded as the sheets were at the start.
 _INNER_GAP = 1 / 3
 _CROWDED = 0.5
@@ -65,6 +68,20 @@ def _starts(tracks: Tracks, rows: slice) -> np.ndarray:
     last = (begins + tracks.spans[rows]).max()
     is_early = begins <= begins.min() + max(_FIRST_PART * (last - begins.min()), 1)
     return np.asarray(tracks.position[first[is_early]])
+
+
+def other_than_given(tracks: Tracks) -> list[Cue]:
+    """For each given line or centre that the cells' starts clearly contradict, the one that they show."""
+    others = []
+    for cue, (rows, _) in zip(tracks.cues, movie_rows(tracks), strict=False):
+        if cue and not cue.found:
+            starts = _starts(tracks, rows)
+            with suppress(InputError):
+                found = _found(cue.movie, cue.direction, starts, tracks)
+                # In the plane, since only one of two centres may have a z.
+                one, other = (each.axes(starts[:, :2])[:, 0] for each in (cue, found))
+                others += [found] * bool(np.sum(one * other, axis=1).mean() < _LEAST_AGREEMENT)
+    return others
 
 
 def _per_movie(places: list[list[str]], option: str, tracks: Tracks) -> list[list[str]]:

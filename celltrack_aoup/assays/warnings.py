@@ -11,7 +11,9 @@ from ..core.messages import NOTICEABLE
 from ..core.prose import MOST_NAMED, counted, listed
 from ..core.significance import ALARM_LEVEL, Mean, weighted_mean
 from ..core.tracks import Tracks, Units, movie_rows
+from .geometry import other_than_given
 from .neighbours import TOO_FEW_PATCHES, has_too_few_patches
+from .wording import place_in_words
 
 # A wound at any angle lies within 15° of one of these.
 _AXES = np.radians(np.arange(0, 180, 30))
@@ -76,6 +78,26 @@ def _slope(place: np.ndarray, velocity: np.ndarray, frames: np.ndarray, unit: np
     return slope if slope and slope.freedom else None
 
 
+def doubtful_geometry(tracks: Tracks) -> str | None:
+    if not (others := other_than_given(tracks)):
+        return None
+    found = others[0]
+    name, shown = ("wound line", "a gap") if found.wound_line else ("centre", "a centre")
+    return (
+        f"{_named([cue.movie for cue in others])}: the given {name} does not fit where the cells start. They show {shown} "
+        f"{place_in_words(found, tracks.units)}. A wrong {name} lowers the directed velocity and distorts D and P. Check it "
+        f"and its unit in the picture of the tracks, or leave out --{name.replace(' ', '-')} to use the one that is found."
+    )
+
+
+def open_window(cues: Sequence[Cue | None], units: Units) -> str | None:
+    """The ``time_window`` in which all gaps are still open; None if none closes."""
+    time = min((cue.closed_after for cue in cues if cue and cue.closed_after), default=None)
+    if time is None:
+        return None
+    return (f":{math.floor(time):d}" if time >= 10 else f":{time:.3g}") + "min" * (units.time == "min")
+
+
 def sheets_met(cues: Sequence[Cue | None], units: Units) -> str | None:
     """Of the movie in which that happens first."""
     closing = [cue for cue in cues if cue and cue.closed_after]
@@ -85,11 +107,10 @@ def sheets_met(cues: Sequence[Cue | None], units: Units) -> str | None:
     time = cue.closed_after or 0.0
     event = "the sheets meet" if cue.wound_line else "the cells reach the centre"
     others = f" (and later in {counted(len(closing) - 1, 'more movie')})" * (len(closing) > 1)
-    end = f"{math.floor(time):d}" if time >= 10 else f"{time:.3g}"
     return (
         f"In {cue.movie}, {event} after about {duration(time, units.time)}{others}. From then on the cells have nowhere "
-        "to go, which lowers the directed velocity and distorts D and P. Leave that part out with "
-        f"--time-window :{end}{'min' * (units.time == 'min')}."
+        "to go, which lowers the directed velocity and distorts D and P. Keep only the time before it, with "
+        f"--time-window {open_window(cues, units)}."
     )
 
 

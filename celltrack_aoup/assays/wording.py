@@ -9,7 +9,7 @@ from ..core.units import GEOMETRIES
 
 
 def geometry_sentences(cues: Sequence[Cue | None], units: Units) -> list[str]:
-    """Where each movie's line or centre lies, in the form that the option takes, and whether it needs a look."""
+    """Where each movie's line or centre lies, and whether it needs a look."""
     known = [cue for cue in cues if cue]
     sentences = [_place(cue, units, len(known) > 1) for cue in known[:MOST_NAMED]]
     sentences += [f"results.json lists those of the {len(known) - MOST_NAMED} other movies."] * (
@@ -21,11 +21,18 @@ def geometry_sentences(cues: Sequence[Cue | None], units: Units) -> list[str]:
     return sentences
 
 
+def place_in_words(cue: Cue, units: Units) -> str:
+    """Such as "from (0, 400) to (900, 420) µm", or "at (450, 400) µm"."""
+    numbers = [f"{value:.10g}" for value in cue.wound_line or cue.centre or ()]
+    points = [numbers[:2], numbers[2:]] if cue.wound_line else [numbers]
+    written = " to ".join(f"({', '.join(point)})" for point in points)
+    return f"{'from' if cue.wound_line else 'at'} {written} {units.label(1)}"
+
+
 def _place(cue: Cue, units: Units, names_the_movie: bool) -> str:
-    numbers = ",".join(f"{value:.10g}" for value in cue.wound_line or cue.centre or ())
-    subject = ("The wound line" if cue.wound_line else "The centre") + f" of {cue.movie}" * names_the_movie
+    subject, verb = ("The wound line", "runs") if cue.wound_line else ("The centre", "is")
     origin = "found from where the cells start" if cue.found else "as given"
-    return f"{subject} is {numbers} ({units.label(1)}), {origin}."
+    return f"{subject}{f' of {cue.movie}' * names_the_movie} {verb} {place_in_words(cue, units)}, {origin}."
 
 
 def geometry_methods(cues: Sequence[Cue | None]) -> str:

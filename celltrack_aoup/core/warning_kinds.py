@@ -106,6 +106,11 @@ WARNINGS = {
         "--direction wound, outward or inward.",
         is_caution=True,
     ),
+    "doubtful_geometry": _leading(
+        "a line or centre that may be misplaced",
+        (*OF_PERSISTENCE, *OF_THE_CURVE, *OF_DIRECTION),
+        is_caution=True,
+    ),
     "sheets_met": WarningKind("sheets that have met", (*OF_PERSISTENCE, *_SPREADING, "P", *OF_DIRECTION)),
     # The intervals allow for it.
     "collective_motion": _common(
@@ -262,6 +267,7 @@ WARNINGS = {
     "interpolated": WarningKind("interpolated positions", (*_SINGLE_STEPS, "slope_ratio", "S")),
     "resampled": _RECORDED_AND_A_CAUSE,
     "jumps_split": _RECORDED,
+    "frames_skipped": _RECORDED,
     "drift_subtracted": _RECORDED,
     "units_overridden": _RECORDED,
     "overlapping_windows": _RECORDED,

@@ -112,6 +112,8 @@ def _drift(fit: Fit, is_turned: bool) -> str:
         text += f", {heading(fit.drifts[0], is_turned)}."
     else:
         text += f", as a mean over {len(fit.drifts)} movies that each have their own."
+    if is_turned:
+        text += " That is the fit's own estimate, so quote the velocity along the direction instead."
     return f"{text} D, P and S describe the motion about this drift."
 
 

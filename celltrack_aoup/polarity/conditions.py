@@ -56,7 +56,7 @@ OF_THE_AXIS = (
         "few_cells",
         _enough_cells,
         f"The test needs at least {FEWEST_CELLS} cells with an axis and tracks of useful length. Track more "
-        "cells, for longer.",
+        "cells, for longer. Neighbours that move together count as one.",
     ),
     MIRRORED,
     Condition(

@@ -68,6 +68,7 @@ def _corrected(words: str, **options: Any) -> Change:
 
 _CHECKS = {
     "assay_direction": _Check(lambda steps: assays.converging(steps.tracks), "direction"),
+    "doubtful_geometry": _Check(lambda steps: assays.doubtful_geometry(steps.tracks)),
     "sheets_met": _Check(
         lambda steps: assays.sheets_met(steps.tracks.cues, steps.tracks.units), "time_window"
     ),

@@ -117,7 +117,8 @@ def _without_frames(tracks: Tracks, frames: list[int]) -> Tracks:
         tracks, ~np.isin(tracks.frame, frames), "skipped_frame", skip_frames=",".join(map(str, frames))
     )
     crosses = np.diff(np.searchsorted(frames, kept.frame), prepend=0) > 0
-    return _cut(kept, crosses & (gaps(kept) > 0))
+    message = f"Tracks were cut at {counted(len(frames), 'skipped frame')}. That makes more tracks, but their pieces count as one cell."
+    return recorded(_cut(kept, crosses & (gaps(kept) > 0)), Notice("frames_skipped", message))
 
 
 def _split(tracks: Tracks) -> Tracks:

@@ -168,6 +168,8 @@ def speed_changes(steps: Steps) -> str | None:
         f"In the last third of the movie the cells are {abs(np.expm1(change[largest])):.0%} "
         f"{'faster' if change[largest] > 0 else 'slower'} than in the first, judged by how far they get in {stride}. So the numbers depend on when and how long you film. Let the cells settle, "
         "check for phototoxicity, or analyze a steady part with --time-window."
+        + " Cells also slow down as they reach a wound or centre."
+        * bool(tracks.cues and change[largest] < 0)
     )
 
 

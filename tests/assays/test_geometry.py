@@ -92,6 +92,21 @@ def test_each_movie_has_its_own_and_one_can_be_corrected(tmp_path):
     assert (second.wound_line, second.found) == ((0, 1000, -20, 1000), False)
 
 
+@pytest.mark.parametrize(
+    ("kind", "given", "is_doubted"),
+    [
+        ("wound", {"wound_line": "1040,0,960,2000"}, False),
+        ("wound", {"wound_line": "0,1000,9,1000"}, True),
+        ("wound", {"wound_line": "1700,0,1700,9"}, True),
+        ("inward", {"centre": "1050,980"}, False),
+        ("inward", {"centre": "620,620"}, True),
+    ],
+)
+def test_a_given_geometry_that_the_starts_contradict_is_doubted(kind, given, is_doubted):
+    inspection = ct.inspect(assay(kind, frames=5), direction=kind, **given)
+    assert ("doubtful_geometry" in codes(inspection)) == is_doubted
+
+
 @pytest.mark.parametrize("kind", ["wound", "inward"])
 def test_the_meeting_is_named_and_its_remedy_ends_the_warning(kind):
     tracks = assay(kind, velocity=0.6, frames=90)

@@ -109,7 +109,9 @@ def test_a_bad_frame_is_named_alone_and_its_remedy_ends_the_warning(tracks, name
     assert (notice.code, notice.option) == ("bad_frame", "skip_frames")
     assert notice.message.endswith(f"--skip-frames {named}.")
     mended = ct.inspect(tracks, skip_frames=named)
-    assert mended.warnings == () and mended.data.dropped == {"skipped_frame": 60 * len(named.split(","))}
+    assert codes(mended) == ["frames_skipped"] and mended.data.dropped == {
+        "skipped_frame": 60 * len(named.split(","))
+    }
 
 
 def test_the_fit_leaves_a_bad_frame_out():

@@ -106,8 +106,8 @@ def test_the_report_shows_the_geometry_and_the_folder_keeps_it(tmp_path, unrende
     results = ct.analyze(assay("wound", frames=30), controls=0, direction="wound")
     results.save(tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text("utf-8")
-    line = ",".join(f"{value:g}" for value in results.geometry[0].wound_line)
-    assert f"{line} (µm), found from where the cells start" in page and "MSD of the turned steps" in page
+    line = "from ({:g}, {:g}) to ({:g}, {:g})".format(*results.geometry[0].wound_line)
+    assert f"{line} µm, found from where the cells start" in page and "MSD of the turned steps" in page
     for name in ("geometry", "velocity_by_distance", "speed_over_time"):
         assert (tmp_path / f"out/figures/{name}.svg").exists()
     loaded = ct.load_results(tmp_path / "out")

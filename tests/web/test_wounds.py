@@ -67,3 +67,13 @@ def test_a_movie_without_a_gap_holds_the_comparison_back_until_its_line_is_drawn
     expect(page.locator("#many-run")).to_be_enabled(**WAIT)
     page.locator("#many-run").click()
     expect(page.locator("#many-results")).to_contain_text("found in 1 of 2 movies", **WAIT)
+
+
+def test_one_button_leaves_out_the_time_after_the_sheets_have_met(page, tmp_path):
+    ct.write_tracks(assay("wound", velocity=0.8), tmp_path / "closing.csv")
+    drop(page, tmp_path / "closing.csv")
+    expect(page.locator("#one-notes")).to_contain_text("move towards each other", **WAIT)
+    choose(page, "one", "wound")
+    page.get_by_role("button", name=re.compile(r"Time window: :\d+min")).click()
+    expect(page.locator("#one-facts")).to_contain_text("outside time window", **WAIT)
+    expect(page.locator("#one-notes")).not_to_contain_text("sheets meet")

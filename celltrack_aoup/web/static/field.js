@@ -94,7 +94,7 @@ export class Field {
     const ownMarks = marks.filter(({ track }) => drawing.tracks[track].movie === this.movie);
     const direction = parseDirection(options.direction);
     const cue = this.cue();
-    this.view.show({ cue, tracks: this.tracks, marks: ownMarks, unit: drawing.units.length, axis: drawing.axis, region: parseRegion(options.region), direction }, keepsPlace);
+    this.view.show({ cue, showsStarts: Boolean(placeOption(options.direction)), tracks: this.tracks, marks: ownMarks, unit: drawing.units.length, axis: drawing.axis, region: parseRegion(options.region), direction }, keepsPlace);
     this.canvas.ariaLabel = `The tracks${direction === null ? "" : `, with an arrow for the gradient (${options.direction})`}${cue ? `, with the ${cue.label}` : ""}. Zoom with plus and minus, and move with the arrow keys.`;
     this.table.show(this.tracks, drawing.units);
     this.showMarks(ownMarks);
@@ -131,7 +131,7 @@ export class Field {
     const { drawing, view } = this;
     const picked = drawing.tracks.length < drawing.total ? `${count(drawing.tracks.length)} of the ${count(drawing.total)} tracks are shown; all are analyzed. ` : "";
     this.help.textContent = DRAWING[view.asked]?.how
-      ?? `${picked}Scroll to zoom, drag to move, and click a track for its row.${drawing.axis ? " Orange dashes are the cells' axes: check that they point as in your images." : ""}`;
+      ?? `${picked}Scroll to zoom, drag to move, and click a track for its row.${view.showsStarts ? " Black dots are where the tracks start." : ""}${drawing.axis ? " Orange dashes are the cells' axes: check that they point as in your images." : ""}`;
     const draw = (option) => Object.assign(button(DRAWING[option].button, () => {
       view.askFor(view.asked === option ? null : option);
       this.showCuration(excluded, region);

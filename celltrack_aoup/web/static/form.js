@@ -7,7 +7,7 @@ export const LENGTHS = { um: "µm", nm: "nm", mm: "mm" };
 export const ROLES = { track: "Track", frame: "Frame", time: "Time", x: "x", y: "y", z: "z", movie: "Movie" };
 export const TIMES = { min: "min", s: "s", h: "h", ms: "ms" };
 const MOST_SUGGESTIONS = 2;
-const NAMED = { right: "right", left: "left", up: "up", down: "down", wound: "towards a wound", outward: "away from a centre", inward: "towards a centre" };
+const NAMED = { right: "right", left: "left", up: "up", down: "down", wound: "wound, from both sides", outward: "outward, from a centre", inward: "inward, to a centre" };
 /** For each direction that has a place, the option that gives it. */
 const PLACES = { wound: "wound_line", outward: "centre", inward: "centre" };
 export const placeOption = (direction = "") => PLACES[direction.trim().toLowerCase()];

@@ -42,8 +42,9 @@ async function reportOf(result, form, again) {
     Object.assign(link, { href: address(link.getAttribute("href").replace(/results\.json$/, "report.html")), target: "_blank" });
   }
   for (const warning of report.querySelectorAll(".warning[data-option]")) {
-    const { option } = warning.dataset;
-    warning.append(remedyButton(form, option, again, option === "polarization_axis" ? result.travel_axis : null) ?? "");
+    const { option, code } = warning.dataset;
+    const value = option === "polarization_axis" ? result.travel_axis : code === "sheets_met" ? result.open_window : null;
+    warning.append(remedyButton(form, option, again, value) ?? "");
   }
   return report;
 }

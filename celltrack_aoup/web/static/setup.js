@@ -45,8 +45,8 @@ export class Setup {
           unusedPlaces(direction).forEach((name) => form.put(name, ""));
           set(direction);
         }), "Where it points in the image. Take it from the set-up, and never from the cells."),
-        form.field("wound_line", undefined, "X1,Y1,X2,Y2. Leave it empty to use the line that is found, or draw it over the tracks."),
-        form.field("centre", undefined, "X,Y or X,Y,Z. Leave it empty to use the centre that is found, or click it among the tracks."))),
+        form.field("wound_line", undefined, "X1,Y1,X2,Y2. Leave it empty to use the line that is found. A line that you draw over the tracks holds for that movie alone."),
+        form.field("centre", undefined, "X,Y or X,Y,Z. Leave it empty to use the centre that is found. One that you click among the tracks holds for that movie alone."))),
       axis: section("The cells' axis", fields(
         form.field("polarization", (value, set) => menu(
           [["", "automatic"], ["none", "none"], ...columns().map((column) => [column.value, column.title])], value, set), "A column of angles."),
@@ -138,7 +138,7 @@ export class Setup {
   note({ code, message, option }) {
     const remedy = code === "tracked_twice"
       ? button("Leave out one of each pair", () => this.picture.use(this.picture.doubles(), false), "small")
-      : remedyButton(this.form, option);
+      : remedyButton(this.form, option, undefined, code === "sheets_met" ? this.shown.open_window : null);
     return el("div", { className: "note" }, message, remedy);
   }
 }

@@ -42,7 +42,7 @@ export class View {
   get width() { return this.canvas.clientWidth; }
   get height() { return this.canvas.clientHeight; }
 
-  /** `scene` holds the `tracks`, their `marks`, the `unit`, the kind of `axis`, the `region`, the `direction` and the `cue`. */
+  /** `scene` holds the `tracks`, their `marks`, the `unit`, the kind of `axis`, the `region`, the `direction`, the `cue`, and whether it `showsStarts`. */
   show(scene, keepsPlace) {
     Object.assign(this, scene);
     this.chosen = this.tracks.find(({ id }) => id === this.chosen?.id) ?? null;
@@ -170,6 +170,8 @@ export class View {
     this.tracks.forEach((track, n) => drawPath(pen, place, track, track.isUsed ? COLOURS[n % COLOURS.length] : UNUSED, 1.2));
     if (this.chosen) drawPath(pen, place, this.chosen, "#1c2430", 2.2);
     this.drawRegion(pen, place, width, height);
+    pen.fillStyle = "#1c2430";
+    if (this.showsStarts) this.tracks.forEach(({ x, y }) => pen.fillRect(place.x(x[0]) - 1.5, place.y(y[0]) - 1.5, 3, 3));
     const cue = this.asked === "wound_line" && this.corners ? { points: this.corners, label: "" } : this.cue;
     if (cue) drawCue(pen, cue.points.map(({ x, y }) => ({ x: place.x(x), y: place.y(y) })), cue.label, width);
     for (const mark of this.marks) {

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from ...assays.warnings import open_window
 from ...core.messages import InputError
 from ...core.options import Corrections, CueOptions, ReadOptions, parse_columns
 from ...core.tracks import Tracks
@@ -74,7 +75,11 @@ def preview(tray: Path, out: Path, form: Form) -> Form:
 def _inspected(tracks: Tracks, cue: Form) -> Form:
     """What was ``found``. Where the geometry is refused, the rest stays on show, so that the user can draw it."""
     try:
-        return {"found": described(inspect(tracks, **cue))}
+        inspection = inspect(tracks, **cue)
+        return {
+            "found": described(inspection),
+            "open_window": open_window(inspection.geometry, inspection.units),
+        }
     except InputError as error:
         inspection = inspect(tracks)
         others = tuple(notice for notice in inspection.warnings if notice.option != "direction")

@@ -8,7 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...assays.warnings import open_window
+from ...core.cue import Cue
 from ...core.plain import from_plain, to_plain
+from ...core.tracks import Units
 from ...io.atomic_write import write_file
 from ...report.analysis import report_files
 from ...results.storage import read_results
@@ -43,6 +46,7 @@ def offered_analysis(analysis: Analysis, out: Path, request: Request) -> Form:
         **_downloads(out, request),
         "command": line if files else None,
         "travel_axis": analysis.anisotropy and analysis.anisotropy.travel_axis,
+        "open_window": open_window(analysis.geometry, analysis.units),
         "for_a_plan": _for_a_plan(analysis),
     }
 
@@ -52,7 +56,9 @@ def offered_comparison(out: Path, request: Request) -> Form:
     if request.rows:
         write_file(out / "results/sheet.csv", sheet_bytes(request.rows, request.options))
     line = command("compare", ["sheet.csv"], without_sheet_options(request.options))
-    return {**_downloads(out, request), "command": line if request.rows else None}
+    saved = json.loads((out / "results/results.json").read_bytes())
+    window = open_window(from_plain(tuple[Cue, ...], saved["geometry"]), from_plain(Units, saved["units"]))
+    return {**_downloads(out, request), "command": line if request.rows else None, "open_window": window}
 
 
 def offered_again(stored: Path, out: Path, request: Request) -> Form:
