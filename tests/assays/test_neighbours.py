@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from assay_movies import CELLS, D, P, assay, codes, monolayer, read
 from real_data import DATA, needs_real_data
+from scipy import stats
 
 import celltrack_aoup as ct
+from celltrack_aoup.io.tracks.pooling import pooled
 
 OF_ASSAYS = {"assay_direction", "collective_motion", "sheets_met", "bad_frame"}
 
@@ -69,6 +71,32 @@ def test_a_monolayer_takes_its_intervals_from_patches():
     speed = results.measures.mean_speed
     assert speed.high - speed.low > 2.5 * scatter > 4 * cells["mean_speed"].sem()
     assert ct.fit(monolayer(900, 40)).P == results.fit.P
+
+
+def test_the_same_cells_far_from_their_neighbours_get_narrower_intervals():
+    table = monolayer(900, 40).to_dataframe()
+    places = np.random.default_rng(0).uniform(0, 1e5, (900, 2))
+    table[["x", "y"]] += places[table["particle"]]
+    apart, together = ct.fit(read(table), terms="none"), analyzed_monolayer().fit
+    assert apart.intervals == "cells"
+    assert np.log(together.speed.high / together.speed.low) > 2 * np.log(apart.speed.high / apart.speed.low)
+
+
+def test_the_drift_of_a_monolayer_allows_for_patches_that_touch():
+    results = analyzed_monolayer()
+    effect = results.collective_motion[0].design_effect
+    of_patches = results.tables["cells"].groupby("patch")["velocity_x"].mean()
+    plain = stats.ttest_1samp(of_patches, 0).confidence_interval()
+    drift = results.measures.velocity_x
+    assert effect > 1.2 and drift.high - drift.low == pytest.approx(
+        (plain.high - plain.low) * effect**0.5, rel=0.03
+    )
+
+
+def test_pooled_movies_keep_their_patches_and_their_single_cells():
+    sheet = analyzed_monolayer().tracks
+    together = pooled([ct.simulate(CELLS, 7, 40, 10), sheet, sheet])
+    assert len(set(together.independent)) == 7 + 2 * sheet.patches.movies[0].patches
 
 
 def test_a_saved_monolayer_keeps_its_cells_and_its_patches(tmp_path):

@@ -5,10 +5,15 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from assay_movies import D, P, assay, codes, foot_on, read, steps_along, truth
+from assay_movies import CALIBRATION, D, P, assay, codes, foot_on, read, steps_along, truth
 
 import celltrack_aoup as ct
+from celltrack_aoup.assays.geometry import with_cues
+from celltrack_aoup.core.options import CueOptions, FitOptions
+from celltrack_aoup.fitting.problem import Problem, curves_to_fit
+from celltrack_aoup.fitting.settings import settings_for
 from celltrack_aoup.measures.wording import direction_sentence
+from celltrack_aoup.polarity.step_covariance import about_the_drift
 
 
 @cache
@@ -54,8 +59,37 @@ def test_the_fit_and_its_controls_see_through_the_cue(kind):
     band = results.tables["controls_msd"].merge(results.tables["turned_msd"], on="lag").query("lag <= 20")
     assert band["median"].to_numpy() == pytest.approx(band["msd"], rel=0.1)
     assert not {"assay_direction", "collective_motion", "drift", "poor_fit"} & set(codes(results))
-    # Those of real cells are turned after the frames were thinned.
-    assert all(refit.P.low < 1.3 * P for refit in results.sensitivity if refit.P.resolved)
+
+
+def test_a_refit_turns_the_steps_of_the_slower_frames():
+    tracks, results = analyzed("inward")
+    slower = ct.read_tracks(tracks.to_dataframe(), resample="20min", **CALIBRATION)
+    filmed_so = ct.analyze(slower, controls=0, **truth(tracks)).fit
+    assert results.sensitivity[0].P.value == pytest.approx(filmed_so.P.value, rel=1e-6)
+
+
+def test_the_border_that_loses_cells_is_that_of_the_real_field():
+    table = assay("outward", 0.5, 150).to_dataframe()
+    is_outside = ((table[["x", "y"]] - 1000).abs() > 520).any(axis=1)
+    tracks = read(table[~is_outside.groupby(table["particle"]).cummax()])
+    tracks = with_cues(tracks, CueOptions("outward", centre="1000,1000"))
+    settings = settings_for(tracks, FitOptions())
+    field = Problem.of(tracks, curves_to_fit(tracks, settings), settings).field
+    assert field.size[0] == pytest.approx([1040, 1040], abs=5)
+    assert field.left.sum() == pytest.approx(np.sum(tracks.counts < 57), rel=0.15)
+
+
+def test_an_unequal_response_to_a_wound_leaves_the_slope_ratio_alone():
+    still, drawn = (assay("wound", v, frames=40, drift_spread=v / 2, drift_direction=60) for v in (0, 0.2))
+    one, other = (ct.analyze(cells, "curve", controls=0, **truth(cells)).measures for cells in (still, drawn))
+    assert other.slope_ratio.value == pytest.approx(one.slope_ratio.value, rel=0.01)
+
+
+def test_the_anisotropy_test_takes_the_cue_off_the_steps():
+    only_drawn = assay("outward", 0.5, 20, 10, model=ct.IsotropicOU(1e-9, P, 0.1))
+    tracks = with_cues(only_drawn, CueOptions(**truth(only_drawn)))
+    steps = np.diff((tracks.position @ [1, 1j]).reshape(20, 10), append=np.nan).ravel()
+    assert np.nanmin(np.abs(steps)) > 4.9 and np.nanmax(np.abs(about_the_drift(tracks, steps))) < 0.01
 
 
 def test_a_centre_in_three_dimensions():

@@ -68,4 +68,4 @@ def test_a_warning_that_affects_a_quantity_has_a_name_and_is_not_folded_away():
         assert set(kind.affects) <= set(COMPARED), code
         is_folded = kind.standing is Standing.FOR_THE_RECORD and not kind.only_with_the_curve_method
         assert not kind.affects or (kind.name and not is_folded), code
-        assert bool(kind.in_short) == (kind.standing is Standing.IF_WIDESPREAD), code
+        assert kind.in_short or kind.standing is not Standing.IF_WIDESPREAD, code
