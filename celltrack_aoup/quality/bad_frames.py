@@ -4,12 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import bdtrc
 
 from ..core.prose import MOST_NAMED, listed
 from ..core.significance import ALARM_LEVEL
 from .steps import Steps
-from .thresholds import FEWEST_TRACKS, FRAMES_AROUND, JUMP_IN_A_BAD_FRAME, SHARE_THAT_JUMPS_ANYWAY
+from .thresholds import (
+    FEWEST_TRACKS,
+    FRAMES_AROUND,
+    FRAMES_TO_STAND_OUT,
+    JUMP_IN_A_BAD_FRAME,
+    SHARE_THAT_JUMPS_ANYWAY,
+)
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,11 @@ def bad_frames(steps: Steps) -> BadFrames:
     frames = {}
     for movie, _, spots in steps.movies():
         rows = spots.start + np.flatnonzero(steps.single[spots])
+        if not len(rows):
+            continue
         index, present = pd.factorize(tracks.frame[rows], sort=True)
-        mean = pd.Series(np.bincount(index, steps.length[rows]) / np.bincount(index))
-        usual = mean.rolling(2 * FRAMES_AROUND + 1, min_periods=1, center=True).median()
-        # If half of the cells go three times as far, the mean step doubles.
-        suspects = np.flatnonzero(mean > (1 + JUMP_IN_A_BAD_FRAME) / 2 * usual)
+        mean = np.bincount(index, steps.length[rows]) / np.bincount(index)
+        suspects = np.flatnonzero(mean > JUMP_IN_A_BAD_FRAME * _among_the_worse(mean))
         ends = [
             int(present[place]) for place in suspects if _most_jump(steps, rows[index == place], len(present))
         ]
@@ -40,6 +47,17 @@ def bad_frames(steps: Steps) -> BadFrames:
             jumps[spots] = np.isin(frame, ends) & (steps.gap[spots] > 0)
             frames[tracks.movies[movie]] = _to_skip(ends, int(frame.min()))
     return BadFrames(jumps, frames)
+
+
+def _among_the_worse(mean: np.ndarray) -> np.ndarray:
+    """For each frame, the mean step that an eighth of the frames around it exceed, and two at least.
+
+    A stage that shakes all the time has its worse frames too. A bad frame, with its two steps, stands out from those.
+    """
+    window = min(2 * FRAMES_TO_STAND_OUT + 1, len(mean))
+    ordered = np.sort(sliding_window_view(mean, window))
+    worse = ordered[:, max(window - 1 - max(window // 8, 2), 0)]
+    return np.asarray(worse[np.clip(np.arange(len(mean)) - window // 2, 0, len(worse) - 1)])
 
 
 def _most_jump(steps: Steps, rows: np.ndarray, tests: int) -> bool:

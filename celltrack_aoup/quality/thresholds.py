@@ -35,6 +35,8 @@ FRAMES_AROUND = 5
 JUMP_IN_A_BAD_FRAME = 3.0
 # and up to this share of the steps of real cells that stop and go.
 SHARE_THAT_JUMPS_ANYWAY = 0.1
+# The frame must also stand out from so many on either side. They show how far a stage shakes, and follow a change of speed.
+FRAMES_TO_STAND_OUT = 25
 
 # One cell that is tracked twice
 

@@ -147,6 +147,13 @@ def test_the_fit_leaves_a_bad_frame_out():
     assert (bad.D.value, bad.P.value) == pytest.approx((clean.D.value, clean.P.value), rel=0.12)
 
 
+def test_a_stage_that_shakes_all_the_time_has_no_bad_frame():
+    table = ct.simulate(CELLS, 60, 300, 10).to_dataframe()
+    shake = np.random.default_rng(0).normal(0, 25, 300)
+    found = codes(ct.inspect(read(table.assign(x=table["x"] + shake[table["frame"]]))))
+    assert "drift" in found and "bad_frame" not in found
+
+
 def test_cells_that_speed_up_for_good_have_no_bad_frame():
     table = ct.simulate(CELLS, 60, 40, 10).to_dataframe()
     steps = (
