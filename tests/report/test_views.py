@@ -282,7 +282,7 @@ def test_the_figures_mark_the_findings_and_their_key_names_every_caveat(seed):
 )
 def test_a_warning_that_leads_the_headline_is_in_the_results(code):
     study = comparison(tested("mean_speed", 1.2, 1.4, 0.001), warnings=[warning(code, "drug")])
-    assert study.to_dict()["headline"][0] == f"The message of {code}."
+    assert study.to_dict()["headline"][0].endswith(WARNINGS[code].in_short or f"The message of {code}.")
     assert f"may be affected by {WARNINGS[code].name}." in results_paragraph(study)
 
 

@@ -9,9 +9,10 @@ of estimation, Proceedings of the Cambridge Philosophical Society 44, 50-57.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, stdtrit
 
 from ...core.significance import ALARM_LEVEL
+from ...core.tracks import Tracks
 from ..model.terms import PERSISTENT, Part, Solutions
 from ..thresholds import LARGE_MISS, SMALLEST_LOSS_TO_WALLS, TOLERATED_MISS, TOLERATED_OF_FILLED_IN
 from .completion import Completed
@@ -44,16 +45,29 @@ def goodness_of_fit(
 
     miss = misses(data.curves.msd / likelihood.squared_length, maximum.solution)
     excess = np.abs(miss) - TOLERATED_MISS - TOLERATED_OF_FILLED_IN * data.filled_in
+    of_the_resamples, of_the_model = _widening_by_patches(likelihood.tracks)
     noise = misses(resampled_msd, refits)
     noise -= noise.mean(axis=0)
     error = np.maximum(noise.std(axis=0), 1e-3)
-    as_large = np.abs(noise / error).max(axis=1) >= (excess / error).max()
+    as_large = np.abs(noise / error).max(axis=1) >= (excess / error).max() / of_the_resamples
     p = (1 + as_large.sum()) / (1 + len(noise))
     large = excess > np.log1p(LARGE_MISS)
-    p_by_model = 2 * len(miss) * ndtr(-(excess / model_errors)[large].max(initial=0))
+    p_by_model = 2 * len(miss) * ndtr(-(excess / model_errors)[large].max(initial=0) / of_the_model)
     return Goodness(
         float(min(p, p_by_model)), float(np.abs(np.expm1(miss)).max()), float(np.exp(-miss[0, -1]))
     )
+
+
+def _widening_by_patches(tracks: Tracks) -> tuple[float, float]:
+    """The factors on the errors from resamples and from the model, which takes every cell as independent.
+
+    A few patches show their own scatter only as well as Student's t allows.
+    """
+    if tracks.patches is None:
+        return 1.0, 1.0
+    patches = max(len(np.unique(tracks.independent)), 2)
+    by_student = stdtrit(patches - 1, ALARM_LEVEL) / ndtri(ALARM_LEVEL) * np.sqrt(patches / (patches - 1))
+    return float(by_student), float(np.sqrt(len(tracks) / patches))
 
 
 def confinement(maximum: Maximum) -> float | None:

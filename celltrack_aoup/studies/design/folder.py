@@ -42,6 +42,9 @@ _OF_A_COMPARISON = (
     "turning_angles",
     "drawn_tracks",
     "findings",
+    "speed_over_time",
+    "velocity_by_distance",
+    "tracks_in_the_field",
 )
 _OURS = {
     *FILE_NAMES,
