@@ -167,9 +167,9 @@ def test_real_cells():
     assert (stem.D.value, stem.P.value, stem.S.value) == pytest.approx((1.7, 111, 0.25), rel=0.1)
     fast = ct.fit(ct.read_tracks(DATA / "hl60/20211126_sgCtrl1.csv", pixel_size="1um", frame_interval="30s"))
     assert not fast.S.resolved and "too slow" in fast.S.reason
-    assert (
-        "no measurable persistence" in ct.fit(ct.read_tracks(DATA / "trackmate7_shapes/spots.csv")).P.reason
-    )
+    # These neighbours move together, so they count as nine patches, which establish no persistence.
+    jiggling = ct.fit(ct.read_tracks(DATA / "trackmate7_shapes/spots.csv"))
+    assert jiggling.models.preferred == "diffusion" and jiggling.P.value is None and jiggling.D_slow.resolved
 
 
 def test_a_P_that_is_open_on_both_sides_leaves_no_speed_and_no_limit_on_S():
