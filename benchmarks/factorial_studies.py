@@ -22,6 +22,7 @@ from study_designs import DAY_SPREAD, Dish
 import celltrack_aoup as ct
 from celltrack_aoup.core.significance import Mean
 from celltrack_aoup.studies.contrasts.combinations import Combiner
+from celltrack_aoup.studies.contrasts.labs import lab_differences
 from celltrack_aoup.studies.contrasts.pairwise import PairTests
 from celltrack_aoup.studies.contrasts.records import SCREEN_FROM, Contrast, adjusted
 from celltrack_aoup.studies.design.factors import with_factors
@@ -75,14 +76,18 @@ def factors_of(conditions, has_doses):
     return with_factors(rows, "line" * bool(rows[0].notes["line"]), "condition" * has_doses, None)[1]
 
 
-def combined(name, evidence, factors):
-    """The interaction, or without a second factor the trend."""
+def combiner_of(name, evidence, factors):
     contrasts = {
         group.condition: PairTests(evidence).contrast(Contrast(group.condition, group.reference, name))
         for group in factors.groups
         if group.condition != group.reference
     }
-    combiner = Combiner(name, evidence, contrasts, "auto")
+    return Combiner(name, evidence, contrasts, "auto")
+
+
+def combined(name, evidence, factors):
+    """The interaction, or without a second factor the trend."""
+    combiner = combiner_of(name, evidence, factors)
     return (combiner.interactions(factors) or combiner.trends(factors))[0]
 
 
@@ -146,6 +151,39 @@ def factor_study(design, has_doses, name, seed):
     }
 
 
+def level_study(design, name, seed):
+    """The second factor's own effect. The plain test is a two-way analysis of variance without the days."""
+    values = design.draw(np.random.default_rng(seed))
+    factors = factors_of(design.effects, False)
+    (row,) = combiner_of("mean_speed", evidence_of(values), factors).level_effects(factors, lambda *_: "")
+    signs = (
+        np.array(
+            [[repeat.condition.endswith("drug"), repeat.condition.startswith("KO")] for repeat in values]
+        )
+        - 0.5
+    )
+    matrix = np.column_stack([np.ones(len(signs)), signs.prod(axis=1), signs])
+    return {
+        "claims": row.p < 0.05,
+        "plain": last_coefficient_p(matrix, np.array(list(values.values()))) < 0.05,
+    }
+
+
+def labs_study(designs, name, seed):
+    """Each lab draws its own days. The plain test is Student's, between the labs' daily effects."""
+    rng = np.random.default_rng(seed)
+    drawn = [design.draw(rng) for design in designs]
+    within = [
+        PairTests(evidence_of(values)).contrast(Contrast("drug", "control", "mean_speed", lab=str(lab)))
+        for lab, values in enumerate(drawn)
+    ]
+    changes = [np.diff(np.reshape(list(values.values()), (2, DAYS)), axis=0)[0] for values in drawn]
+    return {
+        "claims": lab_differences(within, "holm")[0].p < 0.05,
+        "plain": stats.f_oneway(*changes).pvalue < 0.05,
+    }
+
+
 def last_coefficient_p(design, values):
     coefficients, (squares,), *_ = np.linalg.lstsq(design, values)
     freedom = len(values) - design.shape[1]
@@ -202,12 +240,12 @@ def natural_study(name, seed):
     }
 
 
-def two_by_two(in_first, in_second):
+def two_by_two(in_first, in_second, of_the_level=-0.2):
     return {
         ("WT", "control"): 0,
         ("WT", "drug"): in_first,
-        ("KO", "control"): -0.2,
-        ("KO", "drug"): in_second - 0.2,
+        ("KO", "control"): of_the_level,
+        ("KO", "drug"): in_second + of_the_level,
     }
 
 
@@ -246,6 +284,22 @@ OF_DISHES = {
         ("screen without hits", screen_study, screen(0), []),
         ("screen with 6 hits", screen_study, screen(6), []),
     )
+    for departure, options in DEPARTURES.items()
+}
+OF_DISHES |= {
+    f"dishes, {name}{departure}": partial(
+        labs_study, [Dishes({("", "control"): 0, ("", "drug"): effect}, **options) for effect in effects]
+    )
+    for name, effects in (
+        ("2 labs alike", [0, 0]),
+        ("3 labs alike", [0, 0, 0]),
+        ("2 labs unlike", [0, EFFECT]),
+    )
+    for departure, options in DEPARTURES.items()
+}
+OF_DISHES |= {
+    f"dishes, {name}{departure}": partial(level_study, Dishes(two_by_two(EFFECT, EFFECT, effect), **options))
+    for name, effect in (("no level effect", 0), ("level effect", EFFECT))
     for departure, options in DEPARTURES.items()
 }
 SAME_EFFECT = {key: np.exp(effect) for key, effect in two_by_two(EFFECT, EFFECT).items()}

@@ -1,4 +1,5 @@
 import ast
+import re
 from collections import Counter
 from graphlib import TopologicalSorter
 
@@ -76,6 +77,7 @@ ROOMS = [
     "findings",
     "result",
     "notices",
+    "display",
     "storage",
 ]
 
@@ -108,3 +110,15 @@ def test_neither_method_of_fitting_imports_the_other():
             assert [
                 module for module in imported_modules(path, fitting.parent) if other in module.parents
             ] == []
+
+
+def test_no_text_holds_code_that_was_meant_to_be_filled_in():
+    """Ruff's RUF027 finds a forgotten f only before plain names, and not before calls."""
+    call_in_braces = re.compile(r"\{[a-z_][\w.]*\([^{}]*\)[^{}]*\}")
+    texts = [
+        (path.name, node.value)
+        for path in (ROOT / "celltrack_aoup").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+    assert [(name, text) for name, text in texts if call_in_braces.search(text)] == []

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ..results.analysis import Results
 
 
+_SECOND_MEASURES = ("msd", "straightness", "direction_autocorrelation")
 _HOLDS_THE_TRACKS = "The folder holds your tracks too, in positions.csv. To share it without them, run again with --no-positions."
 
 
@@ -29,6 +30,9 @@ _HOLDS_THE_TRACKS = "The folder holds your tracks too, in positions.csv. To shar
 @click.argument("files", nargs=-1, required=True)
 @click.option("--out", required=True, metavar="DIR", help="Folder for the results.")
 @flags(ReadOptions, Corrections, AnalysisOptions)
+@click.option(
+    "--details", is_flag=True, help="Print the further estimates, the published fits and all warnings too."
+)
 @no_report
 @click.option(
     "--no-positions",
@@ -37,13 +41,22 @@ _HOLDS_THE_TRACKS = "The folder holds your tracks too, in positions.csv. To shar
 )
 @as_json
 def analyze(
-    files: tuple[str, ...], out: str, no_report: bool, no_positions: bool, as_json: bool, **options: Any
+    files: tuple[str, ...],
+    out: str,
+    details: bool,
+    no_report: bool,
+    no_positions: bool,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Fit D, P and S to the tracks in FILES. Several files are pooled as movies of one condition."""
     choose_page_size(files)
     large = is_large_table(files)
     drawing = helper(None if no_report else "report.figures")
-    with ExitStack() as stack, progress.listening(TerminalProgress(None if as_json else summary)):
+    with (
+        ExitStack() as stack,
+        progress.listening(TerminalProgress(None if as_json else partial(summary, in_full=details))),
+    ):
         # Beside the helper that reads a large table, the one that draws would only add to the peak of memory.
         drawer = None if large else stack.enter_context(drawing)
         tracks = _read_while_loading(files, out, ReadOptions.among(options), large)
@@ -87,12 +100,11 @@ def _read_while_loading(files: tuple[str, ...], out: str, options: dict[str, Any
     return tracks
 
 
-def summary(results: Results) -> list[str]:
-    from ..assays.wording import geometry_sentences
+def summary(results: Results, in_full: bool = True) -> list[str]:
+    """The answer, the warnings that change it, and all that was done to the tracks; in full, the rest too."""
     from ..core.quantities import QUANTITIES
     from ..fitting.result import MODEL_NAMES
     from ..fitting.wording import plain_furth_equation, terms_explained
-    from ..measures.wording import direction_sentence, scales_sentence, shown
     from ..polarity.wording import findings, what_is_seen
 
     data = results.data
@@ -110,25 +122,24 @@ def summary(results: Results) -> list[str]:
     for notice in results.warnings:
         if notice.is_caution:
             lines += [paragraph(notice.message, "Caution: "), ""]
-    for name in ("D", "P", "S", "speed", "D_slow", "localization_error"):
+    further = (
+        ("speed", "D_slow", "localization_error") if in_full else ("speed" if fit.D.resolved else "D_slow",)
+    )
+    for name in ("D", "P", "S", *further):
         lines += [f"  {QUANTITIES[name].label:<18}{fit.describe(name)}", meaning(name)]
     reasons = dict.fromkeys(estimate.reason for estimate in (fit.D, fit.P, fit.S) if estimate.reason)
     lines += [line for reason in reasons for line in ("", paragraph(reason))]
     main_warnings, other_warnings = triage(results.warnings)
     lines += warning_lines(main_warnings)
-    if measures := results.measures:
-        labels = {name: QUANTITIES[name].label for name in shown(measures)}
-        width = max(map(len, labels.values())) + 2
-        lines += ["", "Measured without a model"]
-        for name, label in labels.items():
-            lines += [f"  {label:<{width}}{measures.describe(name)}", meaning(name)]
-        sentences = (
-            *dict.fromkeys(getattr(measures, name).reason for name in labels),
-            scales_sentence(measures.interval, measures.span, results.units.time),
-            direction_sentence(measures),
-            " ".join(geometry_sentences(results.geometry, results.units)),
+    lines += _measures(results, in_full)
+    if not in_full:
+        if test := results.anisotropy:
+            lines += ["", paragraph(f"{test.verdict}. {test.reason}", "Anisotropy: ")]
+        of_the_reading = results.tracks.warnings if results.tracks else ()
+        lines += warning_lines(
+            [notice for notice in other_warnings if notice in of_the_reading], "Also noticed"
         )
-        lines += [line for text in sentences if text for line in ("", paragraph(text))]
+        return [*lines, "", "The report has the other estimates and warnings; --details prints them."]
     lines += [line for text in terms_explained(fit, bool(results.geometry)) for line in ("", paragraph(text))]
     if fit.models and fit.models.adequate:
         lines += [
@@ -155,3 +166,27 @@ def summary(results: Results) -> list[str]:
         lines += ["", f"Anisotropy: {results.anisotropy.verdict}", paragraph(results.anisotropy.reason)]
         lines += map(paragraph, findings(results.anisotropy))
     return lines + warning_lines(other_warnings, "Also noticed")
+
+
+def _measures(results: Results, in_full: bool) -> list[str]:
+    from ..assays.wording import geometry_sentences
+    from ..core.estimate import duration
+    from ..core.quantities import QUANTITIES
+    from ..measures.wording import direction_sentence, scales_sentence, shown
+
+    if not (measures := results.measures):
+        return []
+    names = [name for name in shown(measures) if in_full or name not in _SECOND_MEASURES]
+    labels = {name: QUANTITIES[name].label for name in names}
+    width = max(map(len, labels.values())) + 2
+    step = duration(measures.interval, results.units.time)
+    lines = ["", "Measured without a model" + f", over steps of {step}" * (not in_full)]
+    for name, label in labels.items():
+        lines += [f"  {label:<{width}}{measures.describe(name)}", *[meaning(name)] * in_full]
+    sentences = (
+        *dict.fromkeys(getattr(measures, name).reason for name in labels),
+        scales_sentence(measures.interval, measures.span, results.units.time) * in_full,
+        direction_sentence(measures),
+        " ".join(geometry_sentences(results.geometry, results.units)),
+    )
+    return lines + [line for text in sentences if text for line in (*[""] * in_full, paragraph(text))]

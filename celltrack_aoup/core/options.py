@@ -114,6 +114,16 @@ def _is_a_coordinate(text: str) -> bool:
     return False
 
 
+def parse_colours(colours: str | Mapping[str, str] | None) -> dict[str, str]:
+    """``a=grey,b=#0072b2`` as a mapping from each condition to its colour's name."""
+    if isinstance(colours, Mapping):
+        return {str(name): str(colour) for name, colour in colours.items()}
+    pairs = [entry.rpartition("=") for entry in parse_ids(colours)]
+    if bad := next((name + equals + colour for name, equals, colour in pairs if not (name and colour)), None):
+        raise ValueError(f"it cannot use '{bad}'. Write CONDITION=COLOUR, such as control=grey,drug=#0072b2.")
+    return {name.strip(): colour.strip() for name, _, colour in pairs}
+
+
 def parse_frames(frames: str | int | Iterable[int] | None) -> list[int]:
     """``2,40`` or a sequence as the distinct numbers, in rising order."""
     texts = parse_ids(frames)
@@ -379,7 +389,7 @@ class CueOptions(Options):
     """Where the cells are drawn to."""
 
     direction: float | str | None = option(
-        "Where the gradient or field points: left, right, up or down as in the image, or degrees from x towards y. "
+        "Where the gradient or field points: left, right, up (towards smaller y) or down, or degrees from x towards y. "
         "Write wound for two sheets that close a gap, and outward or inward for cells that leave or seek a centre. "
         "Take it from the set-up, and never from the cells.",
         metavar="DIRECTION",
@@ -495,6 +505,16 @@ class StudyOptions(MeasureOptions, Seeded):
         "How p-values allow for several conditions. Holm's method makes any false claim unlikely. fdr keeps their "
         "share low, and is the default for a screen of ten contrasts or more.",
         choices=("holm", "fdr"),
+    )
+    order: str | Sequence[str] | None = option(
+        "The order of the conditions in all figures and tables, such as control,low,high. Any others follow.",
+        metavar="A,B,C",
+    )
+    colours: str | Mapping[str, str] | None = option(
+        "The conditions' colours in all figures, such as control=grey,drug=#0072b2.",
+        metavar="A=COLOUR,...",
+        spellings=("--colours", "--colors"),
+        check=parse_colours,
     )
 
 

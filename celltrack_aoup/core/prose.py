@@ -40,12 +40,12 @@ def counted(count: int, noun: str) -> str:
 
 
 def p_value(p: float | None) -> str:
-    """Two significant digits, or three where two would round across 0.05."""
+    """Two significant digits, or as many as show on which side of 0.05 it lies."""
     if p is None:
         return ""
     if p < _SMALLEST_P:
         return f"< {_SMALLEST_P:.4f}"
-    return f"{p:.4f}" if f"{p:.2g}" == "0.05" else f"{p:.2g}"
+    return next((text for digits in range(2, 9) if (text := f"{p:.{digits}g}") != "0.05"), "0.05")
 
 
 def p_text(p: float | None) -> str:

@@ -22,7 +22,7 @@ ALARM_LEVEL = 0.002
 POWER = 0.8
 """The share of experiments in which a plan is to find a true effect: the usual aim of a power analysis."""
 # The F distribution needs finite degrees of freedom. So many are as good as a known variance.
-_KNOWN_VARIANCE = 1e6
+KNOWN_VARIANCE = 1e6
 # A float overflows beyond exp(709).
 _LARGEST_EXPONENT = 700
 
@@ -85,7 +85,7 @@ class Mean:
 
         Hotelling's test needs no such estimate, but three days would leave it one degree of freedom.
         """
-        freedom = min(self.freedom, _KNOWN_VARIANCE)
+        freedom = min(self.freedom, KNOWN_VARIANCE)
         seen = 1 / float(np.sum((self.covariance / self.variance) ** 2))
         directions = 1.0
         if freedom > 1 + 1e-9:
@@ -116,7 +116,7 @@ def weighted_mean(values: np.ndarray, weights: np.ndarray, lineage: np.ndarray) 
 
 def welch_difference(one: Mean, other: Mean) -> Mean:
     """The difference of two independent means, with Welch and Satterthwaite's degrees of freedom."""
-    spread = sum(side.variance**2 / min(side.freedom, _KNOWN_VARIANCE) for side in (one, other))
+    spread = sum(side.variance**2 / min(side.freedom, KNOWN_VARIANCE) for side in (one, other))
     freedom = (one.variance + other.variance) ** 2 / spread if spread else min(one.freedom, other.freedom)
     return Mean(one.value - other.value, one.covariance + other.covariance, freedom)
 

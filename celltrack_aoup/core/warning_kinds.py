@@ -58,6 +58,7 @@ def _common(name: str, affects: tuple[str, ...], in_short: str, **more: bool) ->
 
 _SHOWN = WarningKind()
 _SHOWN_AND_A_CAUSE = WarningKind(may_cause_a_refusal=True)
+_A_GAP = WarningKind(standing=Standing.AMONG_THE_NEXT_STEPS)
 _RECORDED = WarningKind(standing=Standing.FOR_THE_RECORD)
 _RECORDED_AND_A_CAUSE = WarningKind(standing=Standing.FOR_THE_RECORD, may_cause_a_refusal=True)
 
@@ -82,6 +83,8 @@ WARNINGS = {
     "one_replicate": WarningKind(
         "chance differences between dishes (one replicate only)", _EVERYTHING, Standing.AMONG_THE_NEXT_STEPS
     ),
+    "missing_combination": _A_GAP,
+    "short_series": _A_GAP,
     # Each contrast records whether this one concerns it.
     "replicates_left_out": WarningKind("replicates that gave no value"),
     "failed_movies": WarningKind("movies that could not be analyzed", _EVERYTHING),
@@ -89,6 +92,7 @@ WARNINGS = {
     "mixed_dimensions": WarningKind("a mix of 2D and 3D movies", _EVERYTHING),
     "mixed_position_error": WarningKind("unlike settings of the position error", OF_THE_CURVE),
     "no_reference": _SHOWN,
+    "missing_letters": _SHOWN,
     "duplicate_movies": _SHOWN,
     "unknown_track": _SHOWN,
     "no_positions": _SHOWN,

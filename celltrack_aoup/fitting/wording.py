@@ -87,7 +87,7 @@ def terms_explained(fit: Fit, is_turned: bool = False) -> list[str]:
         paragraphs.append(_drift(fit, is_turned))
     if fit.drift_spread and fit.drift_spread.low:
         paragraphs.append(
-            "The cells drift unequally: some keep running ahead, and others lag or go the other way. Their drifts differ by {fit.describe('drift_spread')}. The fit allows for this, so it does not count "
+            f"The cells drift unequally: some keep running ahead, and others lag or go the other way. Their drifts differ by {fit.describe('drift_spread')}. The fit allows for this, so it does not count "
             "towards D or P."
         )
     elif fit.drift_spread:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.tracks import Tracks
+from ..core.tracks import Tracks, keep_spots
 from ..core.turning import in_the_cues_frame
 from ..curves.sums import ahead, ratio
 from ..io.tracks.pooling import same_interval
@@ -59,6 +59,24 @@ class Displacements:
         """The length of a step, and then its coordinates."""
         step, length = self.steps(lag)
         return self.per_track(length, *step.T)
+
+    def net_over_path(self, lag: int) -> TrackMeans:
+        """Each coordinate's net displacement over the path length, from every such frame after a track's first.
+
+        The path runs straight across gaps. Near a wound or centre, each step is taken in the frame of the cue.
+        """
+        tracks = self.tracks
+        if lag > 1:
+            tracks = keep_spots(
+                tracks,
+                (tracks.frame - np.repeat(tracks.frame[tracks.offsets[:-1]], tracks.counts)) % lag == 0,
+            )
+        step = in_the_cues_frame(tracks, np.diff(tracks.position, axis=0, append=0))
+        step[tracks.offsets[1:] - 1] = 0
+        net, path = (
+            np.add.reduceat(values, tracks.offsets[:-1]) for values in (step, np.sqrt(dot(step, step)))
+        )
+        return TrackMeans(ratio(net, path[:, None]), tracks.counts - 1)
 
     def square(self, lag: int) -> TrackMeans:
         step = self.over(lag)

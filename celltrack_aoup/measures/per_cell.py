@@ -15,7 +15,9 @@ DIRECTED = ("directed_velocity", "directed_velocity_across")
 FREE_SPREADING = "free_spreading"
 # Cells that have circled the centre keep less of their first direction than this cosine. Dividing by it would add noise.
 _LEAST_AGREEMENT = 0.5
+_INDEX = ("net_over_path_x", "net_over_path_y")
 AT_THE_INTERVAL = (
+    *_INDEX,
     *("mean_speed", "steps", "direction_autocorrelation", "turns"),
     *(*VELOCITY, "step_product", "step_square", "step_pairs", "moves"),
 )
@@ -100,6 +102,7 @@ def cell_measures(tracks: Tracks, scales: Scales, direction: float | str | None 
             "first_slope": slope,
             "last_slope": slope + 2 * alike.means[:, 2:].sum(axis=1) if has_a_bend else np.nan,
             "slope_pairs": alike.counts * has_a_bend,
+            **dict(zip(_INDEX, moves.at_time(scales.interval, moves.net_over_path).means.T, strict=False)),
             **(_along_the_cue(moves, scales.interval) if tracks.cues else {}),
         }
     )
@@ -127,16 +130,18 @@ def along(cells: pd.DataFrame, direction: float | str | None) -> pd.DataFrame:
     """The table with the measures along a direction, and across it: a quarter turn on, from x towards y."""
     if direction is None or (DIRECTED if isinstance(direction, str) else VELOCITY)[0] not in cells:
         return cells
-    if isinstance(direction, str):
-        forward, sideways = cells[list(DIRECTED)].to_numpy(float).T
-    else:
-        cosine, sine = np.cos(np.radians(direction)), np.sin(np.radians(direction))
-        forward = (cosine * cells["velocity_x"] + sine * cells["velocity_y"]).to_numpy()
-        sideways = (cosine * cells["velocity_y"] - sine * cells["velocity_x"]).to_numpy()
+    turn = 1.0 if isinstance(direction, str) else np.exp(-1j * np.radians(direction))
+
+    def turned(x: str, y: str) -> np.ndarray:
+        return np.asarray((cells[x].to_numpy(float) + 1j * cells[y].to_numpy(float)) * turn)
+
+    velocity = turned(*(DIRECTED if isinstance(direction, str) else VELOCITY[:2]))
+    # Tables that were saved without the path have only the steps that span no gap.
     speed = cells["mean_speed"].to_numpy()
+    index = turned(*_INDEX) if _INDEX[0] in cells else velocity * ratio(np.ones(len(cells)), speed)
     return cells.assign(
-        forward_migration_index=ratio(forward, speed),
-        directed_velocity=forward,
-        forward_migration_index_across=ratio(sideways, speed),
-        directed_velocity_across=sideways,
+        forward_migration_index=index.real,
+        directed_velocity=velocity.real,
+        forward_migration_index_across=index.imag,
+        directed_velocity_across=velocity.imag,
     )

@@ -16,7 +16,8 @@ from ..core.estimate import Estimate, Estimates
 from ..core.quantities import ALONG_A_DIRECTION, DRIFT, MEASURES, OF_DIRECTION, QUANTITIES
 from ..core.significance import Z_95, Mean, weighted_mean
 from ..core.tracks import Units
-from .per_cell import FREE_SPREADING, VELOCITY, WEIGHTS, along, column_of, independent_of, moving_cells
+from ..curves.sums import ratio
+from .per_cell import FREE_SPREADING, VELOCITY, WEIGHTS, column_of, independent_of, moving_cells
 from .persistence import over_the_first_slope
 from .scales import Scales
 
@@ -79,8 +80,10 @@ def without_free_spreading(cells: pd.DataFrame, name: str) -> Mean | None:
     """What a measure along a cue would be without it; None for any other."""
     if FREE_SPREADING not in cells or name not in ("directed_velocity", "forward_migration_index"):
         return None
-    lessened = cells.assign(directed_velocity=cells["directed_velocity"] - cells[FREE_SPREADING].fillna(0))
-    return pooled_measure(along(lessened, "outward"), name)
+    gain = cells[FREE_SPREADING].fillna(0).to_numpy(float)
+    if name == "forward_migration_index":
+        gain = np.nan_to_num(ratio(gain, cells["mean_speed"].to_numpy(float)))
+    return pooled_measure(cells.assign(**{name: cells[name] - gain}), name)
 
 
 def pooled_measure(cells: pd.DataFrame, name: str) -> Mean | None:

@@ -86,7 +86,7 @@ def gradient_sentence(directions: Sequence[float | str | None]) -> str:
     direction, *others = directions or (None,)
     if others or direction is None or isinstance(direction, str):
         return ""
-    return f"The gradient or field pointed {towards(direction)}."
+    return f"The gradient or field pointed {towards(direction)}, where the top is towards smaller y."
 
 
 def definitions(interval: float, span: float, unit: str, has_direction: bool) -> str:
@@ -94,8 +94,8 @@ def definitions(interval: float, span: float, unit: str, has_direction: bool) ->
     step = duration(interval, unit)
     window = duration(span, unit)
     directional = (
-        "The forward migration index is each track's displacement along the cue over its path length, "
-        "averaged over tracks."
+        f"The forward migration index is each track's displacement along the cue over its path length in steps of {step}, "
+        "straight across any gaps, and averaged over tracks."
         if has_direction
         else "The drift is the mean velocity over all steps, as a vector."
     )

@@ -17,6 +17,7 @@ from ..core.units import GEOMETRIES
 from ..measures.pictures import tracks_in_the_field
 from ..measures.profiles import PROFILES
 from ..results.analysis import Results
+from ..studies.display import for_sentences
 from ..studies.result import Study
 from .conditions import draw_bands
 from .curves import points
@@ -154,7 +155,8 @@ def _profile(results: Results | Study, name: str, ax: Axes | None) -> Axes:
         )
     ax = axes(ax)
     if isinstance(results, Study):
-        draw_bands(results, tables[name], PROFILES[name], ax)
+        study = for_sentences(results)
+        draw_bands(study, study.pictures[name], PROFILES[name], ax)
     else:
         points(ax, tables[name], "value", "sem", BLUE, None, PROFILES[name])
     return ax

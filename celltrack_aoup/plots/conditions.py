@@ -7,29 +7,30 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.projections.polar import PolarAxes
+from matplotlib.ticker import MaxNLocator
 
 from .. import theory
 from ..core.prose import grouped
 from ..core.quantities import DRIFT
 from ..diagnostics.fitted_curves import fit_tables
 from ..measures.pictures import ANGLE_EDGES
+from ..studies.display import for_sentences
 from ..studies.result import Study
 from .curves import shown
 from .effects import marked_p
 from .style import COLOURS, GREY, axes, finish, literal, wrapped
-from .superplot import symbols_of
+from .superplot import colours_of, symbols_of
 
 _DASHES = ("-", "--", ":", "-.")
-SHAPES = "o^svDP"
-"""One for each condition that ``draw_drifts`` can show."""
 _PETALS = 12
 _KEY_WIDTH = 28
 _SHORT_NAME = 14
 _MOST_LINES_INSIDE = 4
 
 
-def _style(place: int) -> dict[str, Any]:
-    return {"color": COLOURS[place % len(COLOURS)], "ls": _DASHES[place // len(COLOURS) % len(_DASHES)]}
+def _style(study: Study, condition: str) -> dict[str, Any]:
+    place = _places(study)[condition]
+    return {"color": colours_of(study)[condition], "ls": _DASHES[place // len(COLOURS) % len(_DASHES)]}
 
 
 def _places(study: Study) -> dict[str, int]:
@@ -50,7 +51,7 @@ def draw_tracks(study: Study, condition: str, ax: Axes) -> None:
     paths = [
         rows[["x", "y"]].to_numpy() for _, rows in table[table["condition"] == condition].groupby("particle")
     ]
-    colour = _style(_places(study)[condition])["color"]
+    colour = colours_of(study)[condition]
     ax.axhline(0, color="#dddddd", lw=0.5, zorder=0)
     ax.axvline(0, color="#dddddd", lw=0.5, zorder=0)
     ax.add_collection(LineCollection(paths, colors=colour, linewidths=0.5, alpha=0.8))
@@ -80,9 +81,8 @@ def draw_tracks(study: Study, condition: str, ax: Axes) -> None:
 
 def draw_bands(study: Study, table: pd.DataFrame, along: str, ax: Axes, factor: float = 1.0) -> None:
     """Each condition's mean, in a band of one standard error. The key says what that error lies between."""
-    places = _places(study)
     for condition, rows in table.groupby("condition", sort=False):
-        style = _style(places[str(condition)])
+        style = _style(study, str(condition))
         between = rows["sem_between"].iloc[0]
         spread = "cells" if between == "cells" else f"{rows['n'].max()} {between}"
         value, error = factor * rows["value"], factor * rows["sem"].fillna(0)
@@ -166,7 +166,7 @@ def draw_rose(study: Study, condition: str, counts: dict[str, np.ndarray], ax: P
     reach = np.sqrt(max(own.max() / own.sum() for own in counts.values()))
     own = counts[condition]
     width = 2 * np.pi / _PETALS
-    colour = _style(_places(study)[condition])["color"]
+    colour = colours_of(study)[condition]
     ax.set_theta_direction(-1)
     ax.bar(
         np.arange(_PETALS) * width,
@@ -185,51 +185,59 @@ def draw_rose(study: Study, condition: str, counts: dict[str, np.ndarray], ax: P
             (angle, 0),
             arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkA": 0, "shrinkB": 0},
         )
-    ax.set(ylim=(0, 1.1 * reach), yticks=[], xticks=np.radians([0, 90, 180, 270]))
+    shares = [share for share in MaxNLocator(3).tick_values(0, 100 * reach**2) if 0 < share <= 121 * reach**2]
+    ax.set_rgrids(np.sqrt(np.divide(shares, 100)), [f"{share:g}%" for share in shares], angle=135)
+    ax.set_thetagrids([0, 90, 180, 270], ["", "90°", "", "270°"])
+    ax.set_ylim(0, 1.1 * reach)
+    ax.tick_params(pad=0)
+    ax.set_axisbelow(False)
     ax.grid(color="#dddddd", lw=0.5)
     ax.set_title(f"{wrapped(condition, _KEY_WIDTH)}\n{own.sum():,} moving tracks", size="medium")
 
 
 def draw_drifts(study: Study, ax: Axes) -> None:
-    """Each repeat's mean velocity, in its day's colour and its condition's shape."""
-    colours = symbols_of(study)
+    """Each repeat's mean velocity, in its condition's colour and its day's shape."""
+    symbols, colours = symbols_of(study), colours_of(study)
     reach = 0.0
-    for place, row in enumerate(study.conditions):
-        shape: dict[str, Any] = {
-            "marker": SHAPES[place],
-            "ls": "",
-            "ms": 5,
-            "mec": "black",
-            "mew": 0.6,
-        }
+    for row in study.conditions:
+        colour = colours[row["condition"]]
         repeats = [repeat for repeat in study.repeats_of(row["condition"]) if repeat[DRIFT].resolved]
         for repeat in repeats:
             x, y = repeat["velocity_x"].value, repeat["velocity_y"].value
-            ax.plot(x, y, color=colours[study.day_of(repeat)][0], **shape)
+            ax.plot(x, y, symbols[study.day_of(repeat)], ms=4.5, mec="black", mew=0.6, color=colour)
             reach = max(reach, abs(x), abs(y))
         contrast = study.contrast_of(row["condition"], DRIFT)
         p = f", {marked_p(contrast, study)}" if contrast and contrast.is_tested else ""
         ax.plot(
             [],
             [],
-            color="white",
-            label=wrapped(f"{row['condition']} (n = {len(repeats)}{p})", _KEY_WIDTH + 4),
-            **shape,
+            lw=4,
+            color=colour,
+            label=wrapped(f"{row['condition']}, n = {len(repeats)}{p}", _KEY_WIDTH),
         )
-    reach = 1.6 * reach or 1.0  # With room for the key.
+    reach = 1.15 * reach or 1.0
     ax.axhline(0, color="#dddddd", lw=0.5, zorder=0)
     ax.axvline(0, color="#dddddd", lw=0.5, zorder=0)
+    ax.update_datalim([(-reach, -reach), (reach, reach)])
+    ax.invert_yaxis()
     unit = study.unit(DRIFT)
     finish(
         ax,
         None,
-        xlim=(-reach, reach),
-        ylim=(reach, -reach),
         xlabel=f"Drift along x ({unit})",
         ylabel=f"Drift along y ({unit})",
     )
-    ax.set_aspect("equal", anchor="N")
-    ax.legend(fontsize="small", handletextpad=0.1, borderpad=0.3, framealpha=0.6, edgecolor="#dddddd")
+    ax.set_aspect("equal", "datalim")
+    ax.locator_params(nbins=3)
+    ax.legend(
+        fontsize="small",
+        frameon=False,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        handlelength=0.6,
+        borderpad=0,
+        labelspacing=0.2,
+    )
 
 
 def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Axes:
@@ -256,9 +264,11 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
     'Time lag (min)'
     """
     ax = axes(ax)
+    study = for_sentences(study)
     units = study.units
-    for n, (condition, movies) in enumerate(grouped(study.movies, lambda pair: pair[0].condition).items()):
-        style: dict[str, Any] = {"color": COLOURS[n % len(COLOURS)], "lw": 0.9, "alpha": 0.8}
+    colours = colours_of(study)
+    for condition, movies in grouped(study.movies, lambda pair: pair[0].condition).items():
+        style: dict[str, Any] = {"color": colours[condition], "lw": 0.9, "alpha": 0.8}
         for _, results in movies:
             msd = results.as_fitted("msd")
             if curve == "psi":
@@ -271,7 +281,7 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
                     *shown(results, natural.assign(lag=msd["lag"]), 1)[["tau", "msd"]].to_numpy().T, **style
                 )
         if len(study.conditions) <= len(COLOURS):
-            ax.plot([], [], color=COLOURS[n], label=literal(condition))
+            ax.plot([], [], color=colours[condition], label=literal(condition))
     if curve == "psi":
         return finish(ax, xlabel=f"Time lag ({units.time})", ylabel=f"ψ ({units.label(2, -2)})")
     if curve == "msd":

@@ -48,7 +48,7 @@ def time_label(results: Results, name: str = "Time lag") -> str:
 
 def fitted_label(results: Results, curve: str, unit: str) -> str:
     """That of a curve which stands beside the fit."""
-    return f"{curve}{' of the turned steps' * bool(results.geometry)} ({unit})"
+    return f"{curve}{' of turned steps' * bool(results.geometry)} ({unit})"
 
 
 def plot_tracks(results: Results, ax: Axes | None = None) -> Axes:

@@ -15,7 +15,7 @@ from ..studies.design.published import Published
 from ..studies.result import Study
 from .effects import forest, marked_p
 from .style import BLUE, COLOURS, GREY, ORANGE, finish, literal, wrapped
-from .superplot import axis_title
+from .superplot import axis_title, colours_of
 
 _MOST_NAMED_IN_A_RANKING = 60
 _NATURAL_LABELS = {
@@ -49,7 +49,7 @@ def draw_dose_response(study: Study, parameter: str, ax: Axes) -> None:
     means = {row["condition"]: row[parameter] for row in study.conditions}
     trends = {trend.condition: trend for trend in study.trends if trend.parameter == parameter}
     for index, series in enumerate(factors.series):
-        colour = COLOURS[index % len(COLOURS)]
+        colour = study.colours.get(series.conditions[-1], COLOURS[index % len(COLOURS)])
         shift = 2 * nudge * (index - (len(factors.series) - 1) / 2)
         trend = trends[series.conditions[-1]]
         places = np.array([place[dose] + shift for dose in series.doses])
@@ -97,12 +97,17 @@ def draw_collapsed(study: Study, curve: str, ax: Axes) -> None:
     """A line for each condition's movies that were filmed alike."""
     table = study.pictures[NATURAL_CURVES]
     table = table[(table["curve"] == curve) & ((table["value"] > 0) | (curve == "psi"))]
-    for index, row in enumerate(study.conditions):
+    for row in study.conditions:
         own = table[table["condition"] == row["condition"]]
         for number, (_, line) in enumerate(own.groupby(["lab", "frame_interval"], dropna=False)):
             label = literal(row["condition"]) if curve == "msd" and not number else None
             ax.plot(
-                line["tau"], line["value"], ".-", lw=0.9, color=COLOURS[index % len(COLOURS)], label=label
+                line["tau"],
+                line["value"],
+                ".-",
+                lw=0.9,
+                color=colours_of(study)[row["condition"]],
+                label=label,
             )
     xlabel, ylabel = _NATURAL_LABELS[curve]
     finish(ax, xscale="log", yscale="linear" if curve == "psi" else "log", xlabel=xlabel, ylabel=ylabel)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from ..core.prose import p_text
 from ..core.quantities import DRIFT, RATIOS, label_of
 from ..studies.contrasts.records import Contrast
+from ..studies.display import for_sentences
 from ..studies.findings import Finding
 from ..studies.result import Study
 from .style import BLUE, GREY, ORANGE, axes, finish, wrapped
@@ -64,6 +65,7 @@ def plot_contrasts(study: Study, parameter: str = "D", ax: Axes | None = None) -
     >>> ct.plots.plot_contrasts(ct.compare("study"), "P").get_xlabel()
     'P: ratio'
     """
+    study = for_sentences(study)
     rows = [contrast for contrast in study.contrasts if contrast.parameter == parameter]
     return forest(study, parameter, rows, [contrast.condition for contrast in rows], axes(ax))
 
@@ -83,14 +85,14 @@ def forest(study: Study, parameter: str, tests: Sequence[Contrast], labels: Sequ
     else:
         low, high = ax.get_xlim()
         ax.set_xlim(low, high + (high - low) * _ROOM_FOR_MARKS)
-        ax.locator_params(axis="x", nbins=4)
+        ax.locator_params(axis="x", nbins=3)
     effect = "ratio" if is_ratio else "size of the difference" if parameter == DRIFT else "difference"
     unit = "" if is_ratio or not study.unit(parameter) else f" ({study.unit(parameter)})"
     return finish(
         ax,
         xscale="log" if logarithmic else "linear",
         ylim=(max(len(tests), 1) - 0.5, -0.5),
-        xlabel=textwrap.fill(f"{label_of(parameter)}: {effect}{unit}", 28),
+        xlabel=textwrap.fill(f"{label_of(parameter)}: {effect}{unit}", 24),
     )
 
 

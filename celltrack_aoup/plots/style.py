@@ -15,6 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
+from .fonts import use_installed_fonts
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
     "#0072B2",
@@ -25,12 +27,20 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
     "#D55E00",
 )
 GREY = "#777777"
-PRINT_STYLE: Any = {"font.size": 7.5, "lines.markersize": 2.5}
+PRINT_STYLE: Any = {
+    "font.size": 8.5,
+    "xtick.labelsize": "small",
+    "ytick.labelsize": "small",
+    "lines.markersize": 2.5,
+}
+"""Its small text has 7 pt, the least that journals take."""
 # In decades. The more of them a logarithmic axis spans, the fewer ticks each gets, so that there are three to seven.
 _NEARLY_LINEAR = 0.6
 _DIGITS_OF_TICKS = {1.2: (1, 2, 3, 5), 2.3: (1, 2, 5), 3.4: (1, 3)}
-PAGE_WIDTH = 7.1
+PAGE_WIDTH = 180 / 25.4
 """Of a journal's page, in inches."""
+SMALL = 0.833
+"""matplotlib's small text, as a share of the usual size."""
 
 
 def new_figure(width: float = 6.0, height: float = 4.2) -> Figure:
@@ -102,13 +112,15 @@ def wrapped(text: str, width: int) -> str:
 def letter(ax: Axes, place: int) -> None:
     """Name a panel a, b, c and so on."""
     ax.annotate(
-        ascii_lowercase[place], (0, 1), (-34, 6), "axes fraction", "offset points", weight="bold", size=10
+        ascii_lowercase[place], (0, 1), (-38, 8), "axes fraction", "offset points", weight="bold", size=10
     )
 
 
 def figure_files(name: str, figure: Figure, dpi: int = 150) -> dict[str, bytes]:
-    """PNG, and SVG whose text stays editable."""
+    """PNG, and SVG whose text stays editable. The summary is also a PDF, with its fonts embedded."""
     FigureCanvasAgg(figure)
+    use_installed_fonts(figure)
+    files = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Tight layout not applied|Glyph .* missing")
         TightLayoutEngine(pad=0.6, rect=_room_for_the_panels(figure)).execute(figure)
@@ -117,12 +129,17 @@ def figure_files(name: str, figure: Figure, dpi: int = 150) -> dict[str, bytes]:
         figure.savefig(png, format="png", dpi=dpi, pil_kwargs={"compress_level": 2})
         with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
             figure.savefig(svg, format="svg", metadata={"Date": None})
-    return {f"figures/{name}.png": png.getvalue(), f"figures/{name}.svg": svg.getvalue()}
+        if name == "summary":
+            pdf = io.BytesIO()
+            with matplotlib.rc_context({"pdf.fonttype": 42}):
+                figure.savefig(pdf, format="pdf", dpi=dpi, metadata={"CreationDate": None})
+            files[f"figures/{name}.pdf"] = pdf.getvalue()
+    return files | {f"figures/{name}.png": png.getvalue(), f"figures/{name}.svg": svg.getvalue()}
 
 
 def footnote(figure: Figure, text: str) -> None:
     """Add some lines of small print below the panels, and the height that they take."""
-    size = 0.87 * matplotlib.rcParams["font.size"]
+    size = SMALL * matplotlib.rcParams["font.size"]
     lines = textwrap.wrap(text, int(72 * figure.get_figwidth() / (0.58 * size)))
     figure.set_figheight(figure.get_figheight() + 1.25 * len(lines) * size / 72)
     figure.text(0.01, 0.005, literal("\n".join(lines)), size=size, va="bottom")

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from ..diagnostics.fitted_curves import fitted_msd
 from ..results.analysis import Results
 from .curves import fitted_label, plot_psi, plot_speed, plot_tracks, points, shown, time_label
-from .style import BLUE, GREEN, PAGE_WIDTH, PRINT_STYLE, axes, finish, letter, new_figure
+from .style import BLUE, GREEN, PAGE_WIDTH, PRINT_STYLE, SMALL, axes, finish, letter, new_figure
 
 
 def analysis_summary(results: Results) -> Figure:
     """The tracks, the MSD with its fit, and ψ. Results without tracks show the speed in their place."""
     with matplotlib.rc_context(PRINT_STYLE):
-        figure = new_figure(PAGE_WIDTH, 2.35)
+        figure = new_figure(PAGE_WIDTH, 2.5)
         first, second, third = _lettered(figure)
         (plot_speed if results.tracks is None else plot_tracks)(results, first)
         _msd_with_its_fit(results, second)
@@ -30,7 +30,7 @@ def _lettered(figure: Figure) -> list[Axes]:
     panels = list(figure.subplots(1, 3))
     for place, ax in enumerate(panels):
         letter(ax, place)
-        ax.tick_params(labelsize=PRINT_STYLE["font.size"])
+        ax.tick_params(labelsize=SMALL * PRINT_STYLE["font.size"])
     return panels
 
 

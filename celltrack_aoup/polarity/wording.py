@@ -6,6 +6,12 @@ from .result import Anisotropy, ShortTime
 from .thresholds import NEGLIGIBLE_SHARE
 from .verdict import wobble_of
 
+_VERDICTS = {
+    "perpendicular": "more across their polarization axis than along it, as the AOUP predicts",
+    "parallel": "more along their polarization axis than across it, against the AOUP's prediction",
+    "isotropic": "alike along and across their polarization axis, against the AOUP's prediction",
+}
+
 
 def assumptions(test: Anisotropy) -> str:
     """What a conclusion from these tracks takes for granted."""
@@ -87,3 +93,15 @@ def findings(test: Anisotropy) -> list[str]:
             f"The forward speed, towards the head, is {test.describe('mean_parallel_velocity')}."
         )
     return sentences + [check.message for check in test.checks.values() if check.passed is False]
+
+
+def for_a_paper(verdict: str, seen: ShortTime | None) -> str:
+    """The outcome of the test as a clause, which claims no more than the verdict does."""
+    if verdict in _VERDICTS:
+        return f"the cells jiggled {_VERDICTS[verdict]}"
+    if seen and seen.direction in ("along", "across"):
+        return (
+            f"the tracked point jiggled more {seen.direction} the polarization axis, but the test of the AOUP could not "
+            "tell whether the cells themselves did"
+        )
+    return "the test of the AOUP's sideways jiggling was inconclusive"

@@ -12,6 +12,7 @@ from ..polarity.wording import findings, what_is_seen
 from ..quality.wording import corrections_in_words, left_out_by_hand
 from ..results.analysis import Results
 from .page import render
+from .text.one_movie import results_of_a_movie
 
 
 def report_files(results: Results) -> dict[str, bytes]:
@@ -38,6 +39,7 @@ def with_page(results: Results, figures: Mapping[str, bytes]) -> dict[str, bytes
         models=MODEL_NAMES,
         terms=terms_explained(results.fit, bool(results.geometry)),
         heading=heading,
+        results_paragraph=results_of_a_movie(results),
         assay_wording=assay_wording,
         measure_wording=measure_wording,
         term_names=TERM_NAMES,

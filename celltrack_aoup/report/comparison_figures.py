@@ -15,7 +15,6 @@ from ..core.prose import listed
 from ..core.quantities import DRIFT, OF_THE_CURVE, OF_THE_NAMED_MOTION
 from ..plots.assays import draw_velocity_by_distance, geometry_figure, plot_speed_over_time
 from ..plots.conditions import (
-    SHAPES,
     draw_drifts,
     draw_mean_curve,
     draw_rose,
@@ -31,15 +30,18 @@ from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, footnote,
 from ..plots.superplot import replicate_key, superplot
 from ..studies.beside.natural import NATURAL_CURVES
 from ..studies.design.published import by_number
+from ..studies.display import for_sentences
 from ..studies.findings import QUESTIONS, Finding
 from ..studies.result import Study, main_measures
 from .text.caveats import name_of_artefact, names_of_caveats
 from .text.phrases import asked
 
 _COLUMNS = 3
+# The conditions whose drifts one panel can show, with its key above it.
+_MOST_DRIFTS = 4
 _COLUMN_WIDTH = 3.5
 _MOST_SMALL_PANELS = 24
-_INCHES_PER_CONDITION = 0.3
+_INCHES_PER_CONDITION = 0.14
 _WIDEST = 40
 _PAGE_HEIGHT = 9
 
@@ -54,9 +56,15 @@ def _deciding(findings: Iterable[Finding]) -> list[str]:
 
 def summary_panels(study: Study) -> list[str]:
     """The measures of speed, persistence and direction, and whatever else differs. D, P and S fill in without the measures."""
-    differing = _deciding(finding for finding in asked(study, "contrast") if finding.differs)
+    told = [*asked(study, "contrast"), *asked(study, "level")]
+    differing = _deciding(finding for finding in told if finding.differs)
     names = dict.fromkeys([*(main_measures(study) or ["D", "P", "S"]), *differing])
     return [name for name in names if _has_value(study, name)]
+
+
+def shows_each_drift(study: Study) -> bool:
+    """Whether the panel of the drift has room for every replicate, and not only for the differences."""
+    return len(study.conditions) <= _MOST_DRIFTS
 
 
 def _other_panels(study: Study) -> list[str]:
@@ -83,6 +91,13 @@ def _ranked(study: Study) -> list[str]:
 
 def _with_key(figure: Figure, study: Study, kind: str, names: Sequence[str]) -> Figure:
     """The figure with a footnote that explains its marks, so that it can stand alone."""
+    if key := key_of_the_marks(study, kind, names):
+        footnote(figure, key)
+    return figure
+
+
+def key_of_the_marks(study: Study, kind: str, names: Sequence[str]) -> str:
+    """What the signs beside the p-values of these quantities mean; empty without any."""
     findings = [finding for finding in study.findings if finding.kind == kind and finding.parameter in names]
     artefacts = list(dict.fromkeys(name_of_artefact(finding) for finding in findings if finding.artefact))
     caveats = names_of_caveats(findings)
@@ -95,9 +110,7 @@ def _with_key(figure: Figure, study: Study, kind: str, names: Sequence[str]) -> 
         f"{WITH_CAVEATS} {'With one or more of these caveats' if caveats[1:] else 'With a caveat'}: {'; '.join(caveats)}."
         * bool(caveats),
     ]
-    if any(entries):
-        footnote(figure, "  ".join(filter(None, entries)))
-    return figure
+    return " ".join(filter(None, entries))
 
 
 def _drawn_conditions(study: Study) -> list[str]:
@@ -147,13 +160,14 @@ def figure_names(study: Study) -> list[str]:
 
 def comparison_figure(study: Study, name: str) -> dict[str, bytes]:
     """One figure as PNG and SVG. Those for a paper have a journal's size and resolution."""
+    study = for_sentences(study)
     if name in ("natural_units", "msd", "psi"):
         figure = new_figure()
         plot_overlay(study, name, figure.subplots())
         return figure_files(name, figure)
     with matplotlib.rc_context(PRINT_STYLE):
         figure = _FOR_A_PAPER[name](study)
-        return figure_files(name, figure, 300 if figure.get_figwidth() <= PAGE_WIDTH else 150)
+        return figure_files(name, figure, 300 if figure.get_figwidth() <= 1.001 * PAGE_WIDTH else 150)
 
 
 def _grid(
@@ -170,14 +184,16 @@ def _grid(
 def _superplots(study: Study, names: Sequence[str], cells_of_the_model: bool) -> Figure:
     """The fits of single cells exist only for some cells, so a figure may leave them all out."""
     conditions = len(study.conditions)
-    columns = _COLUMNS if conditions <= 3 and len(names) != 4 else 2 if conditions <= 8 else 1
+    columns = min(
+        _COLUMNS if conditions <= 2 and len(names) != 4 else 2 if conditions <= 12 else 1, len(names)
+    )
     width = max(PAGE_WIDTH / columns, min(_INCHES_PER_CONDITION * conditions, _WIDEST))
     longest_name = max(len(row["condition"]) for row in study.conditions)
-    height = 2.9 + min(longest_name, 60) / (20 if conditions > 4 else 60)
+    height = 2.45 + min(longest_name, 60) / (20 if conditions > 4 else 60)
     figure, panels = _grid(len(names), columns, width, height)
     for place, (name, ax) in enumerate(zip(names, panels, strict=True)):
         letter(ax, place)
-        if name == DRIFT and conditions > len(SHAPES):
+        if name == DRIFT and not shows_each_drift(study):
             plot_contrasts(study, name, ax)
         elif name == DRIFT:
             draw_drifts(study, ax)
@@ -185,7 +201,7 @@ def _superplots(study: Study, names: Sequence[str], cells_of_the_model: bool) ->
             superplot(study, name, ax, with_cells=cells_of_the_model or name not in OF_THE_CURVE)
     if handles := replicate_key(study):
         letters = max(len(str(handle.get_label())) for handle in handles) + 6
-        per_row = max(int(16 * figure.get_figwidth() / letters), 1)
+        per_row = max(int(14 * figure.get_figwidth() / letters), 1)
         figure.legend(
             handles=handles,
             title="Replicate",
@@ -211,7 +227,7 @@ def _tracks(study: Study) -> Figure:
 
 def _roses(study: Study) -> Figure:
     counts = petals(study)
-    figure, panels = _grid(len(counts), _COLUMNS, PAGE_WIDTH / _COLUMNS, 2.6, polar=True)
+    figure, panels = _grid(len(counts), _COLUMNS, PAGE_WIDTH / _COLUMNS, 3.2, polar=True)
     for condition, ax in zip(counts, panels, strict=True):
         draw_rose(study, condition, counts, cast(PolarAxes, ax))
     return figure

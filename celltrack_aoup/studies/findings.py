@@ -20,6 +20,7 @@ from ..core.significance import LEVEL
 from ..core.warning_kinds import kind_of
 from .contrasts.records import Combination, Contrast
 from .design.factors import Factors
+from .inference.power import replicates_needed
 from .replicates.estimates import Row
 
 Answer = Literal["higher", "lower", "different", "similar", "open", "untested"]
@@ -91,7 +92,7 @@ class Finding:
     """The answer to one question: an entry of ``findings`` in results.json. docs/comparing.md explains the codes."""
 
     question: str
-    """One of the ``QUESTIONS``, with ``_trend`` or ``_interaction`` behind it where it is asked of those."""
+    """One of the ``QUESTIONS``, with its ``kind`` behind it unless that is a contrast, as in ``speed_trend``."""
     condition: str
     reference: str
     answer: Answer
@@ -111,6 +112,8 @@ class Finding:
     where an artefact explains it."""
     remarks: tuple[str, ...] = ()
     """What else can be said, such as through what the cells spread farther, or which of them are directed."""
+    replicates_to_settle: int | None = None
+    """For an open contrast: how many would find an effect as large as the ``margin`` in four of five studies."""
 
     @property
     def topic(self) -> str:
@@ -119,9 +122,14 @@ class Finding:
 
     @property
     def kind(self) -> str:
-        """That of its test: ``contrast``, ``trend`` or ``interaction``."""
+        """That of its test."""
         return next(
-            (kind for kind in ("trend", "interaction") if self.question.endswith(f"_{kind}")), "contrast"
+            (
+                kind
+                for kind in ("trend", "interaction", "level", "labs")
+                if self.question.endswith(f"_{kind}")
+            ),
+            "contrast",
         )
 
     @property
@@ -143,7 +151,6 @@ class Grounds:
     """All that the findings of a study rest on."""
 
     tests: Sequence[Contrast]
-    """The contrasts, the trends and the interactions."""
     conditions: Mapping[str, Row]
     warnings: Sequence[StudyNotice] = ()
     factors: Factors | None = None
@@ -167,15 +174,20 @@ def findings_of(grounds: Grounds) -> tuple[Finding, ...]:
             if (test := _deciding(deciders(topic, grounds.persistence), tests))
         }
         for finding in answers.values():
+            if finding.kind == "labs":
+                findings.append(replace(finding, hints={}))
+                continue
             finding = _unless_P_may_differ(finding, answers)
             test = tests[finding.parameter]
             limits = [
                 *_own_limits(finding, answers, tests, grounds),
                 *_limits_of_an_interaction(finding, test, tests_of),
+                *["labs_differ"] * _differs_between_labs(test, tests_of),
             ]
             caveats = (*finding.caveats, *limits, *_warnings(test, grounds)) if test.is_tested else ()
             remarks = tuple(_remarks(finding, answers, tests, grounds))
-            findings.append(replace(finding, caveats=caveats, remarks=remarks))
+            needed = _replicates_to_settle(finding, test, grounds)
+            findings.append(replace(finding, caveats=caveats, remarks=remarks, replicates_to_settle=needed))
     kinds = list(dict.fromkeys(finding.kind for finding in findings))
     return tuple(
         sorted(
@@ -246,7 +258,13 @@ def _answer(test: Contrast, margin: float | None) -> Answer:
     if test.explained_by:
         return "open"
     if test.sign:
-        return "different" if test.parameter == DRIFT else "higher" if test.sign > 0 else "lower"
+        return (
+            "different"
+            if test.parameter == DRIFT or test.kind == "labs"
+            else "higher"
+            if test.sign > 0
+            else "lower"
+        )
     return "similar" if _stays_within(test, margin) else "open"
 
 
@@ -285,7 +303,24 @@ def _unless_P_may_differ(finding: Finding, answers: Mapping[str, Finding]) -> Fi
     return finding
 
 
+def _replicates_to_settle(finding: Finding, test: Contrast, grounds: Grounds) -> int | None:
+    is_open = finding.answer == "open" and not finding.artefact and test.kind == "contrast"
+    if not (is_open and finding.margin and test.standard_error and test.degrees_of_freedom):
+        return None
+    replicates = min(test.n or 0, test.n_reference or 0)
+    if test.unit_of_analysis != "replicates" or replicates < 2:
+        return None
+    effect = math.log(finding.margin) if test.parameter in RATIOS else finding.margin
+    rivals = sum((other.kind, other.parameter) == (test.kind, test.parameter) for other in grounds.tests)
+    return replicates_needed(effect / test.standard_error, test.degrees_of_freedom, replicates, rivals)
+
+
 # The caveats
+
+
+def _differs_between_labs(test: Contrast, tests_of: Mapping[tuple[str, str], Tests]) -> bool:
+    between = tests_of.get(("labs", test.condition), {}).get(test.parameter)
+    return bool(test.kind == "contrast" and between and between.sign)
 
 
 def _own_limits(
@@ -312,6 +347,8 @@ def _wobble_could_add(finding: Finding, answers: Mapping[str, Finding], grounds:
     if finding.parameter != "slope_ratio" or not finding.differs or answers["speed"].answer != finding.answer:
         return False
     slower = finding.condition if finding.answer == "lower" else finding.reference
+    if finding.kind == "level" and grounds.factors:
+        slower = next(group.reference for group in grounds.factors.groups if group.level == slower)
     turns = grounds.conditions[slower]["direction_autocorrelation"].value or 0.0
     return slower in grounds.wobbling or turns < 0
 
@@ -375,6 +412,8 @@ def _warnings(test: Contrast, grounds: Grounds) -> list[str]:
 def _conditions_of(test: Contrast, factors: Factors | None) -> set[str]:
     """All whose movies enter it."""
     named = {test.condition, test.reference}
+    if test.kind == "level" and factors:
+        return {group.condition for group in factors.groups if group.level in named}
     if not (isinstance(test, Combination) and factors):
         return named
     if test.kind == "interaction" and not test.of_trends:

@@ -118,7 +118,32 @@ def _of_the_replicates(study: Study) -> list[Notice]:
     notices += [*_replicates_left_out(study), *_unknown_tracks(study), *_unequal_losses(study)]
     if closed := sheets_met(study.geometry, study.units):
         notices.append(Notice("sheets_met", closed, "time_window"))
-    return [*notices, *_poor_fits(study)]
+    return [*notices, *_gaps_in_the_design(study), *_poor_fits(study)]
+
+
+def _gaps_in_the_design(study: Study) -> list[Notice]:
+    """The combinations that nobody filmed, and the doses that are too few for a trend."""
+    factors = study.factors
+    if factors is None:
+        return []
+    levels = grouped(factors.groups, lambda group: group.level)
+    treatments = dict.fromkeys(group.treatment for group in factors.groups)
+    absent = [
+        f"{treatment} in {level}"
+        for level, groups in levels.items()
+        for treatment in treatments
+        if treatment not in [group.treatment for group in groups]
+    ]
+    in_a_series = {condition for series in factors.series for condition in series.conditions}
+    alone = [
+        group.condition for group in factors.groups if group.condition not in {*in_a_series, group.reference}
+    ]
+    messages = {
+        "missing_combination": f"There is no movie of {some(absent, 'or')}." * bool(absent),
+        "short_series": f"No trend is tested for {some(alone)}, since that takes three doses."
+        * bool(alone and factors.series),
+    }
+    return [Notice(code, message) for code, message in messages.items() if message]
 
 
 def _poor_fits(study: Study) -> list[Notice]:

@@ -17,7 +17,7 @@ from ..core.quantities import COMPARED, OF_THE_CURVE, QUANTITIES
 from ..core.tracks import Units
 from ..results.analysis import FORMAT_VERSION, Results
 from .beside.natural import NaturalUnits
-from .contrasts.records import SCREEN_FROM, Combination, Contrast
+from .contrasts.records import SCREEN_FROM, Combination, Contrast, LabDifference, LevelEffect
 from .design.factors import Factors
 from .design.movie import PassedOver, Reduced, folder_name
 from .design.published import Published
@@ -86,6 +86,14 @@ class Study:
     published: tuple[Published, ...] = ()
     shapes: tuple[StudyShape, ...] = field(default=(), kw_only=True)
     """The transients that replicates share, where the study has that term."""
+    level_effects: tuple[LevelEffect, ...] = field(default=(), kw_only=True)
+    """The second factor's own effect."""
+    lab_differences: tuple[LabDifference, ...] = field(default=(), kw_only=True)
+    """Whether the ``lab_contrasts`` differ."""
+    order: tuple[str, ...] = field(default=(), kw_only=True)
+    """That of the conditions, where the user gave one."""
+    colours: dict[str, str] = field(default_factory=dict, kw_only=True)
+    """Those that the user gave, by condition."""
     geometry: tuple[MovieCue, ...] = field(default=(), kw_only=True)
     """The wound or centre of each field that has one."""
     pictures: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
@@ -97,11 +105,23 @@ class Study:
         """The answer to each question, for each condition, trend and interaction."""
         if self.stored and self.stored.findings is not None:
             return self.stored.findings
-        tests = [*self.contrasts, *self.trends, *self.interactions]
         conditions = {row["condition"]: row for row in self.conditions}
         wobbling = {name for shape in self.shapes if shape.kind == "wobble" for name in shape.conditions}
-        grounds = Grounds(tests, conditions, self.warnings, self.factors, self.method, self.adjustment)
+        grounds = Grounds(self.tests, conditions, self.warnings, self.factors, self.method, self.adjustment)
         return findings_of(replace(grounds, persistence=self.persistence_measure, wobbling=wobbling))
+
+    @property
+    def tests(self) -> tuple[Contrast, ...]:
+        """All that can decide a finding."""
+        return (*self.contrasts, *self.trends, *self.interactions, *self.level_effects, *self.lab_differences)
+
+    @property
+    def is_in_3D(self) -> bool:
+        """Whether some of its tracks are."""
+        tables = (
+            [self.stored.cells] if self.stored else [results.tables["cells"] for _, results in self.movies]
+        )
+        return any("velocity_z" in table for table in tables)
 
     @property
     def is_from_before_0_4(self) -> bool:
@@ -115,8 +135,7 @@ class Study:
 
     @cached_property
     def _tests(self) -> dict[tuple[str, str, str], Contrast]:
-        tests = (*self.contrasts, *self.trends, *self.interactions)
-        return {(test.kind, test.condition, test.parameter): test for test in tests}
+        return {(test.kind, test.condition, test.parameter): test for test in self.tests}
 
     @cached_property
     def _findings_by_test(self) -> dict[Contrast, Finding]:
@@ -147,6 +166,14 @@ class Study:
     def contrast_of(self, condition: str, parameter: str) -> Contrast | None:
         """That of a condition against the reference, if the study has one."""
         return self._tests.get(("contrast", condition, parameter))
+
+    def within_labs(self, test: Contrast) -> list[Contrast]:
+        """The same effect in each lab that could test it."""
+        return [
+            row
+            for row in self.lab_contrasts
+            if (row.condition, row.parameter) == (test.condition, test.parameter) and row.is_tested
+        ]
 
     def repeats_of(self, condition: str) -> list[Row]:
         """The rows that a condition's tests rest on: its replicates, or the fields that stand in for its only one."""
@@ -246,7 +273,7 @@ class Study:
         tables["contrasts"] = _table_of_tests(self.contrasts, Contrast)
         tables |= {
             name: _table_of_tests(rows, type(rows[0]))
-            for name in ("lab_contrasts", "trends", "interactions")
+            for name in ("lab_contrasts", "trends", "interactions", "level_effects", "lab_differences")
             if (rows := getattr(self, name))
         }
         if self.published:
@@ -300,9 +327,13 @@ def main_measures(study: Study) -> list[str]:
 
 
 def _table_of_tests(tests: Sequence[Contrast], kind: type[Contrast]) -> pd.DataFrame:
-    """The count of replicates without a value stands last, so that the other columns keep their places."""
-    columns = [part.name for part in dataclasses.fields(kind) if part.name not in ("means", "left_out")]
-    return pd.DataFrame(to_plain(tests), columns=[*columns, "left_out"])
+    """Some fields stand last, so that the other columns keep their places. Several names share an entry."""
+    last = ["left_out", "standard_error", "degrees_of_freedom"]
+    columns = [part.name for part in dataclasses.fields(kind) if part.name not in ("means", *last)]
+    table = pd.DataFrame(to_plain(tests), columns=[*columns, *last])
+    return table.assign(
+        **{name: table[name].map("; ".join) for name in ("treatments", "labs") if name in table}
+    )
 
 
 def _table_of_findings(findings: Sequence[Finding]) -> pd.DataFrame:

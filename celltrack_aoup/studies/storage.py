@@ -15,7 +15,7 @@ from ..io.atomic_write import csv_bytes
 from ..results.folders import json_text, opened, read_table
 from ..results.storage import read_results
 from .beside.natural import NATURAL_CURVES, NaturalUnits
-from .contrasts.records import Combination, Contrast
+from .contrasts.records import Combination, Contrast, LabDifference, LevelEffect
 from .design.factors import Factors
 from .design.movie import Movie, PassedOver, Reduced
 from .design.published import Published
@@ -68,6 +68,10 @@ def read_study_results(folder: Path) -> Study:
             natural_units=from_plain(NaturalUnits | None, content.get("natural_units")),
             published=from_plain(tuple[Published, ...], content.get("published", ())),
             shapes=from_plain(tuple[StudyShape, ...], content.get("shapes", ())),
+            level_effects=from_plain(tuple[LevelEffect, ...], content.get("level_effects", ())),
+            lab_differences=from_plain(tuple[LabDifference, ...], content.get("lab_differences", ())),
+            order=from_plain(tuple[str, ...], content.get("order", ())),
+            colours=from_plain(dict[str, str], content.get("colours", {})),
             geometry=from_plain(tuple[MovieCue, ...], content.get("geometry", ())),
             pictures={
                 name: read_table(folder / f"{name}.csv")

@@ -1,6 +1,6 @@
 """``compare``: sheet -> each movie's analysis -> the study -> its folder."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
@@ -18,7 +18,7 @@ from ..io.columns.where import forget_tables
 from ..report.text.caveats import main_warnings
 from ..report.text.headline import headline
 from ..report.text.statements import details
-from ..studies.design.folder import PARAGRAPHS, WORKBOOK
+from ..studies.design.folder import WORKBOOK
 from ..studies.design.listing import Listing, read_study
 from ..studies.design.movie import folder_name
 from ..studies.design.rows import ROW_OPTIONS
@@ -52,16 +52,16 @@ class Comparison(Study):
 def _save(study: Study, folder: Place, report: bool, run: Run) -> None:
     files = study_files(study)
     if report:
-        from ..report.comparison import comparison_page, paragraphs_text
+        from ..report.comparison import comparison_page, files_to_paste, legend_of
         from ..report.comparison_figures import comparison_figure, figure_names
         from ..report.workbook import workbook
 
         with second_thread() as beside:
-            book = beside.submit(workbook, study)
+            book = beside.submit(workbook, study, legend_of(study))
             for figure in run.map(partial(comparison_figure, study), figure_names(study), "Figures"):
                 files |= figure
             files[WORKBOOK] = book.result()
-        files[PARAGRAPHS] = paragraphs_text(study)
+        files |= files_to_paste(study)
         files["report.html"] = comparison_page(study, Path(folder), files)
     write_folder(folder, files, [path for movie, _ in study.movies for path in movie.inputs])
 
@@ -89,6 +89,8 @@ def compare(
     plate_map: Place | None = None,
     natural_units: bool = False,
     adjust: str | None = None,
+    order: str | Sequence[str] | None = None,
+    colours: str | Mapping[str, str] | None = None,
     **defaults: Any,
 ) -> Comparison:
     """Compare conditions, with the replicate as the unit.
@@ -119,6 +121,7 @@ def compare(
     >>> ct.compare("study", reference="control")
     Comparison(2 movies, 2 conditions, reference 'control')
     """
+    colours = defaults.pop("colors", colours)
     if unknown := set(defaults) - set(ROW_OPTIONS):
         raise InputError(f"compare has no option {min(unknown)}. Check its spelling.", code="unknown_option")
     seed_sequence(seed)

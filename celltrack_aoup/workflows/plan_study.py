@@ -1,19 +1,24 @@
 """How many days and cells would find a given effect? Answered from a pilot study, or from stated spreads."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..core.declaring import explains
 from ..core.messages import InputError, require
 from ..core.options import StudyPlanOptions
 from ..core.plain import to_plain
+from ..core.prose import grouped, listed
 from ..core.quantities import RATIOS, label_of
+from ..core.significance import LEVEL, Z_95
 from ..fitting.group_fits import standard_error
 from ..io.atomic_write import Place
 from ..studies.inference.power import MOST_DAYS, Spreads, days_needed, spreads_of
+from ..studies.replicates.estimates import Row
 from ..studies.replicates.values import codes_of
 from ..studies.result import Study
 from .load import load_results
@@ -45,6 +50,8 @@ class StudyPlan:
     spreads: Spreads
     from_pilot: bool
     designs: tuple[StudyDesign, ...]
+    left_out: tuple[str, ...] = ()
+    """The pilot's replicates that were not used, with the reason."""
 
     def to_dict(self) -> dict[str, Any]:
         """This plan as plain values."""
@@ -97,7 +104,11 @@ def plan_study(
     )
     require(cells is None or cells >= 2, "--cells", cells, "2 or more")
     require(comparisons >= 1, "--comparisons", comparisons, "1 or more")
-    spreads, cautious = _spreads(pilot, measure, cell_spread, dish_spread, day_spread)
+    study = _pilot_study(pilot, (cell_spread, dish_spread, day_spread))
+    spreads, cautious = Spreads(cell_spread or 0.0, dish_spread or 0.0, day_spread), None
+    rows, left_out = _usable(study, measure) if study else ([], ())
+    if study:
+        spreads, cautious = _spreads_in(study, rows, measure, left_out)
     size = math.log(effect) if is_ratio else effect
     designs = tuple(
         StudyDesign(
@@ -110,13 +121,12 @@ def plan_study(
         )
         for count in ([cells] if cells else _CELLS_PER_DISH)
     )
-    return StudyPlan(measure, effect, comparisons, spreads, pilot is not None, designs)
+    return StudyPlan(measure, effect, comparisons, spreads, pilot is not None, designs, left_out)
 
 
-def _spreads(
-    pilot: Place | Study | None, measure: str, cell: float | None, dish: float | None, day: float | None
-) -> tuple[Spreads, Spreads | None]:
-    """Those to plan with, and a pilot's cautious ones."""
+def _pilot_study(pilot: Place | Study | None, stated: Sequence[float | None]) -> Study | None:
+    """None where the spreads of cells, dishes and days are ``stated`` in its place."""
+    cell, dish, day = stated
     if pilot is None:
         if not cell or dish is None:
             raise InputError(
@@ -125,7 +135,7 @@ def _spreads(
                 code="missing_option",
                 option="pilot",
             )
-        return Spreads(cell, dish, day), None
+        return None
     if (cell, dish, day) != (None, None, None):
         raise InputError(
             "Give either --pilot or the spreads, not both.", code="conflicting_options", option="pilot"
@@ -138,33 +148,61 @@ def _spreads(
             code="no_replicates",
             option="pilot",
         )
-    return _spreads_in(study, measure)
+    return study
 
 
-def _spreads_in(pilot: Study, measure: str) -> tuple[Spreads, Spreads]:
-    """Those of the pilot's replicates, and the same at their cautious limit."""
+def _usable(pilot: Study, measure: str) -> tuple[list[Row], tuple[str, ...]]:
+    """The replicates that show a value and its error, and a sentence for each reason why others do not."""
+    if measure not in pilot.parameters:
+        raise InputError(
+            f"The pilot has no {label_of(measure)}. Its quantities are {listed(pilot.parameters)}. Choose one with "
+            "--measure, or run compare again with the option that this one needs, such as --direction.",
+            code="bad_value",
+            option="measure",
+        )
+
+    def obstacle(row: Row) -> str:
+        if pilot.value_of(row, measure) is None:
+            return f"its {label_of(measure)} could not be measured"
+        if measure in RATIOS and not row[measure].value:
+            return "its cells never move, so it has no ratio to other dishes"
+        has_error = standard_error(row[measure], measure in RATIOS) is not None and row["cells"] > 1
+        return "" if has_error else "it has too few cells to show how much they differ"
+
+    by_obstacle = grouped(pilot.replicates, obstacle)
+    return by_obstacle.pop("", []), tuple(
+        f"Left out: {listed([' '.join(filter(None, (row['condition'], row['replicate']))) for row in rows])}, since "
+        f"{'for each, ' * (len(rows) > 1)}{reason}."
+        for reason, rows in by_obstacle.items()
+    )
+
+
+def _spreads_in(
+    pilot: Study, rows: list[Row], measure: str, left_out: Sequence[str]
+) -> tuple[Spreads, Spreads]:
+    """Those of these replicates, and the same at their cautious limit."""
     is_ratio = measure in RATIOS
-    rows = [
-        row
-        for row in pilot.replicates
-        if pilot.value_of(row, measure) is not None and standard_error(row[measure], is_ratio) is not None
-    ]
     conditions = [(row["condition"], row["lab"]) for row in rows]
     if len(rows) <= len(set(conditions)):
         raise InputError(
-            f"The pilot has no condition with the {label_of(measure)} of two replicates, so it cannot show how much "
-            "they differ. Film it on another day, or state --dish-spread and --cell-spread.",
+            " ".join(
+                [
+                    f"No condition of the pilot gives the {label_of(measure)} of two replicates in one lab, so it cannot show how much they differ.",
+                    *left_out,
+                    "Film it on another day, or state --dish-spread and --cell-spread.",
+                ]
+            ),
             code="no_replicates",
             option="pilot",
         )
     values = np.array([row[measure].value for row in rows])
-    return spreads_of(
-        np.log(values) if is_ratio else values,
-        np.array([standard_error(row[measure], is_ratio) for row in rows]),
-        np.array([row["cells"] for row in rows]),
-        codes_of(conditions),
-        codes_of([pilot.day_of(row) for row in rows]),
+    cells = np.array([row["cells"] for row in rows])
+    # Each interval was made with Student's t for its cells.
+    errors = [standard_error(row[measure], is_ratio) for row in rows] * (
+        Z_95 / stdtrit(cells - 1, 1 - LEVEL / 2)
     )
+    days = codes_of([pilot.day_of(row) for row in rows])
+    return spreads_of(np.log(values) if is_ratio else values, errors, cells, codes_of(conditions), days)
 
 
 def days_aim(plan: StudyPlan) -> str:
@@ -196,7 +234,8 @@ def days_notes(plan: StudyPlan) -> str:
         f"{'In the pilot' if plan.from_pilot else 'As stated'}, {', '.join(sizes)} (standard deviations).",
         "A small pilot often shows too little of the differences between dishes, which the safe number allows for."
         * plan.from_pilot,
-        "Its conditions share no days, so the dishes' spread includes that of the days, and pairing may need fewer."
+        "The dishes that were used do not show how days differ, so their spread includes that, and pairing may need fewer."
         * (plan.from_pilot and spreads.day is None),
+        *plan.left_out,
     ]
     return " ".join(filter(None, notes))

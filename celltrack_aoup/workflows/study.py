@@ -1,5 +1,8 @@
 """The movies of a study -> their measures, one model, the conditions' fits -> the contrasts -> the study."""
 
+from dataclasses import replace
+
+from ..core.messages import Notice
 from ..core.options import MeasureOptions
 from ..core.prose import grouped
 from ..studies.beside.natural import (
@@ -12,11 +15,12 @@ from ..studies.beside.natural import (
     unequal_contrast,
 )
 from ..studies.beside.published import beside
+from ..studies.contrasts.labs import lab_differences
 from ..studies.contrasts.of_a_study import StudyContrasts
 from ..studies.contrasts.records import adjusted
 from ..studies.design.listing import Listing
 from ..studies.design.outcomes import Outcomes, sorted_out
-from ..studies.notices import pair_warnings, with_warnings
+from ..studies.notices import pair_warnings, placed, with_warnings
 from ..studies.replicates.common_design import pairs_with
 from ..studies.replicates.estimates import StudyEstimates, condition_labels, replicate_labels
 from ..studies.replicates.fits import Fits, FittedPool, PoolKey
@@ -31,7 +35,26 @@ from .pools import anisotropy_tests, condition_fits
 
 def study_of(listing: Listing, run: Run) -> Study:
     outcomes = sorted_out(listing, analyzed(listing.movies, run))
-    return (_in_natural_units if listing.natural_units else _in_common_units)(listing, outcomes, run)
+    study = (_in_natural_units if listing.natural_units else _in_common_units)(listing, outcomes, run)
+    warnings = [*study.warnings, *(placed(notice, study) for notice in _missing_letters(listing))]
+    return replace(study, order=listing.order, colours=listing.colours, warnings=warnings)
+
+
+def _missing_letters(listing: Listing) -> list[Notice]:
+    """Where this computer has no font for some of the labels."""
+    labels = "".join(
+        text for movie in listing.movies for text in (movie.condition, movie.replicate, movie.lab)
+    )
+    if labels.isascii():
+        return []
+    from ..plots.fonts import missing_letters
+
+    letters = missing_letters(labels)
+    message = (
+        f"No font on this computer has the letters {letters[:20]}, so the PNG and PDF figures show boxes in their place. "
+        "Use the SVG files, which keep the text, or install a font such as Noto Sans CJK."
+    )
+    return [Notice("missing_letters", message)] if letters else []
 
 
 def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
@@ -47,6 +70,7 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
     conditions = estimates.condition_rows()
     tests = StudyContrasts(estimates, pairs, listing.shared.get("paired", "auto"), listing.adjust)
     trends = tests.trends(listing.factors) if listing.factors else ()
+    within_labs = tests.within_labs()
     study = Study(
         units=movies[0][1].units,
         reference=listing.reference,
@@ -65,7 +89,9 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
         anisotropy=estimates.verdicts(),
         passed_over=outcomes.passed_over,
         measures=settings,
-        lab_contrasts=tests.within_labs(),
+        lab_contrasts=within_labs,
+        lab_differences=lab_differences(within_labs, tests.adjustment),
+        level_effects=tests.level_effects(listing.factors) if listing.factors else (),
         fields=estimates.field_rows(),
         adjustment=tests.adjustment,
         factors=listing.factors,

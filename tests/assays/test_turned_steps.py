@@ -146,5 +146,5 @@ def test_the_report_shows_the_geometry_and_the_folder_keeps_it(tmp_path, unrende
         assert (tmp_path / f"out/figures/{name}.svg").exists()
     loaded = ct.load_results(tmp_path / "out")
     assert loaded.to_dict() == results.to_dict() and loaded.tracks.cues == results.geometry
-    assert ct.plots.plot_msd(loaded).get_ylabel() == "MSD of the turned steps (µm²)"
+    assert ct.plots.plot_msd(loaded).get_ylabel() == "MSD of turned steps (µm²)"
     assert ct.analyze(loaded.tracks, "curve", controls=0).geometry == ()

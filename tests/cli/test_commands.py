@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from designs import PAPER_K
+from real_data import ROOT
 
 import celltrack_aoup as ct
 from celltrack_aoup.cli import commands
@@ -155,3 +156,10 @@ def test_huge_pages_are_left_to_tables_of_millions_of_rows(monkeypatch, tmp_path
     assert os.environ == {}
     choose_page_size([str(tmp_path), "absent.csv"])
     assert os.environ == {"NUMPY_MADVISE_HUGEPAGE": "0"}
+
+
+def test_analyze_prints_the_answer_in_35_lines_and_the_rest_on_request():
+    command = f"analyze {ROOT / 'sample_data/trackmate_spots.csv'} --out out --no-report --controls 0"
+    short, full = run(command), run(f"{command} --details")
+    assert len(short.splitlines()) <= 35 and all(f"\n  {name} " in short for name in "DPS")
+    assert "Preferred model" in full and "Preferred model" not in short

@@ -39,8 +39,9 @@ def by_loops(tracks, lag, steps, heading):
         length = {frame: np.linalg.norm(vector) for frame, vector in step.items()}
         lists["length"] += length.values()
         lists["forward"] += [vector[:2] @ heading for vector in step.values()]
-        if sum(length.values()):
-            lists["index"].append(sum(step.values())[:2] @ heading / sum(length.values()))
+        path = np.diff([place for frame, place in at.items() if (frame - min(at)) % lag == 0], axis=0)
+        if path.any():
+            lists["index"].append(path.sum(axis=0)[:2] @ heading / np.linalg.norm(path, axis=1).sum())
         for frame in at:
             for name, other in (("cosine", frame + lag), ("later", frame + 2 * lag)):
                 if length.get(frame) and length.get(other):
@@ -115,6 +116,15 @@ def test_up_is_up_in_the_image_and_the_index_has_a_sign():
         up.measures.forward_migration_index.value
     )
     assert [parse_direction(text) for text in ("-90", "270°", "left", 360)] == [270, 270, 180, 0]
+
+
+def test_the_index_runs_straight_across_a_gap():
+    x = np.array([0.0, -1, -2, 6, 5, 4])
+    tracks = from_arrays(
+        [np.array([0, 1, 2, 4, 5, 6])] * 3, [np.column_stack([x, 0 * x + y]) for y in (0, 50, 99)]
+    )
+    cells = analyzed(tracks, direction="right").tables["cells"]
+    assert cells["forward_migration_index"].tolist() == pytest.approx([4 / 12] * 3)
 
 
 def test_no_direction_is_taken_from_the_cells_and_none_is_measured_once_drift_is_subtracted():

@@ -38,11 +38,12 @@ def test_every_figure_is_written_and_embedded(folder):
     }
     assert {path.name for path in (folder / "figures").iterdir()} == {
         f"{name}.{kind}" for name in names for kind in ("png", "svg")
-    }
+    } | {"summary.pdf"}
     page = (folder / "report.html").read_text("utf-8")
     assert Counter(re.findall(r'(?:src|href)="(.{14})', page)) == {
         "data:image/png": len(names),
         "data:image/svg": len(names),
+        "data:applicati": 1,
     }
     assert ">Time lag (min)</text>" in (folder / "figures/msd.svg").read_text("utf-8")
     assert "<script" not in page

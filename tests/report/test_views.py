@@ -21,7 +21,8 @@ from celltrack_aoup.core.quantities import RATIOS, label_of, named
 from celltrack_aoup.core.warning_kinds import WARNINGS, Standing
 from celltrack_aoup.report import comparison_figures
 from celltrack_aoup.report.comparison import comparison_page
-from celltrack_aoup.report.text.statements import results_paragraph
+from celltrack_aoup.report.text.results import results_paragraph
+from celltrack_aoup.report.text.table import results_table
 from celltrack_aoup.report.workbook import workbook
 from celltrack_aoup.studies.contrasts.records import Combination, Contrast
 from celltrack_aoup.studies.findings import QUESTIONS, Finding
@@ -32,11 +33,12 @@ ARTEFACTS = {"jitter": "jitter", "unequal_jitter": "jitter", "drift": "drift"}
 LIMITS = {"jiggling": "counts", "measures_disagree": "disagrees", "false_discoveries": "in twenty"}
 WAYS = {
     **dict.fromkeys(("faster", "as fast", "more persistent", "more along", "less against"), "higher"),
-    **dict.fromkeys(("higher", "longer", "as high", "as long", "rises"), "higher"),
+    **dict.fromkeys(("higher", "longer", "as high", "as long", "rises", "rose"), "higher"),
     **dict.fromkeys(
-        ("slower", "less persistent", "less along", "more against", "lower", "shorter", "falls"), "lower"
+        ("slower", "less persistent", "less along", "more against", "lower", "shorter", "falls", "fell"),
+        "lower",
     ),
-    **dict.fromkeys(("drift differently", "differed", "changes"), "different"),
+    **dict.fromkeys(("differed", "changes", "changed"), "different"),
     **dict.fromkeys(("the same", "flat"), "similar"),
 }
 WAY = "|".join(WAYS)
@@ -120,53 +122,46 @@ def claims_in(text, study):
     by_topic = {row.topic: row.parameter for row in study.findings}
     last = study.findings[-1].condition
     claims = set()
-    for sentence in re.split(r"(?<=\.) (?=[A-Z])", text):
-        if ", but" in sentence or sentence.startswith(("No ", "The cells of", "The results", "All these")):
+
+    def claim(subjects, parameter, way):
+        claims.update(("contrast", name, parameter, way) for name in conditions if name in subjects)
+
+    for whole in re.split(r"(?<=\.) (?=[A-Z])", text):
+        sentence = re.sub(r"\bwas\b", "is", whole)
+        if (
+            ", but" in sentence
+            or "a hint" in sentence
+            or sentence.startswith(("No ", "The cells of", "The results"))
+        ):
             continue
-        if match := re.search(
-            rf"(?i)the effect (?:of drug )?on ({quantity}) (differs|is the same)", sentence
-        ):
-            claims.add(
-                (
-                    "interaction",
-                    last,
-                    names[match[1].lower()],
-                    "different" if match[2] == "differs" else "similar",
-                )
-            )
-        elif match := re.search(
-            rf"(?i)({quantity}) (?:(rises|falls|changes) with the dose|is (flat))", sentence
-        ):
-            claims.add(("trend", last, names[match[1].lower()], WAYS[match[2] or match[3]]))
+        # Further quantities share the sentence of the first, as in "and S to within 0.02".
+        alike = [names[name.lower()] for name in re.findall(rf"(?i)\b({quantity}) to within", sentence)]
+        if match := re.search(rf"(?i)the effect (?:of drug )?on ({quantity}) (differ|is the same)", sentence):
+            way = "different" if match[2] == "differ" else "similar"
+            claims |= {("interaction", last, name, way) for name in (names[match[1].lower()], *alike)}
+        elif match := re.search(rf"(?i)({quantity}) (?:({WAY}) with the dose|is (flat))", sentence):
+            way = WAYS[match[2] or match[3]]
+            claims |= {("trend", last, name, way) for name in (names[match[1].lower()], *alike)}
         elif match := re.match(
-            rf"(?i)({quantity})(?:, as a vector,)? (?:was )?({WAY}) (?:in|between) (\S+) ", sentence
+            rf"(?i)({quantity})(?:, as a vector,)? (?:is )?({WAY}) (?:in|between) (?:(.*) (?:than|from that) in|(\S+) )",
+            sentence,
         ):
-            claims.add(("contrast", match[3], names[match[1].lower()], WAYS[match[2]]))
+            claim(match[3] or match[4], names[match[1].lower()], WAYS[match[2]])
         elif match := re.match(r"In (.*?) (more|fewer) cells move", sentence):
-            way = "higher" if match[2] == "more" else "lower"
-            claims |= {("contrast", name, "moving_share", way) for name in conditions if name in match[1]}
+            claim(match[1], "moving_share", "higher" if match[2] == "more" else "lower")
         elif match := re.match(rf"In (.*?) the mean speed is [\d.%]+ (?:times )?({WAY})", sentence):
-            claims |= {
-                ("contrast", name, "mean_speed", WAYS[match[2]]) for name in conditions if name in match[1]
-            }
-        elif match := re.match(rf"In (.*?) the (?:moving )?cells (?!is).*?({WAY})", sentence):
-            topic = (
-                "persistence"
-                if "persistent" in sentence
-                else "speed"
-                if re.search("fast|slow", match[2])
-                else "direction"
-            )
-            claims |= {
-                ("contrast", name, by_topic[topic], WAYS[match[2]]) for name in conditions if name in match[1]
-            }
+            claim(match[1], "mean_speed", WAYS[match[2]])
+        elif match := re.match(
+            rf"In (.*?) the (?:moving )?cells (?:are|move|drift) .*?({WAY}|differently)", sentence
+        ):
+            is_speed = re.search("fast|slow", match[2])
+            topic = "persistence" if "persistent" in sentence else "speed" if is_speed else "direction"
+            claim(match[1], by_topic[topic], WAYS.get(match[2], "different"))
         elif match := re.match(rf"(?i)In (.*?), ((?:{quantity}) is .*)", sentence):
             for what, way in re.findall(rf"(?i)\b({quantity}) is (?:[\d.%]+ (?:times )?)?({WAY})", match[2]):
-                claims |= {
-                    ("contrast", name, names[what.lower()], WAYS[way])
-                    for name in conditions
-                    if name in match[1]
-                }
+                claim(match[1], names[what.lower()], WAYS[way])
+            for name in alike:
+                claim(match[1], name, "similar")
     return claims
 
 
@@ -229,8 +224,9 @@ def test_the_workbook_and_the_pages_tables_hold_every_finding(seed):
     page = html.unescape(comparison_page(study, Path(), {"results.xlsx": book}).decode())
     rows = re.findall(
         r"<td>(<b>)?(higher|lower|different|similar|open|untested)(?:</b>)?</td></tr>\s*(<tr class=.remark.*)?",
-        page,
+        re.sub(r"(?s)<table class=.to-paste.*?</table>", "", page),
     )
+    assert results_table(study)["Answer"].tolist() == [row.answer for row in told(study)]
     in_the_page = sorted(study.findings, key=lambda row: ("trend", "contrast", "interaction").index(row.kind))
     assert [(bool(bold), answer) for bold, answer, _ in rows] == [
         (row.differs, row.answer) for row in in_the_page
@@ -283,20 +279,21 @@ def test_the_figures_mark_the_findings_and_their_key_names_every_caveat(seed):
 def test_a_warning_that_leads_the_headline_is_in_the_results(code):
     study = comparison(tested("mean_speed", 1.2, 1.4, 0.001), warnings=[warning(code, "drug")])
     assert study.to_dict()["headline"][0].endswith(WARNINGS[code].in_short or f"The message of {code}.")
-    assert f"may be affected by {WARNINGS[code].name}." in results_paragraph(study)
+    assert f"may be affected by {WARNINGS[code].name}" in results_paragraph(study)
 
 
 def test_the_results_say_which_findings_a_warning_bears_on():
     tests = [tested("D", 1.2, 1.4, 0.001, name) for name in "ab"]
     study = comparison(*tests, warnings=[warning("confined", "b"), warning("absurd_scale", "control")])
-    assert "The results for D and P in b may be affected by walls." in results_paragraph(study)
-    assert "All these results may be affected by a calibration that seems wrong." in results_paragraph(study)
+    assert results_paragraph(study).endswith(
+        "affected by a calibration that seems wrong; by walls (D, P in b)."
+    )
 
 
 def test_a_difference_in_the_MSD_alone_is_the_same_hint_everywhere():
     study = comparison(tested("msd", 1.5, 3, 0.001), tested("mean_speed", 1.2, 1.4, 0.001))
     for text in (" ".join(study.to_dict()["headline"]), results_paragraph(study)):
-        assert "In drug, the MSD is higher (only a hint)." in text
+        assert re.search(r"In drug, the MSD (is|was) higher \(only a hint\)", text)
         assert "spread farther" not in text
     assert "msd" not in comparison_figures.summary_panels(study)
 
@@ -306,7 +303,10 @@ def test_a_screen_names_the_clearest_findings_and_counts_the_rest():
     study = replace(comparison(*tests), adjustment="fdr")
     speed, *_, steps = study.to_dict()["headline"]
     assert re.findall(r"c\d", speed) == ["c8", "c7", "c6", "c5", "c4", "c3"] and "has 3 more" in speed
-    assert len(claims_in(results_paragraph(study), study)) == 9 and "one finding in twenty" in steps
+    assert len(claims_in(results_paragraph(study), study)) == 6 and "and 3 more than" in results_paragraph(
+        study
+    )
+    assert "one finding in twenty" in steps and sum(results_table(study)["Answer"] == "higher") == 9
 
 
 def test_no_view_asks_a_test_whether_it_is_significant():

@@ -9,6 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from designs import with_second_motion
+from dishes import days, dish, sheet
 from real_data import DATA, needs_real_data
 from scipy import stats
 from shortcuts import without_rendering
@@ -17,35 +18,12 @@ import celltrack_aoup as ct
 from celltrack_aoup.plots.style import figure_files
 from celltrack_aoup.report import comparison_figures
 from celltrack_aoup.report.text.methods import methods_paragraph
-from celltrack_aoup.report.text.statements import results_paragraph
+from celltrack_aoup.report.text.results import results_paragraph
 
 
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def dish(seed, speed=1.0, P=20.0, tracks=30, frames=60, interval=4.0, **options):
-    model = ct.AOUP.from_furth(0.1 * speed**2 * P, P, 0.02)
-    return replace(ct.simulate(model, tracks, frames, interval, seed=seed, **options), polarization=None)
-
-
-def sheet(movies, headings="condition,replicate"):
-    """``movies`` holds each one's tracks and then its entries."""
-    rows = []
-    for index, (tracks, *entries) in enumerate(movies):
-        ct.write_tracks(tracks, f"{index}.csv", overwrite=True)
-        rows.append([f"{index}.csv", *entries])
-    pd.DataFrame(rows, columns=["file", *headings.split(",")]).to_csv("sheet.csv", index=False)
-    return "sheet.csv"
-
-
-def days(control, treated, count=4, names=("control", "treated")):
-    return sheet(
-        (dish(2 * day + side, **options), names[side], f"day{day}")
-        for day in range(count)
-        for side, options in enumerate((control, treated))
-    )
 
 
 def headline(study):
@@ -58,6 +36,7 @@ def assert_is_brief(study):
     content = study.to_dict()
     warnings = [notice["message"] for notice in content["main_warnings"]]
     assert len(" ".join([*content["headline"], *warnings]).split()) <= 150 and len(warnings) <= 3
+    assert len(results_paragraph(study).split()) <= 220
 
 
 def treated(study, name):
@@ -242,7 +221,13 @@ def test_the_workbook_repeats_the_test_and_keeps_text_as_text():
     figure = comparison_figures._FOR_A_PAPER["summary"](study)
     speed = figure.axes[0]
     assert sum(len(line.get_xdata()) for line in speed.lines if line.get_marker() == ".") == 840
-    assert sum(line.get_linestyle() == "-" and len(set(line.get_xdata())) == 2 for line in speed.lines) == 3
+    assert (
+        sum(
+            line.get_color() != "black" and line.get_linestyle() == "-" and len(set(line.get_xdata())) == 2
+            for line in speed.lines
+        )
+        == 3
+    )
     figure_files("summary", figure)
     first, second = (label.get_window_extent() for label in speed.get_xticklabels())
     assert not first.overlaps(second)
@@ -298,6 +283,15 @@ def test_bacteria_that_do_not_swim_are_found():
     study = published("listeria", reference="RT")
     assert study.contrast_of("37", "mean_speed").high < 0.05 and "these dishes only" in headline(study)
     assert_is_brief(study)
+
+
+@needs_real_data
+def test_an_attractant_that_works_in_one_lab_alone_is_told_so_in_few_words():
+    text = results_paragraph(published("two_labs"))
+    assert (
+        "1.12 in Ghent, 1.96 in Essen" in text and "CXCL8 on the mean speed differed between the labs" in text
+    )
+    assert len(text.split()) <= 220
 
 
 def test_the_transient_of_one_condition_is_never_the_walk_of_another():

@@ -12,7 +12,12 @@ from scipy import stats
 from shortcuts import without_rendering
 
 import celltrack_aoup as ct
+from celltrack_aoup.core.significance import Mean
 from celltrack_aoup.report.comparison_figures import comparison_figure, figure_names
+from celltrack_aoup.studies.contrasts.pairwise import PairTests
+from celltrack_aoup.studies.contrasts.records import Contrast
+from celltrack_aoup.studies.inference.power import Spreads, power
+from celltrack_aoup.studies.replicates.values import Repeat, RepeatValues, Value
 from celltrack_aoup.workflows import cluster
 
 SAMPLE = ROOT / "sample_data/two_factors.csv"
@@ -90,10 +95,47 @@ def test_the_planned_days_find_the_effect_in_four_of_five_studies_and_one_less_d
             0, 0.08, (2, 20_000, days)
         )
         dishes += rng.normal(0, 0.1, (1 if paired else 2, 20_000, days))
-        p = (stats.ttest_rel if paired else stats.ttest_ind)(
-            dishes[0] + np.log(1.2), dishes[1], axis=1
-        ).pvalue
+        p = (stats.ttest_rel if paired else welch)(dishes[0] + np.log(1.2), dishes[1], axis=1).pvalue
         assert (np.mean(p < 0.05) > 0.8) == is_enough
+
+
+def welch(one, other, axis):
+    return stats.ttest_ind(one, other, axis=axis, equal_var=False)
+
+
+def test_three_unpaired_days_have_the_power_of_welchs_test():
+    one, other = np.random.default_rng(0).normal(0, 0.1, (2, 50_000, 3))
+    found = np.mean(welch(one + 0.31, other, 1).pvalue < 0.05)
+    assert found < 0.75
+    assert power(0.31, Spreads(0, 0.1, 0), 3, 20, paired=False) == pytest.approx(found, abs=0.01)
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_the_power_of_several_comparisons_is_that_of_the_test_that_compare_uses(paired):
+    rng = np.random.default_rng(0)
+
+    def is_found():
+        values = {
+            Repeat(f"c{n}", "", str(day) if paired else f"{n}{day}"): Value(
+                ct.Estimate(resolved=True),
+                Mean(np.exp([0.35 * (n == 1) + rng.normal(0, 0.1)]), np.zeros((1, 1)), np.inf),
+            )
+            for n in range(5)
+            for day in range(3)
+        }
+        return PairTests(RepeatValues(values)).contrast(Contrast("c1", "c0", "mean_speed")).p < 0.05 / 4
+
+    planned = power(0.35, Spreads(0, 0.1, 0), 3, 20, paired, comparisons=4)
+    # Three standard errors of 400 studies.
+    assert np.mean([is_found() for _ in range(400)]) == pytest.approx(planned, abs=0.075)
+
+
+def test_a_pilots_dish_that_is_left_out_is_named(two_factors):
+    study, _ = two_factors
+    first, *others = study.replicates
+    still = first | {"mean_speed": ct.Estimate(0.0, 0.0, 0.0, True)}
+    (sentence,) = ct.plan_study(1.2, pilot=replace(study, replicates=[still, *others])).left_out
+    assert f"{first['condition']} {first['replicate']}, since its cells never move" in sentence
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from ...core.messages import MOST_SHOWN, Notice
 from ...core.prose import capitalized, grouped, listed, some
-from ...core.quantities import OF_THE_MODEL, named
+from ...core.quantities import OF_THE_MODEL, label_of, named
 from ...core.warning_kinds import WARNINGS, Standing, kind_of
 from ...studies.findings import Finding
 from ...studies.result import Study
-from .phrases import bound, comparative, is_told, opening, where
+from .phrases import bound, comparative, is_told, opening, where, with_the_dose
 
 # For each artefact: its name, and what would look like the difference. That names the side whose measure is higher or lower.
 _ARTEFACTS = {
@@ -17,23 +17,27 @@ _ARTEFACTS = {
     "wobble": ("a wobble of the tracked point", "the wobble of the tracked points in {lower}"),
     "drift": ("a drift", "the stronger drift of {higher}"),
 }
-# For each limit of a finding's own: its name, and its sentence.
+# For each limit of a finding's own: its name, and its sentence. What differs between labs has a paragraph instead.
 _LIMITS = {
     "jiggling": (
         "jiggling, which the mean speed counts too",
-        "The mean speed also counts jiggling: without it, no difference in speed is established{where}.",
+        "The mean speed also counts jiggling: without it, no difference in speed is established{place}.",
     ),
     "directed_motion": (
         "the directed motion, which the mean speed counts too",
-        "The mean speed also counts the directed motion: without it, no difference in speed is established{where}.",
+        "The mean speed also counts the directed motion: without it, no difference in speed is established{place}.",
     ),
     "wobble": (
         "a wobble of the tracked point, which makes slower cells look less persistent",
-        "Wobbling positions may partly explain this{where}.",
+        "Wobbling positions may partly explain this{place}.",
     ),
     "measures_disagree": (
         "another measure that disagrees",
-        "Another measure disagrees with {what}{where}, so quote neither without the other.",
+        "Another measure disagrees with {what}{place}, so quote neither without the other.",
+    ),
+    "labs_differ": (
+        "an effect that differs between the labs",
+        "",
     ),
     "moving_stage": ("a moving stage, which would look the same", "A moving stage would look the same."),
     "neither_effect_alone": (
@@ -100,9 +104,9 @@ def limits(findings: Sequence[Finding], study: Study) -> list[str]:
     sentences = []
     for code, (_, sentence) in _LIMITS.items():
         limited = [finding for finding in findings if code in finding.other_caveats]
-        if limited and code != _OF_THE_WHOLE_STUDY:
+        if limited and sentence and code != _OF_THE_WHOLE_STUDY:
             what = listed(list(dict.fromkeys(named(finding.parameter) for finding in limited)))
-            sentences.append(sentence.format(what=what, where=where(limited, study)))
+            sentences.append(sentence.format(what=what, place=where(limited, study)))
     return sentences
 
 
@@ -112,7 +116,7 @@ def limit_of_a_screen(study: Study) -> list[str]:
     return [_LIMITS[_OF_THE_WHOLE_STUDY][1]] * applies
 
 
-def hints(findings: Sequence[Finding], study: Study) -> list[str]:
+def hints(findings: Sequence[Finding], study: Study, verb: str = "is") -> list[str]:
     """A sentence for each second measure that differs where the deciding one does not."""
     hinted = grouped(
         (
@@ -127,34 +131,40 @@ def hints(findings: Sequence[Finding], study: Study) -> list[str]:
     for (name, way), entries in hinted.items():
         alike = [finding for _, _, finding in entries]
         change = {
-            "contrast": f"is {comparative(name, way)}",
-            "trend": f"{'rises' if way == 'higher' else 'falls'} with the dose",
-            "interaction": "shows unlike effects",
+            "contrast": f"{verb} {comparative(name, way)}",
+            "level": f"{verb} {comparative(name, way)} than in {alike[0].reference}",
+            "trend": with_the_dose(way, verb),
+            "interaction": f"{verb} affected differently",
         }[alike[0].kind]
         sentences.append(capitalized(f"{opening(alike, study)}{named(name)} {change} (only a hint)."))
     return sentences
 
 
 def carried_warnings(study: Study) -> list[str]:
-    """Sentences for a paper, which say which findings each warning bears on."""
-    tested = [finding for finding in study.findings if is_told(finding) and finding.answer != "untested"]
+    """A sentence for a paper, which says which findings each warning bears on."""
+    tested = [
+        finding
+        for finding in study.findings
+        if is_told(finding) and finding.answer != "untested" and finding.kind != "labs"
+    ]
     codes = dict.fromkeys(code for finding in tested for code in finding.other_caveats if code not in _LIMITS)
     carriers = {code: [finding for finding in tested if code in finding.other_caveats] for code in codes}
     by_subject = grouped(carriers, lambda code: _affected(carriers[code], tested))
-    return [
-        f"{subject} may be affected by {listed(list(dict.fromkeys(map(_name_of, codes))))}."
-        for subject, codes in by_subject.items()
+    parts = [
+        listed(list(dict.fromkeys(map(_name_of, codes)))) + subject
+        for subject, codes in sorted(by_subject.items())
     ]
+    return [f"The results may be affected by {'; by '.join(parts)}."] if parts else []
 
 
 def _affected(findings: Sequence[Finding], tested: Sequence[Finding]) -> str:
-    """Such as "The results for D and P in a"."""
+    """Such as " (D and P in a)"; empty for all of them."""
     places = list(dict.fromkeys(map(_place, findings)))
     in_these = [finding for finding in tested if _place(finding) in places]
-    parameters = list(dict.fromkeys(finding.parameter for finding in findings))
-    what = f" for {listed(list(map(named, parameters)))}" * (len(findings) < len(in_these))
-    place = f" in {some(places)}" * (len(in_these) < len(tested))
-    return f"The results{what}{place}" if what or place else "All these results"
+    parameters = dict.fromkeys(label_of(finding.parameter) for finding in findings)
+    what = ", ".join(parameters) * (len(findings) < len(in_these))
+    place = f"in {some(places)}" * (len(in_these) < len(tested))
+    return f" ({f'{what} {place}'.strip()})" if what or place else ""
 
 
 def _place(finding: Finding) -> str:
@@ -167,11 +177,12 @@ def _name_of(code: str) -> str:
     return kind_of(code).name or code.replace("_", " ")
 
 
-def warnings_at(standing: Standing, study: Study) -> list[str]:
-    """The messages of the warnings that have this place."""
+def warnings_at(standing: Standing, study: Study, but: str = "") -> list[str]:
+    """The messages of the warnings that have this place, ``but`` for one code."""
     return [
         in_short(notice, study).message
         for notice in study.warnings
+        if notice.code != but
         if kind_of(notice.code).standing is standing
         and (notice.conditions or not kind_of(notice.code).in_short)
     ]

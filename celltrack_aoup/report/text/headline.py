@@ -6,6 +6,7 @@ from ...core.estimate import number
 from ...core.prose import MOST_NAMED, capitalized, grouped, listed
 from ...core.quantities import OF_SUCCESSIVE_STEPS, RATIOS, named
 from ...core.warning_kinds import Standing
+from ...studies.display import for_sentences
 from ...studies.findings import QUESTIONS, Finding
 from ...studies.result import Study
 from .account import (
@@ -16,13 +17,15 @@ from .account import (
     sections,
     similar,
     still_open,
+    to_settle,
     untested,
     untested_with_reasons,
     without_a_test,
 )
 from .caveats import but_the_artefact, but_the_crawling, limit_of_a_screen, warnings_at
+from .labs import about_the_labs, in_each_lab
 from .natural import natural_paragraphs
-from .phrases import adjusted_p, comparative, having, significant, way_in, where
+from .phrases import adjusted_p, comparative, having, kind_of_effect, significant, way_in, where
 from .statements import claim_of_a_combination
 
 # A smaller share would be printed as 0%.
@@ -32,6 +35,7 @@ _SEE_THE_DETAILS = "The details say why."
 
 def headline(study: Study) -> list[Paragraph]:
     """The warnings that could undo the answer, the answer, and what would take it further."""
+    study = for_sentences(study)
     leading = warnings_at(Standing.BEFORE_THE_ANSWER, study)
     about_the_model = warnings_at(Standing.BEFORE_THE_MODEL, study)
     if not study.findings:
@@ -43,6 +47,7 @@ def headline(study: Study) -> list[Paragraph]:
             Paragraph(title, [*(about_the_model if title == MODEL_TITLE else ()), *_answers(findings, study)])
             for title, findings in sections(study).items()
         ]
+    paragraphs += [Paragraph("Labs.", labs)] if (labs := about_the_labs(study)) else []
     steps = _next_steps(study)
     return [*paragraphs, Paragraph("Next.", steps)] if steps else paragraphs
 
@@ -94,7 +99,7 @@ def _differences(findings: Sequence[Finding], study: Study) -> list[str]:
     if not shown:
         return []
     if shown[0].kind != "contrast":
-        sentences = [_of_a_combination(finding, study) for finding in shown]
+        sentences = [_of_a_combination(finding, study, finding is not shown[0]) for finding in shown]
     elif _is_of_the_model(shown):
         sentences = [
             f"In {condition}, {listed([_change(finding, study) for finding in changed])}."
@@ -110,11 +115,18 @@ def _differences(findings: Sequence[Finding], study: Study) -> list[str]:
         )
         sentences = [
             f"In {listed([finding.condition for finding in same])} {claim} "
-            f"({adjusted_p(list(map(study.test_of, same)), study)}){but}."
+            f"({adjusted_p(list(map(study.test_of, same)), study)}{_by_lab(same, study)}){but}."
             for (claim, but), same in alike.items()
         ]
     more = len(conditions) - MOST_NAMED
     return [*sentences, f"The table has {more} more that differ."] if more > 0 else sentences
+
+
+def _by_lab(findings: Sequence[Finding], study: Study) -> str:
+    """Such as "; ratio 1.12 in Ghent, 1.96 in Essen"."""
+    tests = list(map(study.test_of, findings))
+    effects = [text for test in tests if (text := in_each_lab(test, study))]
+    return f"; {kind_of_effect(tests[0])} {' and '.join(effects)}" if len(effects) == len(tests) else ""
 
 
 def _claim(finding: Finding, study: Study) -> str:
@@ -131,9 +143,7 @@ def _claim(finding: Finding, study: Study) -> str:
     if finding.topic == "moving_share":
         test = study.test_of(finding)
         more = "more" if finding.answer == "higher" else "fewer"
-        return (
-            f"{more} cells move: {test.mean or 0:.0%} against {test.mean_reference or 0:.0%} in {reference}"
-        )
+        return f"{more} cells move: {abs(test.mean or 0):.0%} against {abs(test.mean_reference or 0):.0%} in {reference}"
     if finding.topic == "speed":
         return f"the cells are {_as_fast(study.test_of(finding).value or 0.0)} in {reference}"
     if finding.topic == "persistence":
@@ -145,7 +155,10 @@ def _claim(finding: Finding, study: Study) -> str:
         return f"the cells {'drift' if finding.answer == 'different' else 'move'} the opposite way to those in {reference}"
     if finding.answer == "different":
         return f"the cells drift differently than in {reference}"
-    is_along = (study.test_of(finding).mean or 0) > 0
+    # Less motion along the cue is motion against it only where some condition is shown to move that way.
+    is_along = bool({"condition_along", "reference_along"} & set(finding.remarks)) or not (
+        {"condition_against", "reference_against"} & set(finding.remarks)
+    )
     more = "more" if (finding.answer == "higher") == is_along else "less"
     return f"the cells move {more} {way_in(study, forwards=is_along)} than in {reference}"
 
@@ -171,8 +184,8 @@ def _change(finding: Finding, study: Study) -> str:
     return f"{name} is {number(test.value)} times as {comparative(finding.parameter, 'higher').removesuffix('er')}"
 
 
-def _of_a_combination(finding: Finding, study: Study) -> str:
-    claim = claim_of_a_combination(finding, study)
+def _of_a_combination(finding: Finding, study: Study, follows: bool) -> str:
+    claim = claim_of_a_combination(finding, study, follows=follows)
     return f"{capitalized(claim)} ({adjusted_p([study.test_of(finding)], study)}){but_the_artefact(finding)}."
 
 
@@ -217,5 +230,10 @@ def _next_steps(study: Study) -> list[str]:
         place = where(contrasts or single, study)
         steps.append(f"One replicate{place} speaks for these dishes only; repeat it.")
     elif any(QUESTIONS[finding.topic].is_main for finding in having("open", study.findings)):
-        steps.append("More replicates could show missed differences.")
-    return [*steps, *limit_of_a_screen(study)]
+        main = [finding for finding in study.findings if QUESTIONS[finding.topic].is_main]
+        steps += to_settle(main, most=1) or ["More replicates could show missed differences."]
+    return [
+        *warnings_at(Standing.AMONG_THE_NEXT_STEPS, study, but="one_replicate"),
+        *steps,
+        *limit_of_a_screen(study),
+    ]

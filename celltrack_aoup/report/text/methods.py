@@ -5,13 +5,16 @@ from ...assays.wording import geometry_methods, patches_methods
 from ...core.estimate import duration
 from ...core.prose import capitalized, grouped, listed
 from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of, named
+from ...core.units import parse_length
 from ...fitting.wording import TERM_NAMES
 from ...measures.wording import definitions, gradient_sentence, persistence_definitions
 from ...quality.wording import corrections_in_words, left_out_by_hand
 from ...studies.contrasts.records import Contrast
+from ...studies.display import for_sentences
 from ...studies.replicates.fits import StudyShape
 from ...studies.result import Study, main_measures
-from .phrases import test_and_unit
+from .labs import labs_of
+from .phrases import name_of_test, test_and_unit
 
 _TESTS = {
     "paired": "a two-sided paired t test",
@@ -30,11 +33,12 @@ _MOST_LISTED = 12
 
 def methods_paragraph(study: Study) -> str:
     """This study's counts, intervals and test, and nothing that it did not use."""
+    study = for_sentences(study)
     version = study.stored.version if study.stored else __version__
     opening = f"Tracks were analyzed with celltrack_aoup {version}."
     if study.natural_units:
         return " ".join([opening, *_corrections(study), *_natural_units(study), *_statistics(study)])
-    sentences = [opening, _material(study), *_corrections(study)]
+    sentences = [opening, _material(study), _tracks(study), *_corrections(study)]
     if measures := study.measures:
         sentences.append(
             definitions(measures.interval, measures.span, study.units.time, bool(measures.directions))
@@ -61,7 +65,9 @@ def methods_paragraph(study: Study) -> str:
                 f"Persistence was judged by {named(study.persistence_measure)} because, over all conditions together, "
                 f"successive steps were {way} correlated than all later ones in sum."
             )
-    return " ".join([*sentences, *_fit(study), *_statistics(study), *_factors(study)])
+    return " ".join(
+        filter(None, [*sentences, *_fit(study), *_statistics(study), *_factors(study), *_anisotropy(study)])
+    )
 
 
 def _material(study: Study) -> str:
@@ -69,7 +75,15 @@ def _material(study: Study) -> str:
     intervals = dict.fromkeys(
         duration(interval, time) for interval in sorted(row["frame_interval"] for row in study.movie_rows())
     )
-    filmed = f"Frames were {listed(list(intervals), 'or')} apart."
+    sizes = dict.fromkeys(
+        f"{parse_length(size):g} µm"
+        for _, results in study.movies
+        if (size := results.provenance.options.get("pixel_size"))
+    )
+    pixels = f", and a pixel was {listed(list(sizes), 'or')}" if sizes else ""
+    if not sizes and study.movies:
+        pixels = f", and positions were in {'pixels' if study.units.length == 'pixel' else 'µm as exported'}"
+    filmed = f"Frames were {listed(list(intervals), 'or')} apart{pixels}."
     rows = study.conditions
     if len(rows) > _MOST_LISTED:
         cells, replicates = (sum(row[name] for row in rows) for name in ("cells", "replicates"))
@@ -79,6 +93,27 @@ def _material(study: Study) -> str:
         for row in rows
     ]
     return f"There were {listed(parts)}. {filmed}"
+
+
+def _tracks(study: Study) -> str:
+    """Their dimensions and their length, since a count of cells alone can flatter the data."""
+    cells = study.cell_table()
+    if "spots" not in cells:
+        return ""
+    fragments = int((cells["spots"] <= 2).sum())
+    short = f", and {fragments:,} had only one or two, which show no turn" * bool(fragments)
+    return (
+        f"The {len(cells):,} tracks were in {'3D' if study.is_in_3D else '2D'}, with a median of "
+        f"{cells['spots'].median():,.0f} positions{short}."
+    )
+
+
+def _anisotropy(study: Study) -> list[str]:
+    sentence = (
+        "For the test of the AOUP, the covariance of the steps along and across the polarization axis was fitted over each "
+        "condition's cells, with allowances for jitter and wobble. A verdict required the 99% interval to exclude zero."
+    )
+    return [sentence] * bool(study.anisotropy)
 
 
 def _corrections(study: Study) -> list[str]:
@@ -200,10 +235,15 @@ def _statistics(study: Study) -> list[str]:
     is_moderated = study.is_screen or (len(study.conditions) > 2 and not study.is_from_before_0_4)
     if is_moderated and any(contrast.test in ("mixed_model", "anova") for contrast in tested):
         sentences.append(
-            "Where the repeats allowed it, a contrast's variance was moderated by that of all conditions (Smyth 2004)."
+            "Where the repeats allowed it, a contrast's variance was moderated by that of the other conditions, after Smyth "
+            "(2004). Unlike there, the prior's degrees of freedom were not estimated, but set to the square root of the residual "
+            "ones and at most 8, and a variance from three or more repeats was never lowered."
         )
     if study.lab_contrasts:
-        sentences.append("Effects were taken within each lab that filmed both conditions.")
+        labs = listed(labs_of(study))
+        sentences.append(f"Effects were taken within each lab that filmed both conditions ({labs}).")
+    if any(row.is_tested for row in study.lab_differences):
+        sentences.append("The labs' own effects were compared by Welch's test.")
     logarithmic = list(
         dict.fromkeys(label_of(contrast.parameter) for contrast in tested if contrast.parameter in RATIOS)
     )
@@ -227,7 +267,7 @@ def _test(contrast: Contrast) -> str:
 
 def _factors(study: Study) -> list[str]:
     factors = study.factors
-    tested = [row for row in (*study.trends, *study.interactions) if row.is_tested]
+    tested = [row for row in (*study.trends, *study.interactions, *study.level_effects) if row.is_tested]
     if factors is None or not tested:
         return []
     sentences = []
@@ -250,8 +290,16 @@ def _factors(study: Study) -> list[str]:
         "mixed_model": "a linear mixed model with the day as a random block",
         "anova": "an analysis of variance",
     }
-    used = listed(list(dict.fromkeys(models[row.test] for row in tested)), "or")
-    return [*sentences, f"These tests used {used}, of the replicates of the conditions concerned."]
+    if used := list(dict.fromkeys(models[row.test] for row in tested if row.kind != "level")):
+        sentences.append(
+            f"These tests used {listed(used, 'or')}, of the replicates of the conditions concerned."
+        )
+    if of_levels := list(dict.fromkeys(name_of_test(row) for row in tested if row.kind == "level")):
+        sentences.append(
+            f"The effect of the {factors.within} itself was tested as in a split-plot design, on each replicate's mean "
+            f"over the treatments that the levels share ({'; '.join(of_levels)})."
+        )
+    return sentences
 
 
 def _natural_units(study: Study) -> list[str]:

@@ -7,7 +7,7 @@ from ...core.estimate import number
 from ...core.prose import grouped, listed, p_text, p_value, some
 from ...core.quantities import QUANTITIES, RATIOS, named
 from ...core.units import way_of
-from ...studies.contrasts.records import Combination, Contrast
+from ...studies.contrasts.records import Combination, Contrast, LabDifference
 from ...studies.design.factors import series_name
 from ...studies.findings import QUESTIONS, Finding
 from ...studies.result import Study
@@ -26,8 +26,7 @@ def with_unit(value: float | None, unit: str) -> str:
 
 def is_adjusted(test: Contrast, study: Study) -> bool:
     """Whether the study has several tests of its kind. With one, there is nothing to adjust for."""
-    tests = {"contrast": study.contrasts, "trend": study.trends, "interaction": study.interactions}[test.kind]
-    return sum(other.parameter == test.parameter for other in tests) > 1
+    return sum((other.kind, other.parameter) == (test.kind, test.parameter) for other in study.tests) > 1
 
 
 def adjusted_p(tests: Sequence[Contrast], study: Study) -> str:
@@ -36,14 +35,44 @@ def adjusted_p(tests: Sequence[Contrast], study: Study) -> str:
     return f"adjusted {p_values}" if is_adjusted(tests[0], study) else p_values
 
 
-def interval(contrast: Contrast) -> str:
+def interval(contrast: Contrast, joint: str = " to ") -> str:
+    """Its limits. One of a ratio gets the digits that show on which side of 1 it lies."""
+    low, high = (
+        _beside_one(end) if contrast.parameter in RATIOS else number(end)
+        for end in (contrast.low, contrast.high)
+    )
     if contrast.low is None or contrast.high is None:
-        return f"up to {number(contrast.high)}" if contrast.low is None else f"from {number(contrast.low)} up"
-    return f"{number(contrast.low)} to {number(contrast.high)}"
+        return f"up to {high}" if contrast.low is None else f"from {low} up"
+    return f"{low}{joint}{high}"
+
+
+def _beside_one(limit: float | None) -> str:
+    if limit is None or number(limit) != "1":
+        return number(limit)
+    return next((text for digits in range(3, 9) if float(text := f"{limit:.{digits}f}") != 1), "1")
+
+
+def sides_of(test: Contrast) -> tuple[str, str]:
+    """What it sets against what. For an interaction those are two effects, and not two conditions."""
+    if isinstance(test, LabDifference):
+        ends = (
+            (f" in {test.labs[-1]}", f" in {test.labs[0]}") if test.labs else (" in one lab", " in another")
+        )
+        return f"the effect of {test.condition}{ends[0]}", f"that{ends[1]}"
+    if isinstance(test, Combination) and test.against_level:
+        what = ("the trend" if test.of_trends else "the effect") + f" of {test.treatment}" * bool(
+            test.treatment
+        )
+        return f"{what} in {test.level}", f"that in {test.against_level}"
+    if test.kind == "trend":
+        return f"the trend line at {test.condition}", f"that at {test.reference}"
+    over = " over all treatments" * (test.kind == "level")
+    return test.condition + over, test.reference
 
 
 def kind_of_effect(contrast: Contrast) -> str:
-    return "ratio" if contrast.parameter in RATIOS else "difference"
+    kind = "ratio" if contrast.parameter in RATIOS else "difference"
+    return f"{kind} of {kind}s" if contrast.kind in ("interaction", "labs") else kind
 
 
 def effect(contrast: Contrast, study: Study) -> str:
@@ -66,7 +95,8 @@ def test_and_unit(contrast: Contrast) -> tuple[str, str]:
 def name_of_test(contrast: Contrast) -> str:
     """Such as "paired t test, on replicates"."""
     test, unit = test_and_unit(contrast)
-    return f"{_TESTS[test]}, on {unit}"
+    name = "Welch's test of equal effects" if contrast.kind == "labs" else _TESTS[test]
+    return f"{name}, on {unit}"
 
 
 def counts(contrast: Contrast) -> str:
@@ -77,12 +107,20 @@ def counts(contrast: Contrast) -> str:
         return f"{contrast.n} replicates"
     if contrast.method == "paired":
         return f"{contrast.n} pairs of replicates"
+    if contrast.n == contrast.n_reference:
+        return f"{contrast.n:,} {contrast.unit_of_analysis} each"
     return f"{contrast.n:,} and {contrast.n_reference:,} {contrast.unit_of_analysis}"
 
 
 def comparative(parameter: str, way: str) -> str:
     """``higher`` or ``lower`` in the parameter's own words, such as "longer"."""
     return QUANTITIES[parameter].comparatives[way == "lower"]
+
+
+def with_the_dose(way: str, verb: str) -> str:
+    """Such as "falls with the dose", in the tense of the ``verb`` "is" or "was"."""
+    forms = {"higher": ("rises", "rose"), "lower": ("falls", "fell"), "different": ("changes", "changed")}
+    return f"{forms[way][verb == 'was']} with the dose"
 
 
 def bound(findings: Sequence[Finding], study: Study) -> str:
@@ -92,7 +130,8 @@ def bound(findings: Sequence[Finding], study: Study) -> str:
     parameter = tests[0].parameter
     if parameter in RATIOS:
         return f"{math.ceil(100 * (max(max(end, 1 / end) for end in ends) - 1))}%"
-    largest = max(map(abs, ends), default=0.0)
+    # What rounding leaves of no difference at all.
+    largest = round(max(map(abs, ends), default=0.0), 12)
     step = 10 ** (math.floor(math.log10(largest)) - 1) if largest else 1
     return with_unit(math.ceil(largest / step) * step, study.unit(parameter))
 

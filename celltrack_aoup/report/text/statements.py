@@ -1,4 +1,4 @@
-"""The findings with all their numbers: the details of a comparison, and the Results paragraph to paste into a paper."""
+"""The findings with all their numbers: the details of a comparison, and a sentence for each finding."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from ...core.prose import MOST_NAMED, capitalized
 from ...core.quantities import DRIFT, RATIOS, named
 from ...core.units import towards
 from ...studies.contrasts.records import Combination, Contrast, parts_of
+from ...studies.display import for_sentences
 from ...studies.findings import Finding
 from ...studies.replicates.estimates import Row
 from ...studies.result import Study
@@ -19,21 +20,21 @@ from .account import (
     sections,
     similar,
     still_open,
+    to_settle,
     untested,
     untested_with_reasons,
-    without_a_test,
 )
-from .caveats import but_the_artefact, but_the_crawling, carried_warnings, limit_of_a_screen
-from .natural import natural_paragraphs
+from .caveats import but_the_artefact, but_the_crawling
+from .labs import claim_about_labs, in_each_lab
 from .phrases import (
     bound,
     comparative,
     counts,
     effect,
-    having,
     opening,
     quantities,
     significant,
+    with_the_dose,
     with_unit,
 )
 
@@ -42,13 +43,14 @@ def details(study: Study) -> list[Paragraph]:
     """The paragraphs of the headline with the numbers of each difference, and with all reasons. They stand beside a table."""
     if study.natural_units:
         return []
+    study = for_sentences(study)
     return [
         Paragraph(
             title,
             [
                 *(_designs(study) if title == MODEL_TITLE else ()),
                 *(_measure_of_persistence(study) if findings[0].question == "persistence" else ()),
-                *_of_the_tested(findings, study, _summed_up(findings, study)),
+                *_of_the_tested(findings, study),
                 *untested_with_reasons(findings, study, most=MOST_NAMED, otherwise="The table says why."),
             ],
         )
@@ -56,24 +58,13 @@ def details(study: Study) -> list[Paragraph]:
     ]
 
 
-def results_paragraph(study: Study) -> str:
-    """Every finding, and then every warning that one of them carries."""
-    sentences = []
-    if study.natural_units:
-        sentences += [paragraph.text for paragraph in natural_paragraphs(study) if paragraph.title]
-    else:
-        for findings in sections(study).values():
-            sentences += _of_the_tested(findings, study, _one_by_one(findings, study))
-            sentences += untested(without_a_test(findings, study), study)
-    return " ".join(filter(None, [*sentences, *limit_of_a_screen(study), *carried_warnings(study)]))
-
-
-def _of_the_tested(findings: Sequence[Finding], study: Study, others: Sequence[str]) -> list[str]:
-    """Each difference has a sentence. ``others`` are those on what is similar or open."""
+def _of_the_tested(findings: Sequence[Finding], study: Study) -> list[str]:
+    """Each difference has a sentence. What is similar or open is summed up."""
     return [
         *(statement(finding, study) for finding in significant(findings)),
         *after_the_claims(findings, study),
-        *others,
+        *_summed_up(findings, study),
+        *to_settle(findings),
         *_only_before_adjustment(findings, study),
         *asides(findings, study),
     ]
@@ -81,15 +72,6 @@ def _of_the_tested(findings: Sequence[Finding], study: Study, others: Sequence[s
 
 def _summed_up(findings: Sequence[Finding], study: Study) -> list[str]:
     return [*similar(findings, study), *still_open(findings, study)]
-
-
-def _one_by_one(findings: Sequence[Finding], study: Study) -> list[str]:
-    """A paper gives the numbers of every contrast, unless the conditions are too many to be read."""
-    if findings[0].kind != "contrast" or len({finding.condition for finding in findings}) > MOST_NAMED:
-        return _summed_up(findings, study)
-    return [
-        statement(finding, study) for answer in ("similar", "open") for finding in having(answer, findings)
-    ]
 
 
 def _only_before_adjustment(findings: Sequence[Finding], study: Study) -> list[str]:
@@ -104,6 +86,8 @@ def _only_before_adjustment(findings: Sequence[Finding], study: Study) -> list[s
 
 def statement(finding: Finding, study: Study) -> str:
     """One finding as a sentence, with its effect, its p and its n."""
+    if finding.kind == "labs":
+        return f"{capitalized(claim_about_labs(finding))}."
     if finding.answer == "untested":
         return untested([finding], study)[0]
     if finding.kind != "contrast" and not significant([finding]):
@@ -113,8 +97,10 @@ def statement(finding: Finding, study: Study) -> str:
         claim, levels = _claim_of_a_contrast(finding, study), _levels(finding, study)
     else:
         claim = claim_of_a_combination(finding, study)
-        levels = _doses(test, study) if finding.kind == "trend" else ""
-    numbers = "; ".join(filter(None, [levels, effect(test, study), _size(finding, study)]))
+        levels = range_of_doses(test, study) if finding.kind == "trend" else ""
+    numbers = "; ".join(
+        filter(None, [levels, effect(test, study), in_each_lab(test, study), _size(finding, study)])
+    )
     but = f"{but_the_artefact(finding)}, so no difference between the cells is established" * bool(
         finding.artefact
     )
@@ -149,12 +135,21 @@ def _claim_of_a_contrast(finding: Finding, study: Study) -> str:
     return f"{name} {'differed' if way == 'different' else 'did not differ significantly'} between {pair}"
 
 
-def claim_of_a_combination(finding: Finding, study: Study) -> str:
-    """For a significant trend, or for such an interaction with the two effects that it sets against each other."""
+def claim_of_a_combination(finding: Finding, study: Study, verb: str = "is", follows: bool = False) -> str:
+    """For a significant trend or level, or for such an interaction with the two effects that it sets against each other.
+
+    A level's claim that ``follows`` another one does not repeat what it is averaged over.
+    """
+    if finding.kind == "level":
+        way = finding.hints.get(finding.parameter, finding.answer)
+        value = study.test_of(finding).value or 0.0
+        size = f"{abs(value - 1):.0%} " * (finding.parameter in RATIOS and 0.01 < value < 2)
+        change = "different" if way == "different" else size + comparative(finding.parameter, way)
+        scope = "over all treatments, " * (not follows)
+        return f"{scope}{named(finding.parameter)} {verb} {change} in {finding.condition} than in {finding.reference}"
     if finding.kind == "trend":
         way = finding.hints.get(finding.parameter, finding.answer)
-        verb = {"higher": "rises", "lower": "falls", "different": "changes"}[way]
-        return f"{opening([finding], study)}{named(finding.parameter)} {verb} with the dose"
+        return f"{opening([finding], study)}{named(finding.parameter)} {with_the_dose(way, verb)}"
     test = study.test_of(finding)
     assert isinstance(test, Combination)
     what = ("trend with the dose" if test.of_trends else "effect") + f" of {test.treatment}" * bool(
@@ -163,7 +158,7 @@ def claim_of_a_combination(finding: Finding, study: Study) -> str:
     first, second = (
         _change(part, study) for part in parts_of(test, study.trends if test.of_trends else study.contrasts)
     )
-    return f"the {what} on {named(test.parameter)} differs between {test.level} and {test.against_level}: {first} against {second}"
+    return f"the {what} on {named(test.parameter)} {'differs' if verb == 'is' else 'differed'} between {test.level} and {test.against_level}: {first} against {second}"
 
 
 def _change(part: Contrast, study: Study) -> str:
@@ -173,7 +168,8 @@ def _change(part: Contrast, study: Study) -> str:
     return "+" * ((part.value or 0) > 0) + with_unit(part.value, study.unit(part.parameter))
 
 
-def _doses(trend: Contrast, study: Study) -> str:
+def range_of_doses(trend: Contrast, study: Study) -> str:
+    """Such as "from 0 to 10 nM"."""
     assert study.factors is not None
     lowest, highest = (study.factors.group(name).dose for name in (trend.reference, trend.condition))
     return f"from {lowest:g} to {with_unit(highest, study.factors.dose_unit)}"
@@ -193,9 +189,16 @@ def _levels(finding: Finding, study: Study) -> str:
 
 def _drift_of(row: Row, study: Study) -> str:
     """The size and the direction of a condition's mean velocity."""
+    return f"{with_unit(row[DRIFT].value, study.unit(DRIFT))} {heading_of(row['condition'], study)}"
+
+
+def heading_of(condition: str, study: Study) -> str:
+    """Which way its mean velocity points."""
+    row = next(row for row in study.conditions if row["condition"] == condition)
     x, y, size = (row[name].value or 0.0 for name in ("velocity_x", "velocity_y", DRIFT))
-    way = "mostly along z" if x**2 + y**2 < size**2 / 2 else towards(math.degrees(math.atan2(y, x)))
-    return f"{with_unit(size, study.unit(DRIFT))} {way}"
+    if not size:
+        return "in no direction"
+    return "mostly along z" if x**2 + y**2 < size**2 / 2 else towards(math.degrees(math.atan2(y, x)))
 
 
 def _measure_of_persistence(study: Study) -> list[str]:

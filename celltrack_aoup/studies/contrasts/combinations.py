@@ -1,14 +1,14 @@
-"""Trends with the dose, and whether an effect differs between the levels of a second factor.
+"""Trends with the dose, the effect of a second factor, and whether other effects differ between its levels.
 
 Each is a linear contrast of the conditions' means, in the model of days and labs that plain contrasts use.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.prose import listed
+from ...core.prose import grouped, listed
 from ...core.quantities import RATIOS
 from ..design.factors import Factors, Series
 from ..inference.differences import trend_weights
@@ -20,7 +20,7 @@ from ..replicates.values import (
     observations_of,
     shared_variance,
 )
-from .records import METHODS, Combination, Contrast, parts_of
+from .records import METHODS, C, Combination, Contrast, LevelEffect, parts_of, precision_of
 
 
 def larger_part(interaction: Combination, effects: Sequence[Contrast]) -> Contrast:
@@ -52,6 +52,28 @@ class Combiner:
     def interactions(self, factors: Factors) -> list[Combination]:
         """Each further level against the first that has the same treatment. With doses, the trends are compared."""
         return self._of_trends(factors) if factors.series else self._of_effects(factors)
+
+    def level_effects(
+        self, factors: Factors, obstacle: Callable[[Sequence[str], Sequence[str]], str]
+    ) -> list[LevelEffect]:
+        """Each further level against the first. ``obstacle`` says why two sets of conditions cannot be compared."""
+        by_level = grouped(factors.groups, lambda group: group.level)
+        (first, of_the_first), *others = by_level.items()
+        effects = []
+        for level, groups in others:
+            pairs = [
+                (own, other) for own in groups for other in of_the_first if own.treatment == other.treatment
+            ]
+            sides = [[group.condition for group in side] for side in zip(*pairs, strict=True)]
+            weights = {
+                name: sign / len(pairs) for sign, side in zip((1, -1), sides, strict=True) for name in side
+            }
+            blank = LevelEffect(
+                level, first, self.parameter, treatments=tuple(own.treatment for own, _ in pairs)
+            )
+            reason = obstacle(*sides)
+            effects.append(replace(blank, note=reason) if reason else self._tested(blank, weights, factors))
+        return effects
 
     def _blank_trend(self, series: Series) -> Combination:
         lowest, *_, highest = series.conditions
@@ -119,7 +141,7 @@ class Combiner:
                 return f"{condition} and {contrast.reference} were filmed differently, which would change it."
         return ""
 
-    def _tested(self, blank: Combination, weights: dict[str, float], factors: Factors) -> Combination:
+    def _tested(self, blank: C, weights: dict[str, float], factors: Factors) -> C:
         if obstacle := self._obstacle(list(weights), factors):
             return replace(blank, note=obstacle)
         values = {
@@ -134,7 +156,8 @@ class Combiner:
         if not observations.tells_labs_apart:
             observations = observations_of(values, logarithmic, by_day=self.pairing != "no", by_lab=False)
         conditions = list(dict.fromkeys(repeat.condition for repeat in values))
-        difference = observations.combination(np.array([weights[condition] for condition in conditions]))
+        test = observations.between_groups if isinstance(blank, LevelEffect) else observations.combination
+        difference = test(np.array([weights[condition] for condition in conditions]))
         if difference is None:
             return replace(
                 blank, note="It needs more than one replicate of each condition. Repeat the experiment."
@@ -148,11 +171,16 @@ class Combiner:
         mean = difference.mean.widened(shared)
         limits = mean.limits_of_a_logarithm() if logarithmic else np.array(mean.limits())
         value, low, high = limits.tolist()
-        if not blank.against_level:
+        if isinstance(blank, Combination) and not blank.against_level:
             means = (observations.mean_of(conditions.index(condition)) for condition in weights)
             blank = replace(
                 blank, means=tuple(estimate_from(self.parameter, mean, logarithmic) for mean in means)
             )
+        if isinstance(blank, LevelEffect):
+            days = [
+                {repeat.day for repeat in values if sign * weights[repeat.condition] > 0} for sign in (1, -1)
+            ]
+            blank = replace(blank, n=len(days[0]), n_reference=len(days[1]))
         left_out = sum(repeat.condition in weights for repeat in self.values.replicates) - len(values)
         return replace(
             blank,
@@ -160,11 +188,12 @@ class Combiner:
             low=low,
             high=high,
             p=mean.p,
-            n=len(values),
+            n=blank.n or len(values),
             left_out=left_out,
             method=METHODS[difference.test],
             test=difference.test,
             unit_of_analysis="replicates",
+            **precision_of(mean),
         )
 
 

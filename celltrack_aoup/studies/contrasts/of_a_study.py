@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ from ..replicates.values import Repeat
 from .artefacts import CAN_BE_EXPLAINED, StepParts, explanation
 from .combinations import Combiner, larger_part
 from .pairwise import PairTests
-from .records import SCREEN_FROM, C, Combination, Contrast, adjusted
+from .records import SCREEN_FROM, C, Combination, Contrast, LevelEffect, adjusted
 
 
 class StudyContrasts:
@@ -70,6 +70,33 @@ class StudyContrasts:
                     replace(row, explained_by=self._explained(larger).explained_by if larger else "")
                 )
         return tuple(interactions)
+
+    def level_effects(self, factors: Factors) -> tuple[LevelEffect, ...]:
+        """An artefact is looked for between the levels' references."""
+        references = {group.level: group.reference for group in factors.groups}
+        effects = []
+        for combiner in self._combiners:
+            obstacle = partial(self._unlike_filming, combiner.parameter)
+            for row in adjusted(combiner.level_effects(factors, obstacle), self.adjustment):
+                between = replace(
+                    row, condition=references[row.condition], reference=references[row.reference]
+                )
+                effects.append(replace(row, explained_by=self._explained(between).explained_by))
+        return tuple(effects)
+
+    def _unlike_filming(self, parameter: str, *sides: Sequence[str]) -> str:
+        """Why a difference between these two sets of conditions could come from the filming; empty if it could not."""
+        one, other = (
+            [dish for dish in self._estimates.replicates if dish.condition in side] for side in sides
+        )
+        if one and other and not {dish.lab for dish in one} & {dish.lab for dish in other}:
+            return "No lab filmed both, so a difference may be one between the labs."
+        first, second = (
+            {f"{results.frame_interval:.3g}" for dish in side for _, results in dish.members}
+            for side in (one, other)
+        )
+        is_unlike = one and other and first != second and parameter in OF_THE_CURVE
+        return "They were filmed at different frame intervals, which would change it." * bool(is_unlike)
 
     @cached_property
     def _combiners(self) -> list[Combiner]:

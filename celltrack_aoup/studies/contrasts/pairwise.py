@@ -25,7 +25,7 @@ from ..replicates.values import (
     scaled,
     shared_variance,
 )
-from .records import METHODS, Contrast
+from .records import METHODS, Contrast, precision_of
 
 
 @dataclass(frozen=True)
@@ -219,6 +219,7 @@ def _recorded(
         n_reference=counts[1],
         mean=treated_mean,
         mean_reference=control_mean,
+        **(precision_of(mean) if logarithmic or blank.parameter not in RATIOS else {}),
     )
     return _with_limits(contrast, *(any(part.is_limit for part in side) for side in (treated, control)))
 
@@ -241,6 +242,7 @@ def _with_limits(contrast: Contrast, treated_is_limit: bool, control_is_limit: b
             f"It could not be measured in {limited}, so there is no comparison. We know only how large it is at most.",
         )
     note = f"This effect is a minimum: in {limited}, we know only how large the value is at most. {contrast.note}"
+    contrast = replace(contrast, standard_error=None, degrees_of_freedom=None)
     if treated_is_limit:
         return replace(contrast, from_limits=True, low=None, mean=None, note=note.rstrip())
     return replace(contrast, from_limits=True, high=None, mean_reference=None, note=note.rstrip())

@@ -1,14 +1,14 @@
 """How a contrast, a trend and an interaction are recorded."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ...core.estimate import Estimate
 from ...core.quantities import RATIOS
-from ...core.significance import LEVEL
+from ...core.significance import KNOWN_VARIANCE, LEVEL, Mean
 from ..inference.multiplicity import false_discovery_rate, holm
 
 SCREEN_FROM = 10
@@ -52,10 +52,13 @@ class Contrast:
     """Set for the effect within one lab."""
     left_out: int = 0
     """The replicates that gave no value."""
+    standard_error: float | None = field(default=None, kw_only=True)
+    """That of ``value``, or for a ratio of its logarithm. None where the effect is a limit, or a ratio to zero."""
+    degrees_of_freedom: float | None = field(default=None, kw_only=True)
 
     @property
     def kind(self) -> str:
-        """``contrast``, ``trend`` or ``interaction``."""
+        """``contrast``, ``trend``, ``interaction``, ``level`` or ``labs``."""
         return "contrast"
 
     @property
@@ -90,6 +93,37 @@ class Combination(Contrast):
     @property
     def kind(self) -> str:
         return "interaction" if self.against_level else "trend"
+
+
+@dataclass(frozen=True)
+class LevelEffect(Contrast):
+    """One level of the second factor against the first, on average over the ``treatments`` that both have."""
+
+    treatments: tuple[str, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        return "level"
+
+
+@dataclass(frozen=True)
+class LabDifference(Contrast):
+    """The largest of the labs' effects against the smallest. ``p`` is that of equal effects in all of them."""
+
+    labs: tuple[str, ...] = ()
+    """From the smallest effect to the largest."""
+
+    @property
+    def kind(self) -> str:
+        return "labs"
+
+
+def precision_of(mean: Mean) -> dict[str, Any]:
+    """The two fields from which a contrast's p follows."""
+    return {
+        "standard_error": mean.variance**0.5,
+        "degrees_of_freedom": min(float(mean.freedom), KNOWN_VARIANCE),
+    }
 
 
 C = TypeVar("C", bound=Contrast)

@@ -23,6 +23,7 @@ _ENDINGS = (*_TABLES, ".gz", ".xz", ".bz2")
 _ARRAYS = (".npy", ".npz", ".mat")
 _CONTENTS = {"edges": "links", "lineage": "lineage", "summary": "summary of the tracks"}
 WORKBOOK = "results.xlsx"
+LEGEND = "summary_legend.txt"
 PARAGRAPHS = "results_and_methods.txt"
 _OF_A_COMPARISON = (
     "conditions",
@@ -45,6 +46,9 @@ _OF_A_COMPARISON = (
     "speed_over_time",
     "velocity_by_distance",
     "tracks_in_the_field",
+    "level_effects",
+    "lab_differences",
+    "results_table",
 )
 _OURS = {
     *FILE_NAMES,
@@ -52,6 +56,7 @@ _OURS = {
     "report.html",
     WORKBOOK,
     PARAGRAPHS,
+    LEGEND,
 }
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from ...core.options import (
 from ...core.prose import grouped
 from ...io.atomic_write import Place, csv_bytes, write_file
 from ...io.file_names import composed
+from .appearance import colours_of, order_of
 from .factors import Factors, with_factors
 from .folder import scan_folder
 from .movie import Movie, PassedOver
@@ -55,12 +56,17 @@ class Listing:
     published: tuple[Published, ...] = ()
     natural_units: bool = False
     adjust: str | None = None
+    order: tuple[str, ...] = ()
+    colours: dict[str, str] = field(default_factory=dict)
 
     @property
     def references(self) -> dict[str, str]:
         """For each condition, the one that it is contrasted with."""
         if self.factors:
-            return {group.condition: group.reference for group in self.factors.groups}
+            groups = sorted(
+                self.factors.groups, key=lambda group: self.order.index(group.condition) if self.order else 0
+            )
+            return {group.condition: group.reference for group in groups}
         return {movie.condition: self.reference for movie in self.movies}
 
 
@@ -118,17 +124,23 @@ def read_study(
     _refuse_if_unusable(source, movies, rows.passed_over, problems)
     fill_in(movies, defaults | shared)
     fill_in_places(movies, defaults)
+    reference = str(reference) if factors else _reference(movies, reference, source)
+    order = order_of(movies, factors, study.order)
+    if order:
+        movies.sort(key=lambda movie: order.index(movie.condition))
     return Listing(
         movies=movies,
         shared=shared,
         passed_over=rows.passed_over,
         warnings=warnings,
         from_folder=source.is_dir(),
-        reference=str(reference) if factors else _reference(movies, reference, source),
+        reference=reference,
         factors=factors,
         published=tuple(published),
         natural_units=study.natural_units,
         adjust=study.adjust,
+        order=order,
+        colours=colours_of(movies, factors, study.colours),
     )
 
 

@@ -10,6 +10,7 @@ experiments, Statistical Applications in Genetics and Molecular Biology 3, artic
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtri
@@ -51,6 +52,7 @@ class Observations:
         self._values = values
         self._condition = condition
         self._day = day
+        self._lab = lab
         self._conditions = int(condition.max()) + 1
         labs = indicators(np.zeros_like(condition) if lab is None else lab)
         self._fixed = np.hstack([indicators(condition), labs[:, 1:]])
@@ -94,6 +96,27 @@ class Observations:
         of_the_labs = np.zeros(self._fixed.shape[1] - self._conditions)
         mean = self._model.contrast(np.append(weights, of_the_labs))
         return Difference(mean, "anova" if self._blocks is None else "mixed_model")
+
+    def between_groups(self, weights: np.ndarray) -> Difference | None:
+        """The conditions of positive weight against the others, as the whole plots of a split-plot design.
+
+        A group's dishes of one day come from one culture, so they count once, as their mean. A day that lacks a
+        condition is not biased by it, since each condition's offset from its group is taken off first.
+        """
+        if self._day is None or (of_single_dishes := self.combination(weights)) is None:
+            return self.combination(weights)
+        group = (weights < 0).astype(int)
+        plots, first, plot = np.unique(
+            2 * self._day + group[self._condition], return_index=True, return_inverse=True
+        )
+        if len(plots) == len(plot):
+            return of_single_dishes
+        means = np.array([self.mean_of(condition).value for condition in range(self._conditions)])
+        offsets = means - [means[group == own].mean(axis=0) for own in group]
+        members = indicators(plot)
+        values = (members / members.sum(axis=0)).T @ (self._values - offsets[self._condition])
+        labs = None if self._lab is None else self._lab[first]
+        return Observations(values, plots % 2, plots // 2, labs).difference(0, 1)
 
     def mean_of(self, condition: int) -> Mean:
         """On an average day in an average lab."""
@@ -146,7 +169,7 @@ class Observations:
         squares, whole = np.sum(residuals**2), freedoms.sum()
         if not (squares and 0 < own_freedom < whole - _NO_FREEDOM):
             return difference
-        freedom = min(max(own_freedom, _LEAST_FREEDOM) + min(np.sqrt(whole), _MOST_LENT), whole)
+        freedom = moderated_freedom(own_freedom, whole)
         if freedom == whole and not is_reliable:  # All is lent, so this is the plain block model.
             return difference
         others = max(self._tamed_squares - own_freedom * own, 0) / (whole - own_freedom)
@@ -188,6 +211,11 @@ class Observations:
         if self._blocks is None:
             return least_squares(self._fixed, self._values)
         return mixed_model(self._fixed, self._blocks, self._values)
+
+
+def moderated_freedom(own: Any, whole: float) -> Any:
+    """A pair's own degrees of freedom with those that the other conditions lend it, of ``whole`` in all."""
+    return np.minimum(np.maximum(own, _LEAST_FREEDOM) + min(np.sqrt(whole), _MOST_LENT), whole)
 
 
 def trend_weights(places: np.ndarray, span: float) -> np.ndarray:

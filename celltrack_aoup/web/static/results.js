@@ -49,6 +49,13 @@ async function reportOf(result, form, again) {
   return report;
 }
 
+/** A paragraph on one line, or a table with tabs between its entries. An entry never starts as a formula does. */
+function asText(part) {
+  const line = ({ textContent }) => textContent.replace(/\s+/g, " ").replace(/ ([.,])/g, "$1").trim();
+  const entry = (place) => line(place).replace(/^(?=[=+@]|-(?!\d))/, "'");
+  return part.rows ? [...part.rows].map(({ cells }) => [...cells].map(entry).join("\t")).join("\n") : line(part);
+}
+
 /** `again` runs the task once more. `note` stands under the command, and `further` among the buttons. */
 export async function resultCard(result, form, again, { note, further }) {
   const address = (name) => resultAddress(result.folder, name);
@@ -58,8 +65,8 @@ export async function resultCard(result, form, again, { note, further }) {
   const figures = menu(result.figures.map((name) => [name, name]), first, (name) =>
     Object.assign(figure, { href: address(`results/figures/${name}`), download: name }));
   figures.setAttribute("aria-label", "Figure");
-  const paragraphs = [...report.querySelectorAll("[data-copy]")].map(({ dataset, textContent }) =>
-    copyButton(`Copy the ${dataset.copy} paragraph`, textContent.replace(/\s+/g, " ").replace(/ ([.,])/g, "$1").trim()));
+  const paragraphs = [...report.querySelectorAll("[data-copy]")].map((part) =>
+    copyButton(`Copy the ${part.dataset.copy}${["Results", "Methods"].includes(part.dataset.copy) ? " paragraph" : ""}`, asText(part)));
   return el("div", { className: "card results", tabIndex: -1 },
     el("div", { className: "actions" },
       download("Download the report", address("report.html"), "report.html"),
