@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..core.cue import Cue
-from ..core.prose import MOST_NAMED, listed
+from ..core.prose import MOST_NAMED, counted, listed
 from ..core.tracks import Collective, Units
 from ..core.units import GEOMETRIES
 
@@ -61,6 +61,6 @@ def patches_methods(movies: Sequence[Collective], units: Units) -> str:
         return ""
     distance = sorted(movie.distance for movie in movies)[len(movies) // 2]
     return (
-        f"Neighbours moved together over about {float(f'{distance:.2g}'):g} {units.label(1)}, so patches of the field of "
-        "twice that width took the place of cells in the intervals of single movies."
+        f"In {counted(len(movies), 'movie')}, neighbours moved together over about {float(f'{distance:.2g}'):g} {units.label(1)}, "
+        "so patches of the field of twice that width took the place of cells in the intervals."
     )

@@ -1,5 +1,6 @@
 """Curating tracks, mending many movies at once, and the designs of a study, in the browser."""
 
+import csv
 import io
 import json
 import re
@@ -104,6 +105,15 @@ def test_one_remedy_mends_all_movies_and_what_is_downloaded_stands_alone(page, a
     paragraphs = zipfile.ZipFile(io.BytesIO(archive)).read("results_and_methods.txt").decode("utf-8-sig")
     assert page.evaluate("navigator.clipboard.readText()") == paragraphs.splitlines()[2]
     assert "in L, 1 track (40 spots)" in paragraphs
+    saved = zipfile.ZipFile(io.BytesIO(archive))
+    page.get_by_role("button", name="Copy the legend").click()
+    assert (
+        page.evaluate("navigator.clipboard.readText()")
+        == saved.read("summary_legend.txt").decode("utf-8-sig").strip()
+    )
+    page.get_by_role("button", name="Copy the table").click()
+    pasted = [line.split("\t") for line in page.evaluate("navigator.clipboard.readText()").splitlines()]
+    assert pasted == list(csv.reader(saved.read("results_table.csv").decode("utf-8-sig").splitlines()))
 
     # The sheet needs no option to give the same result.
     (tmp_path / "sheet.csv").write_bytes(downloaded(page, page.get_by_role("button", name="Save the table")))

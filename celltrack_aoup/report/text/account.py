@@ -83,7 +83,8 @@ def still_open(findings: Sequence[Finding], study: Study, verb: str = "is") -> l
     if kind == "interaction":
         what = f"{'trend' if study.trends else 'effect'} on {quantities(undecided, study, 'or', 'nor on')}"
         return [f"No dependence on the {factor} {verb} established in the {what}."]
-    what = {"trend": "trend", "level": f"effect of the {factor} itself"}.get(kind, "difference")
+    plain = "treatment effect" if factor else "difference"
+    what = {"trend": "trend", "level": f"effect of the {factor} itself"}.get(kind, plain)
     return [f"No {what} {verb} established in {quantities(undecided, study, 'or', 'nor in')}."]
 
 
