@@ -94,6 +94,20 @@ def departures():
     save(figure, "departures")
 
 
+def master():
+    """The two simulations of docs/beside-others.md."""
+    models = {"AOUP": ct.AOUP.from_furth(2, 30, 0.15), "rival": ct.TwoTimeScales(2, 30, 0.15, fast_time=2)}
+    analyses = {
+        name: ct.analyze(ct.simulate(model, 40, 200, 1), controls=0) for name, model in models.items()
+    }
+    figure = Figure((11.5, 4), layout="constrained")
+    first, second, third = figure.subplots(1, 3)
+    ct.plots.plot_master(analyses, first)
+    ct.plots.plot_speed(analyses["AOUP"], second, natural_units=True)
+    ct.plots.plot_psi(analyses["AOUP"], third, natural_units=True)
+    save(figure, "master")
+
+
 def worked_example():
     tracks = ct.read_tracks(
         HERE.parent / "sample_data/trackpy_linked.csv", pixel_size="0.65um", frame_interval="2min"
@@ -146,6 +160,7 @@ if __name__ == "__main__":
     tracks_by_P_and_S()
     curves()
     departures()
+    master()
     worked_example()
     if shutil.which("chromium"):
         page()

@@ -80,6 +80,9 @@ WARNINGS = {
     "method_fallback": WarningKind(
         "a fit of the MSD in place of the steps", OF_THE_CURVE, Standing.BEFORE_THE_MODEL
     ),
+    "second_motion": WarningKind(
+        "a second motion, which S holds in place of diffusion", ("S",), Standing.BEFORE_THE_MODEL
+    ),
     "one_replicate": WarningKind(
         "chance differences between dishes (one replicate only)", _EVERYTHING, Standing.AMONG_THE_NEXT_STEPS
     ),

@@ -19,9 +19,14 @@ def fitted_msd(time: np.ndarray, curve: Curve, fit: Fit) -> np.ndarray:
     straight = time - fit.exposure / 3
     moving = curve.D * theory.persistent_term(time, curve.P, fit.exposure) + curve.D_fast * straight
     fading = straight - theory.persistent_term(time, curve.transient_time, fit.exposure)
-    drifting = (curve.drift_speed**2 + curve.drift_spread**2) * time**2
-    extras = curve.transient_size * fading / curve.transient_time + drifting
-    return 2 * moving + 2 * fit.dimensions * curve.localization_error**2 + extras
+    error, drift = filmed_parts(time, curve, fit)
+    return 2 * moving + error + (curve.transient_size * fading / curve.transient_time + drift)
+
+
+def filmed_parts(time: np.ndarray, curve: Curve, fit: Fit) -> tuple[float, np.ndarray]:
+    """What the position error and the drift add to the MSD."""
+    drift = (curve.drift_speed**2 + curve.drift_spread**2) * time**2
+    return 2 * fit.dimensions * curve.localization_error**2, drift
 
 
 def fitted_psi(window: float, time: np.ndarray, curve: Curve, fit: Fit) -> np.ndarray:
@@ -63,7 +68,8 @@ def fit_tables(
         furth = fit.curve.D, fit.curve.P, fit.curve.D_fast / (fit.curve.D + fit.curve.D_fast)
         unit = theory.length_scale(*furth) ** 2
         ideal = theory.msd(time, *furth)
-        # All that belongs to the filming is taken off, so that different microscopes fall on one curve.
+        # The column msd has lost every extra term, so it lies on the theory by construction. Figures draw measured.
+        error, drift = filmed_parts(time, fit.curve, fit)
         points = msd if completed is None else completed
         corrected = points["msd"] - (expected - ideal)
         tables["natural_units"] = pd.DataFrame(
@@ -72,6 +78,9 @@ def fit_tables(
                 "msd": corrected / unit,
                 "sem": points["sem"] / unit,
                 "theory": ideal / unit,
+                "measured": (msd["msd"] - error - drift) / unit,
+                "measured_sem": msd["sem"] / unit,
+                "whole_fit": (expected - error - drift) / unit,
             }
         )
     return tables

@@ -14,6 +14,7 @@ _TRANSIENTS = {
     "unclear": "The tracks hold a brief extra motion, which lasts {time}. It may be a wobble of the tracked point, "
     "which does not count towards S, or a second way of moving, which does.",
 }
+TRANSIENT_NAMES = {"second_time_scale": "a second motion", "wobble": "wobble", "unclear": "a transient"}
 TERM_NAMES = {"drift": "drift", "transient": "transient", "drift_spread": "spread of the drift"}
 _UNDECIDED = {
     "drift": "a drift",

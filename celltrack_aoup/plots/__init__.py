@@ -13,12 +13,14 @@ from .curves import (
     plot_tracks,
 )
 from .effects import plot_contrasts
+from .natural import plot_master
 from .sensitivity import plot_sensitivity
 from .superplot import plot_superplot
 
 __all__ = [
     "plot_anisotropy",
     "plot_contrasts",
+    "plot_master",
     "plot_msd",
     "plot_natural_units",
     "plot_overlay",

@@ -20,8 +20,7 @@ from ..results.analysis import Results
 from ..studies.display import for_sentences
 from ..studies.result import Study
 from .conditions import draw_bands
-from .curves import points
-from .style import BLUE, GREY, PAGE_WIDTH, RED, axes, finish, new_figure, wrapped
+from .style import BLUE, GREY, PAGE_WIDTH, RED, axes, finish, new_figure, points, wrapped
 
 MOST_FIELDS = 96
 """That one figure shows: a plate."""

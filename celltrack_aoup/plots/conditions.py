@@ -10,14 +10,15 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from .. import theory
+from ..core.messages import bad_value
 from ..core.prose import grouped
 from ..core.quantities import DRIFT
-from ..diagnostics.fitted_curves import fit_tables
 from ..measures.pictures import ANGLE_EDGES
 from ..studies.display import for_sentences
 from ..studies.result import Study
 from .curves import shown
 from .effects import marked_p
+from .natural import has_natural_units, master_rows
 from .style import COLOURS, GREY, axes, finish, literal, wrapped
 from .superplot import colours_of, symbols_of
 
@@ -263,6 +264,13 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
     >>> ct.plots.plot_overlay(ct.compare("study"), "psi").get_xlabel()
     'Time lag (min)'
     """
+    if curve not in ("msd", "psi", "natural_units"):
+        raise bad_value(f"plot_overlay draws 'msd', 'psi' or 'natural_units', and not {curve!r}.", None)
+    if curve != "natural_units" and len({results.units for _, results in study.movies}) > 1:
+        raise bad_value(
+            "These movies are in different units, so their curves cannot share an axis. Draw 'natural_units', or use plot_master.",
+            None,
+        )
     ax = axes(ax)
     study = for_sentences(study)
     units = study.units
@@ -270,16 +278,14 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
     for condition, movies in grouped(study.movies, lambda pair: pair[0].condition).items():
         style: dict[str, Any] = {"color": colours[condition], "lw": 0.9, "alpha": 0.8}
         for _, results in movies:
-            msd = results.as_fitted("msd")
             if curve == "psi":
                 rows = shown(results, results.tables["psi"].query("delta == 1 and lag > 1"), 1)
                 ax.plot(rows["time"], rows["psi"], **style)
             elif curve == "msd":
                 ax.plot(*shown(results, results.tables["msd"], 1)[["time", "msd"]].to_numpy().T, **style)
-            elif (natural := fit_tables(msd, results.fit, results.fit).get("natural_units")) is not None:
-                ax.plot(
-                    *shown(results, natural.assign(lag=msd["lag"]), 1)[["tau", "msd"]].to_numpy().T, **style
-                )
+            elif has_natural_units(results):
+                rows = master_rows(results).query("less_drift > 0")
+                ax.plot(rows["tau"], rows["less_drift"], **style)
         if len(study.conditions) <= len(COLOURS):
             ax.plot([], [], color=colours[condition], label=literal(condition))
     if curve == "psi":
@@ -295,4 +301,8 @@ def plot_overlay(study: Study, curve: str = "msd", ax: Axes | None = None) -> Ax
     tau = np.geomspace(0.02, 20, 80)
     for S, dashes in ((0.0, "-"), (0.1, "--"), (0.3, ":")):
         ax.plot(tau, theory.natural_msd(tau, S), dashes, color=GREY, lw=0.8, zorder=0, label=f"S = {S:g}")
-    return finish(ax, xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²")
+    finish(ax, None, xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²")
+    ax.legend(
+        title="Less any position error and drift", title_fontsize="small", fontsize="small", frameon=False
+    )
+    return ax

@@ -9,7 +9,8 @@ from ..core.messages import InputError
 from ..curves.lags import drawn_lags
 from ..diagnostics.fitted_curves import fitted_msd, fitted_psi
 from ..results.analysis import Results
-from .style import BLUE, COLOURS, GREEN, GREY, ORANGE, axes, finish
+from .natural import draw_master, draw_natural_psi, draw_natural_speed, master_rows
+from .style import BLUE, COLOURS, GREEN, GREY, ORANGE, axes, finish, points
 
 _MOST_TRACKS = 150
 
@@ -28,18 +29,6 @@ def shown(results: Results, rows: pd.DataFrame, times: float = 2) -> pd.DataFram
     lag = rows["lag" if "lag" in rows else "delta"]
     last = times * max(results.fit.lags, default=10)
     return rows[lag.isin(np.append(0, drawn_lags(last)))]
-
-
-def points(
-    ax: Axes, rows: pd.DataFrame, column: str, sem: str, colour: str, label: str | None, x: str = "time"
-) -> None:
-    """Dots with their standard errors."""
-    place, value, error = (rows[name].to_numpy(float) for name in (x, column, sem))
-    error = np.nan_to_num(error)
-    gaps = np.full(len(rows), np.nan)
-    bars = np.column_stack([value - error, value + error, gaps]).ravel()
-    ax.plot(np.repeat(place, 3), bars, lw=0.8, color=colour)
-    ax.plot(place, value, "o", ms=3.5, color=colour, label=label)
 
 
 def time_label(results: Results, name: str = "Time lag") -> str:
@@ -128,7 +117,12 @@ def plot_msd(results: Results, ax: Axes | None = None) -> Axes:
     if "msd_with_lost_cells" in results.tables.get("fitted_msd", ()):
         whole = shown(results, results.tables["fitted_msd"])
         points(
-            ax, whole, "msd_with_lost_cells", "sem_with_lost_cells", GREEN, "with the cells that were lost"
+            ax,
+            whole,
+            "msd_with_lost_cells",
+            "sem_with_lost_cells",
+            GREEN,
+            "with lost cells, filled in by the fit",
         )
     fit = results.fit
     papers = results.three_parameter_fit
@@ -197,7 +191,7 @@ def plot_residuals(results: Results, ax: Axes | None = None) -> Axes:
 
 
 def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
-    """The MSD in natural units, among the curves of Eq. 26.
+    """The measured MSD in natural units, with Eq. 26, as in ``plot_master``.
 
     Parameters
     ----------
@@ -216,40 +210,10 @@ def plot_natural_units(results: Results, ax: Axes | None = None) -> Axes:
     >>> ct.plots.plot_natural_units(ct.analyze(tracks, controls=0)).get_xlabel()
     'Time lag / P'
     """
-    ax = axes(ax)
-    rows = shown(results, table(results, "natural_units").assign(lag=results.as_fitted("msd")["lag"]))
-    tau = np.geomspace(min(0.01, rows["tau"].min()), max(10, rows["tau"].max()), 100)
-    for S in (0.0, 0.03, 0.1, 0.3):
-        ax.plot(tau, theory.natural_msd(tau, S), color=GREY, lw=0.6)
-        ax.text(
-            tau[0] / 1.1,
-            float(theory.natural_msd(tau[0], S)),
-            f"S = {S:g}",
-            ha="right",
-            va="center",
-            size=8,
-            color=GREY,
-        )
-    points(
-        ax,
-        rows[rows["msd"] > 0],
-        "msd",
-        "sem",
-        BLUE,
-        "measured, less position error and extra terms"
-        if results.fit.terms
-        else "measured, less position error",
-        "tau",
-    )
-    ax.plot(rows["tau"], rows["theory"], color="black", lw=1.2, label="fit")
-    finish(
-        ax, "lower right", xscale="log", yscale="log", xlabel="Time lag / P", ylabel="MSD / natural length²"
-    )
-    ax.set_xlim(left=tau[0] / (tau[-1] / tau[0]) ** 0.17)
-    return ax
+    return draw_master({"these cells": master_rows(results)}, {"these cells": BLUE}, axes(ax))
 
 
-def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
+def plot_psi(results: Results, ax: Axes | None = None, *, natural_units: bool = False) -> Axes:
     """ψ for each δ, with the curve that the MSD's fit predicts and the controls' envelope.
 
     Parameters
@@ -258,6 +222,8 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
         From ``analyze`` or ``load_results``.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new figure.
+    natural_units : bool, default False
+        Draw it log-log in natural units, with the theory: the paper's Figure 8, with overlapping windows.
 
     Returns
     -------
@@ -270,6 +236,8 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
     'Time lag (min)'
     """
     ax = axes(ax)
+    if natural_units:
+        return draw_natural_psi(results, ax)
     curve = results.fit.curve
     ax.axhline(0, color="black", lw=0.5)
     for n, (delta, rows) in enumerate(shown(results, results.as_fitted("psi"), 1).groupby("delta")):
@@ -296,7 +264,7 @@ def plot_psi(results: Results, ax: Axes | None = None) -> Axes:
     )
 
 
-def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
+def plot_speed(results: Results, ax: Axes | None = None, *, natural_units: bool = False) -> Axes:
     """The mean speed against the interval over which it is measured; along and across the axis too.
 
     Parameters
@@ -305,6 +273,8 @@ def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
         From ``analyze`` or ``load_results``.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new figure.
+    natural_units : bool, default False
+        Draw it log-log in natural units, with the theory: the paper's Figure 6.
 
     Returns
     -------
@@ -317,6 +287,8 @@ def plot_speed(results: Results, ax: Axes | None = None) -> Axes:
     'Interval δ (min)'
     """
     ax = axes(ax)
+    if natural_units:
+        return draw_natural_speed(results, ax)
     rows = results.tables["speed"]
     rows = rows[rows["delta"] <= 2 * max(results.fit.lags, default=10)]
     points(ax, rows, "speed", "sem", "black", "mean speed")
@@ -358,22 +330,22 @@ def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
     fit = results.fit
     points(ax, rows, "parallel", "parallel_sem", BLUE, "along the axis")
     points(ax, rows, "perpendicular", "perpendicular_sem", ORANGE, "across the axis")
-    if (
-        results.anisotropy
-        and (axis := results.anisotropy.curve)
-        and fit.curve
-        and fit.dimensions == 2
-        and not results.geometry
-    ):
+    k = results.anisotropy and results.anisotropy.k.value
+    if k and (curve := fit.curve) and fit.P.resolved and fit.dimensions == 2 and not results.geometry:
         time = np.geomspace(rows["time"].min(), rows["time"].max(), 100)
-        persistent, fast, jitter = theory.anisotropy_terms(time, axis.P, axis.k)
-        total = fitted_msd(time, fit.curve, fit)
-        shared = axis.persistent * persistent + axis.jitter * jitter
-        for label, style, excess in (("AOUP", "-", fit.curve.D_fast), ("isotropic fast diffusion", ":", 0.0)):
-            difference = shared + axis.attenuation * excess * fast
-            ax.plot(time, (total + difference) / 2, style, color=BLUE, lw=1)
-            ax.plot(time, (total - difference) / 2, style, color=ORANGE, lw=1)
-            ax.plot([], [], style, color="black", lw=1, label=label)
+        furth = curve.D, curve.P, curve.D_fast / (curve.D + curve.D_fast)
+        for label, style, fraction in (("AOUP", "-", 0.0), ("isotropic fast diffusion", ":", 0.5)):
+            both = theory.polarized_msd(time, *furth, k, parallel_fraction=fraction)
+            for line, colour in zip(both, (BLUE, ORANGE), strict=True):
+                ax.plot(time, line + 2 * curve.localization_error**2, style, color=colour, lw=1)
+            ax.plot(
+                [],
+                [],
+                style,
+                color="black",
+                lw=1,
+                label=label + " + position error" * bool(curve.localization_error),
+            )
     scale = "log" if (rows["parallel"] + rows["perpendicular"] > 0).any() else "linear"
     return finish(
         ax,

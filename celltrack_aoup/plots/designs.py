@@ -14,6 +14,7 @@ from ..studies.design.factors import series_name
 from ..studies.design.published import Published
 from ..studies.result import Study
 from .effects import forest, marked_p
+from .natural import has_master_curves, plot_master
 from .style import BLUE, COLOURS, GREY, ORANGE, finish, literal, wrapped
 from .superplot import axis_title, colours_of
 
@@ -94,7 +95,10 @@ def draw_ranking(study: Study, parameter: str, ax: Axes) -> None:
 
 
 def draw_collapsed(study: Study, curve: str, ax: Axes) -> None:
-    """A line for each condition's movies that were filmed alike."""
+    """A line for each condition's movies that were filmed alike. The MSD is the master plot."""
+    if curve == "msd" and has_master_curves(study):
+        plot_master(study, ax)
+        return
     table = study.pictures[NATURAL_CURVES]
     table = table[(table["curve"] == curve) & ((table["value"] > 0) | (curve == "psi"))]
     for row in study.conditions:

@@ -5,8 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..results.paper import Recomputed
-from .curves import points
-from .style import COLOURS, axes, finish, new_figure
+from .style import COLOURS, axes, finish, new_figure, points
 
 _AXES = {
     3: ("T", "<|Δr|²>/ε² - <v²>", "linear", "log"),

@@ -8,6 +8,8 @@ from string import ascii_lowercase
 from typing import Any
 
 import matplotlib
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -56,6 +58,18 @@ def axes(ax: Axes | None) -> Axes:
         ax = pyplot.subplots(layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def points(
+    ax: Axes, rows: pd.DataFrame, column: str, sem: str, colour: str, label: str | None, x: str = "time"
+) -> None:
+    """Dots with their standard errors."""
+    place, value, error = (rows[name].to_numpy(float) for name in (x, column, sem))
+    error = np.nan_to_num(error)
+    gaps = np.full(len(rows), np.nan)
+    bars = np.column_stack([value - error, value + error, gaps]).ravel()
+    ax.plot(np.repeat(place, 3), bars, lw=0.8, color=colour)
+    ax.plot(place, value, "o", ms=3.5, color=colour, label=label)
 
 
 def finish(ax: Axes, legend: Any = "best", **settings: Any) -> Axes:
@@ -117,7 +131,7 @@ def letter(ax: Axes, place: int) -> None:
 
 
 def figure_files(name: str, figure: Figure, dpi: int = 150) -> dict[str, bytes]:
-    """PNG, and SVG whose text stays editable. The summary is also a PDF, with its fonts embedded."""
+    """PNG, and SVG whose text stays editable. The summary and the master plot are also PDFs, with their fonts embedded."""
     FigureCanvasAgg(figure)
     use_installed_fonts(figure)
     files = {}
@@ -129,7 +143,7 @@ def figure_files(name: str, figure: Figure, dpi: int = 150) -> dict[str, bytes]:
         figure.savefig(png, format="png", dpi=dpi, pil_kwargs={"compress_level": 2})
         with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
             figure.savefig(svg, format="svg", metadata={"Date": None})
-        if name == "summary":
+        if name in ("summary", "master"):
             pdf = io.BytesIO()
             with matplotlib.rc_context({"pdf.fonttype": 42}):
                 figure.savefig(pdf, format="pdf", dpi=dpi, metadata={"CreationDate": None})

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from ..diagnostics.fitted_curves import fitted_msd
 from ..results.analysis import Results
-from .curves import fitted_label, plot_psi, plot_speed, plot_tracks, points, shown, time_label
-from .style import BLUE, GREEN, PAGE_WIDTH, PRINT_STYLE, SMALL, axes, finish, letter, new_figure
+from .curves import fitted_label, plot_psi, plot_speed, plot_tracks, shown, time_label
+from .style import BLUE, GREEN, PAGE_WIDTH, PRINT_STYLE, SMALL, axes, finish, letter, new_figure, points
 
 
 def analysis_summary(results: Results) -> Figure:
@@ -46,7 +46,7 @@ def _msd_with_its_fit(results: Results, ax: Axes) -> None:
     points(axes(ax), rows, "msd", "sem", BLUE, "measured")
     if "msd_with_lost_cells" in results.tables.get("fitted_msd", ()):
         whole = shown(results, results.tables["fitted_msd"], 1)
-        points(ax, whole, "msd_with_lost_cells", "sem_with_lost_cells", GREEN, "with lost cells")
+        points(ax, whole, "msd_with_lost_cells", "sem_with_lost_cells", GREEN, "lost cells filled in")
     if fit.curve:
         time = np.geomspace(fit.lags[0], fit.lags[-1], 100) * results.frame_interval
         ax.plot(time, fitted_msd(time, fit.curve, fit), color="black", lw=1, label="fit")

@@ -22,7 +22,7 @@ def with_model_parameters(result: Anisotropy, evidence: Evidence) -> Anisotropy:
     if coupling.passed is not None and not result.D_perpendicular.resolved:
         coupling = Check(
             None,
-            "Whether sideways steps go with turns (the AOUP's Eq. 9) cannot be tested, since no jiggling across the axis was measured.",
+            "Whether sideways steps go with turns (the AOUP's Eq. 9) cannot be tested, since any jiggling across the axis may be wobble or a change of shape.",
         )
     q = _over(result.D_perpendicular, result.k)
     result = replace(

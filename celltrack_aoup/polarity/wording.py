@@ -45,7 +45,7 @@ def what_is_seen(seen: ShortTime, units: Units) -> str:
         size.describe(unit) if size.resolved else f"at most {number(size.high)} {unit}"
         for size in (seen.along, seen.across)
     )
-    return f"{seen.reason} The jiggling is {along} along the axis, and {across} across it."
+    return f"{seen.reason} Before any allowance for wobble or shape, the jiggling is {along} along the axis, and {across} across it."
 
 
 def _is_rigid(test: Anisotropy) -> bool:
@@ -67,6 +67,14 @@ def findings(test: Anisotropy) -> list[str]:
             f"The jiggling across the axis exceeds that along it by {excess}; a negative number means less.",
             test.strong_form.message,
         ]
+    if test.verdict in ("parallel", "isotropic"):
+        sentences.append(
+            "Since the AOUP does not hold, its γ, k, g and q describe nothing here, and do not give the fitted S."
+        )
+    elif test.strong_form.passed is False:
+        sentences.append(
+            "The AOUP's γ, k, g and q leave out the jiggling along the axis, so they give less than the fitted S."
+        )
     if test.pivot_offset and test.pivot_offset.resolved:
         sentences.append(
             "A tracked point swings with every turn if it sits off the cell's pivot. An offset of "

@@ -26,6 +26,7 @@ from ..plots.conditions import (
 )
 from ..plots.designs import draw_collapsed, draw_dose_response, draw_published, draw_ranking
 from ..plots.effects import ESTABLISHED, EXPLAINED, SIMILAR, WITH_CAVEATS, forest, plot_contrasts
+from ..plots.natural import has_master_curves, plot_master
 from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, footnote, letter, new_figure
 from ..plots.superplot import replicate_key, superplot
 from ..studies.beside.natural import NATURAL_CURVES
@@ -132,7 +133,8 @@ def figure_names(study: Study) -> list[str]:
     possible = {
         "dose_response": _responding(study),
         "ranking": study.is_screen and _ranked(study),
-        "collapsed_curves": NATURAL_CURVES in study.pictures,
+        "master": has_master_curves(study),
+        "collapsed_curves": not has_units and NATURAL_CURVES in study.pictures,
         "published": any(row.ours.resolved for row in study.published)
         and len(study.conditions) <= _MOST_SMALL_PANELS,
         "summary": summary_panels(study),
@@ -258,10 +260,14 @@ def _forests(study: Study, by_lab: bool) -> Figure:
 
 
 def _panels(
-    draw: Callable[[Study, Any, Axes], None], study: Study, items: Sequence[Any], height: float
+    draw: Callable[[Study, Any, Axes], None],
+    study: Study,
+    items: Sequence[Any],
+    height: float,
+    columns: int = _COLUMNS,
 ) -> Figure:
     """A lettered panel for each item."""
-    figure, panels = _grid(len(items), _COLUMNS, PAGE_WIDTH / _COLUMNS, height)
+    figure, panels = _grid(len(items), columns, PAGE_WIDTH / columns, height)
     for place, (item, ax) in enumerate(zip(items, panels, strict=True)):
         draw(study, item, ax)
         letter(ax, place % len(ascii_lowercase))
@@ -289,6 +295,12 @@ def _published(study: Study) -> Figure:
     )
 
 
+def _master(study: Study) -> Figure:
+    figure, (ax,) = _grid(1, 1, _COLUMN_WIDTH, _COLUMN_WIDTH)
+    plot_master(study, ax)
+    return figure
+
+
 def _one_panel(draw: Callable[..., object], study: Study, **options: str) -> Figure:
     figure, (ax,) = _grid(1, 1, *((PAGE_WIDTH, 3.4) if has_key_beside(study) else (_COLUMN_WIDTH, 2.6)))
     draw(study, ax=ax, **options)
@@ -300,7 +312,8 @@ _FOR_A_PAPER: dict[str, Callable[[Study], Figure]] = {
     "superplots": lambda study: _superplots(study, _other_panels(study), cells_of_the_model=True),
     "dose_response": _dose_response,
     "ranking": _ranking,
-    "collapsed_curves": lambda study: _panels(draw_collapsed, study, ["msd", "psi", "speed"], 2.5),
+    "master": _master,
+    "collapsed_curves": lambda study: _panels(draw_collapsed, study, ["msd", "psi", "speed"], 3.2, columns=2),
     "published": _published,
     "tracks": _tracks,
     "rose": _roses,

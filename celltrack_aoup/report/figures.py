@@ -11,7 +11,7 @@ from ..core import progress
 from ..diagnostics.refits import NAMES
 from ..plots.anisotropy import rows_to_draw
 from ..plots.assays import draw_velocity_by_distance, geometry_figure
-from ..plots.style import PRINT_STYLE, figure_files, new_figure
+from ..plots.style import PRINT_STYLE, figure_files, letter, new_figure
 from ..plots.summary import analysis_summary
 from ..results.analysis import Results
 
@@ -36,6 +36,7 @@ def figure_names(results: Results) -> list[str]:
         "summary": True,
         "tracks": results.tracks is not None,
         "natural_units": "natural_units" in results.tables,
+        "natural_speed_and_psi": "natural_units" in results.tables,
         "speed": True,
         "polarized_msd": len(results.tables.get("polarized_msd", ())) > 0,
         "anisotropy": test and rows_to_draw(test),
@@ -68,6 +69,12 @@ def _figure(results: Results, name: str) -> Figure:
         figure = new_figure(8.0, 0.9 + 0.27 * (len(results.sensitivity) + 1))
         for parameter, ax in zip(NAMES, figure.subplots(1, len(NAMES), sharey=True), strict=True):
             plots.plot_sensitivity(results, parameter, ax)
+    elif name == "natural_speed_and_psi":
+        figure = new_figure(9.0, 4.0)
+        for place, (plot, ax) in enumerate(
+            zip((plots.plot_speed, plots.plot_psi), figure.subplots(1, 2), strict=True)
+        ):
+            letter(plot(results, ax, natural_units=True), place)
     elif name == "msd" and "fitted_msd" in results.tables:
         figure = new_figure(height=5.4)
         above, below = figure.subplots(2, sharex=True, height_ratios=[3, 1])

@@ -15,6 +15,7 @@ from ..core.warning_kinds import kind_of
 from ..fitting.thresholds import LARGE_MISS
 from ..quality.search_radius import percent
 from ..results.analysis import Results
+from .beside.natural import NaturalScale
 from .design.movie import ANYWHERE
 from .replicates.common_design import Pair
 from .result import Study
@@ -33,6 +34,16 @@ def with_warnings(study: Study, earlier: Sequence[Notice]) -> Study:
     if study.natural_units:
         notices = [notice for notice in notices if not kind_of(notice.code).is_about_units]
     return replace(study, warnings=[placed(notice, study) for notice in notices])
+
+
+def second_motions(scales: Sequence[NaturalScale]) -> list[Notice]:
+    """Where a condition's S is no diffusion, so that an equal S is not the same motion."""
+    names = [scale.condition for scale in scales if "second_time_scale" in scale.transients]
+    message = (
+        f"In {some(names)}, S is a second, faster motion and not diffusion. At short times these cells run straight, "
+        "so they leave the curve of the AOUP even where their S is the same."
+    )
+    return [StudyNotice("second_motion", message, conditions=tuple(names))] if names else []
 
 
 def placed(notice: Notice, study: Study) -> StudyNotice:

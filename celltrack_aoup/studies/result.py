@@ -27,6 +27,12 @@ from .replicates.estimates import Row, shared_notes
 from .replicates.fits import StudyShape
 from .replicates.measures import MeasureSettings
 
+# Why a replicate of one movie has other values than that movie.
+_BASIS = {
+    "movies": "this movie alone, with the terms that it calls for by itself; replicates.csv has it with the study's",
+    "replicates": "the study's common model, in which the condition's pooled cells decide what is resolved; movies.csv has each movie alone",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class MovieCue(Cue):
@@ -269,6 +275,9 @@ class Study:
             )
             for name, rows in levels.items()
         }
+        for name, basis in _BASIS.items():
+            if len(tables[name]):
+                tables[name]["fitted_on"] = tables[name]["parameter"].map(dict.fromkeys(OF_THE_CURVE, basis))
         tables["findings"] = _table_of_findings(self.findings)
         tables["contrasts"] = _table_of_tests(self.contrasts, Contrast)
         tables |= {

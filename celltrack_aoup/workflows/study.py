@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from ..core.messages import Notice
 from ..core.options import MeasureOptions
 from ..core.prose import grouped
 from ..studies.beside.natural import (
     NATURAL_CURVES,
+    NaturalScale,
     NaturalUnits,
     collapsed_curves,
     conversion,
@@ -20,7 +23,7 @@ from ..studies.contrasts.of_a_study import StudyContrasts
 from ..studies.contrasts.records import adjusted
 from ..studies.design.listing import Listing
 from ..studies.design.outcomes import Outcomes, sorted_out
-from ..studies.notices import pair_warnings, placed, with_warnings
+from ..studies.notices import pair_warnings, placed, second_motions, with_warnings
 from ..studies.replicates.common_design import pairs_with
 from ..studies.replicates.estimates import StudyEstimates, condition_labels, replicate_labels
 from ..studies.replicates.fits import Fits, FittedPool, PoolKey
@@ -71,6 +74,8 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
     tests = StudyContrasts(estimates, pairs, listing.shared.get("paired", "auto"), listing.adjust)
     trends = tests.trends(listing.factors) if listing.factors else ()
     within_labs = tests.within_labs()
+    by_condition = grouped(replicates, lambda replicate: replicate.condition)
+    scales = [scale_of(dishes, fits) for dishes in by_condition.values()]
     study = Study(
         units=movies[0][1].units,
         reference=listing.reference,
@@ -97,15 +102,13 @@ def _in_common_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
         factors=listing.factors,
         trends=trends,
         interactions=tests.interactions(listing.factors, trends) if listing.factors else (),
-        published=beside(
-            listing.published, grouped(replicates, lambda replicate: replicate.condition), conditions
-        ),
+        published=beside(listing.published, by_condition, conditions),
         geometry=tuple(
             MovieCue(**vars(cue), file=movie.file, condition=movie.condition)
             for movie, results in movies
             for cue in filter(None, results.geometry)
         ),
-        pictures=picture_tables(movies, turned=settings.are_turned),
+        pictures=picture_tables(movies, turned=settings.are_turned) | _natural_curves(scales, fits),
     )
     return with_warnings(
         study, [*pair_warnings(pairs, matching), *model_warnings, *outcomes.warnings, *listing.warnings]
@@ -131,7 +134,6 @@ def _in_natural_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
     control = by_condition.get(listing.reference, [])
     others = [dishes for dishes in by_condition.values() if control and dishes is not control]
     adjustment = listing.adjust or "holm"
-    curves = collapsed_curves(list(scales.values()), fits)
     study = Study(
         units=scales.get(listing.reference, next(iter(scales.values()))).units,
         reference=listing.reference,
@@ -153,6 +155,12 @@ def _in_natural_units(listing: Listing, outcomes: Outcomes, run: Run) -> Study:
         natural_units=NaturalUnits(
             tuple(scales.values()), tuple(conversion(dishes, control, fits) for dishes in others)
         ),
-        pictures={NATURAL_CURVES: curves} if len(curves) else {},
+        terms=tuple(dict.fromkeys(term for scale in scales.values() for term in scale.terms)),
+        pictures=_natural_curves(list(scales.values()), fits),
     )
-    return with_warnings(study, [*warnings, *listing.warnings])
+    return with_warnings(study, [*warnings, *second_motions(list(scales.values())), *listing.warnings])
+
+
+def _natural_curves(scales: list[NaturalScale], fits: Fits) -> dict[str, pd.DataFrame]:
+    curves = collapsed_curves(scales, fits)
+    return {NATURAL_CURVES: curves} if len(curves) else {}

@@ -31,6 +31,7 @@ def test_every_figure_is_written_and_embedded(folder):
         "tracks",
         "msd",
         "natural_units",
+        "natural_speed_and_psi",
         "psi",
         "speed",
         "polarized_msd",

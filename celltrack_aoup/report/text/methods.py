@@ -14,6 +14,7 @@ from ...studies.display import for_sentences
 from ...studies.replicates.fits import StudyShape
 from ...studies.result import Study, main_measures
 from .labs import labs_of
+from .natural import terms_of_each
 from .phrases import name_of_test, test_and_unit
 
 _TESTS = {
@@ -312,6 +313,7 @@ def _natural_units(study: Study) -> list[str]:
         f"There were {listed(material)}.",
         "The modified Fürth equation, MSD = 2D[t/(1−S) − P(1 − exp(−t/P))] (de Almeida et al., arXiv:2002.00051), was "
         f"fitted to each condition in its own units, {how}.",
+        *(terms_of_each(study.natural_units) if study.natural_units else ()),
         "Times were then divided by the condition's P, and lengths by its natural length √(2DP/(1−S)).",
         "The conversion between two conditions is the ratio of these two scales, with its 95% interval from a t test of "
         "their logarithms.",

@@ -1,8 +1,9 @@
 """What a comparison in natural units says, in the headline and in a paper's Methods."""
 
 from ...core.estimate import Estimate, number
-from ...core.prose import listed
+from ...core.prose import grouped, listed
 from ...core.tracks import Units
+from ...fitting.wording import TERM_NAMES, TRANSIENT_NAMES
 from ...studies.beside.natural import Conversion, NaturalScale, NaturalUnits
 from ...studies.findings import Finding
 from ...studies.result import Study
@@ -26,18 +27,28 @@ def natural_paragraphs(study: Study) -> list[Paragraph]:
     assert natural is not None
     basis = (
         "Only what has no unit is compared. The conversion makes P and the natural length agree by definition, so "
-        "it is no evidence that the conditions move alike. S and the collapsed curves are."
+        "it is no evidence that the conditions move alike. S and the master plot are."
     )
     return [
         Paragraph("The shape of the motion.", _shapes(study)),
-        Paragraph("The conversion.", [_conversion(row, natural) for row in natural.conversions]),
+        Paragraph("The conversion.", _conversions(study, natural)),
         Paragraph("", [basis, *map(_slow_frames, natural.scales)]),
     ]
 
 
 def _shapes(study: Study) -> list[str]:
     values = [f"{row['S'].describe()} in {row['condition']}" for row in study.conditions]
-    findings = [_shape(finding, study) for finding in study.findings]
+    reference = next(row["S"] for row in study.conditions if row["condition"] == study.reference)
+    if reference.value is None and all(finding.answer == "untested" for finding in study.findings):
+        others = [row["condition"] for row in study.conditions if row["S"].resolved]
+        remedy = f" Choose another with --reference, such as {others[0]}." if others else ""
+        findings = [
+            f"Nothing can be contrasted with {study.reference}, whose S is not resolved.",
+            reference.reason or "",
+            remedy.strip(),
+        ]
+    else:
+        findings = [_shape(finding, study) for finding in study.findings]
     return [f"S is {listed(values)}.", *findings, *limits(study.findings, study)]
 
 
@@ -53,6 +64,30 @@ def _shape(finding: Finding, study: Study) -> str:
     else:
         claim = f"No difference is established between {pair}"
     return f"{claim} ({effect(study.test_of(finding), study)})."
+
+
+def _conversions(study: Study, natural: NaturalUnits) -> list[str]:
+    if (
+        natural.conversions
+        and not natural.scale_of(study.reference).P.resolved
+        and not any(row.time.resolved for row in natural.conversions)
+    ):
+        return [f"There is none, since it needs P in {study.reference}."]
+    return [_conversion(row, natural) for row in natural.conversions]
+
+
+def terms_of_each(natural: NaturalUnits) -> list[str]:
+    """For a paper's Methods: which conditions had which extra terms."""
+
+    def terms(scale: NaturalScale) -> str:
+        kinds = " or ".join(TRANSIENT_NAMES[kind] for kind in scale.transients)
+        names = [kinds if term == "transient" else f"the {TERM_NAMES[term]}" for term in scale.terms]
+        return f"a term for {listed(names)}" if names else "no extra term"
+
+    alike = grouped(natural.scales, terms)
+    return [
+        f"The fit of {listed([scale.condition for scale in own])} had {text}." for text, own in alike.items()
+    ]
 
 
 def _conversion(conversion: Conversion, natural: NaturalUnits) -> str:

@@ -1,7 +1,7 @@
 """Conditions in their own natural units: each one's P and length, its collapsed curves, and the conversion between two."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,14 @@ from ...core.quantities import RATIOS, label_of
 from ...core.significance import welch_difference
 from ...core.tracks import Units
 from ...curves.lags import drawn_lags
+from ...diagnostics.natural_curves import natural_msd, pooled, supported_lags
 from ..contrasts.records import Contrast
 from ..replicates.fits import Fits, FittedPool
 from ..replicates.grouping import Replicate
 from ..replicates.values import enough, mean_of, over_repeats
 
 NATURAL_CURVES = "natural_curves"
-# For each curve, the powers of length and time in its unit.
-_CURVES = {"msd": (2, 0), "psi": (2, -2), "speed": (1, -1)}
+_CURVES = ("msd", "psi", "speed")
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,12 @@ class NaturalScale:
     P: Estimate
     length: Estimate
     frame_intervals: tuple[float, ...]
+    D: Estimate = field(default_factory=Estimate)
+    S: Estimate = field(default_factory=Estimate)
+    terms: tuple[str, ...] = ()
+    """The extra terms of its fit."""
+    transients: tuple[str, ...] = ()
+    """The ``transient_kind`` of its fits."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +66,14 @@ def mean_over(name: str, replicates: Sequence[Replicate], fits: Fits) -> Estimat
 
 def scale_of(replicates: Sequence[Replicate], fits: Fits) -> NaturalScale:
     movies = [results for replicate in replicates for _, results in replicate.members]
-    P, length = (mean_over(name, replicates, fits) for name in ("P", "length_scale"))
+    P, length, D, S = (mean_over(name, replicates, fits) for name in ("P", "length_scale", "D", "S"))
+    fitted = [pool.result.fit for replicate in replicates for pool in fits.holding(replicate)]
+    terms = tuple(dict.fromkeys(term for fit in fitted for term in fit.terms))
+    transients = tuple(dict.fromkeys(fit.transient_kind for fit in fitted if fit.transient_kind))
     intervals = tuple(sorted({results.frame_interval for results in movies}))
-    return NaturalScale(replicates[0].condition, movies[0].units, P, length, intervals)
+    return NaturalScale(
+        replicates[0].condition, movies[0].units, P, length, intervals, D, S, terms, transients
+    )
 
 
 def unequal_contrast(
@@ -122,10 +133,10 @@ def collapsed_curves(scales: Sequence[NaturalScale], fits: Fits) -> pd.DataFrame
         _collapsed(pool, scale, curve)
         for scale in scales
         if scale.P.resolved and scale.length.resolved
-        for (condition, _, _), pools in fits.pools.items()
-        if condition == scale.condition
+        for (condition, _, design), pools in fits.pools.items()
+        if condition == scale.condition and design is None
         for pool in pools
-        if pool.result.fit.lags
+        if pool.result.fit.curve
         for curve in _CURVES
     ]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
@@ -133,26 +144,24 @@ def collapsed_curves(scales: Sequence[NaturalScale], fits: Fits) -> pd.DataFrame
 
 def _collapsed(pool: FittedPool, scale: NaturalScale, curve: str) -> pd.DataFrame:
     """The position error is taken off the MSD. It does not enter ψ beyond the window, and stays in the speed."""
-    length_power, time_power = _CURVES[curve]
-    fit = pool.result.fit
-    table = pd.concat([results.tables[curve] for _, results in pool.members])
-    if curve == "psi":
-        table = table[(table["delta"] == 1) & (table["lag"] > 1)]
-    lag = table["delta" if curve == "speed" else "lag"]
-    table = table.assign(frames=lag, total=table[curve] * table["pairs"])[lag.isin(drawn_lags(fit.lags[-1]))]
-    sums = table.dropna(subset="total").groupby("frames")[["total", "pairs"]].sum()
-    values = (sums["total"] / sums["pairs"]).to_numpy()
+    fit, (movie, first) = pool.result.fit, pool.members[0]
+    assert fit.curve is not None
+    interval, P, length = first.frame_interval, scale.P.value or 1.0, scale.length.value or 1.0
+    tables = [results.as_fitted(curve) for _, results in pool.members]
     if curve == "msd":
-        values = values - 2 * fit.dimensions * (fit.localization_error.value or 0.0) ** 2
-    P, length = scale.P.value or 1.0, scale.length.value or 1.0
-    interval = pool.members[0][1].frame_interval
-    return pd.DataFrame(
-        {
-            "condition": scale.condition,
-            "lab": pool.members[0][0].lab,
-            "frame_interval": interval,
-            "curve": curve,
-            "tau": np.asarray(sums.index) * interval / P,
-            "value": values / (length**length_power * P**time_power),
-        }
+        lags = supported_lags(
+            pd.concat([results.tables["cells"] for _, results in pool.members]), interval, fit
+        )
+        rows = natural_msd(pooled(tables, curve, "lag", lags), interval, fit, P, length)
+    else:
+        tables = [table.query("delta == 1 and lag > 1") for table in tables] if curve == "psi" else tables
+        rows = pooled(tables, curve, "delta" if curve == "speed" else "lag", drawn_lags(fit.lags[-1]))
+        unit = (length / P) ** (2 if curve == "psi" else 1)
+        rows = rows.assign(tau=rows["lag"] * interval / P, value=rows["value"] / unit, sem=rows["sem"] / unit)
+    S = scale.S.value if scale.S.resolved else fit.curve.D_fast / (fit.curve.D + fit.curve.D_fast)
+    labels = {"condition": scale.condition, "lab": movie.lab, "frame_interval": interval, "curve": curve}
+    rows = rows.assign(
+        **labels, D=scale.D.value if scale.D.resolved else np.nan, P=P, S=S, S_resolved=scale.S.resolved
     )
+    rows = rows.assign(natural_length=length, length_unit=scale.units.length, time_unit=scale.units.time)
+    return rows[list(dict.fromkeys([*labels, "tau", "value", *rows]))]
