@@ -15,6 +15,7 @@ from ..core.messages import StudyNotice
 from ..core.plain import to_plain
 from ..core.quantities import COMPARED, OF_THE_CURVE, QUANTITIES
 from ..core.tracks import Units
+from ..core.units import parse_length
 from ..results.analysis import FORMAT_VERSION, Results
 from .beside.natural import NaturalUnits
 from .contrasts.records import SCREEN_FROM, Combination, Contrast, LabDifference, LevelEffect
@@ -244,6 +245,9 @@ class Study:
                 "anisotropy": results.anisotropy.verdict if results.anisotropy else "",
                 "warnings": " ".join(notice.code for notice in results.warnings),
                 "direction": results.measures.direction if results.measures else None,
+                "micrometres_per_pixel": parse_length(size)
+                if (size := results.provenance.options.get("pixel_size"))
+                else None,
                 **{name: getattr(results.fit, name) for name in OF_THE_CURVE},
                 **{
                     name: getattr(results.measures, name)

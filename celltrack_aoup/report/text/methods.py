@@ -5,7 +5,6 @@ from ...assays.wording import geometry_methods, patches_methods
 from ...core.estimate import duration
 from ...core.prose import capitalized, grouped, listed
 from ...core.quantities import DRIFT, OF_THE_CURVE, RATIOS, label_of, named
-from ...core.units import parse_length
 from ...fitting.wording import TERM_NAMES
 from ...measures.wording import definitions, gradient_sentence, persistence_definitions
 from ...quality.wording import corrections_in_words, left_out_by_hand
@@ -76,13 +75,11 @@ def _material(study: Study) -> str:
     intervals = dict.fromkeys(
         duration(interval, time) for interval in sorted(row["frame_interval"] for row in study.movie_rows())
     )
-    sizes = dict.fromkeys(
-        f"{parse_length(size):g} µm"
-        for _, results in study.movies
-        if (size := results.provenance.options.get("pixel_size"))
-    )
+    known = [row["micrometres_per_pixel"] for row in study.movie_rows() if "micrometres_per_pixel" in row]
+    sizes = dict.fromkeys(f"{size:g} µm" for size in known if size)
     pixels = f", and a pixel was {listed(list(sizes), 'or')}" if sizes else ""
-    if not sizes and study.movies:
+    pixels += " where the file did not give µm" * (bool(sizes) and not all(known))
+    if known and not sizes:
         pixels = f", and positions were in {'pixels' if study.units.length == 'pixel' else 'µm as exported'}"
     filmed = f"Frames were {listed(list(intervals), 'or')} apart{pixels}."
     rows = study.conditions
