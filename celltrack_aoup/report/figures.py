@@ -26,7 +26,7 @@ _PLOTS: dict[str, Callable[[Results, Axes], Axes]] = {
     "speed_over_time": plots.plot_speed_over_time,
     "velocity_by_distance": draw_velocity_by_distance,
 }
-NEED_THE_TRACKS = ("summary", "tracks", "geometry")
+NEED_THE_TRACKS = ("summary", "tracks", "geometry", "natural_speed_and_psi")
 
 
 def figure_names(results: Results) -> list[str]:

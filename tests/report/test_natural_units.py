@@ -125,6 +125,15 @@ def test_a_reference_without_S_is_said_once_with_the_remedy(tmp_path, monkeypatc
     assert "could not be compared" not in text
 
 
+@needs_real_data
+def test_so_is_a_real_reference_whose_frames_are_too_slow(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    slow = ct.read_tracks(DATA / "hl60/20211126_sgCtrl1.csv", pixel_size="1um", frame_interval="30s")
+    sheet([(slow, "slow"), (cells("AOUP"), "a")], "condition")
+    text = " ".join(ct.compare("sheet.csv", natural_units=True).to_dict()["headline"])
+    assert text.count("The frames are too slow") == 1 and "with --reference, such as a." in text
+
+
 def test_the_speed_lies_in_the_band_that_k_allows():
     analysis = ct.analyze(cells("AOUP"), controls=0, localization_error=0)
     (P, length, S), ax = scales(analysis), ct.plots.plot_speed(analysis, new_axes(), natural_units=True)

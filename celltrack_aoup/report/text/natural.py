@@ -38,13 +38,15 @@ def natural_paragraphs(study: Study) -> list[Paragraph]:
 
 def _shapes(study: Study) -> list[str]:
     values = [f"{row['S'].describe()} in {row['condition']}" for row in study.conditions]
-    reference = next(row["S"] for row in study.conditions if row["condition"] == study.reference)
-    if reference.value is None and all(finding.answer == "untested" for finding in study.findings):
+    reference = next(row for row in study.conditions if row["condition"] == study.reference)
+    if study.value_of(reference, "S") is None and all(
+        finding.answer == "untested" for finding in study.findings
+    ):
         others = [row["condition"] for row in study.conditions if row["S"].resolved]
         remedy = f" Choose another with --reference, such as {others[0]}." if others else ""
         findings = [
             f"Nothing can be contrasted with {study.reference}, whose S is not resolved.",
-            reference.reason or "",
+            reference["S"].reason or "",
             remedy.strip(),
         ]
     else:
