@@ -54,8 +54,8 @@ def natural_msd(
         sem=measured["sem"] / length**2,
         less_drift=(measured["value"] - error - drift) / length**2,
         fit=(fitted_msd(time, fit.curve, fit) - error - drift) / length**2,
-        taken_off=taken_off(fit),
-        transient=(fit.transient_kind or "unclear") * bool(fit.curve.transient_size),
+        taken_off=taken_off(fit) or "none",
+        transient=(fit.transient_kind or "unclear") if fit.curve.transient_size else "none",
     )
 
 

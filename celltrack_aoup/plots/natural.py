@@ -105,7 +105,7 @@ def draw_master(curves: Mapping[str, pd.DataFrame], colours: Mapping[str, str], 
     """Of more conditions than there are colours, none is named."""
     for name, rows in curves.items():
         first, colour = rows.iloc[0], colours[name]
-        kinds = [TRANSIENT_NAMES[kind] for kind in dict.fromkeys(rows["transient"].dropna()) if kind]
+        kinds = [TRANSIENT_NAMES[kind] for kind in dict.fromkeys(rows["transient"]) if kind != "none"]
         S = f"S = {number(first['S'])}" if first["S_resolved"] else "S not resolved"
         label = wrapped(f"{name}, {S}" + f", with {' or '.join(kinds)}" * bool(kinds), _LEGEND_WIDTH)
         is_named = len(curves) <= len(COLOURS)
@@ -115,19 +115,13 @@ def draw_master(curves: Mapping[str, pd.DataFrame], colours: Mapping[str, str], 
         ax.lines[-1].set_markersize(2.2)
         tau = np.geomspace(rows["tau"].min(), rows["tau"].max(), 100)
         ax.plot(tau, theory.natural_msd(tau, first["S"]), color=colour, lw=0.8)
-        for _, own in rows[rows["transient"].fillna("") != ""].groupby(
-            ["lab", "frame_interval"], dropna=False
-        ):
+        for _, own in rows[rows["transient"] != "none"].groupby(["lab", "frame_interval"], dropna=False):
             ax.plot(own["tau"], own["fit"], "--", color=colour, lw=0.8)
     everything = pd.concat(curves.values())
     ax.plot([], [], color="black", lw=0.8, label="Eq. 26")
-    if everything["transient"].fillna("").any():
+    if (everything["transient"] != "none").any():
         ax.plot([], [], "--", color="black", lw=0.8, label="the whole fit")
-    lost = [
-        name
-        for name in ("position error", "drift")
-        if everything["taken_off"].fillna("").str.contains(name).any()
-    ]
+    lost = [name for name in ("position error", "drift") if everything["taken_off"].str.contains(name).any()]
     # An error bar that reaches zero has no end on this scale.
     lowest = everything["less_drift"][everything["less_drift"] > 0].min()
     ax.set_yscale("log")

@@ -74,7 +74,7 @@ def test_controls_lose_cells_as_the_data_did_and_the_lost_cells_explain_the_fit(
     last = rows.dropna().iloc[-1]
     assert last["low"] < last["msd"] < last["high"] < last["fit"]
     assert last["msd_with_lost_cells"] == pytest.approx(last["fit"], rel=0.1)
-    assert b"with the cells that were lost" in drawn(analysis, ["msd"])["figures/msd.svg"]
+    assert b"with lost cells, filled in by the fit" in drawn(analysis, ["msd"])["figures/msd.svg"]
 
 
 @pytest.mark.usefixtures("unrendered_figures")

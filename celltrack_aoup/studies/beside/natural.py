@@ -158,6 +158,7 @@ def _collapsed(pool: FittedPool, scale: NaturalScale, curve: str) -> pd.DataFram
         rows = pooled(tables, curve, "delta" if curve == "speed" else "lag", drawn_lags(fit.lags[-1]))
         unit = (length / P) ** (2 if curve == "psi" else 1)
         rows = rows.assign(tau=rows["lag"] * interval / P, value=rows["value"] / unit, sem=rows["sem"] / unit)
+        rows = rows.assign(taken_off="none", transient="none")
     S = scale.S.value if scale.S.resolved else fit.curve.D_fast / (fit.curve.D + fit.curve.D_fast)
     labels = {"condition": scale.condition, "lab": movie.lab, "frame_interval": interval, "curve": curve}
     rows = rows.assign(
