@@ -1,4 +1,4 @@
-"""The curve of MSD∥ - MSD⊥ that figures show. The verdict does not rest on it."""
+"""The curve of MSD∥ - MSD⊥ that the results hold for users' own figures. The verdict does not rest on it."""
 
 import numpy as np
 

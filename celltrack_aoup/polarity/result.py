@@ -15,7 +15,7 @@ class Check:
 
 @dataclass(frozen=True)
 class AxisCurve:
-    """The best fit of MSD∥ - MSD⊥, for drawing: the factors of ``theory.anisotropy_terms(t, P, k)``."""
+    """The best fit of MSD∥ - MSD⊥ with free sizes, which is not the AOUP's: the factors of ``theory.anisotropy_terms(t, P, k)``."""
 
     P: float
     k: float

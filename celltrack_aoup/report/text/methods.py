@@ -201,7 +201,7 @@ def _shape(shape: StudyShape, study: Study) -> str:
     time = duration(shape.time, study.units.time)
     if shape.relative_speed is None:
         return f"a wobble that lasts {time}"
-    return f"a second motion that lasts {time}, at {shape.relative_speed:.2g} times the speed of the persistent one"
+    return f"a second motion that lasts {time}, at {shape.relative_speed:.2g} times the speed of the persistent one, and which S holds in place of diffusion"
 
 
 def _statistics(study: Study) -> list[str]:
