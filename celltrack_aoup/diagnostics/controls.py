@@ -99,7 +99,7 @@ def run_controls(
     summary = Controls(runs, model, len(sample), {}, null.localization_error, None, field is not None)
     if persistent:
         shrink = np.sqrt((sample.counts - 1).sum() / (template.counts - 1).sum())
-        truth = {"D": curve.D, "P": curve.P, "S": curve.D_fast / (curve.D + curve.D_fast)}
+        truth = {"D": curve.D, "P": curve.P, "S": curve.S}
         points = pd.DataFrame([finished.fit for finished in done]).quantile(_POINTS)
         recovered = {
             name: tuple(value + shrink * (points[name] - value))

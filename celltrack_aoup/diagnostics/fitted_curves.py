@@ -65,10 +65,10 @@ def fit_tables(
     if completed is not None:
         tables["fitted_msd"][["msd_with_lost_cells", "sem_with_lost_cells"]] = completed[["msd", "sem"]]
     if fit.P.resolved and fit.length_scale.resolved:
-        furth = fit.curve.D, fit.curve.P, fit.curve.D_fast / (fit.curve.D + fit.curve.D_fast)
+        furth = fit.curve.D, fit.curve.P, fit.curve.S
         unit = theory.length_scale(*furth) ** 2
         ideal = theory.msd(time, *furth)
-        # The column msd has lost every extra term, so it lies on the theory by construction. Figures draw measured.
+        # The column msd has lost every extra term, so it lies on the theory by construction. The column measured has not.
         error, drift = filmed_parts(time, fit.curve, fit)
         points = msd if completed is None else completed
         corrected = points["msd"] - (expected - ideal)

@@ -26,6 +26,11 @@ class Curve:
     """The root mean square over the movies."""
     drift_spread: float = 0.0
 
+    @property
+    def S(self) -> float:
+        """The share of fast diffusion."""
+        return self.D_fast / (self.D + self.D_fast)
+
 
 @dataclass(frozen=True)
 class Drift:

@@ -333,7 +333,7 @@ def plot_polarized_msd(results: Results, ax: Axes | None = None) -> Axes:
     k = results.anisotropy and results.anisotropy.k.value
     if k and (curve := fit.curve) and fit.P.resolved and fit.dimensions == 2 and not results.geometry:
         time = np.geomspace(rows["time"].min(), rows["time"].max(), 100)
-        furth = curve.D, curve.P, curve.D_fast / (curve.D + curve.D_fast)
+        furth = curve.D, curve.P, curve.S
         for label, style, fraction in (("AOUP", "-", 0.0), ("isotropic fast diffusion", ":", 0.5)):
             both = theory.polarized_msd(time, *furth, k, parallel_fraction=fraction)
             for line, colour in zip(both, (BLUE, ORANGE), strict=True):

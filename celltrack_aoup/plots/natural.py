@@ -38,8 +38,7 @@ def _scales(results: Results, name: str = "These results") -> tuple[float, float
         raise InputError(
             f"{name} cannot be drawn in natural units, which need P and D. {reason}", code="nothing_to_draw"
         )
-    S = curve.D_fast / (curve.D + curve.D_fast)
-    return curve.P, theory.length_scale(curve.D, curve.P, S), S
+    return curve.P, theory.length_scale(curve.D, curve.P, curve.S), curve.S
 
 
 def master_rows(results: Results, name: str = "These results") -> pd.DataFrame:

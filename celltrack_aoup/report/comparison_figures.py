@@ -26,7 +26,7 @@ from ..plots.conditions import (
 )
 from ..plots.designs import draw_collapsed, draw_dose_response, draw_published, draw_ranking
 from ..plots.effects import ESTABLISHED, EXPLAINED, SIMILAR, WITH_CAVEATS, forest, plot_contrasts
-from ..plots.natural import has_master_curves, plot_master
+from ..plots.natural import has_master_curves, has_natural_units, plot_master
 from ..plots.style import PAGE_WIDTH, PRINT_STYLE, axes, figure_files, footnote, letter, new_figure
 from ..plots.superplot import replicate_key, superplot
 from ..studies.beside.natural import NATURAL_CURVES
@@ -151,9 +151,7 @@ def figure_names(study: Study) -> list[str]:
         "velocity_by_distance": "velocity_by_distance" in study.pictures,
         "speed_over_time": "speed_over_time" in study.pictures
         and (study.geometry or any(notice.code == "speed_changes" for notice in study.warnings)),
-        "natural_units": any(
-            results.fit.P.resolved and results.fit.length_scale.resolved for _, results in study.movies
-        ),
+        "natural_units": any(has_natural_units(results) for _, results in study.movies),
         "msd": has_units and study.movies,
         "psi": has_units and any(len(results.tables["psi"]) for _, results in study.movies),
     }

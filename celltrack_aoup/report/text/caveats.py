@@ -99,6 +99,12 @@ def but_the_crawling(finding: Finding, study: Study) -> str:
     return f", but the crawling speed is the same to within {bound(crawling, study)}"
 
 
+def but_in_full(finding: Finding, study: Study) -> str:
+    """Both clauses, with what an artefact means for the claim; empty without either."""
+    explained = f"{but_the_artefact(finding)}, so no difference between the cells is established"
+    return explained * bool(finding.artefact) + but_the_crawling(finding, study)
+
+
 def limits(findings: Sequence[Finding], study: Study) -> list[str]:
     """A sentence for each limit that these findings have."""
     sentences = []

@@ -22,8 +22,7 @@ from .account import (
     without_a_test,
 )
 from .caveats import (
-    but_the_artefact,
-    but_the_crawling,
+    but_in_full,
     carried_warnings,
     hints,
     limit_of_a_screen,
@@ -59,7 +58,7 @@ def _found(findings: Sequence[Finding], study: Study) -> list[str]:
     """Conditions of which the same is claimed share a sentence."""
     found = significant(findings)
     alike = grouped(
-        found, lambda finding: (_claim(finding, study, finding is not found[0]), _but(finding, study))
+        found, lambda finding: (_claim(finding, study, finding is not found[0]), but_in_full(finding, study))
     )
     sentences = []
     for (claim, but), same in alike.items():
@@ -85,11 +84,6 @@ def _claim(finding: Finding, study: Study, follows: bool) -> str:
 
 def _subject(finding: Finding) -> str:
     return f"{finding.condition} " * (finding.kind == "contrast")
-
-
-def _but(finding: Finding, study: Study) -> str:
-    explained = f"{but_the_artefact(finding)}, so no difference between the cells is established"
-    return explained * bool(finding.artefact) + but_the_crawling(finding, study)
 
 
 def _numbers(finding: Finding, study: Study) -> str:

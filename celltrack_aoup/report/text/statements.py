@@ -24,7 +24,7 @@ from .account import (
     untested,
     untested_with_reasons,
 )
-from .caveats import but_the_artefact, but_the_crawling
+from .caveats import but_in_full
 from .labs import claim_about_labs, in_each_lab
 from .phrases import (
     bound,
@@ -101,10 +101,7 @@ def statement(finding: Finding, study: Study) -> str:
     numbers = "; ".join(
         filter(None, [levels, effect(test, study), in_each_lab(test, study), _size(finding, study)])
     )
-    but = f"{but_the_artefact(finding)}, so no difference between the cells is established" * bool(
-        finding.artefact
-    )
-    return f"{capitalized(claim)} ({numbers}){but}{but_the_crawling(finding, study)}."
+    return f"{capitalized(claim)} ({numbers}){but_in_full(finding, study)}."
 
 
 def _size(finding: Finding, study: Study) -> str:

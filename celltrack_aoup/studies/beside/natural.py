@@ -159,7 +159,7 @@ def _collapsed(pool: FittedPool, scale: NaturalScale, curve: str) -> pd.DataFram
         unit = (length / P) ** (2 if curve == "psi" else 1)
         rows = rows.assign(tau=rows["lag"] * interval / P, value=rows["value"] / unit, sem=rows["sem"] / unit)
         rows = rows.assign(taken_off="none", transient="none")
-    S = scale.S.value if scale.S.resolved else fit.curve.D_fast / (fit.curve.D + fit.curve.D_fast)
+    S = scale.S.value if scale.S.resolved else fit.curve.S
     labels = {"condition": scale.condition, "lab": movie.lab, "frame_interval": interval, "curve": curve}
     rows = rows.assign(
         **labels, D=scale.D.value if scale.D.resolved else np.nan, P=P, S=S, S_resolved=scale.S.resolved
